@@ -1,0 +1,52 @@
+import type { Field } from './model.js';
+
+/** The type of a field or an expression. Sizes bound what may be written; they never bound a comparison. */
+export type ValueType =
+  | { readonly kind: 'integer'; readonly min?: number; readonly max?: number }
+  | { readonly kind: 'bigint'; readonly asNumber?: boolean; readonly unsigned?: boolean }
+  | { readonly kind: 'decimal'; readonly asNumber?: boolean; readonly precision?: number; readonly scale?: number }
+  | { readonly kind: 'float'; readonly single?: boolean }
+  | { readonly kind: 'text'; readonly length?: number }
+  | { readonly kind: 'enum'; readonly members: readonly (string | number)[] }
+  | { readonly kind: 'boolean' | 'uuid' | 'date' | 'time' | 'datetime' | 'interval' | 'bytes' | 'json' }
+  | ArrayType
+  | TupleType
+  | EmbeddableType
+  | CustomType;
+
+export interface ArrayType {
+  readonly kind: 'array';
+  readonly item: ValueType;
+}
+
+/** A composite key: one item for each column, in key order. */
+export interface TupleType {
+  readonly kind: 'tuple';
+  readonly items: readonly ValueType[];
+}
+
+export interface EmbeddableType {
+  readonly kind: 'embeddable';
+  readonly fields: ReadonlyMap<string, Field>;
+}
+
+/** A value that the app's own code converts on its way to and from the database. */
+export interface CustomType {
+  readonly kind: 'custom';
+  readonly stored: ValueType;
+  /** Absent in a model that was read from a schema document. */
+  readonly codec?: Codec;
+}
+
+export interface Codec {
+  /** From a client's value to the JSON form of `stored`. Throws where the value does not convert. */
+  toStored(value: unknown): unknown;
+  /** From the JSON form of `stored` to what a client gets. Absent where only the SQL converts. */
+  readonly toClient?: (stored: unknown) => unknown;
+  /** Wraps the SQL that reads the column. */
+  readonly readSql?: (column: string) => string;
+  /** Wraps the SQL of an operand. */
+  readonly writeSql?: (operand: string) => string;
+}
+
+export type ValueKind = ValueType['kind'];

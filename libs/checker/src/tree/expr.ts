@@ -1,0 +1,202 @@
+import type { Span, syntax } from '#language';
+import type { AppFunction, Entity, Field, Relation } from '../model/model.js';
+import type { ValueType } from '../model/value-type.js';
+
+/** A variable that ranges over the rows of an entity. Rows are told apart by identity. */
+export interface Row {
+  readonly entity: Entity;
+}
+
+/** The row that zero or more references lead to. */
+export interface RowPath {
+  readonly row: Row;
+  readonly steps: readonly Relation[];
+}
+
+/** Binds `row` to each row that `steps` reach from `from`, once; without `from`, to each row of its entity. */
+export interface RowSet {
+  readonly row: Row;
+  readonly from?: Row;
+  readonly steps: readonly Relation[];
+}
+
+/** A checked expression. Every operand already has the type that its operator needs. */
+export type Expr =
+  | Constant
+  | Input
+  | FieldValue
+  | RowValue
+  | JsonPath
+  | ListValue
+  | Logical
+  | Not
+  | Compare
+  | In
+  | Call
+  | AppCall
+  | Arithmetic
+  | Exists
+  | Aggregate
+  | Is
+  | Can
+  | GroupKey
+  | GroupAggregate;
+
+interface Typed {
+  readonly type: ValueType;
+}
+
+/** A literal, in the JSON form of its type, or null. */
+export interface Constant extends Typed {
+  readonly kind: 'constant';
+  readonly value: unknown;
+}
+
+/** A value that arrives with each request. */
+export interface Input extends Typed {
+  readonly kind: 'input';
+  /** `server` values are the engine's own, such as the keys that a write has locked. */
+  readonly source: 'argument' | 'context' | 'server';
+  readonly name: string;
+  readonly path?: readonly (string | number)[];
+  /** What it is compared with or given to, for the message when it does not fit. */
+  readonly place?: string;
+  readonly span?: Span;
+}
+
+/** `fields` is one field, or a way into an embeddable. */
+export interface FieldValue extends Typed {
+  readonly kind: 'field';
+  readonly of: RowPath;
+  readonly fields: readonly [Field, ...Field[]];
+}
+
+/** `@id`, `@type` or `@gid`. A reference used as a value is the `id` of the row that it leads to. */
+export interface RowValue extends Typed {
+  readonly kind: 'id' | 'type' | 'gid';
+  readonly of: RowPath;
+}
+
+/** Null where the JSON holds another type than `type`. */
+export interface JsonPath extends Typed {
+  readonly kind: 'jsonPath';
+  readonly json: Expr;
+  readonly keys: readonly string[];
+}
+
+/** An array or a composite key whose items are not all literals. */
+export interface ListValue extends Typed {
+  readonly kind: 'list';
+  readonly items: readonly Expr[];
+}
+
+export interface Logical extends Typed {
+  readonly kind: 'and' | 'or';
+  readonly operands: readonly Expr[];
+}
+
+export interface Not extends Typed {
+  readonly kind: 'not';
+  readonly operand: Expr;
+}
+
+export type CompareOperator = Exclude<syntax.ComparisonOperator, '!='>;
+
+export interface Compare extends Typed {
+  readonly kind: 'compare';
+  readonly operator: CompareOperator;
+  readonly left: Expr;
+  readonly right: Expr;
+}
+
+/** `list` is an array of the operand's type. */
+export interface In extends Typed {
+  readonly kind: 'in';
+  readonly operand: Expr;
+  readonly list: Expr;
+}
+
+export type TextTest = 'like' | 'ilike' | 'contains' | 'icontains' | 'startsWith' | 'endsWith';
+export type ContainerTest = 'includes' | 'containedBy' | 'overlaps' | 'hasKey' | 'hasAnyKey' | 'hasAllKeys';
+export type ValueFunction =
+  | 'lower'
+  | 'upper'
+  | 'trim'
+  | 'length'
+  | 'concat'
+  | 'abs'
+  | 'round'
+  | 'floor'
+  | 'ceil'
+  | 'negate'
+  | 'year'
+  | 'month'
+  | 'day'
+  | 'now'
+  | 'coalesce'
+  | 'if';
+
+/** `includes` is `contains` on an array or JSON. */
+export interface Call extends Typed {
+  readonly kind: 'call';
+  readonly name: TextTest | ContainerTest | ValueFunction;
+  readonly args: readonly Expr[];
+}
+
+export interface AppCall extends Typed {
+  readonly kind: 'appCall';
+  readonly function: AppFunction;
+  readonly args: readonly Expr[];
+}
+
+export interface Arithmetic extends Typed {
+  readonly kind: 'arithmetic';
+  readonly operator: syntax.ArithmeticOperator;
+  readonly left: Expr;
+  readonly right: Expr;
+}
+
+export interface Exists extends Typed {
+  readonly kind: 'exists';
+  readonly rows: RowSet;
+  readonly where?: Expr;
+}
+
+export type AggregateName = 'count' | 'sum' | 'avg' | 'min' | 'max';
+
+export interface Aggregate extends Typed {
+  readonly kind: 'aggregate';
+  readonly name: AggregateName;
+  readonly rows: RowSet;
+  readonly value?: Expr;
+  readonly where?: Expr;
+}
+
+/** Whether the row's class is one of these. */
+export interface Is extends Typed {
+  readonly kind: 'is';
+  readonly row: Row;
+  readonly classes: readonly Entity[];
+}
+
+export interface Can extends Typed {
+  readonly kind: 'can';
+  readonly action: 'update' | 'delete';
+  readonly row: Row;
+}
+
+/** One of the values that the rows of `row` are grouped by. */
+export interface GroupKey extends Typed {
+  readonly kind: 'groupKey';
+  readonly row: Row;
+  readonly key: Expr;
+}
+
+/** An aggregate over the rows of one group of `row`. */
+export interface GroupAggregate extends Typed {
+  readonly kind: 'groupAggregate';
+  readonly name: AggregateName;
+  readonly row: Row;
+  readonly value?: Expr;
+  readonly where?: Expr;
+}

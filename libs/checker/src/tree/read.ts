@@ -1,0 +1,72 @@
+import type { Entity, Field } from '../model/model.js';
+import type { Constant, Expr, Input, Row, RowSet } from './expr.js';
+
+/** A checked query, or one of the relations nested in it. */
+export interface Read {
+  readonly rows: RowSet;
+  /** `one` gives an object or null; `list` gives a list, or a page where `total` or `cursors` is set. */
+  readonly shape: 'one' | 'list';
+  readonly filter?: Expr;
+  readonly group?: Grouping;
+  /** The order before its tie-break, which is the key or the group's keys. */
+  readonly sort: readonly SortKey[];
+  readonly limit?: Count;
+  readonly position?: Position;
+  readonly total?: boolean;
+  readonly cursors?: boolean;
+  /** What each row turns into. */
+  readonly output: Output;
+}
+
+export type Count = Constant | Input;
+
+export interface Position {
+  readonly kind: 'page' | 'offset' | 'after' | 'before';
+  readonly value: Constant | Input;
+}
+
+export interface Grouping {
+  readonly keys: readonly Expr[];
+  readonly having?: Expr;
+}
+
+export interface SortKey {
+  readonly value: Expr;
+  readonly descending: boolean;
+  readonly nullsFirst: boolean;
+}
+
+export type Output = ObjectOutput | ValueOutput | ReadOutput | ComputedOutput;
+
+export interface ObjectOutput {
+  readonly kind: 'object';
+  readonly row: Row;
+  readonly entries: readonly Entry[];
+}
+
+export interface Entry {
+  readonly key: string;
+  /** The client chose the key, so it is bound like any other value of theirs. */
+  readonly aliased?: boolean;
+  /** Only rows of these classes have the entry. */
+  readonly only?: readonly Entity[];
+  readonly output: Output;
+}
+
+export interface ValueOutput {
+  readonly kind: 'value';
+  readonly value: Expr;
+  /** The field whose serializer the value goes through. */
+  readonly serializedBy?: Field;
+}
+
+export interface ReadOutput {
+  readonly kind: 'read';
+  readonly read: Read;
+}
+
+export interface ComputedOutput {
+  readonly kind: 'computed';
+  readonly row: Row;
+  readonly field: Field;
+}

@@ -1,0 +1,40 @@
+import type { SqlEntityManager } from '@mikro-orm/sql';
+
+/** SQL with numbered placeholders, whose answer is the first column of its first row. One object per cached plan. */
+export interface SqlStatement {
+  readonly text: string;
+}
+
+/** One request's hold on the database. */
+export interface Session {
+  /** In a write, the manager whose unit of work and transaction the request uses. */
+  readonly em: SqlEntityManager;
+  /** Values are strings, numbers, booleans, buffers or null, already in the form that the database reads. */
+  run(statement: SqlStatement, values: readonly unknown[]): Promise<string | null>;
+}
+
+/** Lets a request be stopped from outside. Cheaper to make than an AbortSignal, which matters on the fast path. */
+export interface Cancellation {
+  /** Calls the listener if the client leaves. Returns the way to stop listening. */
+  onCancel(listener: () => void): () => void;
+}
+
+export interface SessionOptions {
+  /** The request's own manager, which has its schema, filter parameters, session context and any open transaction. */
+  readonly em: SqlEntityManager;
+  readonly cancellation?: Cancellation;
+}
+
+export interface ReadOptions extends SessionOptions {
+  /** Several statements will run, and must see one state of the database. */
+  readonly snapshot: boolean;
+  /** Do not use a replica. */
+  readonly primary: boolean;
+}
+
+/** Runs work under the time limit, and turns the database's failures into coded errors. */
+export interface Database {
+  read<T>(options: ReadOptions, work: (session: Session) => Promise<T>): Promise<T>;
+  /** In one transaction. `work` may be called again after a deadlock, so it keeps nothing between calls. */
+  write<T>(options: SessionOptions, work: (session: Session) => Promise<T>): Promise<T>;
+}

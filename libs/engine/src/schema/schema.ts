@@ -1,0 +1,119 @@
+import type { EntityMetadata, EntityProperty } from '@mikro-orm/core';
+import type { StandardSchemaV1 } from '@standard-schema/spec';
+import type { AppFunction, Entity, Field, Member, Model, Relation, ValueType } from '#checker';
+import type { Context, EntityRules, MemberRules } from '../access/rule.js';
+
+/** The model, and how each of its parts maps to tables and marks. It never changes once built. */
+export interface Schema {
+  readonly model: Model;
+  table(entity: Entity): Table;
+  field(field: Field): FieldMapping;
+  link(relation: Relation): Link;
+  /** The SQL of an app's function, given the SQL of its arguments. */
+  functionSql(fn: AppFunction): (...args: string[]) => string;
+  /** Finds hidden entities too. */
+  entityOf(meta: EntityMetadata): Entity | undefined;
+}
+
+export interface Column {
+  readonly name: string;
+  readonly type: ValueType;
+  /** As the database spells it: `varchar(255)`, `timestamptz(6)`, `jsonb`. */
+  readonly sqlType: string;
+  readonly nullable: boolean;
+  /** Under table-per-type inheritance, the class whose table has the column. Absent for key columns, which all have. */
+  readonly table?: EntityMetadata;
+}
+
+export interface Table {
+  readonly meta: EntityMetadata;
+  /** In the order of `@id`. Empty for an entity without a key. */
+  readonly key: readonly Column[];
+  /** How a row's class is told. Absent where the entity has neither a base nor subclasses. */
+  readonly inheritance?:
+    | { readonly kind: 'single-table'; readonly column: Column; readonly value?: string | number }
+    | { readonly kind: 'table-per-type' };
+  /** This class's own rules and guards, without those of its bases. */
+  readonly access?: EntityRules;
+  readonly guards: readonly unknown[];
+  readonly version?: Field;
+}
+
+export type Check = ((value: never) => unknown) | StandardSchemaV1;
+
+interface MemberMapping {
+  /** Absent for a computed field, and for a `@parent` that the detail has no property for. */
+  readonly property?: EntityProperty;
+  readonly access?: MemberRules;
+  readonly checks: readonly { readonly check: Check; readonly message?: string }[];
+  readonly derive?: { readonly from: (row: never, context: Context) => unknown; readonly onUpdate: boolean };
+}
+
+export interface FieldMapping extends MemberMapping {
+  readonly storage: Storage;
+  /** From a value in the field's JSON form to what the entity's property holds: a Date, a bigint, a Buffer. */
+  toRuntime(value: unknown): unknown;
+  /** The way back, for values that the app's code made. */
+  fromRuntime(value: unknown): unknown;
+  /** The property's serializer, from the field's JSON form to what the client gets. */
+  readonly serialize?: (value: unknown) => unknown;
+}
+
+export type Storage =
+  | { readonly kind: 'column'; readonly column: Column }
+  /** `sql` is given the quoted alias of the row's table, and the schema that it is in. */
+  | { readonly kind: 'formula'; readonly sql: (alias: string, schema?: string) => string }
+  /** An embeddable whose fields have storage of their own. */
+  | { readonly kind: 'inline' }
+  /** An embeddable, or a list of them, in a JSON column. `present` gives its JSON form, without hidden fields. */
+  | { readonly kind: 'document'; readonly column: Column; readonly present: (stored: unknown) => unknown }
+  /** A field inside such a document. It has `present` where it is an embeddable itself. */
+  | { readonly kind: 'key'; readonly key: string; readonly present?: (stored: unknown) => unknown }
+  /** Without a resolver, the entity's getter gives the value. */
+  | { readonly kind: 'computed'; readonly resolver?: unknown };
+
+/** Columns of the same position are equal. */
+export interface ColumnPairs {
+  readonly from: readonly Column[];
+  readonly to: readonly Column[];
+}
+
+/** A column that must hold one value, as the type column of a polymorphic relation does. */
+export interface FixedColumn {
+  readonly column: Column;
+  readonly value: string | number;
+}
+
+export interface Link extends MemberMapping {
+  readonly join: KeyJoin | PivotJoin;
+  /** Whether this side holds the foreign key or, for many-to-many, is MikroORM's owning side. */
+  readonly owning: boolean;
+  /** `@Owned({ replace: true })` */
+  readonly replace: boolean;
+  /** `batch` reads the relation in a second statement over the parents' keys. */
+  readonly fetch?: 'batch';
+}
+
+/** `from` is on the relation's entity and `to` on its target. */
+export interface KeyJoin extends ColumnPairs {
+  readonly kind: 'key';
+  /** On the side that holds the key. */
+  readonly fixed?: FixedColumn;
+}
+
+export interface PivotJoin {
+  readonly kind: 'pivot';
+  readonly meta: EntityMetadata;
+  /** The pivot as an entity of the model, where it has a mark. */
+  readonly entity?: Entity;
+  /** From the relation's entity to the pivot, and from the pivot to the target. */
+  readonly enter: ColumnPairs;
+  readonly leave: ColumnPairs;
+  readonly fixed?: FixedColumn;
+  /** The pivot's column that orders the collection. */
+  readonly order?: Column;
+}
+
+export function mappingOf(schema: Schema, member: Member): FieldMapping | Link {
+  return member.kind === 'field' ? schema.field(member) : schema.link(member);
+}

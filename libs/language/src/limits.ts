@@ -1,0 +1,56 @@
+import { FcError } from './error.js';
+import type { Span } from './span.js';
+
+export interface Limits {
+  /** Characters of text. */
+  readonly codeLength: number;
+  /** Relation steps, in a selection, a filter or written data. */
+  readonly depth: number;
+  /** Nested brackets and operators, in text or arguments. A flat chain of `and` or `or` is one level. */
+  readonly nesting: number;
+  /** Relation reads in one statement, after fragments are expanded. */
+  readonly relations: number;
+  /** Statements in a script. */
+  readonly statements: number;
+  /** Rows in any one list. */
+  readonly rows: number;
+  /** Rows that one request writes. */
+  readonly writes: number;
+  /** The size of a result. */
+  readonly resultBytes: number;
+  /** The time that a request may take. */
+  readonly timeoutMs: number;
+}
+
+export const DEFAULT_LIMITS: Limits = {
+  codeLength: 65_536,
+  depth: 12,
+  nesting: 64,
+  relations: 200,
+  statements: 100,
+  rows: 10_000,
+  writes: 10_000,
+  resultBytes: 32 * 1024 * 1024,
+  timeoutMs: 10_000,
+};
+
+type SizeLimit = Exclude<keyof Limits, 'timeoutMs'>;
+
+const WORDING: Record<SizeLimit, (bound: number) => readonly [message: string, advice: string]> = {
+  codeLength: (n) => [`The text is longer than ${n} characters`, 'Pass long values as arguments'],
+  depth: (n) => [`This goes more than ${n} relations deep`, 'Start from an entity nearer to the data'],
+  nesting: (n) => [`Brackets and operators nest more than ${n} deep`, 'Flatten the expression'],
+  relations: (n) => [`The statement reads more than ${n} relations`, 'Split it into several statements'],
+  statements: (n) => [`The script has more than ${n} statements`, 'Write many rows with one list'],
+  rows: (n) => [`A list would hold more than ${n} rows`, 'Filter it, or page through it with a smaller "limit"'],
+  writes: (n) => [`The request would write more than ${n} rows`, 'Write them in several requests'],
+  resultBytes: (n) => [`The result is larger than ${n} bytes`, 'Select fewer rows or fields'],
+};
+
+export function limitExceeded(limit: SizeLimit, limits: Limits, span?: Span): FcError {
+  const [message, advice] = WORDING[limit](limits[limit]);
+  return new FcError('LIMIT_EXCEEDED', `${message} (limits.${limit}).`, {
+    hint: `${advice}, or raise the option limits.${limit}.`,
+    span,
+  });
+}
