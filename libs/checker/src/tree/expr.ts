@@ -1,5 +1,5 @@
 import type { Span, syntax } from '#language';
-import type { AppFunction, Entity, Field, Relation } from '../model/model.js';
+import type { AppFunction, Entity, Field, Member, Relation } from '../model/model.js';
 import type { ValueType } from '../model/value-type.js';
 
 /** A variable that ranges over the rows of an entity. Rows are told apart by identity. */
@@ -39,6 +39,7 @@ export type Expr =
   | Aggregate
   | Is
   | Can
+  | CanUse
   | GroupKey
   | GroupAggregate;
 
@@ -179,9 +180,23 @@ export interface Is extends Typed {
   readonly classes: readonly Entity[];
 }
 
+/**
+ * Whether the rules of the row's class allow the action. For a detail, any write is an update of its master too.
+ * Clients ask about `update` and `delete` only.
+ */
 export interface Can extends Typed {
   readonly kind: 'can';
-  readonly action: 'update' | 'delete';
+  readonly action: 'read' | 'create' | 'update' | 'delete';
+  readonly row: Row;
+  /** Leaves out the rules of a detail's owners. */
+  readonly own?: boolean;
+}
+
+/** Whether a property's own rule allows the action on this row. Without a `write` rule, `read` decides. */
+export interface CanUse extends Typed {
+  readonly kind: 'canUse';
+  readonly action: 'read' | 'write';
+  readonly member: Member;
   readonly row: Row;
 }
 

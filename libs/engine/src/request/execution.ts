@@ -1,0 +1,50 @@
+import type { Checker, Entity, Input, Member, Read } from '#checker';
+import type { Limits } from '#language';
+import type { Action } from '../access/rule.js';
+import type { Session } from '../execute/session.js';
+import type { Schema } from '../schema/schema.js';
+import type { Answer } from './answer.js';
+import type { Caller, Instruction } from './caller.js';
+
+/** What a statement needs from the request that it runs in. */
+export interface Execution {
+  readonly schema: Schema;
+  readonly limits: Limits;
+  readonly caller: Caller;
+  readonly session: Session;
+  /** An argument, or the result that an earlier statement bound. Throws where there is none. */
+  argument(input: Pick<Input, 'name' | 'path' | 'span'>): unknown;
+  /**
+   * Checks part of a statement as this caller, and puts what it reads to the guards.
+   * The outcome is cached under `owner`, so `work` may depend on nothing but `owner` and the checker.
+   */
+  check<T>(owner: object, work: (checker: Checker) => T): Promise<T>;
+  /** Runs a read through the door of each table. Its SQL is cached under the `read` object. */
+  read(read: Read, options?: LookupOptions): Promise<Answer>;
+  /** What the rules say before any row is seen, so that a write can skip look-ups whose outcome is known. */
+  verdict(entity: Entity, action: Action): Promise<Verdict>;
+  memberVerdict(member: Member, action: 'read' | 'write'): Promise<Verdict>;
+  /** Whether ORM filters apply to the entity, apart from those that a row may leave. */
+  filtered(entity: Entity): Promise<boolean>;
+  /** Puts an instruction to the global guards and to those of `entity`'s classes and owners. Throws on a refusal. */
+  authorize(entity: Entity, instruction: Instruction): Promise<void>;
+}
+
+export type Verdict = boolean | 'depends';
+
+/** How a write looks rows up. Only the values may differ between runs of one `read` object. */
+export interface LookupOptions {
+  /**
+   * Which rows and fields exist. `caller`, the default, is what the caller may read; `filtered` is all that the ORM's
+   * filters let through; `staying` leaves out the filters in `filtersMayLeave` too; `all` is the whole table.
+   */
+  readonly sight?: 'caller' | 'filtered' | 'staying' | 'all';
+  /** Locks the root's rows, in the order of the sort. */
+  readonly lock?: 'update' | 'share';
+  /** The values of the `server` inputs, in JSON form. */
+  readonly server?: Readonly<Record<string, unknown>>;
+  /** Ids by root class. Inside a rule, a path that leaves the row's island does not find these rows. */
+  readonly created?: ReadonlyMap<Entity, readonly unknown[]>;
+  /** Lifts `limits.rows` to one more than `limits.writes`. */
+  readonly forWrite?: boolean;
+}
