@@ -4,3 +4,7 @@ export type * from './model/value-type.js';
 export type * from './tree/expr.js';
 export type * from './tree/read.js';
 export type * from './check/environment.js';
+export { describeType } from './values/describe-type.js';
+export { ExactNumber } from './values/exact-number.js';
+export type { ValueMode } from './values/fault.js';
+export { readValue, type ReadValue } from './values/read-value.js';
