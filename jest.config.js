@@ -1,0 +1,30 @@
+// Neither the app nor the database runs in UTC, so that a value which depends on a time zone shows up.
+process.env.TZ = 'Asia/Kathmandu';
+
+const swc = {
+  jsc: {
+    target: 'es2023',
+    parser: { syntax: 'typescript', decorators: true },
+    transform: { legacyDecorator: true, decoratorMetadata: true, useDefineForClassFields: false },
+  },
+};
+
+/** @type {import('jest').Config} */
+export default {
+  modulePathIgnorePatterns: ['<rootDir>/dist/', '<rootDir>/bench/'],
+  testMatch: ['**/*.spec.ts'],
+  // These have commands of their own: they need a browser, or the registry.
+  testPathIgnorePatterns: ['/node_modules/', '<rootDir>/test/browser/', '<rootDir>/test/package/'],
+  extensionsToTreatAsEsm: ['.ts'],
+  transform: { '\\.ts$': ['@swc/jest', swc] },
+  moduleNameMapper: {
+    '^#(language|checker|engine|console)$': '<rootDir>/libs/$1/src/index.ts',
+    '^fatcoach$': '<rootDir>/libs/nest/src/index.ts',
+    '^fatcoach/client$': '<rootDir>/libs/client/src/index.ts',
+    '^(\\.{1,2}/.*)\\.js$': ['$1.js', '$1.ts'],
+  },
+  globalSetup: '<rootDir>/test/support/global-setup.js',
+  globalTeardown: '<rootDir>/test/support/global-teardown.js',
+  testTimeout: process.env.FC_LONG ? 3_600_000 : 120_000,
+  workerIdleMemoryLimit: '1GB',
+};
