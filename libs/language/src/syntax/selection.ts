@@ -1,4 +1,13 @@
-import type { Expression, Name, Node, NumberLiteral, Parameter, Path, StringLiteral, NullLiteral } from './expression.js';
+import type {
+  Expression,
+  Name,
+  Node,
+  NumberLiteral,
+  Parameter,
+  Path,
+  StringLiteral,
+  NullLiteral,
+} from './expression.js';
 
 /** Everything that may stand between a list's name and its `{ }`. */
 export interface Clauses {
