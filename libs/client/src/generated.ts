@@ -1,0 +1,39 @@
+/* eslint-disable @typescript-eslint/no-empty-object-type -- `fatcoach generate` adds the members. */
+
+// Each of these maps an exact text, or an operation's name, to a `Signature`.
+export interface QueryTexts {}
+export interface CreateTexts {}
+export interface UpdateTexts {}
+export interface DeleteTexts {}
+export interface UpsertTexts {}
+export interface RunTexts {}
+export interface Operations {}
+
+/** Maps each entity's name to its `EntityTypes`. */
+export interface Entities {}
+
+/** What a text takes and gives, or why it is wrong. */
+export type Signature = { args: object; result: unknown } | { error: string };
+
+export interface EntityTypes {
+  /** `@id` as it is read; `never` for an entity without a key. */
+  id: unknown;
+  /** Each selectable field as it is read. */
+  fields: object;
+  /** The names of the fields that `*` selects. */
+  star: string;
+  /** Each field that filters and sorts may use, with the type of what it is compared with. */
+  operands: object;
+  relations: Record<string, RelationTypes>;
+  /** The data of a create, and of an update. */
+  create: object;
+  update: object;
+}
+
+export interface RelationTypes {
+  entity: string;
+  role: 'linked' | 'owned' | 'parent';
+  many: boolean;
+  /** A reference can be read as null. */
+  nullable: boolean;
+}
