@@ -1,0 +1,145 @@
+import { DriverException, FlushMode, type MikroORM } from '@mikro-orm/core';
+import type { AbstractSqlConnection, SqlEntityManager } from '@mikro-orm/sql';
+import { limitExceeded, type Limits } from '#language';
+import { Deadline } from './deadline.js';
+import type { Driver } from './driver.js';
+import { driverFor } from './drivers.js';
+import { Interruption } from './interruption.js';
+import { inJoinedTransaction } from './joined-transaction.js';
+import { markedLimit } from './limit-marker.js';
+import { inOwnTransaction } from './own-transaction.js';
+import { autoFlush, flushInTransaction } from './pending-changes.js';
+import { retrying, RetryRequest } from './retry.js';
+import { runStatement } from './run-statement.js';
+import { Server } from './server.js';
+import type { Database, ReadOptions, SessionOptions, SqlStatement } from './session.js';
+import type { Work } from './transaction-scope.js';
+
+export interface DatabaseOptions {
+  readonly limits: Limits;
+  readonly preparedStatements: boolean;
+}
+
+export function createDatabase(orm: MikroORM, { limits, preparedStatements }: DatabaseOptions): Database {
+  return new OrmDatabase(driverFor(orm, preparedStatements), limits);
+}
+
+class OrmDatabase implements Database {
+  private readonly servers = new WeakMap<AbstractSqlConnection, Server>();
+
+  constructor(
+    private readonly driver: Driver,
+    private readonly limits: Limits,
+  ) {}
+
+  async read<T>(options: ReadOptions, work: Work<T>): Promise<T> {
+    const em = options.em.getContext(false);
+    if (em.isInTransaction()) {
+      if (em.config.get('flushMode') !== FlushMode.COMMIT) await flushInTransaction(em);
+      return this.joining(em, options, work);
+    }
+
+    const flush = autoFlush(em);
+    if (flush) await flush;
+    const primary = options.primary || flush !== undefined || !em.config.get('preferReadReplicas');
+    const server = this.serverFor(em, primary ? 'write' : 'read');
+    // Row-level security needs a transaction to hold its settings.
+    if (options.snapshot || em.getTransactionSessionContext()) {
+      return this.owning(em, server, options, options.snapshot, work);
+    }
+    return this.limited(options, (deadline) =>
+      deadline.race(work({ em, run: (statement, values) => this.runAlone(em, server, deadline, statement, values) })),
+    );
+  }
+
+  async write<T>(options: SessionOptions, work: Work<T>): Promise<T> {
+    const em = options.em.getContext(false);
+    if (em.isInTransaction()) {
+      await flushInTransaction(em);
+      return this.joining(em, options, flushedAfter(work));
+    }
+    await autoFlush(em);
+    return this.owning(em, this.serverFor(em, 'write'), options, false, flushedAfter(work));
+  }
+
+  /** Holds a connection only for as long as the statement runs. */
+  private runAlone(
+    em: SqlEntityManager,
+    server: Server,
+    deadline: Deadline,
+    statement: SqlStatement,
+    values: readonly unknown[],
+  ): Promise<string | null> {
+    return retrying(deadline, this.isTransient, async () => {
+      const lease = await server.borrow(deadline);
+      const interruption = new Interruption(lease.channel, deadline);
+      try {
+        return await runStatement({ em, connection: server.connection, channel: lease.channel }, statement, values);
+      } finally {
+        interruption.release(lease);
+      }
+    });
+  }
+
+  private owning<T>(
+    em: SqlEntityManager,
+    server: Server,
+    options: SessionOptions,
+    snapshot: boolean,
+    work: Work<T>,
+  ): Promise<T> {
+    return this.limited(options, (deadline) =>
+      retrying(deadline, this.isTransient, () => inOwnTransaction({ em, server, deadline, snapshot }, work)),
+    );
+  }
+
+  /** A deadlock is not retried here: the locks that caused it may be the app's, and only the app can let them go. */
+  private joining<T>(em: SqlEntityManager, options: SessionOptions, work: Work<T>): Promise<T> {
+    const server = this.serverFor(em, 'write');
+    return this.limited(options, (deadline) =>
+      retrying(
+        deadline,
+        () => false,
+        () => inJoinedTransaction(em, server, deadline, work),
+      ),
+    );
+  }
+
+  private async limited<T>({ cancellation }: SessionOptions, run: (deadline: Deadline) => Promise<T>): Promise<T> {
+    const deadline = new Deadline(this.limits.timeoutMs, cancellation);
+    try {
+      return await run(deadline);
+    } catch (error) {
+      throw deadline.reason ?? this.explain(error);
+    } finally {
+      deadline.end();
+    }
+  }
+
+  private readonly isTransient = (error: unknown): boolean =>
+    error instanceof DriverException && this.driver.isTransient(error);
+
+  /** What did not come from the database is the app's own, and passes unchanged. */
+  private explain(error: unknown): unknown {
+    if (error instanceof RetryRequest) return error.fallback;
+    if (!(error instanceof DriverException)) return error;
+    const limit = markedLimit(error.message);
+    return limit ? limitExceeded(limit, this.limits) : (this.driver.explain(error) ?? error);
+  }
+
+  private serverFor(em: SqlEntityManager, type: 'read' | 'write'): Server {
+    const connection = em.getConnection(type);
+    let server = this.servers.get(connection);
+    if (!server) this.servers.set(connection, (server = new Server(connection, this.driver)));
+    return server;
+  }
+}
+
+/** Hooks and guards may leave changes in the unit of work, which `em.transactional` would save too. */
+function flushedAfter<T>(work: Work<T>): Work<T> {
+  return async (session) => {
+    const result = await work(session);
+    await autoFlush(session.em);
+    return result;
+  };
+}

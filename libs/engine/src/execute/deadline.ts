@@ -1,0 +1,70 @@
+import type { FcError } from '#language';
+import { abandoned, busy, timedOut } from './failures.js';
+import type { Cancellation } from './session.js';
+
+type Listener = (reason: FcError) => void;
+
+/** Node runs a timer with a longer delay at once. */
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
+const LAST_STRETCH = 0.9;
+
+/** Stops a request when its time is up or its client leaves. */
+export class Deadline {
+  /** Why the request was stopped, once it has been. */
+  reason: FcError | undefined;
+  /** Time that runs out in the queue for a connection is the server's fault, and is reported as such. */
+  queued = false;
+
+  private readonly startedAt = performance.now();
+  private readonly listeners: Listener[] = [];
+  private readonly timer: NodeJS.Timeout;
+  private readonly stopListening: (() => void) | undefined;
+
+  constructor(
+    private readonly timeoutMs: number,
+    cancellation?: Cancellation,
+  ) {
+    this.timer = setTimeout(
+      () => this.stop(this.queued ? busy() : timedOut(timeoutMs)),
+      Math.min(timeoutMs, LONGEST_TIMER_MS),
+    );
+    this.stopListening = cancellation?.onCancel(() => this.stop(abandoned()));
+  }
+
+  get nearlyOver(): boolean {
+    return performance.now() - this.startedAt > this.timeoutMs * LAST_STRETCH;
+  }
+
+  check(): void {
+    if (this.reason) throw this.reason;
+  }
+
+  /** Calls the listener when the request is stopped, or now if it has been. Returns the way to stop listening. */
+  onStop(listener: Listener): () => void {
+    if (this.reason) listener(this.reason);
+    else this.listeners.push(listener);
+    return () => {
+      const index = this.listeners.indexOf(listener);
+      if (index >= 0) this.listeners.splice(index, 1);
+    };
+  }
+
+  /** Settles as `work` does, unless the request is stopped first. */
+  race<T>(work: Promise<T>): Promise<T> {
+    return new Promise((resolve, reject) => {
+      work.then(resolve, reject);
+      this.onStop(reject);
+    });
+  }
+
+  end(): void {
+    clearTimeout(this.timer);
+    this.stopListening?.();
+  }
+
+  private stop(reason: FcError): void {
+    if (this.reason) return;
+    this.reason = reason;
+    for (const listener of this.listeners.splice(0)) listener(reason);
+  }
+}

@@ -1,0 +1,46 @@
+import type { Deadline } from './deadline.js';
+import { busy } from './failures.js';
+
+/**
+ * Lets a fixed number of requests through at once, in order of arrival. A pool's own queue cannot be left,
+ * so it would grow for as long as the database is stuck; here a stopped request takes up no room.
+ */
+export class Gate {
+  private readonly waiting = new Set<() => void>();
+
+  constructor(private free: number) {}
+
+  /** Gives a promise only when there is a wait. */
+  enter(deadline: Deadline): Promise<void> | undefined {
+    deadline.check();
+    if (this.free === 0) return this.queue(deadline);
+    this.free--;
+    return undefined;
+  }
+
+  leave(): void {
+    const places = ++this.free;
+    for (const admit of this.waiting) {
+      admit();
+      if (this.free < places) return;
+    }
+  }
+
+  private queue(deadline: Deadline): Promise<void> {
+    return new Promise((resolve, reject) => {
+      const admit = (): void => {
+        this.waiting.delete(admit);
+        stopListening();
+        // Under lasting overload, starting statements only to cancel them would leave no time for any to finish.
+        if (deadline.nearlyOver) return reject(busy());
+        this.free--;
+        resolve();
+      };
+      this.waiting.add(admit);
+      const stopListening = deadline.onStop((reason) => {
+        this.waiting.delete(admit);
+        reject(reason);
+      });
+    });
+  }
+}

@@ -1,0 +1,31 @@
+import { FlushMode, ValidationError, type EntityClass } from '@mikro-orm/core';
+import type { SqlEntityManager } from '@mikro-orm/sql';
+
+/** Flushes where `em.find` would have. Gives a promise only when there may be something to flush. */
+export function autoFlush(em: SqlEntityManager): Promise<void> | undefined {
+  const unitOfWork = em.getUnitOfWork(false);
+  const [persisted, removed] = [unitOfWork.getPersistStack(), unitOfWork.getRemoveStack()];
+  const always = em.config.get('flushMode') === FlushMode.ALWAYS;
+  if (persisted.size === 0 && removed.size === 0 && !always) return undefined;
+
+  const entities = [...persisted, ...removed, ...(always ? unitOfWork.getIdentityMap() : [])];
+  return flushFor(em, new Set(entities.map((entity) => entity.constructor as EntityClass)));
+}
+
+async function flushFor(em: SqlEntityManager, classes: Iterable<EntityClass>): Promise<void> {
+  for (const entityClass of classes) await unlessFlushing(em.tryFlush(entityClass, {}));
+}
+
+/** In the app's transaction a flush commits nothing, so changes to loaded entities are sent as well. */
+export function flushInTransaction(em: SqlEntityManager): Promise<void> {
+  return unlessFlushing(em.flush());
+}
+
+/** A hook may make a request in the middle of a flush, where the ORM refuses to start another. */
+async function unlessFlushing(flush: Promise<void>): Promise<void> {
+  try {
+    await flush;
+  } catch (error) {
+    if (!(error instanceof ValidationError && error.message === ValidationError.cannotCommit().message)) throw error;
+  }
+}

@@ -1,0 +1,44 @@
+import type { LogContext } from '@mikro-orm/core';
+import type { AbstractSqlConnection, SqlEntityManager } from '@mikro-orm/sql';
+import { traced } from '../telemetry.js';
+import type { Channel } from './driver.js';
+import { tooComplex } from './failures.js';
+import { internalsOf } from './orm-internals.js';
+import { RetryRequest } from './retry.js';
+import type { SqlStatement } from './session.js';
+
+/** The manager is already resolved, and may be the global one, which a read does not change. */
+const AS_GIVEN = { disableContextResolution: true };
+
+/** Where a statement runs, and for whom. */
+export interface Route {
+  readonly em: SqlEntityManager;
+  readonly connection: AbstractSqlConnection;
+  readonly channel: Channel;
+}
+
+/** Sends one statement with what `em.execute` puts around it: `onQuery`, the query log and the ORM's exceptions. */
+export async function runStatement(
+  { em, connection, channel }: Route,
+  statement: SqlStatement,
+  values: readonly unknown[],
+): Promise<string | null> {
+  if (values.length > channel.maxParameters) throw tooComplex();
+  const text = em.config.get('onQuery')(statement.text, values);
+  const startedAt = Date.now();
+  const log = (outcome: LogContext): void => {
+    const context = { ...em.getLoggerContext(AS_GIVEN), params: values, took: Date.now() - startedAt, ...outcome };
+    const showValues = values.length > 0 && em.config.getLogger().isEnabled('query-params', context);
+    internalsOf(connection).logQuery(showValues ? `${text} -- ${JSON.stringify(values)}` : text, context);
+  };
+
+  try {
+    const attributes = { 'db.query.text': statement.text };
+    const answer = await traced('fatcoach.sql', attributes, () => channel.query(statement, text, values));
+    log({ level: 'info' });
+    return answer;
+  } catch (error) {
+    log({ level: 'error' });
+    throw error instanceof RetryRequest ? error : em.getDriver().convertException(error as Error);
+  }
+}

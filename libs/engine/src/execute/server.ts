@@ -1,0 +1,102 @@
+import type { AbstractSqlConnection } from '@mikro-orm/sql';
+import { FcError } from '#language';
+import type { Deadline } from './deadline.js';
+import type { Channel, Driver, Lease, Pool } from './driver.js';
+import { unreachable } from './failures.js';
+import { Gate } from './gate.js';
+import { connectionUnder, type KyselyClient, type KyselyTransaction } from './orm-internals.js';
+
+/** A lease that the ORM can run statements on too. */
+export interface Reservation extends Lease {
+  readonly client: KyselyClient;
+}
+
+interface Opened {
+  readonly client: KyselyClient;
+  readonly pool: Pool;
+  readonly gate: Gate;
+}
+
+/** The primary or one replica: hands out its connections, each within a request's time. */
+export class Server {
+  private opened: Opened | undefined;
+
+  constructor(
+    readonly connection: AbstractSqlConnection,
+    private readonly driver: Driver,
+  ) {}
+
+  /** For one statement. */
+  borrow(deadline: Deadline): Promise<Lease> {
+    return this.acquire(deadline, (opened) => opened.pool.borrow?.() ?? reserveFrom(opened));
+  }
+
+  /** For a transaction. */
+  reserve(deadline: Deadline): Promise<Reservation> {
+    return this.acquire(deadline, reserveFrom);
+  }
+
+  /** The channel of a transaction that the app opened. */
+  async channelOf(transaction: KyselyTransaction): Promise<Channel> {
+    const { pool } = this.current() ?? (await this.open());
+    return pool.channelOf(await connectionUnder(transaction));
+  }
+
+  /** Fails at the deadline while in the queue, but may outlast it while connecting: the caller races it. */
+  private async acquire<L extends Lease>(deadline: Deadline, take: (opened: Opened) => Promise<L>): Promise<L> {
+    let entered: Gate | undefined;
+    deadline.queued = true;
+    try {
+      const opened = this.current() ?? (await this.open());
+      const turn = opened.gate.enter(deadline);
+      if (turn) await turn;
+      entered = opened.gate;
+      const lease = await take(opened);
+      if (!deadline.reason) return leavingOnRelease(lease, entered);
+      lease.release();
+      throw deadline.reason;
+    } catch (error) {
+      entered?.leave();
+      throw error instanceof FcError ? error : unreachable(error);
+    } finally {
+      deadline.queued = false;
+    }
+  }
+
+  /** The ORM makes a new client, with a new pool, each time that it reconnects. */
+  private current(): Opened | undefined {
+    return this.opened && this.opened.client === this.connection.getClient() ? this.opened : undefined;
+  }
+
+  private async open(): Promise<Opened> {
+    await this.connection.ensureConnection();
+    const pool = await this.driver.open(this.connection);
+    // Another request may have opened it meanwhile, and there must be only one gate.
+    this.opened = this.current() ?? { client: this.connection.getClient(), pool, gate: new Gate(pool.size) };
+    return this.opened;
+  }
+}
+
+/**
+ * Holds the connection apart from any transaction on it. Kysely's transactions never give theirs back when `begin`
+ * or `rollback` fails, so each restart of the database would shrink the pool for good.
+ */
+function reserveFrom({ client, pool }: Opened): Promise<Reservation> {
+  return new Promise((resolve, reject) => {
+    const hold = async (tied: KyselyClient): Promise<void> => {
+      const channel = await pool.channelOf(await connectionUnder(tied));
+      await new Promise<void>((release) => resolve({ client: tied, channel, release }));
+    };
+    client.connection().execute(hold).catch(reject);
+  });
+}
+
+function leavingOnRelease<L extends Lease>(lease: L, gate: Gate): L {
+  return {
+    ...lease,
+    release() {
+      lease.release();
+      gate.leave();
+    },
+  };
+}
