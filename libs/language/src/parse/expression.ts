@@ -129,8 +129,13 @@ function primary(reader: Reader): Expression {
   if (reader.at('(')) return parenthesized(reader);
   if (reader.atName() && reader.at('(', 1)) return call(reader, expression);
   if (reader.atName() || reader.at('^')) return field(reader);
-  const afterStar = reader.at('*', -1);
-  throw reader.unexpected('a value', afterStar ? 'To select every field, put a comma before the "*".' : undefined);
+  throw reader.unexpected('a value', missingValueHint(reader));
+}
+
+function missingValueHint(reader: Reader): string {
+  if (reader.at('*', -1)) return 'To select every field, put a comma before the "*".';
+  if (reader.at('|', -1) && reader.at('|')) return 'With no condition, leave the bars out.';
+  return 'A value is a field, a literal such as 1 or "text", a ?parameter or a function call.';
 }
 
 function parenthesized(reader: Reader): Expression {

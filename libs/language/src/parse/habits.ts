@@ -3,7 +3,6 @@ import { excerpt, matchAt, type Token } from '../scan/token.js';
 /** A form from SQL, GraphQL or JavaScript, and how to say it here. Consulted only once parsing has failed. */
 type Habit = readonly [pattern: RegExp, hint: string];
 
-export const SORT_HINT = 'Order with "sort", before the selection: Album sort title desc { title }.';
 const FILTER_HINT = 'Put the condition between bars: Album | title == "X" | { title }.';
 const PARAMETER_HINT = 'A parameter is written ?name, and its value is sent in "args".';
 
@@ -25,7 +24,7 @@ const AT_FAULT: readonly Habit[] = [
   [/--/y, 'A comment starts with //.'],
   [/\(\s*\$/y, `Parameters are not declared. ${PARAMETER_HINT} For example: Album @id == ?id { title }.`],
   [/where\b/iy, FILTER_HINT],
-  [/order\s*by\b/iy, SORT_HINT],
+  [/order\s*by\b/iy, 'Order with "sort", before the selection: Album sort title desc { title }.'],
   [/is\s+not\b/iy, 'Write != null. Nulls compare like any other value.'],
   [/is\b/iy, 'Write == null. Nulls compare like any other value.'],
   [/(?:(?:left|right|inner|outer|full|cross)\s+)*join\b/iy, 'Follow a relation by name: Album { artist { name } }.'],
@@ -75,6 +74,8 @@ function wordsUpTo(tokens: readonly Token[], index: number): Token[] {
 export function habitHint(text: string, tokens: readonly Token[], index: number): string | undefined {
   const token = tokens[index];
   if (token?.kind === 'context') {
+    if (tokens[index + 1]?.text === ':')
+      return 'Put this key in quotes. A filter as an object goes in "args": | ?where |.';
     return `Write ?${excerpt(token.value)} and send its value in "args". Only access rules on the server use $names.`;
   }
   const earlier = wordsUpTo(tokens, index).map((word) => find(BEFORE_FAULT, text, word));

@@ -29,7 +29,11 @@ export function missingSelectionHint(reader: Reader): string {
   }
   if (!reader.atKind('word')) return 'End with the fields to return: Album { title }, or Album { * }.';
   const keywords = [...CLAUSE_WORDS, 'asc', 'desc', 'nulls'];
-  return bareConditionHint(reader) ?? didYouMean(reader.spelling(), keywords) ?? CLAUSE_ORDER;
+  return (
+    bareConditionHint(reader) ??
+    didYouMean(reader.spelling(), keywords) ??
+    `Keys take commas between them. ${CLAUSE_ORDER}`
+  );
 }
 
 export function itemHint(reader: Reader): string {

@@ -3,7 +3,7 @@ import type { Fragment, Script, Statement, Verb } from '../syntax/index.js';
 import { trailingHint } from './hints.js';
 import type { Reader } from './reader.js';
 import { selection } from './selection.js';
-import { AFTER_ENTITY, atBinding, atVerb, statement } from './statement.js';
+import { AFTER_ENTITY, atBinding, atVerb, isCapitalized, statement } from './statement.js';
 import { name } from './terminals.js';
 
 /** script = (statement | fragment | ';')+, with at least one statement */
@@ -29,13 +29,18 @@ export function script(reader: Reader, defaultVerb: Verb | undefined): Script {
 function atAnotherStatement(reader: Reader, defaultVerb: Verb | undefined): boolean {
   if (reader.at(';', -1) || atVerb(reader, defaultVerb)) return true;
   if (atBinding(reader)) return reader.atKind('word', 2);
-  if (!reader.atName() || AFTER_ENTITY.includes(reader.peek()?.text ?? '') || reader.at('where')) return false;
-  return reader.atKind('parameter', 1) || ['{', '[', '|', '@id', '@gid', ...AFTER_ENTITY].includes(reader.spelling(1));
+  if (!reader.atName() || atStrayClause(reader)) return false;
+  return reader.atKind('parameter', 1) || ['{', '[', '|', ...AFTER_ENTITY].includes(reader.spelling(1));
+}
+
+/** `limit` and `LIMIT` are clauses out of place; `Page` and `Order` are more likely entities. */
+function atStrayClause(reader: Reader): boolean {
+  return [...AFTER_ENTITY, 'where', 'order'].includes(reader.spelling()) && !isCapitalized(reader.peek());
 }
 
 /** An entity may be called `Fragment`. */
 function atFragment(reader: Reader): boolean {
-  if (!reader.at('fragment') || !reader.atName(1) || reader.atKind('meta', 1)) return false;
+  if (!reader.at('fragment') || !reader.atName(1)) return false;
   return (reader.at('on', 2) && reader.atName(3)) || !AFTER_ENTITY.includes(reader.spelling(1));
 }
 

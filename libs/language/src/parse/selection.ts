@@ -2,7 +2,6 @@ import { excerpt } from '../scan/token.js';
 import type { Expression, InlineFragment, Item, Path, Rank, Selection, Spread } from '../syntax/index.js';
 import { atClause, atPaging, clauses, optionalDirection } from './clauses.js';
 import { expression } from './expression.js';
-import { SORT_HINT } from './habits.js';
 import { ARGUMENTS_HINT, itemHint, missingSelectionHint } from './hints.js';
 import type { Reader } from './reader.js';
 import { atOperand, braced, name, optionalAlias, path } from './terminals.js';
@@ -46,6 +45,7 @@ function field(reader: Reader): Item {
   if (alias && atArguments(reader, 1))
     throw reader.error('A field takes no arguments.', ARGUMENTS_HINT, reader.peek(1));
   const value: Expression = alias ? expression(reader) : barePath(reader);
+  if (atSqlClause(reader)) throw reader.unexpected('"," or "}"');
   if (value.kind !== 'path' || !atNestedPart(reader)) {
     return { kind: 'value', rank, alias, value, span: reader.spanFrom(start) };
   }
@@ -57,6 +57,9 @@ function barePath(reader: Reader): Path {
   if (!reader.atName()) throw reader.unexpected('a field or "}"', itemHint(reader));
   const result = path(reader);
   if (!reader.at('(') || atRank(reader)) return result;
+  if (['@include', '@skip'].includes(reader.spelling(-1))) {
+    throw reader.error('There are no directives.', 'Select the field, or send another query without it.', result.span);
+  }
   if (atArguments(reader, 0)) throw reader.error('A field takes no arguments.', ARGUMENTS_HINT);
   const callee = excerpt(result.steps.map((step) => step.text).join('.'));
   const example = reader.at('*', 1) ? 'Album group { n: count() }' : `{ value: ${callee}(...) }`;
@@ -68,11 +71,15 @@ function atArguments(reader: Reader, ahead: number): boolean {
   return reader.at('(', ahead) && reader.atName(ahead + 1) && reader.at(':', ahead + 2);
 }
 
+/** These would pass for further fields, and fail later with a message that helps less. */
+function atSqlClause(reader: Reader): boolean {
+  if (reader.at('order')) return reader.at('by', 1) && atOperand(reader, 2);
+  if (reader.at('as')) return reader.atName(1) && (reader.at(',', 2) || reader.at('}', 2));
+  return reader.at('where') && atOperand(reader, 1) && !reader.at(':', 2) && !reader.onlyNamesRemain();
+}
+
 /** After a path: whether its clauses or selection follow, rather than the next item. */
 function atNestedPart(reader: Reader): boolean {
-  if (reader.at('order') && reader.at('by', 1) && reader.atName(2)) {
-    throw reader.error('There is no "order by".', `${SORT_HINT} If these are fields, put commas between them.`);
-  }
   if (reader.at('group')) return (reader.at('{', 1) || atOperand(reader, 1)) && !reader.onlyNamesRemain();
   return reader.at('{') || reader.at('|') || atClause(reader, 'sort') || atPaging(reader);
 }

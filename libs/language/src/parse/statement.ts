@@ -1,3 +1,5 @@
+import type { Token } from '../scan/token.js';
+import { didYouMean } from '../suggest.js';
 import type { Data, Name, Selection, Statement, Target, Verb } from '../syntax/index.js';
 import { CLAUSE_WORDS, clauses, optionalFilter } from './clauses.js';
 import { list, map } from './collections.js';
@@ -6,24 +8,26 @@ import { ARGUMENTS_HINT, bareConditionHint } from './hints.js';
 import type { Reader } from './reader.js';
 import { selection } from './selection.js';
 import { commaSeparated, name, optionalParameter } from './terminals.js';
-import { didYouMean } from '../suggest.js';
 
 const VERBS: readonly Verb[] = ['query', 'create', 'update', 'delete', 'upsert'];
 /** The words that can come straight after an entity's name. */
-export const AFTER_ENTITY = [...CLAUSE_WORDS, 'by', 'returning'];
+export const AFTER_ENTITY = [...CLAUSE_WORDS, 'by', 'returning', '@id', '@gid'];
 const ENTITY_HINT = 'Start with the entity, and put its fields in braces: Album { title, artist { name } }.';
 
 export function atBinding(reader: Reader): boolean {
   return reader.atName() && reader.at('=', 1);
 }
 
+export function isCapitalized(token: Token | undefined): boolean {
+  return /^[A-Z][a-z]/.test(token?.text ?? '');
+}
+
 /** Where the verb may be left out, `Update { ... }` and `Update limit 5 { ... }` are about an entity of that name. */
 export function atVerb(reader: Reader, defaultVerb: Verb | undefined): boolean {
   if (!VERBS.some((verb) => reader.at(verb))) return false;
-  const written = reader.peek()?.text ?? '';
-  if (!defaultVerb || written === defaultVerb) return true;
+  if (!defaultVerb || reader.peek()?.text === defaultVerb) return true;
   if (!reader.atName(1) || reader.at('@id', 1) || reader.at('@gid', 1)) return false;
-  return !(/^[A-Z][a-z]/.test(written) && AFTER_ENTITY.includes(reader.peek(1)?.text ?? ''));
+  return !(isCapitalized(reader.peek()) && AFTER_ENTITY.includes(reader.peek(1)?.text ?? ''));
 }
 
 /** statement = [name '='] verb name body */

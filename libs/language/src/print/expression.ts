@@ -5,7 +5,7 @@ import type { Expression, MapEntry, Name, Path } from '../syntax/index.js';
 const LEVEL = { or: 1, and: 2, not: 3, comparison: 4, sum: 5, product: 6, unary: 7, primary: 8 } as const;
 
 /** Words that could be read as keywords where a path starts. */
-const AMBIGUOUS = new Set(['true', 'false', 'null', 'not', 'having', 'sort', 'limit', 'page', 'offset']);
+const AMBIGUOUS = new Set('true false null not having sort limit page offset @add @set @del'.split(' '));
 
 export function printName({ text }: Name): string {
   return isPlainName(text) ? text : quoteName(text);
