@@ -1,0 +1,52 @@
+import { afterAll, beforeAll, beforeEach, describe, expect, it } from '@jest/globals';
+import { PgliteDriver } from '@mikro-orm/pglite';
+import { limitMarker } from '../../libs/engine/src/execute/limit-marker.js';
+import { harnessOver, Note, TEXTS, type Harness } from './harness.js';
+
+describe('on the one connection of PGlite', () => {
+  let harness: Harness;
+  beforeAll(async () => void (harness = await harnessOver({ driver: PgliteDriver, dbName: 'memory://' })));
+  beforeEach(async () => void (await harness.em().nativeDelete(Note, {})));
+  afterAll(() => harness.orm.close());
+
+  it('binds values and explains failures', async () => {
+    const { ask } = harness;
+    const values = [1, true, Buffer.from([255]), '{a,b}', '{"n":1}'];
+    expect(await ask('select concat($1::int, $2::bool, $3::bytea, $4::text[], $5::json)', values)).toBe(
+      '1t\\xff{a,b}{"n":1}',
+    );
+    await expect(ask('select $1::text::int', [limitMarker('rows')])).rejects.toMatchObject({ code: 'LIMIT_EXCEEDED' });
+    await expect(ask('select 1 / 0')).rejects.toMatchObject({ code: 'INVALID_VALUE' });
+  });
+
+  it("requests made at once neither hang nor see each other's transactions", async () => {
+    const { database, em, orm, ask } = harness;
+    const write = (text: string) =>
+      database.write({ em: em() }, async (session) => {
+        await session.em.insert(Note, { text });
+        await orm.em.count(Note);
+        await new Promise(setImmediate);
+        if (text === 'undone') throw new Error('refused');
+      });
+    const outcomes = await Promise.allSettled([
+      write('undone'),
+      ask(TEXTS),
+      write('kept'),
+      write('undone'),
+      ask(TEXTS, [], { snapshot: true }),
+    ]);
+    expect(JSON.stringify(outcomes)).not.toContain('undone');
+    expect(outcomes.filter(({ status }) => status === 'fulfilled')).toHaveLength(3);
+    expect(await ask(TEXTS)).toBe('kept');
+  });
+
+  it("a request joins the app's transaction", async () => {
+    const { em, ask } = harness;
+    await em().transactional(async (outer) => {
+      outer.create(Note, { text: 'pending' });
+      await expect(ask('select 1 / 0', [], { em: outer })).rejects.toThrow();
+      expect(await ask(TEXTS, [], { em: outer })).toBe('pending');
+    });
+    expect(await ask(TEXTS)).toBe('pending');
+  });
+});
