@@ -1,0 +1,61 @@
+import { type EntityMetadata, type EntityProperty, type Platform, ReferenceKind } from '@mikro-orm/core';
+import { Refusal } from './model-error.js';
+import type { Column } from './schema.js';
+import { conversionOf, sqlTypeOf } from './types/property-type.js';
+
+/** The columns of the primary key, in the order of `@id`. */
+export function keyColumns(meta: EntityMetadata, platform: Platform): Column[] {
+  return keyColumnNames(meta).map((name) => columnNamed(meta, name, platform));
+}
+
+/** A foreign key's column has the type of the column that it refers to. */
+export function columnNamed(meta: EntityMetadata, name: string, platform: Platform): Column {
+  const holders = columnHolders(meta, name);
+  const property = holders.find((each) => each.kind === ReferenceKind.SCALAR) ?? holders[0];
+  if (!property) {
+    throw new Refusal(`no property of ${meta.className} maps the column "${name}". Add one; it may be hidden.`);
+  }
+  if (property.kind === ReferenceKind.SCALAR) {
+    return { name, type: conversionOf(property, platform).type, ...placeOf(meta, property, name) };
+  }
+  const index = property.fieldNames.indexOf(name) - (property.polymorphic ? 1 : 0);
+  if (index < 0) return { name, type: { kind: 'text' }, ...placeOf(meta, property, name) };
+  const target = property.targetMeta as EntityMetadata;
+  const { type, sqlType } = columnNamed(target, referencedNames(property, target)[index] as string, platform);
+  return { name, type, ...placeOf(meta, property, name), sqlType };
+}
+
+/** All of a column but its name and the type of its values. */
+export function placeOf(meta: EntityMetadata, property: EntityProperty, name: string): Omit<Column, 'name' | 'type'> {
+  const sqlType = sqlTypeOf(property);
+  if (keyColumnNames(meta).includes(name)) return { sqlType, nullable: false };
+  // In a single table, the rows of other classes leave a subclass's column empty.
+  const nullable = property.nullable === true || meta.root.properties[property.name]?.nullable === true;
+  if (meta.inheritanceType !== 'tpt') return { sqlType, nullable };
+  let table = meta;
+  while (table.tptParent?.properties[property.name]) table = table.tptParent;
+  return { sqlType, nullable, table };
+}
+
+/** The properties that read this column of the entity's table, those that write it first. */
+export function columnHolders(meta: EntityMetadata, name: string): EntityProperty[] {
+  const holds = (property: EntityProperty): boolean =>
+    property.kind === ReferenceKind.SCALAR ? property.persist !== false && !property.formula : holdsKey(property);
+  return Object.values<EntityProperty>(meta.properties)
+    .filter((property) => holds(property) && !property.embeddedPath && property.fieldNames?.includes(name))
+    .sort((a, b) => Number(a.persist === false) - Number(b.persist === false));
+}
+
+/** The columns of `target` that a reference's foreign key holds. */
+export function referencedNames(property: EntityProperty, target: EntityMetadata): string[] {
+  if (!property.polymorphic) return property.referencedColumnNames;
+  return property.targetKey ? (target.properties[property.targetKey]?.fieldNames ?? []) : keyColumnNames(target);
+}
+
+function holdsKey({ kind, owner }: EntityProperty): boolean {
+  return kind === ReferenceKind.MANY_TO_ONE || (kind === ReferenceKind.ONE_TO_ONE && owner);
+}
+
+function keyColumnNames(meta: EntityMetadata): string[] {
+  return [...new Set(meta.getPrimaryProps().flatMap((property) => property.fieldNames))];
+}

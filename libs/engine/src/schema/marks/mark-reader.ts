@@ -1,0 +1,106 @@
+import type { EntityMetadata, MetadataStorage } from '@mikro-orm/core';
+import type { MemberRules } from '../../access/rule.js';
+import { both, bothRules } from './both-rules.js';
+import { storedMarks } from './mark-store.js';
+import type { ClassMarks, EntityMarks, PropertyMarks } from './marks.js';
+
+/** Everything said of one entity or embeddable. */
+export interface MergedMarks extends Omit<ClassMarks, 'role' | 'properties'> {
+  /** More than one is a fault. */
+  readonly roles: readonly ('master' | 'detail')[];
+  readonly properties: ReadonlyMap<string, PropertyMarks>;
+}
+
+const UNMARKED: MergedMarks = { roles: [], properties: new Map() };
+
+/** Gathers marks from decorators, from the `marks` option and from base classes. */
+export class MarkReader {
+  constructor(
+    private readonly metadata: MetadataStorage,
+    private readonly configured: readonly EntityMarks[],
+  ) {}
+
+  /** The marks of a class and its bases, short of the entity `base`, which keeps its own. */
+  read(meta: EntityMetadata, base?: EntityMetadata): MergedMarks {
+    const above = base ? this.ancestry(base) : [];
+    const own = this.ancestry(meta).filter((target) => !above.includes(target));
+    const merged = own.map((target) => this.marksOn(target)).reduceRight(inherit, UNMARKED);
+    return { ...merged, name: this.marksOn(meta.class).name };
+  }
+
+  /** The names of the configured entities that this ORM does not know. */
+  strays(): string[] {
+    const known = new Set([...this.metadata].flatMap((meta) => this.ancestry(meta)));
+    return this.configured.map(classOf).flatMap((target) => (known.has(target) ? [] : [target.name]));
+  }
+
+  /** Nearest first. An entity schema can extend another that its class does not. */
+  ancestry(meta: EntityMetadata): object[] {
+    const classes: object[] = [];
+    for (let at: unknown = meta.class; typeof at === 'function'; at = Object.getPrototypeOf(at)) classes.push(at);
+    const base = meta.extends && this.metadata.find(meta.extends);
+    const above = base && base.class !== meta.class ? this.ancestry(base) : [];
+    return [...classes.filter((target) => !above.includes(target)), ...above];
+  }
+
+  private marksOn(target: object): MergedMarks {
+    const configured = this.configured.filter((marks) => classOf(marks) === target);
+    return [...storedMarks(target), ...configured].reduce(amend, UNMARKED);
+  }
+}
+
+function classOf({ entity }: EntityMarks): { readonly name: string } {
+  return typeof entity === 'function' ? entity : entity.meta.class;
+}
+
+/** On one class, a later mark replaces an earlier one for the same action. */
+function amend(merged: MergedMarks, marks: ClassMarks): MergedMarks {
+  const properties = Object.entries(marks.properties ?? {}) as [string, PropertyMarks][];
+  return {
+    name: marks.name ?? merged.name,
+    roles: [...new Set([...merged.roles, ...(marks.role ? [marks.role] : [])])],
+    guards: [...(merged.guards ?? []), ...(marks.guards ?? [])],
+    access: combine(merged.access, marks.access, (a, b) => ({ ...a, ...b })),
+    properties: mergeProperties(merged.properties, properties, (a, b) => ({ ...a, ...b })),
+  };
+}
+
+/** A subclass adds to its base's rules, and never lifts them. */
+function inherit(base: MergedMarks, own: MergedMarks): MergedMarks {
+  return {
+    roles: own.roles.length > 0 ? own.roles : base.roles,
+    guards: [...(base.guards ?? []), ...(own.guards ?? [])],
+    access: combine(base.access, own.access, bothRules),
+    properties: mergeProperties(base.properties, own.properties, bothMemberRules),
+  };
+}
+
+/** The marks of several classes, or of several names, that stand for one property. */
+export function allMarks(marks: readonly (PropertyMarks | undefined)[]): PropertyMarks {
+  return marks.reduce<PropertyMarks>((all, each) => mergeProperty(all, each ?? {}, bothMemberRules), {});
+}
+
+type MergeRules = (earlier: MemberRules, later: MemberRules) => MemberRules;
+
+function mergeProperties(
+  earlier: ReadonlyMap<string, PropertyMarks>,
+  later: Iterable<[string, PropertyMarks]>,
+  mergeRules: MergeRules,
+): Map<string, PropertyMarks> {
+  const merged = new Map(earlier);
+  for (const [name, marks] of later) merged.set(name, mergeProperty(merged.get(name) ?? {}, marks, mergeRules));
+  return merged;
+}
+
+function mergeProperty(earlier: PropertyMarks, later: PropertyMarks, mergeRules: MergeRules): PropertyMarks {
+  const checks = combine(earlier.checks, later.checks, (a, b) => [...a, ...b]);
+  return { ...earlier, ...later, checks, access: combine(earlier.access, later.access, mergeRules) };
+}
+
+function bothMemberRules(a: MemberRules, b: MemberRules): MemberRules {
+  return { ...a, ...b, read: both(a.read, b.read), write: both(a.write, b.write) };
+}
+
+function combine<T>(a: T | undefined, b: T | undefined, merge: (a: T, b: T) => T): T | undefined {
+  return a && b ? merge(a, b) : (a ?? b);
+}

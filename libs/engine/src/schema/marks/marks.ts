@@ -1,0 +1,63 @@
+import type { EntityClass, EntitySchema } from '@mikro-orm/core';
+import type { Context, EntityRules, MemberRules } from '../../access/rule.js';
+import type { Check } from '../schema.js';
+import type { TypeName } from '../types/type-names.js';
+
+export interface EntityOptions {
+  /** What clients call it, where that is not the class's name. */
+  readonly name?: string;
+  /** Nest guards that see every instruction on this entity. */
+  readonly guards?: readonly unknown[];
+}
+
+export interface LinkedOptions {
+  /** `batch` reads the relation in a second statement, over all the parents' keys at once. */
+  readonly fetch?: 'batch';
+}
+
+export interface OwnedOptions extends LinkedOptions {
+  /** Lets a new detail take the place of the one that a reference already holds. */
+  readonly replace?: boolean;
+}
+
+export interface ComputedOptions {
+  readonly type: TypeName;
+  /** The properties that the getter or the resolver reads. */
+  readonly needs?: readonly string[];
+  /** A Nest provider whose `resolve(rows, context)` gives one value for each row, in order. */
+  readonly resolver?: unknown;
+}
+
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- apps annotate the row with their own entity
+export type Derivation = (row: any, context: Context) => unknown;
+
+/** What the property decorators say, as plain configuration. */
+export interface PropertyMarks extends OwnedOptions {
+  readonly relation?: 'owned' | 'linked';
+  readonly checks?: readonly { readonly check: Check; readonly message?: string }[];
+  readonly derive?: { readonly from: Derivation; readonly onUpdate?: boolean };
+  readonly access?: MemberRules;
+  readonly computed?: ComputedOptions;
+}
+
+/** What the decorators of a class and its properties say, as plain configuration. */
+export interface ClassMarks<Name extends string = string> extends EntityOptions {
+  /** Absent on an embeddable, and on a subclass that inherits it. */
+  readonly role?: 'master' | 'detail';
+  readonly access?: EntityRules;
+  readonly properties?: { readonly [name in Name]?: PropertyMarks };
+}
+
+/** One entry of the `marks` option. */
+export interface EntityMarks extends ClassMarks {
+  readonly entity: EntityClass | { readonly meta: { readonly class: EntityClass } };
+}
+
+/** Marks an entity that has no fields to decorate. A name that is not a property is for a computed field. */
+export function defineMarks<T>(
+  // eslint-disable-next-line @typescript-eslint/no-explicit-any -- whatever the schema extends
+  entity: EntityClass<T> | EntitySchema<T, any>,
+  marks: ClassMarks<NoInfer<(keyof T & string) | (string & {})>>,
+): EntityMarks {
+  return { ...marks, entity } as EntityMarks;
+}

@@ -1,0 +1,77 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { EntityProperty } from '@mikro-orm/core';
+import { addComputedFields } from './computed.js';
+import { type Draft, type EntityDraft, isExposed } from './draft.js';
+import { buildField } from './fields.js';
+import { checkPropertyMarks } from './marks/check-marks.js';
+import type { PropertyMarks } from './marks/marks.js';
+import { Refusal } from './model-error.js';
+import { isHidden, isRelation, marksFor, publicName } from './properties.js';
+import { buildRelations } from './relations.js';
+
+/** Gives an entity its base's members, then its own. */
+export function addMembers(draft: Draft, owner: EntityDraft): void {
+  const { entity, meta, base } = owner;
+  for (const [name, member] of base?.entity.members ?? []) entity.members.set(name, member);
+
+  const properties = Object.values<EntityProperty>(meta.properties).filter(isDeclared);
+  for (const property of properties) {
+    const marks = marksFor(property, [owner.marks]);
+    const found = base?.meta.properties[property.name];
+    const inherited = found && isDeclared(found) ? found : undefined;
+    const marked = marks.relation !== undefined || marks.access !== undefined;
+    const visible = !isHidden(inherited ?? property) && (!isRelation(property) || marked);
+    draft.attempt(`${meta.className}.${publicName(property)}`, isExposed(owner) && visible, () => {
+      if (inherited) checkRedeclaration(draft, owner, property, inherited, marks);
+      else addMember(draft, owner, property, marks);
+    });
+  }
+  addComputedFields(draft, owner);
+
+  const names = new Set(properties.flatMap((property) => [property.name, publicName(property)]));
+  for (const [name, marks] of owner.marks.properties) {
+    if (!names.has(name) && !marks.computed && isExposed(owner)) {
+      draft.fault(
+        `${meta.className}.${name}`,
+        'it has a mark, but MikroORM does not map it. Map it, or add @Computed.',
+      );
+    }
+  }
+}
+
+/** The ORM also lists the fields of embeddables and of subclasses, and makes up the far end of a many-to-many. */
+function isDeclared(property: EntityProperty): boolean {
+  const madeUp = isRelation(property) && property.persist === false && property.hydrate === false;
+  return !property.embedded && !property.inherited && !madeUp;
+}
+
+function addMember(draft: Draft, owner: EntityDraft, property: EntityProperty, marks: PropertyMarks): void {
+  checkPropertyMarks(marks, isRelation(property));
+  if (marks.computed) return;
+  const members = isRelation(property)
+    ? buildRelations(draft, owner, property, marks)
+    : [buildField(draft, owner, property, marks)];
+  for (const member of members) if (member) owner.entity.members.set(member.name, member);
+}
+
+/** A subclass shares its base's members, so it cannot change what one of them means. */
+function checkRedeclaration(
+  draft: Draft,
+  { entity, base }: EntityDraft,
+  property: EntityProperty,
+  inherited: EntityProperty,
+  { relation, access, checks, derive }: PropertyMarks,
+): void {
+  const baseName = base?.meta.className;
+  const member = draft.memberFor(entity.members, property.name);
+  const sameRole = !relation || (member?.kind === 'relation' && !member.hidden && member.role === relation);
+  if (!sameRole || access || checks || derive) {
+    throw new Refusal(`${baseName} declares it, so its marks go there. A rule there can test @type.`);
+  }
+  if (isHidden(property) && member?.hidden === false) {
+    throw new Refusal(`it is hidden here but not in ${baseName}. Hide it there, or give it a rule that tests @type.`);
+  }
+  if (!isDeepStrictEqual(property.fieldNames, inherited.fieldNames)) {
+    throw new Refusal(`it has another column than in ${baseName}. Give the property another name.`);
+  }
+}
