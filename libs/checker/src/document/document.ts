@@ -1,0 +1,75 @@
+import type { ValueType } from '../model/value-type.js';
+
+/** What `GET schema` answers: the model as one caller may use it. A flag that is absent is false. */
+export interface SchemaDocument {
+  /** Raised when a change would mislead an older reader. */
+  readonly version: 1;
+  readonly masters: readonly string[];
+  readonly all: Readonly<Record<string, EntityDocument>>;
+  readonly functions: readonly FunctionDocument[];
+  readonly operations?: readonly string[];
+}
+
+export interface EntityDocument {
+  readonly name: string;
+  readonly type: 'master' | 'detail';
+  /** The type of `@id`. Absent for an entity without a key. */
+  readonly id?: TypeDocument;
+  /** Inherited members are listed again in each subclass. */
+  readonly fields: Readonly<Record<string, FieldDocument>>;
+  readonly refs: Readonly<Record<string, RelationDocument>>;
+  readonly cols: Readonly<Record<string, RelationDocument>>;
+  /** The sets of members that identify a row, as `upsert ... by` takes them. */
+  readonly uniqueKeys: readonly (readonly string[])[];
+  readonly base?: string;
+  readonly abstract?: true;
+  readonly readonly?: true;
+  readonly description?: string;
+}
+
+export interface MemberDocument {
+  readonly name: string;
+  /** False where clients never write it. */
+  readonly input: boolean;
+  /** A create may leave it out. */
+  readonly optional?: true;
+  readonly nullable?: true;
+  /** A rule can make it null on some rows, whatever is stored. */
+  readonly masked?: true;
+  readonly unique?: true;
+  readonly primary?: true;
+  readonly description?: string;
+}
+
+export interface FieldDocument extends MemberDocument {
+  readonly type: ValueType['kind'];
+  readonly valueType: TypeDocument;
+  readonly lazy?: true;
+  readonly computed?: true;
+  /** What clients get is the serializer's. `raw` says whether expressions may use the stored value. */
+  readonly serializer?: { readonly raw: boolean };
+}
+
+export interface RelationDocument extends MemberDocument {
+  readonly type: 'owned' | 'linked';
+  /** The target's name. */
+  readonly ref: string;
+  /** This reference is the detail's `@parent`. */
+  readonly parent?: true;
+  /** The target's property for the way back. */
+  readonly inverse?: string;
+}
+
+export interface FunctionDocument {
+  readonly name: string;
+  readonly args: readonly TypeDocument[];
+  readonly returns: TypeDocument;
+}
+
+/** A `ValueType` as plain JSON. */
+export type TypeDocument =
+  | Exclude<ValueType, { readonly kind: 'array' | 'tuple' | 'embeddable' | 'custom' }>
+  | { readonly kind: 'array'; readonly item: TypeDocument }
+  | { readonly kind: 'tuple'; readonly items: readonly TypeDocument[] }
+  | { readonly kind: 'embeddable'; readonly fields: Readonly<Record<string, FieldDocument>> }
+  | { readonly kind: 'custom'; readonly stored: TypeDocument };
