@@ -62,6 +62,8 @@ export interface Input extends Typed {
   readonly path?: readonly (string | number)[];
   /** What it is compared with or given to, for the message when it does not fit. */
   readonly place?: string;
+  /** Runs on the value before it is read as `type`. May throw an FcError. */
+  readonly decode?: (value: unknown) => unknown;
   readonly span?: Span;
 }
 

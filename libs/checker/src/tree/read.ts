@@ -42,6 +42,8 @@ export interface ObjectOutput {
   readonly kind: 'object';
   readonly row: Row;
   readonly entries: readonly Entry[];
+  /** Set on fields picked from an embeddable or from JSON: the object is null unless this holds. */
+  readonly when?: Expr;
 }
 
 export interface Entry {

@@ -1,0 +1,118 @@
+import { didYouMean, FcError, type Span, type syntax } from '#language';
+import { family } from '../model/hierarchy.js';
+import type { Entity, Field, Member } from '../model/model.js';
+import type { EmbeddableType } from '../model/value-type.js';
+import type { Environment } from './environment.js';
+import { shorten } from './errors.js';
+
+const META_NAMES = ['@id', '@type', '@gid'];
+
+/** The model's names as one caller sees them, and a record of those that a statement reads. */
+export class Catalog {
+  readonly reads = new Map<Entity, Set<string>>();
+
+  constructor(private readonly environment: Environment) {}
+
+  findEntity(name: string): Entity | undefined {
+    const entity = this.environment.model.entities.get(name);
+    return entity && this.exists(entity) ? entity : undefined;
+  }
+
+  findMember(entity: Entity, name: string): Member | undefined {
+    const member = entity.members.get(name);
+    return member && this.memberExists(member) ? member : undefined;
+  }
+
+  entity(name: syntax.Name): Entity {
+    const entity = this.findEntity(name.text);
+    if (entity) return entity;
+    const names = this.readableEntities().map((each) => each.name);
+    const hint = didYouMean(name.text, names) ?? didYouMean(name.text.replace(/s$/, ''), names);
+    throw unknownName(`There is no entity "${shorten(name.text)}".`, name, hint);
+  }
+
+  /** `others` are further names that would have been right in this place. */
+  member(entity: Entity, name: syntax.Name, others: Iterable<string> = []): Member {
+    const member = this.findMember(entity, name.text);
+    if (member) return member;
+    const names = [...entity.members].filter(([, each]) => this.canRead(each)).map(([key]) => key);
+    const hint = this.subclassHint(entity, name.text) ?? didYouMean(name.text, [...names, ...others, ...META_NAMES]);
+    throw unknownName(`${entity.name} has no field "${shorten(name.text)}".`, name, hint);
+  }
+
+  /** A field of an embeddable, checked for reading. */
+  embedded(entity: Entity, owner: string, type: EmbeddableType, name: syntax.Name): Field {
+    const field = type.fields.get(name.text);
+    if (!field || !this.memberExists(field)) {
+      const names = this.readableFields(type).map((each) => each.name);
+      throw unknownName(`"${owner}" has no field "${shorten(name.text)}".`, name, didYouMean(name.text, names));
+    }
+    this.assertReadable(entity, field, name.span);
+    return field;
+  }
+
+  readableEntities(): Entity[] {
+    return [...this.environment.model.entities.values()].filter((entity) => this.canReadEntity(entity));
+  }
+
+  readableFields(owner: Entity | EmbeddableType): Field[] {
+    const members: Member[] = [...('members' in owner ? owner.members : owner.fields).values()];
+    return members.filter((member): member is Field => member.kind === 'field' && this.canRead(member));
+  }
+
+  canReadEntity(entity: Entity): boolean {
+    return this.exists(entity) && this.environment.view.entity(entity);
+  }
+
+  /** Refuses what the caller may not read, and records the rest. A relation touches its target too. */
+  touch(entity: Entity, member?: Member, span?: Span): void {
+    if (!this.environment.view.entity(entity)) {
+      throw new FcError('FORBIDDEN', `You may not read ${entity.name}.`, { span });
+    }
+    if (member) this.assertReadable(entity, member, span);
+    this.record(entity, member);
+    if (member?.kind !== 'field') return;
+    for (const need of member.needs ?? []) if (need.kind === 'relation') this.record(entity, need);
+  }
+
+  assertReadable(entity: Entity, member: Member, span?: Span): void {
+    if (this.isAllowed(member)) return;
+    throw new FcError('FORBIDDEN', `You may not read "${member.name}" of ${entity.name}.`, { span });
+  }
+
+  private record(entity: Entity, member?: Member): void {
+    const names = this.reads.get(entity) ?? new Set<string>();
+    this.reads.set(entity, member ? names.add(member.name) : names);
+    if (member?.kind === 'relation') this.record(member.target);
+  }
+
+  private subclassHint(entity: Entity, name: string): string | undefined {
+    const owner = family(entity).find((each) => {
+      const member = each.members.get(name);
+      return member && this.canReadEntity(each) && this.canRead(member);
+    });
+    return owner && `Only ${owner.name} has it: query ${owner.name}, or select "... on ${owner.name} { ${name} }".`;
+  }
+
+  private canRead(member: Member): boolean {
+    return this.memberExists(member) && this.isAllowed(member);
+  }
+
+  private isAllowed(member: Member): boolean {
+    const { view } = this.environment;
+    return view.member(member) && (member.kind === 'field' || view.entity(member.target));
+  }
+
+  private exists(entity: Entity): boolean {
+    return entity.role !== 'hidden' || this.environment.audience === 'rule';
+  }
+
+  private memberExists(member: Member): boolean {
+    if (this.environment.audience === 'rule') return true;
+    return !member.hidden && (member.kind === 'field' || this.exists(member.target));
+  }
+}
+
+export function unknownName(message: string, name: syntax.Name, hint: string | undefined): FcError {
+  return new FcError('UNKNOWN_NAME', message, { span: name.span, hint });
+}

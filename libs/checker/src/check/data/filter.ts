@@ -1,0 +1,145 @@
+import { didYouMean, type syntax } from '#language';
+import type { ValueType } from '../../model/value-type.js';
+import type { Expr } from '../../tree/expr.js';
+import { invalidValue, shorten } from '../errors.js';
+import { checkCollection } from '../expression/collection.js';
+import { follow, valueAt } from '../expression/route.js';
+import { exists, join, not } from '../nodes.js';
+import type { Scope } from '../scope.js';
+import { recordInput } from '../typing/fit.js';
+import { referenceTo } from '../typing/operand.js';
+import { BOOLEAN, JSON_VALUE } from '../typing/types.js';
+import { COMPARISONS, entriesOf, filterShape, holdsLists, isFlag, VALUE_OPERATORS } from './filter-shape.js';
+
+const QUANTIFIERS = ['$some', '$none', '$every'];
+const OPERATORS = [...VALUE_OPERATORS, '$and', '$or', '$not', ...QUANTIFIERS];
+
+/** A place inside a filter: `at` points into the argument, and `steps` lead from the scope's row to what is tested. */
+interface Place {
+  readonly at: syntax.Parameter;
+  readonly steps: readonly syntax.Name[];
+  readonly scope: Scope;
+}
+
+type Entry = readonly [key: string, value: unknown];
+
+/** An argument that stands where a condition would. Each test in it is checked as the text that it stands for. */
+export function checkFilterArgument(node: syntax.Parameter, scope: Scope): Expr {
+  const { context, entity } = scope;
+  const { inputs, limits } = context.environment;
+  const reference = referenceTo(node);
+  context.dataInputs.push({ name: node.name, kind: 'filter', entity, span: node.span });
+  if (!inputs) return { ...recordInput({ kind: 'input', type: JSON_VALUE, ...reference }, context), type: BOOLEAN };
+  const value = inputs.peek(reference, (each) => filterShape(each, limits, node.span));
+  if (isFlag(value)) return recordInput({ kind: 'input', type: BOOLEAN, ...reference }, context);
+  return filter(value, { at: node, steps: [], scope });
+}
+
+function filter(value: unknown, place: Place): Expr {
+  const entries = entriesOf(value);
+  if (!entries) throw fault(place, 'must be a filter object', 'For example { "name": "X" }, or {} for every row.');
+  assertNotEmpty(entries, place);
+  return conditions(entries, place);
+}
+
+function conditions(entries: readonly Entry[], place: Place): Expr {
+  const checked = entries.map(([key, value]) => condition(key, value, inside(place, key)));
+  return join('and', checked);
+}
+
+function condition(key: string, value: unknown, place: Place): Expr {
+  place.scope.context.budget.spend({ nodes: 1 }, place.at.span);
+  if (key === '$not') return not(filter(value, place));
+  if (key === '$and' || key === '$or') {
+    if (!Array.isArray(value)) throw fault(place, 'must be a list of filters');
+    assertNotEmpty(value, place);
+    const parts = value.map((item, index) => filter(item, inside(place, index)));
+    return join(key === '$and' ? 'and' : 'or', parts);
+  }
+  if (QUANTIFIERS.includes(key)) return quantifier(key, place, (rows) => filter(value, rows));
+  if (VALUE_OPERATORS.includes(key)) return valueTest(key, value, place);
+  if (key.startsWith('$')) {
+    throw fault(place, 'is not an operator', didYouMean(key, OPERATORS) ?? `There are: ${OPERATORS.join(' ')}.`);
+  }
+  return member(value, { ...place, steps: [...place.steps, { text: key, span: place.at.span }] });
+}
+
+function member(value: unknown, place: Place): Expr {
+  const { many, type } = inspect(place);
+  const entries = entriesOf(value);
+  if (!entries) return valueTest(Array.isArray(value) && meansAnyOf(value, type) ? '$in' : '$eq', value, place);
+  assertNotEmpty(entries, place);
+  if (!many) return conditions(entries, place);
+
+  const aboutAll = ([key]: Entry): boolean => QUANTIFIERS.includes(key) || VALUE_OPERATORS.includes(key);
+  const aboutOne = entries.filter((entry) => !aboutAll(entry));
+  const sameRow = aboutOne.length > 0 ? quantifier('$some', place, (rows) => conditions(aboutOne, rows)) : undefined;
+  const others = entries.filter(aboutAll).map(([key, each]) => condition(key, each, inside(place, key)));
+  return join('and', [sameRow, ...others]);
+}
+
+function quantifier(key: string, place: Place, check: (rows: Place) => Expr): Expr {
+  if (place.steps.length === 0 || !inspect(place).relation) {
+    throw fault(place, 'must stand under a relation', `For example { "tracks": { "${key}": { "name": "X" } } }.`);
+  }
+  const { rows, scope } = checkCollection(pathTo(place), key, place.scope);
+  const holds = check({ at: place.at, steps: [], scope });
+  const found = exists(rows, key === '$every' ? not(holds) : holds);
+  return key === '$some' ? found : not(found);
+}
+
+function valueTest(key: string, value: unknown, place: Place): Expr {
+  const { at, scope } = place;
+  if (place.steps.length === 0) {
+    throw fault(place, 'must stand under a field', `For example { "name": { "${key}": ... } }.`);
+  }
+  const { span } = at;
+  const operand = pathTo(place);
+  const check = (node: syntax.Expression): Expr => scope.context.condition(node, scope);
+  if (key === '$in' || key === '$nin') return check({ kind: 'in', negated: key === '$nin', operand, list: at, span });
+  if (key === '$like' || key === '$ilike') {
+    return check({ kind: 'like', negated: false, ignoreCase: key === '$ilike', operand, pattern: at, span });
+  }
+  const operator = COMPARISONS[key as keyof typeof COMPARISONS];
+  return check({
+    kind: 'comparison',
+    operator,
+    left: operand,
+    right: value === null ? { kind: 'null', span } : at,
+    span,
+  });
+}
+
+/** What the steps lead to. Among groups they name keys, which the test itself resolves. */
+function inspect(place: Place): { relation?: boolean; many?: boolean; type?: ValueType } {
+  const { scope } = place;
+  if (scope.group) return {};
+  const route = follow(scope.entity, pathTo(place), scope);
+  const { type } = valueAt({ row: scope.row, steps: route.relations }, route, scope.context);
+  const relation = route.rest.length === 0;
+  return { relation, many: relation && route.throughMany > 0, type };
+}
+
+/** A list stands for `$in`, unless the field's own values are lists. */
+function meansAnyOf(items: readonly unknown[], type: ValueType | undefined): boolean {
+  return type?.kind === 'tuple' ? holdsLists(items) : type?.kind !== 'array' && type?.kind !== 'json';
+}
+
+function assertNotEmpty(parts: readonly unknown[], place: Place): void {
+  if (parts.length > 0 || !place.scope.refuseEmpty) return;
+  const hint = 'JSON drops undefined values. To change every row on purpose, write the filter | true |.';
+  throw fault(place, 'has no condition in it', hint);
+}
+
+function inside(place: Place, key: string | number): Place {
+  return { ...place, at: { ...place.at, path: [...(place.at.path ?? []), key] } };
+}
+
+function pathTo({ steps, at }: Place): syntax.Path {
+  return { kind: 'path', up: 0, steps, span: at.span };
+}
+
+function fault({ at }: Place, problem: string, hint?: string): Error {
+  const path = (at.path ?? []).map((key) => (typeof key === 'number' ? `[${key}]` : `.${shorten(key)}`)).join('');
+  return invalidValue(`?${at.name}${path} ${problem}.`, at.span, hint);
+}

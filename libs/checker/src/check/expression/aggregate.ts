@@ -1,0 +1,110 @@
+import type { syntax } from '#language';
+import type { ValueType } from '../../model/value-type.js';
+import type { AggregateName, Expr } from '../../tree/expr.js';
+import { describeType } from '../../values/describe-type.js';
+import { invalidQuery, labelOf } from '../errors.js';
+import { both, exists, isPresent, not } from '../nodes.js';
+import { type Context, type Scope, spendSteps } from '../scope.js';
+import { fitNumber, settle } from '../typing/fit.js';
+import { type Operand, operandOf } from '../typing/operand.js';
+import { FLOAT, INTEGER, isMoment, isNumeric, isTextual, widestNumber } from '../typing/types.js';
+import { checkCollection, collect, leadingEntity, sourceOf } from './collection.js';
+import { follow, valueAt } from './route.js';
+
+export type Quantifier = 'some' | 'none' | 'every';
+export type Arguments = readonly [syntax.Expression, ...syntax.Expression[]];
+type Measure = Exclude<AggregateName, 'count'>;
+
+export function checkQuantifier(name: Quantifier, [source, condition]: Arguments, scope: Scope): Expr {
+  const { rows, where, scope: inner } = checkCollection(source, name, scope);
+  const holds = optionalCondition(condition, inner);
+  const found = exists(rows, both(where, holds && name === 'every' ? not(holds) : holds));
+  return name === 'some' ? found : not(found);
+}
+
+export function checkCount(node: syntax.Call, scope: Scope): Expr {
+  const [first, condition] = node.args;
+  const rows = groupedRows(first, scope);
+  if (rows) {
+    const where = both(first && counted(first, rows), optionalCondition(condition, rows));
+    return { kind: 'groupAggregate', type: INTEGER, name: 'count', row: rows.row, where };
+  }
+  if (!first) {
+    const hint = 'Count a collection, as in count(tracks), or the rows themselves: Entity group { n: count() }.';
+    throw invalidQuery('count() without a collection needs "group".', node.span, hint);
+  }
+  const collection = checkCollection(first, 'count', scope);
+  const where = both(collection.where, optionalCondition(condition, collection.scope));
+  return { kind: 'aggregate', type: INTEGER, name: 'count', rows: collection.rows, where };
+}
+
+export function checkMeasure(name: Measure, [first, second, third]: Arguments, scope: Scope): Expr {
+  const { context } = scope;
+  const rows = groupedRows(first, scope);
+  if (rows) {
+    if (third) throw invalidQuery(`Over a group, "${name}" takes a value and at most a condition.`, third.span);
+    const measured = measure(name, context.operand(first, rows), context);
+    return { kind: 'groupAggregate', name, row: rows.row, ...measured, where: optionalCondition(second, rows) };
+  }
+  if (!second) return shortMeasure(name, first, scope);
+  const collection = checkCollection(first, name, scope);
+  const measured = measure(name, context.operand(second, collection.scope), context);
+  const where = both(collection.where, optionalCondition(third, collection.scope));
+  return { kind: 'aggregate', name, rows: collection.rows, ...measured, where };
+}
+
+/** `sum(invoices.total)`: the collection is the path up to its last to-many step. */
+function shortMeasure(name: Measure, node: syntax.Expression, scope: Scope): Expr {
+  const source = node.kind === 'path' ? sourceOf(node, scope) : undefined;
+  if (!source || (source.origin && source.route.throughMany === 0)) {
+    const hint = source
+      ? `For all rows together, write: Entity group { x: ${name}(${labelOf(node)}) }.`
+      : `Name the collection first: ${name}(lines, unitPrice * quantity). Over the rows themselves, add "group".`;
+    throw invalidQuery(`"${labelOf(node)}" is not a path through a collection.`, node.span, hint);
+  }
+  const { relations, throughMany, span } = source.route;
+  const { rows, where, scope: inner } = collect(source, relations.slice(0, throughMany), scope);
+  const steps = relations.slice(throughMany);
+  spendSteps(inner, steps.length, steps.length, span);
+  const value = operandOf(node, valueAt({ row: rows.row, steps }, source.route, scope.context));
+  return { kind: 'aggregate', name, rows, ...measure(name, value, scope.context), where };
+}
+
+/** The scope of the group's rows, unless the aggregate is over something else: an entity, or a path from `^`. */
+function groupedRows(first: syntax.Expression | undefined, scope: Scope): Scope | undefined {
+  const rows = scope.group?.rows;
+  if (!rows || first?.kind !== 'path') return rows;
+  if (first.up > 0 || leadingEntity(first, scope)) return undefined;
+  return follow(rows.entity, first, rows).throughMany > 0 ? undefined : rows;
+}
+
+/** In a group, `count(x)` counts the rows where a condition holds or, as in SQL, where a value is not null. */
+function counted(node: syntax.Expression, rows: Scope): Expr {
+  if (node.kind === 'parameter') return rows.context.condition(node, rows);
+  const value = settle(rows.context.operand(node, rows), rows.context);
+  return value.type.kind === 'boolean' ? value : isPresent(value);
+}
+
+function measure(name: Measure, operand: Operand, context: Context): { type: ValueType; value: Expr } {
+  if (name === 'sum' || name === 'avg' || operand.kind === 'json') {
+    const value = fitNumber(operand, name, context);
+    return { type: name === 'avg' ? FLOAT : sumType(value.type), value };
+  }
+  const value = settle(operand, context);
+  if (hasExtremes(value.type)) return { type: value.type, value };
+  const message = `"${labelOf(operand.node)}" is ${describeType(value.type)}, but "${name}" takes numbers, text or times.`;
+  throw invalidQuery(message, operand.node.span);
+}
+
+function sumType(type: ValueType): ValueType {
+  return type.kind === 'decimal' ? { ...type, precision: undefined } : widestNumber([type]);
+}
+
+function hasExtremes(type: ValueType): boolean {
+  if (type.kind === 'custom') return hasExtremes(type.stored);
+  return isNumeric(type) || isTextual(type) || isMoment(type) || type.kind === 'time' || type.kind === 'interval';
+}
+
+function optionalCondition(node: syntax.Expression | undefined, scope: Scope): Expr | undefined {
+  return node && scope.context.condition(node, scope);
+}

@@ -1,0 +1,48 @@
+import type { syntax } from '#language';
+import type { ValueType } from '../../model/value-type.js';
+import type { Expr } from '../../tree/expr.js';
+import { invalidQuery } from '../errors.js';
+import type { Context, Scope } from '../scope.js';
+import { fit, fitNumber } from '../typing/fit.js';
+import { guess } from '../typing/guess.js';
+import type { Operand } from '../typing/operand.js';
+import { DATETIME, FLOAT, INTERVAL, isMoment, widestNumber } from '../typing/types.js';
+
+export function checkArithmetic(node: syntax.Arithmetic, scope: Scope): Expr {
+  const { context } = scope;
+  const { operator } = node;
+  const first = context.operand(node.left, scope);
+  const second = context.operand(node.right, scope);
+  const timed = operator === '+' || operator === '-' ? timeTypes(node, first, second, context) : undefined;
+  const left = timed ? fit(first, timed[0], operator, context) : fitNumber(first, operator, context);
+  const right = timed ? fit(second, timed[1], operator, context) : fitNumber(second, operator, context);
+  const numeric = operator === '/' ? FLOAT : widestNumber([left.type, right.type]);
+  const type = timed ? (timed.includes(DATETIME) ? DATETIME : INTERVAL) : numeric;
+  return { kind: 'arithmetic', type, operator, left, right };
+}
+
+export function checkNegate(node: syntax.Negate, scope: Scope): Expr {
+  const operand = fitNumber(scope.context.operand(node.operand, scope), '-', scope.context);
+  return { kind: 'call', type: widestNumber([operand.type]), name: 'negate', args: [operand] };
+}
+
+/** The types of both sides where either is a moment or a duration. */
+function timeTypes(
+  node: syntax.Arithmetic,
+  first: Operand,
+  second: Operand,
+  context: Context,
+): readonly [ValueType, ValueType] | undefined {
+  const [left, right] = [first, second].map((operand) => timeType(operand, context));
+  if (!left && !right) return undefined;
+  if (right !== DATETIME) return left === INTERVAL && !right ? [INTERVAL, INTERVAL] : [left ?? DATETIME, INTERVAL];
+  if (left !== DATETIME && node.operator === '+') return [INTERVAL, DATETIME];
+  const hint = 'Move one of them by a duration and compare: end > start + #P3D.';
+  throw invalidQuery('Only a duration can be added to a date or taken from it.', node.span, hint);
+}
+
+function timeType(operand: Operand, context: Context): ValueType | undefined {
+  const type = operand.kind === 'input' ? undefined : guess(operand, context);
+  if (type?.kind === 'interval') return INTERVAL;
+  return type && isMoment(type) ? DATETIME : undefined;
+}

@@ -1,0 +1,46 @@
+import { didYouMean, type syntax } from '#language';
+import { unknownName } from '../catalog.js';
+import { invalidQuery, shorten } from '../errors.js';
+import type { Scope } from '../scope.js';
+import type { Operand } from '../typing/operand.js';
+import { FUNCTIONS, signatureOf } from './functions.js';
+
+/** What people who know SQL or JavaScript try first. */
+const OTHER_NAMES: ReadonlyMap<string, string> = new Map(
+  Object.entries({
+    some: ['any', 'exists'],
+    every: ['all'],
+    avg: ['average', 'mean'],
+    count: ['size'],
+    length: ['len', 'char_length'],
+    lower: ['lcase', 'tolowercase'],
+    upper: ['ucase', 'touppercase'],
+    coalesce: ['ifnull', 'isnull', 'nvl'],
+    contains: ['includes'],
+    now: ['today', 'getdate'],
+    ceil: ['ceiling'],
+  }).flatMap(([ours, theirs]) => theirs.map((name) => [name, ours] as const)),
+);
+
+export function checkCall(node: syntax.Call, scope: Scope): Operand {
+  const name = node.name.text.toLowerCase();
+  const own = scope.context.environment.model.functions.get(name);
+  const signature = FUNCTIONS.get(name) ?? (own && signatureOf(own));
+  if (!signature) throw unknownFunction(node.name, scope);
+  const [least, most] = signature.arity;
+  if (node.args.length >= least && node.args.length <= most) return signature.check(node, scope);
+  const message = `"${signature.name}" takes ${describeArity(least, most)}, not ${node.args.length}.`;
+  throw invalidQuery(message, node.span, `Write ${signature.name}(${signature.usage}).`);
+}
+
+function describeArity(least: number, most: number): string {
+  if (most === Infinity) return `${least} or more arguments`;
+  return least === most ? `${least} argument${least === 1 ? '' : 's'}` : `${least} to ${most} arguments`;
+}
+
+function unknownFunction(name: syntax.Name, { context }: Scope): Error {
+  const names = [...FUNCTIONS.values(), ...context.environment.model.functions.values()].map((each) => each.name);
+  const ours = OTHER_NAMES.get(name.text.toLowerCase());
+  const hint = ours ? `Did you mean "${ours}"?` : didYouMean(name.text, names);
+  return unknownName(`There is no function "${shorten(name.text)}".`, name, hint ?? `There are: ${names.join(', ')}.`);
+}

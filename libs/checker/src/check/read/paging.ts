@@ -1,0 +1,71 @@
+import { limitExceeded, type syntax } from '#language';
+import type { ValueType } from '../../model/value-type.js';
+import type { Expr } from '../../tree/expr.js';
+import type { Count, Position, Read, SortKey } from '../../tree/read.js';
+import { readValue } from '../../values/read-value.js';
+import { invalidQuery, invalidValue } from '../errors.js';
+import { literalValue } from '../literal.js';
+import { partsOf } from '../nodes.js';
+import type { Context, Scope } from '../scope.js';
+import { recordInput } from '../typing/fit.js';
+import { referenceTo } from '../typing/operand.js';
+import { TEXT } from '../typing/types.js';
+
+type Paging = Pick<Read, 'limit' | 'position' | 'total' | 'cursors'>;
+
+export function checkPaging(clauses: syntax.Clauses, sort: readonly SortKey[], scope: Scope): Paging {
+  const { limit, position, with: extras } = clauses;
+  if (position?.kind === 'page' && !limit) {
+    throw invalidQuery('"page" needs "limit", the size of a page.', position.span, 'For example: limit 20 page 2.');
+  }
+  assertCursorsApply(clauses, sort, scope);
+  return {
+    limit: limit && checkLimit(limit, scope.context),
+    position: position && checkPosition(position, scope.context),
+    total: extras?.total,
+    cursors: extras?.cursors,
+  };
+}
+
+function assertCursorsApply(clauses: syntax.Clauses, sort: readonly SortKey[], { parent, entity }: Scope): void {
+  const seek = clauses.position?.kind === 'after' || clauses.position?.kind === 'before' ? clauses.position : undefined;
+  const span = seek?.span ?? (clauses.with?.cursors ? clauses.with.span : undefined);
+  if (!span) return;
+  const hint = 'Use "page" or "offset".';
+  if (clauses.group) throw invalidQuery('Groups have no cursors.', span, hint);
+  if (!entity.key) throw invalidQuery(`${entity.name} has no primary key, so it has no cursors.`, span, hint);
+  if (sort.some((key) => readsClock(key.value))) {
+    throw invalidQuery('A sort with now() has no cursors.', span, 'Pass the time as an argument.');
+  }
+  if (seek && parent && !parent.single) {
+    const message = `"${seek.kind}" continues one list, but there is a list here for each parent.`;
+    throw invalidQuery(message, span, 'Choose one parent with a target, as in Artist @id == ?id { ... }.');
+  }
+}
+
+function readsClock(expr: Expr): boolean {
+  return (expr.kind === 'call' && expr.name === 'now') || partsOf(expr).some(readsClock);
+}
+
+function checkLimit(node: syntax.Count, context: Context): Count {
+  const { limits } = context.environment;
+  if (node.kind === 'number' && Number(node.text) > limits.rows) throw limitExceeded('rows', limits, node.span);
+  return checkClauseValue(node, countFrom(0), 'limit', context);
+}
+
+function checkPosition({ kind, value }: syntax.Position, context: Context): Position {
+  const type = kind === 'after' || kind === 'before' ? TEXT : countFrom(kind === 'page' ? 1 : 0);
+  return { kind, value: checkClauseValue(value, type, kind, context) };
+}
+
+function countFrom(min: number): ValueType {
+  return { kind: 'integer', min, max: Number.MAX_SAFE_INTEGER };
+}
+
+function checkClauseValue(node: syntax.Expression, type: ValueType, place: string, context: Context): Count {
+  if (node.kind === 'parameter') return recordInput({ kind: 'input', type, place, ...referenceTo(node) }, context);
+  const read = readValue(type, literalValue(node), 'stored', 0);
+  if (read.ok) return { kind: 'constant', type, value: read.value };
+  const fault = type.kind === 'integer' ? `must be a whole number, ${type.min} or more` : read.fault;
+  throw invalidValue(`The value for "${place}" ${fault}.`, node.span);
+}
