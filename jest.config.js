@@ -13,8 +13,8 @@ const swc = {
 export default {
   modulePathIgnorePatterns: ['<rootDir>/dist/', '<rootDir>/bench/'],
   testMatch: ['**/*.spec.ts'],
-  // These have commands of their own: they need a browser, or the registry.
-  testPathIgnorePatterns: ['/node_modules/', '<rootDir>/test/browser/', '<rootDir>/test/package/'],
+  // These have commands of their own: they need a browser, the registry or PgBouncer.
+  testPathIgnorePatterns: ['/node_modules/', '<rootDir>/test/browser/', '<rootDir>/test/package/', '/pgbouncer/'],
   extensionsToTreatAsEsm: ['.ts'],
   transform: { '\\.ts$': ['@swc/jest', swc] },
   moduleNameMapper: {
