@@ -5,3 +5,8 @@ export * from './schema/marks/marks.js';
 export { ModelError } from './schema/model-error.js';
 export type { Schema } from './schema/schema.js';
 export type { TypeName } from './schema/types/type-names.js';
+export { rule } from './access/rule.js';
+export type { Action, BoundRule, EntityRules, MemberRules, Rule } from './access/rule.js';
+export type { Cancellation } from './execute/session.js';
+export type { Caller, ComputedResolver, Instruction } from './request/caller.js';
+export type { Args, EngineRequest, Source } from './request/request.js';

@@ -1,0 +1,71 @@
+import { MikroORM } from '@mikro-orm/core';
+import { getMikroORMToken } from '@mikro-orm/nestjs';
+import { Inject, Logger, Module } from '@nestjs/common';
+import type { DynamicModule, NestModule, OnModuleInit, Provider } from '@nestjs/common';
+import { HttpAdapterHost } from '@nestjs/core';
+import { Engine } from '#engine';
+import { Callers } from './caller/callers.js';
+import { Injectables } from './caller/injectables.js';
+import { FC_OPTIONS, FC_ORM, type FcAsyncOptions, type FcOptions } from './fc.options.js';
+import { FcService, getFcServiceToken } from './fc.service.js';
+import { Gateway } from './gateway.js';
+import { explainBodyErrors } from './http/body-errors.js';
+import { Routes } from './http/routes.js';
+import { asyncOptionsProviders } from './options.providers.js';
+
+@Module({})
+export class FcModule implements NestModule, OnModuleInit {
+  static forRoot(options: FcOptions = {}): DynamicModule {
+    return define(options, [{ provide: FC_OPTIONS, useValue: options }]);
+  }
+
+  static forRootAsync(options: FcAsyncOptions): DynamicModule {
+    return define(options, asyncOptionsProviders(options));
+  }
+
+  constructor(
+    @Inject(Engine) private readonly engine: Engine,
+    @Inject(Routes) private readonly routes: Routes,
+    @Inject(HttpAdapterHost) private readonly host: HttpAdapterHost,
+  ) {}
+
+  /** Nest calls this after it sets up the body parsers and before it adds any route. */
+  configure(): void {
+    explainBodyErrors(this.host.httpAdapter, (url) => this.routes.takesBody(url));
+  }
+
+  onModuleInit(): void {
+    const { closedMasters } = this.engine;
+    if (closedMasters.length === 0) return;
+    new Logger(FcModule.name).warn(
+      `Closed to every caller: ${closedMasters.join(', ')}. Open a master with @Access({ read: true }), ` +
+        'or all of them with the option access: true.',
+    );
+  }
+}
+
+function define({ imports, contextName }: FcOptions, optionsProviders: Provider[]): DynamicModule {
+  const routes = new Routes();
+  const service = getFcServiceToken(contextName);
+  return {
+    module: FcModule,
+    global: true,
+    imports,
+    controllers: routes.controllers,
+    providers: [
+      ...optionsProviders,
+      { provide: FC_ORM, useExisting: contextName ? getMikroORMToken(contextName) : MikroORM },
+      {
+        provide: Engine,
+        useFactory: (orm: MikroORM, options: FcOptions) => new Engine(orm, options),
+        inject: [FC_ORM, FC_OPTIONS],
+      },
+      { provide: Routes, useFactory: (options: FcOptions) => routes.mount(options), inject: [FC_OPTIONS] },
+      { provide: service, useClass: FcService },
+      Callers,
+      Gateway,
+      Injectables,
+    ],
+    exports: [service],
+  };
+}

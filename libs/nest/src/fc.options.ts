@@ -1,0 +1,44 @@
+import type { CanActivate, FactoryProvider, ModuleMetadata, Type } from '@nestjs/common';
+import type { ConsoleOptions } from '#console';
+import type { EngineOptions } from '#engine';
+
+export type Guard = Type<CanActivate> | CanActivate;
+
+/** What Nest has to know before any provider exists. */
+export interface FcWiring {
+  /** Modules that provide what guards and resolvers inject. */
+  readonly imports?: ModuleMetadata['imports'];
+  /** Which MikroORM instance, in an app with several. */
+  readonly contextName?: string;
+}
+
+export interface FcSettings extends EngineOptions {
+  /** The prefix of the routes, `fc` by default. `false` mounts none. */
+  readonly path?: string | false;
+  /** Run once per request to the routes, after the app's global guards. */
+  readonly guards?: readonly Guard[];
+  /** Run for every instruction of every statement; see `getInstruction`. */
+  readonly instructionGuards?: readonly Guard[];
+  /** Gives the values that rules read, once per request, after `guards`. May be async. */
+  // eslint-disable-next-line @typescript-eslint/no-explicit-any -- the request's type depends on the platform and the app
+  readonly context?: (request: any) => object | null | undefined;
+  /** Serves the web console at `GET console`. */
+  readonly console?: boolean | ConsoleOptions;
+}
+
+export interface FcOptions extends FcSettings, FcWiring {}
+
+export interface FcOptionsFactory {
+  createFcOptions(): FcSettings | Promise<FcSettings>;
+}
+
+type SettingsSource =
+  | Pick<FactoryProvider<FcSettings>, 'useFactory' | 'inject'>
+  | { readonly useClass: Type<FcOptionsFactory> }
+  | { readonly useExisting: Type<FcOptionsFactory> };
+
+/** A setting may stand beside the factory or come from it. The factory's wins. */
+export type FcAsyncOptions = FcOptions & SettingsSource;
+
+export const FC_OPTIONS = Symbol('FcOptions');
+export const FC_ORM = Symbol('FcMikroORM');

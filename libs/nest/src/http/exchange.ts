@@ -1,0 +1,31 @@
+import type { IncomingHttpHeaders, ServerResponse } from 'node:http';
+import type { Cancellation } from '#engine';
+
+/** What the requests of Express and Fastify have in common. */
+export interface HttpRequest {
+  readonly headers: IncomingHttpHeaders;
+  readonly params: Readonly<Record<string, string>>;
+  readonly body?: unknown;
+}
+
+/** Express extends Node's response; Fastify wraps it. */
+export type HttpResponse = (ServerResponse | { readonly raw: ServerResponse }) & {
+  header(name: string, value: string): unknown;
+};
+
+/** Tells the engine when the client leaves before its answer is sent. */
+export class Disconnection implements Cancellation {
+  private readonly response: ServerResponse;
+
+  constructor(response: HttpResponse) {
+    this.response = 'raw' in response ? response.raw : response;
+  }
+
+  /** The engine stops listening before the answer is sent, so any `close` that it hears is early. */
+  onCancel(listener: () => void): () => void {
+    const { response } = this;
+    response.on('close', listener);
+    if (response.destroyed) queueMicrotask(listener);
+    return () => response.off('close', listener);
+  }
+}

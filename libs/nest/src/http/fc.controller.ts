@@ -1,0 +1,115 @@
+import { Get, Header, HttpCode, Inject, Post, Req, Res, UseGuards, applyDecorators } from '@nestjs/common';
+import { INTERCEPTORS_METADATA } from '@nestjs/common/constants.js';
+import { ApplicationConfig } from '@nestjs/core';
+import { ExecutionContextHost } from '@nestjs/core/helpers/execution-context-host.js';
+import type { Caller, Source } from '#engine';
+import { Callers } from '../caller/callers.js';
+import { Gateway } from '../gateway.js';
+import { Disconnection, type HttpRequest, type HttpResponse } from './exchange.js';
+import { ApiRoute } from './openapi.js';
+import { readRequest } from './read-request.js';
+import { RouteGuard } from './route.guard.js';
+
+/** Data for Nest to serialize, or the same as JSON text. */
+type Reply = Promise<{ result: unknown } | string>;
+
+type Handler = Source['route'] | 'explain' | 'schema';
+
+const Route = (path: string, summary: string): MethodDecorator =>
+  applyDecorators(Post(path), HttpCode(200), ApiRoute(path, summary));
+
+const Passthrough = (): ParameterDecorator => Res({ passthrough: true });
+
+/**
+ * The routes. They read the body from the request, so that the app's pipes leave it alone.
+ * Each registration of the module mounts a subclass, which inherits the metadata that an app puts on this class.
+ */
+@UseGuards(RouteGuard)
+export class FcController {
+  private intercepted: boolean | undefined;
+
+  constructor(
+    @Inject(Gateway) private readonly gateway: Gateway,
+    @Inject(Callers) private readonly callers: Callers,
+    @Inject(ApplicationConfig) private readonly config: ApplicationConfig,
+  ) {}
+
+  @Route('query', 'Read rows')
+  query(@Req() request: HttpRequest, @Passthrough() response: HttpResponse): Reply {
+    return this.execute('query', request, response);
+  }
+
+  @Route('create', 'Create rows, with the details that they own')
+  create(@Req() request: HttpRequest, @Passthrough() response: HttpResponse): Reply {
+    return this.execute('create', request, response);
+  }
+
+  @Route('update', 'Change rows, their details and their links')
+  update(@Req() request: HttpRequest, @Passthrough() response: HttpResponse): Reply {
+    return this.execute('update', request, response);
+  }
+
+  @Route('delete', 'Delete rows, with the details that they own')
+  delete(@Req() request: HttpRequest, @Passthrough() response: HttpResponse): Reply {
+    return this.execute('delete', request, response);
+  }
+
+  @Route('upsert', 'Create or change rows by a unique key')
+  upsert(@Req() request: HttpRequest, @Passthrough() response: HttpResponse): Reply {
+    return this.execute('upsert', request, response);
+  }
+
+  @Route('run', 'Run a script in one transaction')
+  run(@Req() request: HttpRequest, @Passthrough() response: HttpResponse): Reply {
+    return this.execute('run', request, response);
+  }
+
+  @Route('op/:name', 'Run an operation that the app registered')
+  op(@Req() request: HttpRequest, @Passthrough() response: HttpResponse): Reply {
+    return this.execute('op', request, response);
+  }
+
+  @Route('explain', "Show the SQL and the database's plan for queries")
+  explain(@Req() request: HttpRequest, @Passthrough() response: HttpResponse): Reply {
+    return this.gateway.enter(async (engine) => {
+      const asked = readRequest('run', request);
+      const caller = await this.callerOf('explain', request, response);
+      return { result: await engine.explain({ ...asked, caller, cancellation: new Disconnection(response) }) };
+    });
+  }
+
+  @Get('schema')
+  @Header('Cache-Control', 'private, no-cache')
+  @ApiRoute('schema', 'Describe the entities that the caller may use')
+  schema(@Req() request: HttpRequest, @Passthrough() response: HttpResponse): Reply {
+    return this.gateway.enter(async (engine) => ({
+      result: await engine.describe(await this.callerOf('schema', request, response)),
+    }));
+  }
+
+  private execute(route: Source['route'], request: HttpRequest, response: HttpResponse): Reply {
+    return this.gateway.enter(async (engine) => {
+      const asked = readRequest(route, request);
+      const caller = await this.callerOf(route, request, response);
+      const answer = await engine.execute({ ...asked, caller, cancellation: new Disconnection(response) });
+      if ((this.intercepted ??= this.hasInterceptors())) return { result: answer.data };
+
+      // Nothing stands between here and the client, so the database's JSON need not be parsed.
+      response.header('Content-Type', 'application/json; charset=utf-8');
+      return `{"result":${answer.text}}`;
+    });
+  }
+
+  private callerOf(handler: Handler, request: HttpRequest, response: HttpResponse): Promise<Caller> {
+    const controller = this.constructor as typeof FcController;
+    return this.callers.behind(new ExecutionContextHost([request, response], controller, this[handler]));
+  }
+
+  private hasInterceptors(): boolean {
+    return (
+      this.config.getGlobalInterceptors().length > 0 ||
+      this.config.getGlobalRequestInterceptors().length > 0 ||
+      Reflect.hasMetadata(INTERCEPTORS_METADATA, this.constructor)
+    );
+  }
+}

@@ -1,0 +1,76 @@
+// Writes the metadata that @nestjs/swagger reads, so that apps which use it see the routes and others need not install it.
+import { STATUS_CODES } from 'node:http';
+import { SetMetadata, applyDecorators } from '@nestjs/common';
+import { HTTP_ERRORS } from './http-exception.js';
+
+const TEXT = { type: 'string' };
+const INTEGER = { type: 'integer' };
+
+const object = (properties: object, required?: string[]): object => ({ type: 'object', properties, required });
+
+const CODE = { ...TEXT, description: 'Text in the FatCoach language.' };
+const ARGS = { type: 'object', nullable: true, additionalProperties: true, description: 'A value for each ?name.' };
+
+const ERROR = object(
+  {
+    statusCode: INTEGER,
+    error: TEXT,
+    errorCode: { ...TEXT, enum: Object.keys(HTTP_ERRORS) },
+    message: TEXT,
+    hint: TEXT,
+    location: object({ line: INTEGER, column: INTEGER, length: INTEGER }),
+    issues: { type: 'array', items: object({ path: TEXT, message: TEXT }) },
+    statement: INTEGER,
+  },
+  ['statusCode', 'message'],
+);
+
+const SUCCESS = { description: STATUS_CODES[200], schema: object({ result: {} }, ['result']) };
+const FAILURE = { description: 'A refusal; see errorCode.', schema: ERROR };
+
+const header = (name: string, description: string, schema: object): object => ({
+  in: 'header',
+  name,
+  description,
+  schema,
+  required: false,
+});
+
+const READ_HEADER = header('Fc-Read', 'Read from the primary, not a replica.', { ...TEXT, enum: ['primary'] });
+const KEY_HEADER = header('Idempotency-Key', 'A repeat with the same key gets the first answer.', TEXT);
+const NAME = { in: 'path', name: 'name', required: true, schema: TEXT };
+
+const body = (schema: object): object => ({ in: 'body', required: true, type: String, schema });
+const CODE_BODY = body(object({ code: CODE, args: ARGS }, ['code']));
+
+function parametersOf(path: string): object[] {
+  switch (path) {
+    case 'schema':
+      return [];
+    case 'query':
+    case 'explain':
+      return [CODE_BODY, READ_HEADER];
+    case 'run':
+      return [CODE_BODY, READ_HEADER, KEY_HEADER];
+    case 'op/:name':
+      return [NAME, body(object({ args: ARGS })), READ_HEADER, KEY_HEADER];
+    default:
+      return [CODE_BODY, KEY_HEADER];
+  }
+}
+
+export function ApiRoute(path: string, summary: string): MethodDecorator {
+  return applyDecorators(
+    SetMetadata('swagger/apiOperation', { summary }),
+    SetMetadata('swagger/apiParameters', parametersOf(path)),
+    SetMetadata('swagger/apiResponse', { 200: SUCCESS, default: FAILURE }),
+  );
+}
+
+export function ApiTag(tag: string): ClassDecorator {
+  return SetMetadata('swagger/apiUseTags', [tag]);
+}
+
+export function ApiHidden(): ClassDecorator {
+  return SetMetadata('swagger/apiExcludeController', [true]);
+}

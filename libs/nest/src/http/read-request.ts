@@ -1,0 +1,52 @@
+import type { Args, EngineRequest, Source } from '#engine';
+import { FcError } from '#language';
+import type { HttpRequest } from './exchange.js';
+
+type Body = Readonly<Record<string, unknown>>;
+
+const JSON_TYPE = /^application\/json\s*(;|$)/i;
+const BODY_HINT = 'Send { "code": "...", "args": { ... } }.';
+
+/** Everything that an HTTP request says about what to run. */
+export function readRequest(route: Source['route'], request: HttpRequest): Omit<EngineRequest, 'caller'> {
+  const body = readBody(request);
+  return {
+    source: route === 'op' ? { route, name: request.params.name ?? '' } : { route, code: readCode(body) },
+    args: readArgs(body),
+    primary: readsPrimary(request.headers['fc-read']),
+    idempotencyKey: request.headers['idempotency-key']?.toString(),
+  };
+}
+
+function readBody({ headers, body = {} }: HttpRequest): Body {
+  // A browser sends any other type across sites without asking, cookies included.
+  if (!JSON_TYPE.test(headers['content-type'] ?? '')) throw notJson();
+  if (!isObject(body)) throw new FcError('BAD_REQUEST', 'The body must be a JSON object.', { hint: BODY_HINT });
+  return body;
+}
+
+export function notJson(cause?: unknown): FcError {
+  const hint = 'Send UTF-8 JSON with the header "Content-Type: application/json".';
+  return new FcError('BAD_REQUEST', 'The body must be JSON.', { hint, cause });
+}
+
+function readCode({ code }: Body): string {
+  if (typeof code === 'string') return code;
+  throw new FcError('BAD_REQUEST', 'The body needs "code", the text to run.', { hint: BODY_HINT });
+}
+
+function readArgs({ args }: Body): Args {
+  if (args === undefined || args === null) return {};
+  if (isObject(args)) return args;
+  throw new FcError('BAD_REQUEST', '"args" must be an object with a value for each ?name.', { hint: BODY_HINT });
+}
+
+function readsPrimary(header: string | string[] | undefined): boolean {
+  if (header === undefined) return false;
+  if (String(header).toLowerCase() === 'primary') return true;
+  throw new FcError('BAD_REQUEST', 'The header Fc-Read can only be "primary".');
+}
+
+function isObject(value: unknown): value is Body {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}

@@ -1,0 +1,16 @@
+export { FcModule } from './fc.module.js';
+export type { FcAsyncOptions, FcOptions, FcOptionsFactory, FcSettings } from './fc.options.js';
+export type { FcCallOptions, FcRunner } from './fc.runner.js';
+export { FcService, getFcServiceToken, InjectFcService } from './fc.service.js';
+export { getInstruction } from './caller/instruction-context.js';
+export { FcConsoleController } from './http/console.controller.js';
+export { FcController } from './http/fc.controller.js';
+
+export { Access, CheckIf, Computed, defineMarks, DeriveFrom, Detail, Linked, Master, Owned, rule } from '#engine';
+export { ModelError } from '#engine';
+export type { ComputedOptions, EntityMarks, EntityOptions, LinkedOptions, OwnedOptions, PropertyMarks } from '#engine';
+export type { Action, BoundRule, EntityRules, Instruction, MemberRules, Rule } from '#engine';
+export type { ComputedResolver, FunctionDefinition, TypeName } from '#engine';
+
+export { FcError, type ErrorCode, type Issue, type Limits } from '#language';
+export type { ConsoleExample, ConsoleOptions, ConsoleSignIn, ConsoleUser } from '#console';
