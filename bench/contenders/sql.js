@@ -1,0 +1,60 @@
+import { serveEndpoint } from '../app/app.js';
+
+const tree = (rule) => `
+  select row_to_json(r)::text from (
+    select c.id, c.name, (
+      select coalesce(json_agg(s), '[]') from (
+        select s.id, s.status, s.total::text, (
+          select coalesce(json_agg(l), '[]') from (
+            select l.id, l.quantity, l.price::text from line l where l.sale_id = s.id order by l.id
+          ) l
+        ) as lines
+        from sale s where s.customer_id = c.id ${rule} order by s.id
+      ) s
+    ) as sales
+    from customer c where c.id = $1
+  ) r`;
+
+/** For each request, its SQL and the arguments to bind. */
+const STATEMENTS = {
+  row: () => [
+    `select row_to_json(r)::text from (
+      select p.id, p.name, p.price::text,
+        (select row_to_json(c) from (select c.id, c.name from category c where c.id = p.category_id) c) as category
+      from product p where p.id = $1
+    ) r`,
+    ['id'],
+  ],
+  tree: (ruled) => (ruled ? [tree(`and c.region = $2 and s.status <> 'draft'`), ['id', 'region']] : [tree(''), ['id']]),
+  list: () => [
+    `select coalesce(json_agg(r), '[]')::text from (
+      select id, name, price::text, weight from product where shelf = $1 and weight >= $2 order by id
+    ) r`,
+    ['shelf', 'weight'],
+  ],
+  page: () => [
+    `select coalesce(json_agg(r), '[]')::text from (
+      select s.id, s.total::text,
+        (select row_to_json(x) from (select c.id, c.name) x) as customer,
+        (select count(*) from line l where l.sale_id = s.id) as "lineCount",
+        (select coalesce(sum(l.quantity), 0) from line l where l.sale_id = s.id) as units
+      from sale s join customer c on c.id = s.customer_id
+      where s.total < $1 and c.region = $2 and s.status <> 'draft'
+      order by s.total desc, s.id limit 20
+    ) r`,
+    ['below', 'region'],
+  ],
+};
+
+/** A named prepared statement on the ORM's own pool. PostgreSQL builds the JSON, and it is sent on unparsed. */
+export function serve(setup) {
+  const [text, names] = STATEMENTS[setup.request](setup.ruled);
+  return serveEndpoint(setup, async (orm) => {
+    const pool = await orm.em.getConnection().getNativeClient();
+    return async (args) => {
+      const values = names.map((name) => args[name]);
+      const { rows } = await pool.query({ name: setup.request, text, values, rowMode: 'array' });
+      return rows[0][0];
+    };
+  });
+}

@@ -1,0 +1,53 @@
+import { createApp } from '../app/app.js';
+import { median, rounded } from './statistics.js';
+
+const WARM_TEXTS = 1000;
+const TIMED_TEXTS = 1000;
+const CHECKPOINTS = 5;
+
+/** The time from the call until the SQL is ready to send, for texts that were never seen. */
+export async function compileCost({ url }) {
+  let readyAt;
+  const onQuery = (sql) => {
+    readyAt = performance.now();
+    return sql;
+  };
+  const { fc } = await createApp({ url, orm: { onQuery } });
+
+  const times = [];
+  for (let n = 0; n < WARM_TEXTS + TIMED_TEXTS; n++) {
+    const code = `Customer | region == ?region | sort name limit 2 {
+      key${n}: name, sales | status == "paid" | sort total desc limit 3 { total, lines { quantity, product { name } } }
+    }`;
+    const calledAt = performance.now();
+    await fc.trusted.query(code, { region: 1 });
+    if (n >= WARM_TEXTS) times.push(readyAt - calledAt);
+  }
+  const p99 = times.toSorted((a, b) => a - b)[Math.ceil(times.length * 0.99) - 1];
+  return { texts: TIMED_TEXTS, medianMs: rounded(median(times), 2), p99Ms: rounded(p99, 2) };
+}
+
+/** Sends distinct texts over one connection, every fourth one twice so that it earns a name. */
+export async function memoryUse({ url, texts }) {
+  const { fc, orm } = await createApp({ url, orm: { pool: { max: 1, idleTimeoutMillis: 0 } } });
+  const checkpoints = [];
+  for (let n = 1; n <= texts; n++) {
+    const code = `Product @id == ?id { key${n}: name, category { name } }`;
+    await fc.trusted.query(code, { id: 1 });
+    if (n % 4 === 0) await fc.trusted.query(code, { id: 2 });
+    if (n % Math.floor(texts / CHECKPOINTS) === 0) checkpoints.push({ texts: n, ...(await memoryNow(orm)) });
+  }
+  return { checkpoints };
+}
+
+async function memoryNow(orm) {
+  const [{ bytes, statements }] = await orm.em.execute(`select
+    (select sum(total_bytes) from pg_backend_memory_contexts) as bytes,
+    (select count(*) from pg_prepared_statements) as statements`);
+  globalThis.gc();
+  return {
+    nodeHeapMb: rounded(process.memoryUsage().heapUsed / 2 ** 20),
+    connectionMb: rounded(bytes / 2 ** 20),
+    preparedStatements: Number(statements),
+  };
+}

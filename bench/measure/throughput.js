@@ -1,0 +1,47 @@
+import { DATA_SETS } from '../data/databases.js';
+import { ARGUMENTS } from '../scenarios/arguments.js';
+import { applyLoad } from './load.js';
+import { assertSameData, post } from './same-data.js';
+import { startChild } from './start-child.js';
+import { median, rounded } from './statistics.js';
+
+/** Starts the entries, checks their data, warms them up, and then loads them in turn, round after round. */
+export async function measureThroughput(scenario, entries, databases, { rounds, seconds, warmup }) {
+  const runners = [];
+  try {
+    for (const entry of entries) runners.push(await start(scenario, entry, databases));
+    await assertSameData(scenario, runners);
+    for (const { url, bodies } of runners) if (warmup > 0) await applyLoad(url, bodies, warmup);
+    for (let round = 0; round < rounds; round++) {
+      // Turning the order round keeps a drift in the machine's speed from favouring anyone.
+      for (const runner of round % 2 === 0 ? runners : runners.toReversed()) {
+        runner.rounds.push(await applyLoad(runner.url, runner.bodies, seconds));
+      }
+    }
+    return await Promise.all(runners.map(summarize));
+  } finally {
+    await Promise.all(runners.map(({ child }) => child.stop()));
+  }
+}
+
+async function start({ request, ruled, data: usualData = '1x' }, entry, databases) {
+  const data = entry.data ?? usualData;
+  const databaseUrl = await databases.urlOf(data);
+  const setup = { ...entry, request, ruled, url: databaseUrl };
+  const child = await startChild(`contenders/${entry.contender}.js`, 'serve', setup);
+  const { url, body, argsKey = 'args' } = child.output;
+  const variations = await ARGUMENTS[request]({ scale: DATA_SETS[data].scale, post: (other) => post(url, other) });
+  const bodies = variations.map((args) => ({ ...body, [argsKey]: args }));
+  return { ...entry, data, databaseUrl, child, url, bodies, rounds: [] };
+}
+
+async function summarize({ label, target, rounds, child }) {
+  return {
+    label,
+    target,
+    rate: rounded(median(rounds.map(({ rate }) => rate))),
+    rates: rounds.map(({ rate }) => rounded(rate)),
+    p99Ms: rounded(median(rounds.map(({ p99 }) => p99))),
+    peakMemoryMb: rounded(await child.peakMemoryMb(), 0),
+  };
+}

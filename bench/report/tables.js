@@ -1,0 +1,55 @@
+import { SCENARIOS } from '../scenarios/scenarios.js';
+
+export const number = (value) => value.toLocaleString('en-US', { maximumFractionDigits: value < 100 ? 1 : 0 });
+
+const NOT_MEASURED = 'Not measured yet.';
+
+function table(head, rows) {
+  const lines = [head, head.map(() => '---'), ...rows];
+  return rows.length === 0 ? NOT_MEASURED : lines.map((cells) => `| ${cells.join(' | ')} |`).join('\n');
+}
+
+/** The measured scenarios of a group, each with its entries. */
+export function measured(results, group) {
+  return Object.entries(SCENARIOS)
+    .filter(([name, scenario]) => scenario.group === group && results[name])
+    .map(([name, { title }]) => ({ title, entries: results[name].entries }));
+}
+
+export function throughputTable(results, group) {
+  const rows = measured(results, group).flatMap(({ title, entries }) =>
+    entries.map(({ label, rate, rates, p99Ms, peakMemoryMb, target }, index) => {
+      const ratio = entries[0].rate / rate;
+      return [
+        index === 0 ? title : '',
+        label,
+        number(rate),
+        `${number(Math.min(...rates))}–${number(Math.max(...rates))}`,
+        number(p99Ms),
+        peakMemoryMb,
+        index === 0 ? '' : ratio.toFixed(2),
+        target === undefined ? '' : `${target}${ratio < target ? ', **missed**' : ''}`,
+      ];
+    }),
+  );
+  return table(['Request', 'Served by', 'Requests/s', 'Spread', 'p99 ms', 'Peak MB', 'Ratio', 'Goal'], rows);
+}
+
+export function compileSentence({ compile }) {
+  if (!compile) return NOT_MEASURED;
+  return `The median over ${number(compile.texts)} new texts is ${compile.medianMs} ms, and the p99 ${compile.p99Ms} ms.`;
+}
+
+export function memoryTable({ memory }) {
+  const rows = (memory?.checkpoints ?? []).map(({ texts, nodeHeapMb, connectionMb, preparedStatements }) =>
+    [texts, nodeHeapMb, connectionMb, preparedStatements].map(number),
+  );
+  return table(['Distinct texts', "Node's heap, MB", "The connection's memory, MB", 'Prepared statements'], rows);
+}
+
+/** One line for each set of conditions that figures were taken under. */
+export function conditionsList(results) {
+  const byConditions = Object.groupBy(Object.keys(results), (name) => results[name].conditions);
+  const lines = Object.entries(byConditions).map(([conditions, names]) => `- ${conditions} (${names.join(', ')}).`);
+  return lines.join('\n') || NOT_MEASURED;
+}

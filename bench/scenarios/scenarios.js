@@ -1,0 +1,98 @@
+const fatcoach = { contender: 'fatcoach', label: 'FatCoach' };
+const sql = (target) => ({ contender: 'sql', label: 'Hand-written prepared statement', target });
+const zenstack = { contender: 'zenstack', label: 'ZenStack 3' };
+
+const peers = (drizzle, postgraphile, orm) => [
+  fatcoach,
+  sql(0.9),
+  { contender: 'drizzle', label: 'Drizzle, prepared', target: drizzle },
+  { contender: 'postgraphile', label: 'PostGraphile 5', target: postgraphile },
+  { contender: 'orm', label: 'em.find', target: orm },
+];
+
+const growth = [
+  { ...fatcoach, label: 'FatCoach, 10x data', data: '10x' },
+  // At most 1.3 times as long.
+  { ...fatcoach, label: 'FatCoach, 1x data', target: 0.77 },
+];
+
+const withSetting = (setting) => ({ orm: { driverOptions: { options: `-c ${setting}` } } });
+
+/**
+ * Each scenario sends one `request` to all its entries, and compares the first entry with the others.
+ * `target` is the least that the first one's rate over an entry's should be. `data` is '1x' unless it is given.
+ */
+export const SCENARIOS = {
+  row: { group: 'peers', title: 'One row and a reference', request: 'row', entries: peers(1, 1.7, 3.5) },
+  tree: { group: 'peers', title: 'Tree of 111 rows', request: 'tree', entries: peers(1.3, 2, 8) },
+  list: { group: 'peers', title: 'List of 3,500 rows', request: 'list', entries: peers(1.3, 1.7, 8) },
+  page: {
+    group: 'rules',
+    title: 'Filtered, sorted page with aggregates, under a row rule',
+    request: 'page',
+    ruled: true,
+    entries: [fatcoach, sql(0.85), zenstack],
+  },
+  'ruled-tree': {
+    group: 'rules',
+    title: 'The tree under a row rule',
+    request: 'tree',
+    ruled: true,
+    entries: [fatcoach, sql(0.85), zenstack],
+  },
+  create: {
+    group: 'writes',
+    title: 'Creating an island of 10 rows',
+    request: 'create',
+    data: 'written',
+    readBack: `select status, total, customer_id, quantity, price, state, product_id
+      from sale join line on sale_id = sale.id where sale.id = $1 order by line.id`,
+    entries: [fatcoach, { contender: 'orm', label: 'em.create and flush', target: 0.7 }],
+  },
+  'row-10x': { group: 'growth', title: 'One row and a reference', request: 'row', entries: growth },
+  'tree-10x': { group: 'growth', title: 'Tree of 111 rows', request: 'tree', entries: growth },
+  'cursor-10x': { group: 'growth', title: 'A cursor page, nine tenths down', request: 'cursor', entries: growth },
+  shared: {
+    group: 'shapes',
+    title: '100 parents that share 5 costly children',
+    request: 'shared',
+    entries: [
+      { ...fatcoach, label: "fetch: 'batch'", fetch: 'batch' },
+      { ...fatcoach, label: 'One statement' },
+    ],
+  },
+  'row-batch': {
+    group: 'shapes',
+    title: 'One row and a reference',
+    request: 'row',
+    entries: [
+      { ...fatcoach, label: "fetch: 'batch'", fetch: 'batch' },
+      { ...fatcoach, label: 'One statement' },
+    ],
+  },
+  skewed: {
+    group: 'shapes',
+    title: 'A filter on skewed data',
+    request: 'skewed',
+    data: '10x',
+    entries: [
+      {
+        ...fatcoach,
+        label: 'plan_cache_mode = force_custom_plan',
+        ...withSetting('plan_cache_mode=force_custom_plan'),
+      },
+      { ...fatcoach, label: 'plan_cache_mode = auto' },
+    ],
+  },
+  jit: {
+    group: 'shapes',
+    title: 'A deep tree on tables without statistics',
+    request: 'deep',
+    data: 'stale',
+    needsJit: true,
+    entries: [
+      { ...fatcoach, label: 'jit = off', ...withSetting('jit=off') },
+      { ...fatcoach, label: 'jit = on', ...withSetting('jit=on') },
+    ],
+  },
+};
