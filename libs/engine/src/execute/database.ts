@@ -41,6 +41,7 @@ class OrmDatabase implements Database {
 
     const flush = autoFlush(em);
     if (flush) await flush;
+    // What was just flushed may not have reached a replica yet.
     const primary = options.primary || flush !== undefined || !em.config.get('preferReadReplicas');
     const server = this.serverFor(em, primary ? 'write' : 'read');
     // Row-level security needs a transaction to hold its settings.

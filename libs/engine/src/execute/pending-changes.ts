@@ -9,7 +9,8 @@ export function autoFlush(em: SqlEntityManager): Promise<void> | undefined {
   if (persisted.size === 0 && removed.size === 0 && !always) return undefined;
 
   const entities = [...persisted, ...removed, ...(always ? unitOfWork.getIdentityMap() : [])];
-  return flushFor(em, new Set(entities.map((entity) => entity.constructor as EntityClass)));
+  const classes = new Set(entities.map((entity) => entity.constructor as EntityClass));
+  return classes.size > 0 ? flushFor(em, classes) : undefined;
 }
 
 async function flushFor(em: SqlEntityManager, classes: Iterable<EntityClass>): Promise<void> {
