@@ -16,3 +16,7 @@ export { decodeGid, encodeGid } from './gid/gid.js';
 export { describeModel, type DocumentView } from './document/describe-model.js';
 export type * from './document/document.js';
 export { modelFromDocument } from './document/model-from-document.js';
+export * from './write/index.js';
+export { partsOf } from './check/nodes.js';
+export { checkScript, type CheckedStatement } from './script/check-script.js';
+export { anyWithin, childrenOf } from './tree/children.js';

@@ -89,8 +89,9 @@ function isCrossing(value: Expr, { crossings }: Scope): boolean {
 
 function gidTest(subject: Operand, given: Operand, many: boolean, context: Context): Expr | undefined {
   if (subject.kind !== 'typed' || subject.expr.kind !== 'gid') return undefined;
-  if (given.kind !== 'literal' && given.kind !== 'input') return undefined;
-  return matchGid(subject.expr.of, given, many, context);
+  // A missing context value must stay null, and without arguments there is only their type to tell.
+  const isSent = given.kind === 'input' && given.reference.source === 'argument' && context.environment.inputs;
+  return isSent || given.kind === 'literal' ? matchGid(subject.expr.of, given, many, context) : undefined;
 }
 
 function assertComparable(left: Operand, right: Operand, type: ValueType): void {
