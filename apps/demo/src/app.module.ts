@@ -1,0 +1,15 @@
+import { Controller, Get, Module, Redirect } from '@nestjs/common';
+import { FcModule } from 'fatcoach';
+import { AuthModule } from './auth/auth.module.js';
+import { DatabaseModule } from './database/database.module.js';
+import { fcOptions } from './fc.options.js';
+
+@Controller()
+class FrontPageController {
+  @Get()
+  @Redirect('/fc/console')
+  open(): void {}
+}
+
+@Module({ imports: [DatabaseModule, AuthModule, FcModule.forRoot(fcOptions)], controllers: [FrontPageController] })
+export class AppModule {}

@@ -1,0 +1,87 @@
+import type { ConsoleExample, ConsoleOptions } from 'fatcoach';
+import { ACCOUNTS } from './auth/accounts.js';
+
+const examples: ConsoleExample[] = [
+  {
+    name: 'Browse the shop',
+    description: 'Nested lists, each with its own sort and limit, in one SQL statement.',
+    code: `query Category | parent != null | sort name {
+  name
+  department: parent.name
+  products sort price desc limit 3 {
+    name, price
+    rating: round(avg(reviews.stars), 1)
+  }
+}`,
+  },
+  {
+    name: 'Search and page',
+    description: 'Arguments, one of the app’s SQL functions, and cursors. Pass "next" as "after" for more.',
+    code: `query Product | matches(description, ?words) and price < ?max |
+  sort price limit 5 after ?after with total, cursors
+  { label, price, tags, color: specs.color }`,
+    args: { words: 'travel range', max: 100, after: null },
+  },
+  {
+    name: 'Filter as data',
+    description: 'For screens that build their filter and sort at run time.',
+    code: 'query Product | ?where | sort ?order limit 10 { name, stock, category.name }',
+    args: { where: { stock: { $lt: 10 }, reviews: { $some: { stars: 5 } } }, order: ['stock', 'name'] },
+  },
+  {
+    name: 'Revenue by country',
+    description: 'Groups and aggregates, across relations.',
+    user: 'Administrator',
+    code: `query OrderLine | @parent.status in ["paid", "shipped"] |
+  group country: @parent.customer.address.country.name
+  sort revenue desc
+  { country, items: sum(quantity), revenue: sum(unitPrice * quantity) }`,
+  },
+  {
+    name: 'My orders',
+    description: 'No filter here: the rule on Order adds it. Switch user and run it again.',
+    user: 'Customer',
+    code: `query Order sort placedAt desc limit 10 {
+  status, placedAt
+  total: sum(lines, unitPrice * quantity)
+  editable: can(update)
+}`,
+  },
+  {
+    name: 'Masked fields',
+    description: 'A customer sees every name, but only their own email and address.',
+    user: 'Customer',
+    code: 'query User limit 4 { name, email, address { city, country.name } }',
+  },
+  {
+    name: 'Place an order',
+    description: 'An order and its lines in one write. The server sets the prices.',
+    user: 'Customer',
+    code: `create Order { customer: 2, lines: ?lines }
+returning { status, lines { quantity, unitPrice, product.name } }`,
+    args: {
+      lines: [
+        { product: 1, quantity: 2 },
+        { product: 7, quantity: 1 },
+      ],
+    },
+  },
+  {
+    name: 'A script',
+    description: 'Several statements in one transaction. Later ones use the ids of earlier ones.',
+    user: 'Administrator',
+    code: `norway = upsert Country by code { code: "NO", name: "Norway" }
+update User @id == 3 { address: { city: "Bergen", country: ?norway }, roles: @add 3 }
+query User @id == 3 { name, address { city, country.name }, roles { name } }`,
+  },
+];
+
+export const consoleOptions: ConsoleOptions = {
+  title: 'Demo shop',
+  examples,
+  users: [
+    { name: 'Administrator', signIn: { url: '/auth/login', body: ACCOUNTS.admin } },
+    { name: 'Customer', signIn: { url: '/auth/login', body: ACCOUNTS.customer } },
+    { name: 'Visitor' },
+  ],
+};

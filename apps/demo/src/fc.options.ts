@@ -1,0 +1,24 @@
+import type { FcOptions } from 'fatcoach';
+import { AuthModule } from './auth/auth.module.js';
+import { TokenGuard, type SignedRequest } from './auth/token.guard.js';
+import { isAdmin, VISITOR, type Viewer } from './auth/viewer.js';
+import { consoleOptions } from './console.js';
+
+export const fcOptions: FcOptions = {
+  imports: [AuthModule],
+  guards: [TokenGuard],
+  context: (request: SignedRequest) => request.user ?? VISITOR,
+  functions: {
+    matches: {
+      args: ['string', 'string'],
+      returns: 'boolean',
+      sql: (text, words) => `to_tsvector('english', ${text}) @@ plainto_tsquery('english', ${words})`,
+    },
+  },
+  operations: {
+    bestSellers: 'query OrderLine group product sort sold desc limit ?top { product { name }, sold: sum(quantity) }',
+  },
+  idempotency: { caller: (viewer: Viewer) => viewer.userId },
+  console: consoleOptions,
+  explain: isAdmin,
+};

@@ -1,0 +1,63 @@
+import { Collection, type Opt, type Rel } from '@mikro-orm/core';
+import { Entity, ManyToOne, OneToMany, PrimaryKey, Property } from '@mikro-orm/decorators/legacy';
+import { Access, CheckIf, Computed, Linked, Master } from 'fatcoach';
+import { isAdmin } from '../auth/viewer.js';
+import { Category } from './category.entity.js';
+import { Review } from './review.entity.js';
+
+@Master()
+@Access({ read: 'published or $isAdmin', write: isAdmin })
+@Entity()
+export class Product {
+  @PrimaryKey()
+  id!: number;
+
+  @Property({ unique: true })
+  sku!: string;
+
+  @Property()
+  name!: string;
+
+  @Property({ type: 'text', nullable: true })
+  description?: string;
+
+  @CheckIf((price: string) => Number(price) >= 0, 'must not be negative')
+  @Property({ type: 'decimal', precision: 10, scale: 2 })
+  price!: string;
+
+  @Access({ read: isAdmin })
+  @Property({ type: 'decimal', precision: 10, scale: 2, nullable: true, comment: 'What the shop pays for one' })
+  cost?: string;
+
+  @CheckIf((stock: number) => stock >= 0, 'must not be negative')
+  @Property({ type: 'integer' })
+  stock: Opt<number> = 0;
+
+  @Property({ type: 'boolean' })
+  published: Opt<boolean> = true;
+
+  @Property({ type: 'string[]' })
+  tags: Opt<string[]> = [];
+
+  @Property({ type: 'json', nullable: true })
+  specs?: { color: string; weight: number };
+
+  @Property({ type: 'date', nullable: true })
+  releasedOn?: string;
+
+  @Property({ type: 'integer', version: true })
+  version!: Opt<number>;
+
+  @Linked()
+  @ManyToOne(() => Category)
+  category!: Rel<Category>;
+
+  @Linked()
+  @OneToMany(() => Review, (review) => review.product)
+  reviews = new Collection<Review>(this);
+
+  @Computed({ type: 'string', needs: ['sku', 'name'] })
+  get label(): Opt<string> {
+    return `${this.name} (${this.sku})`;
+  }
+}
