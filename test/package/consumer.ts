@@ -1,0 +1,91 @@
+import { execFile, fork } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
+import { writeGuideApp } from '../docs/guide.js';
+import { createDatabase } from '../support/database.js';
+
+export interface Consumer {
+  readonly folder: string;
+  /** Where npm gets FatCoach from. */
+  readonly source: string;
+  readonly type: 'module' | 'commonjs';
+  readonly nest: string;
+}
+
+const MAIN = `
+import { MikroORM } from '@mikro-orm/core';
+import { NestFactory } from '@nestjs/core';
+import { createClient } from 'fatcoach/client';
+import { AppModule } from './app.module.js';
+
+async function main() {
+  const app = await NestFactory.create(AppModule, { logger: ['error'] });
+  await app.get(MikroORM).schema.create();
+  await app.listen(0, '127.0.0.1');
+  const url = await app.getUrl();
+  await createClient({ url: url + '/fc' }).query('Post { title }');
+  process.send?.(url);
+}
+void main();
+`;
+
+const COMPILER_OPTIONS = {
+  module: 'nodenext',
+  target: 'es2023',
+  strict: true,
+  skipLibCheck: true,
+  experimentalDecorators: true,
+  emitDecoratorMetadata: true,
+  types: ['node'],
+  rootDir: 'src',
+  outDir: 'dist',
+};
+
+/** What `npm run` put in the environment is about this project, not the one being installed. */
+const ENVIRONMENT = Object.fromEntries(
+  Object.entries(process.env).filter(([name]) => !/^npm_(package|lifecycle|config_(local_prefix|allow))/.test(name)),
+);
+
+export async function run(cwd: string, command: string, ...args: string[]): Promise<string> {
+  try {
+    return (await promisify(execFile)(command, args, { cwd, env: ENVIRONMENT })).stdout;
+  } catch (cause) {
+    const { message, stdout } = cause as Error & { stdout: string };
+    throw new Error(`${message}\n${stdout}`, { cause });
+  }
+}
+
+/** Installs and compiles the app of the getting-started guide, as a project of its own. */
+export async function buildConsumer({ folder, source, type, nest }: Consumer): Promise<void> {
+  const ours = JSON.parse(readFileSync('package.json', 'utf8')).devDependencies as Record<string, string>;
+  const asOurs = ['@mikro-orm/core', '@mikro-orm/decorators', '@mikro-orm/nestjs', '@mikro-orm/postgresql'];
+  const dependencies = Object.fromEntries([
+    ...[...asOurs, '@types/node', 'typescript'].map((name) => [name, ours[name]]),
+    ...['common', 'core', 'platform-express'].map((name) => [`@nestjs/${name}`, nest]),
+  ]);
+
+  mkdirSync(folder);
+  writeGuideApp(folder);
+  writeFileSync(join(folder, 'src/main.ts'), MAIN);
+  writeFileSync(join(folder, 'package.json'), JSON.stringify({ private: true, type, dependencies }));
+  writeFileSync(join(folder, 'tsconfig.json'), JSON.stringify({ compilerOptions: COMPILER_OPTIONS }));
+  await run(folder, 'npm', 'install', '--prefer-offline', '--no-audit', source);
+  await run(folder, 'npm', 'exec', '--no', '--', 'tsc');
+}
+
+export async function withRunningConsumer(folder: string, use: (url: string) => Promise<void>): Promise<void> {
+  const database = await createDatabase();
+  const app = fork('dist/main.js', { cwd: folder, env: { ...ENVIRONMENT, DATABASE_URL: database.url }, execArgv: [] });
+  const exited = once(app, 'exit');
+  try {
+    const [url] = await Promise.race([once(app, 'message'), exited]);
+    if (typeof url !== 'string') throw new Error(`The app ended with status ${url}.`);
+    await use(url);
+  } finally {
+    app.kill();
+    await exited;
+    await database.drop();
+  }
+}
