@@ -30,7 +30,8 @@ export function placeOf(meta: EntityMetadata, property: EntityProperty, name: st
   const sqlType = sqlTypeOf(property);
   if (keyColumnNames(meta).includes(name)) return { sqlType, nullable: false };
   // In a single table, the rows of other classes leave a subclass's column empty.
-  const nullable = property.nullable === true || meta.root.properties[property.name]?.nullable === true;
+  const nullable =
+    property.nullable === true || !!property.formula || meta.root.properties[property.name]?.nullable === true;
   if (meta.inheritanceType !== 'tpt') return { sqlType, nullable };
   let table = meta;
   while (table.tptParent?.properties[property.name]) table = table.tptParent;

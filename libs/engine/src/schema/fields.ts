@@ -38,7 +38,7 @@ export function buildField(
   const name = publicName(property);
   const hidden = isHidden(property) || (nesting?.declared.some(isHidden) ?? false);
   const visible = (nesting?.visible ?? isExposed(owner)) && !hidden;
-  if (visible) checkField(draft, property, marks);
+  if (visible) checkField(draft, meta, property, marks);
 
   const place = `${nesting?.place ?? meta.className}.${name}`;
   const conversion =
@@ -67,7 +67,7 @@ export function buildField(
     storage: storageOf(draft, meta, property, conversion),
     toRuntime: (value) => conversion.toRuntime(value),
     fromRuntime: (value) => conversion.fromRuntime(value),
-    serialize: serializerOf(property, marks, conversion),
+    serialize: serializerOf(property, conversion),
   });
   return field;
 }
@@ -80,19 +80,24 @@ function isStored(meta: EntityMetadata, property: EntityProperty): boolean {
   return meta.virtual === true || columnHolders(meta, property.fieldNames[0] as string).length > 0;
 }
 
-function checkField(draft: Draft, property: EntityProperty, { access }: PropertyMarks): void {
+function checkField(draft: Draft, meta: EntityMetadata, property: EntityProperty, { access }: PropertyMarks): void {
   const masked = access?.read !== undefined && access.read !== true;
   if (masked && property.primary) {
     throw new Refusal('every row shows its primary key as @id. Put the "read" rule on the entity.');
   }
-  if (masked && property.embeddedPath) {
-    throw new Refusal('a JSON document is read whole. Put the "read" rule on the property that embeds it.');
+  if (masked && isInList(meta, property)) {
+    throw new Refusal('a list of embeddables is read whole. Put the "read" rule on the property that embeds it.');
   }
   if (isZoneless(sqlTypeOf(property)) && !property.embeddedPath && !writesUtc(draft.platform.getTimezone())) {
     throw new Refusal(
       'its column has no time zone, and MikroORM is set to write local time. Use timestamptz, or forceUtcTimezone.',
     );
   }
+}
+
+function isInList(meta: EntityMetadata, { embedded }: EntityProperty): boolean {
+  const holder: EntityProperty | undefined = embedded && meta.properties[embedded[0]];
+  return holder !== undefined && (holder.array === true || isInList(meta, holder));
 }
 
 function writesUtc(timezone = 'local'): boolean {
@@ -140,18 +145,15 @@ function storageOf(draft: Draft, meta: EntityMetadata, property: EntityProperty,
   return { kind: 'document', column: { ...column, type: { kind: 'json' } }, present: presenter(draft, type) };
 }
 
-function serializerOf(property: EntityProperty, marks: PropertyMarks, from: Conversion): FieldMapping['serialize'] {
-  const { serializer } = property;
+function serializerOf({ serializer }: EntityProperty, from: Conversion): FieldMapping['serialize'] {
   if (!serializer) return undefined;
-  const masks = marks.access?.read !== undefined && marks.access.read !== true;
   return (value) => {
-    if (value !== null) return asJson(serializer(from.toRuntime(value)));
-    // The ORM serializes a stored null too; a masked value must stay null.
-    if (masks || !property.nullable) return null;
     try {
-      return asJson(serializer(null));
-    } catch {
-      return null;
+      return asJson(serializer(from.toRuntime(value)));
+    } catch (error) {
+      // The ORM serializes a stored null too, which many serializers do not expect.
+      if (value === null) return null;
+      throw error;
     }
   };
 }

@@ -1,4 +1,4 @@
-import type { AppFunction } from '#checker';
+import { type AppFunction, BUILT_IN_FUNCTIONS } from '#checker';
 import type { Draft } from './draft.js';
 import { Refusal } from './model-error.js';
 import { namedType, type TypeName } from './types/type-names.js';
@@ -21,6 +21,7 @@ export function buildFunctions(
   for (const [name, definition] of Object.entries(definitions)) {
     draft.attempt(`functions.${name}`, true, () => {
       if (!/^[A-Za-z_]\w*$/.test(name)) throw new Refusal('a name takes letters, digits and "_". Rename it.');
+      if (BUILT_IN_FUNCTIONS.has(name.toLowerCase())) throw new Refusal('the language has this function. Rename it.');
       if ([...functions.keys()].some((other) => other.name.toLowerCase() === name.toLowerCase())) {
         throw new Refusal('another function has this name, and letter case does not tell them apart. Rename it.');
       }

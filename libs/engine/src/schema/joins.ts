@@ -29,14 +29,10 @@ function owningJoin(
   to: EntityMetadata,
 ): KeyJoin | PivotJoin {
   if (property.kind === ReferenceKind.MANY_TO_MANY) return pivotJoin(draft, from, property, to);
-  if (isCalculated(draft, from, property)) {
-    throw new Refusal(
-      'a relation made by "formula" or "through" has no foreign key to follow. Remove its mark; ' +
-        'clients can ask a collection for its first row, with "sort" and "limit 1".',
-    );
-  }
-  const columns = property.fieldNames.map((name) => columnNamed(from, name, draft.platform));
+  const formula = isCalculated(draft, from, property) ? formulaSql(from, property, draft.platform) : undefined;
+  const columns = property.fieldNames.map((name) => ({ ...columnNamed(from, name, draft.platform), formula }));
   const referenced = referencedNames(property, to).map((name) => columnNamed(to, name, draft.platform));
+  if (formula && columns.length > 1) throw new Refusal('a formula cannot give a composite key. Remove the mark.');
   if (!property.polymorphic) return { kind: 'key', from: columns, to: referenced };
   const fixed = { column: columns[0] as Column, value: discriminatorFor(property, to) };
   return { kind: 'key', from: columns.slice(1), to: referenced, fixed };

@@ -1,8 +1,8 @@
-import type { DefaultOrder, Member, Relation } from '#checker';
+import type { DefaultOrder, Field, Member, Relation } from '#checker';
 import { type Draft, isExposed, type Mutable } from './draft.js';
 import { Refusal } from './model-error.js';
 
-/** Reads MikroORM's `orderBy`, of entities and then of collections, which fall back on their entity's as there. */
+/** Reads MikroORM's `orderBy`, of entities and of collections. */
 export function addOrders(draft: Draft): void {
   for (const owner of draft.entities.values()) {
     const { entity, meta, base } = owner;
@@ -16,7 +16,7 @@ export function addOrders(draft: Draft): void {
     const { entity, name, target, hidden } = relation;
     const read = (): DefaultOrder[] => keysOf(draft, target.members, property.orderBy, []);
     const order = draft.attempt(`${entity.name}.${name}`, !hidden && entity.role !== 'hidden', read) ?? [];
-    (relation as Mutable<Relation>).order = [...order, ...target.order];
+    (relation as Mutable<Relation>).order = order;
   }
 }
 
@@ -29,17 +29,25 @@ function keysOf(draft: Draft, members: ReadonlyMap<string, Member>, orderBy: unk
         const what = typeof key === 'string' ? `"${key}"` : 'raw SQL';
         throw new Refusal(`its "orderBy" has ${what}, which is no field or reference. Order by a @Formula instead.`);
       }
-      const path = [...above, member];
       const direction = map[key];
-      if (typeof direction === 'object') return keysOf(draft, membersBelow(member), direction, path);
-      if (draft.propertyOf(member)?.customOrder) {
-        throw new Refusal(
-          `its "orderBy" has "${member.name}", which has a "customOrder". Order by a @Formula instead.`,
-        );
-      }
-      return [{ path, ...directionOf(direction) }];
+      if (typeof direction === 'object') return keysOf(draft, membersBelow(member), direction, [...above, member]);
+      return [
+        { path: [...above, member.kind === 'field' ? ranked(draft, member) : member], ...directionOf(direction) },
+      ];
     }),
   );
+}
+
+/** A field with a `customOrder` sorts by each value's place in that list: a formula, under the field's own rules. */
+function ranked(draft: Draft, field: Field): Field {
+  const mapping = draft.fields.get(field);
+  const values = mapping?.property?.customOrder;
+  if (!values || mapping.storage.kind !== 'column') return field;
+  const column = draft.platform.quoteIdentifier(mapping.storage.column.name);
+  const cases = values.map((value, place) => `when ${draft.platform.quoteValue(value)} then ${place}`).join(' ');
+  const rank: Field = { ...field, type: { kind: 'integer' }, nullable: true };
+  draft.fields.set(rank, { ...mapping, storage: { kind: 'formula', sql: (t) => `case ${t}.${column} ${cases} end` } });
+  return rank;
 }
 
 function membersBelow(member: Member): ReadonlyMap<string, Member> {

@@ -50,7 +50,7 @@ function buildRelation(
     many,
     target: target.entity,
     hidden: !marks.relation || isHidden(property) || target.entity.role === 'hidden',
-    nullable: !many && (!owning || property.nullable === true),
+    nullable: !many && (!owning || property.nullable === true || property.formula !== undefined),
     primary: property.primary === true,
     input,
     required: input && owning && !many && needsValue(property),

@@ -23,6 +23,8 @@ export interface Column {
   readonly nullable: boolean;
   /** Under table-per-type inheritance, the class whose table has the column. Absent for key columns, which all have. */
   readonly table?: EntityMetadata;
+  /** The key of a relation that is made by a formula has this SQL in place of a column. */
+  readonly formula?: (alias: string, schema?: string) => string;
 }
 
 export interface Table {
