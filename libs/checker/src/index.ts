@@ -19,5 +19,4 @@ export { modelFromDocument } from './document/model-from-document.js';
 export * from './write/index.js';
 export { partsOf } from './check/nodes.js';
 export { checkScript, type CheckedStatement } from './script/check-script.js';
-export { anyWithin, childrenOf } from './tree/children.js';
 export { FUNCTIONS as BUILT_IN_FUNCTIONS } from './check/expression/functions.js';

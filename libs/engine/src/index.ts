@@ -10,3 +10,8 @@ export type { Action, BoundRule, EntityRules, MemberRules, Rule } from './access
 export type { Cancellation } from './execute/session.js';
 export type { Caller, ComputedResolver, Instruction } from './request/caller.js';
 export type { Args, EngineRequest, Source } from './request/request.js';
+export type { DefaultAccess } from './access/policy.js';
+export { Engine } from './engine.js';
+export type { EngineOptions } from './options.js';
+export { IdempotencyRecord } from './idempotency/idempotency-record.js';
+export type { IdempotencyOptions } from './idempotency/idempotently.js';

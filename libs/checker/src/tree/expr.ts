@@ -95,6 +95,8 @@ export interface ListValue extends Typed {
 
 export interface Logical extends Typed {
   readonly kind: 'and' | 'or';
+  /** The two halves of one `between`, which in a rule is unknown as a whole. */
+  readonly between?: boolean;
   readonly operands: readonly Expr[];
 }
 

@@ -21,6 +21,11 @@ export class Answer {
     return (this.json ??= JSON.stringify(this.value));
   }
 
+  /** In bytes, without fixing the text: computed fields may still be on their way into the data. */
+  get size(): number {
+    return Buffer.byteLength(this.json ?? JSON.stringify(this.value));
+  }
+
   get data(): unknown {
     if (this.value === undefined) this.value = JSON.parse(this.text);
     return this.value;

@@ -47,4 +47,6 @@ export interface LookupOptions {
   readonly created?: ReadonlyMap<Entity, readonly unknown[]>;
   /** Lifts `limits.rows` to one more than `limits.writes`. */
   readonly forWrite?: boolean;
+  /** In the second statement of a batched relation, the read that it is for. Its root list has no bound of its own. */
+  readonly fetching?: Read;
 }

@@ -35,7 +35,8 @@ function positiveTest(node: Test, scope: Scope): Expr {
       const [subject, cost] = context.budget.measure(() => operand(node.operand));
       context.budget.spend({ nodes: cost.nodes }, node.span);
       const low = comparison('>=', subject, operand(node.low), context);
-      return join('and', [low, comparison('<=', subject, operand(node.high), context)]);
+      const high = comparison('<=', subject, operand(node.high), context);
+      return { kind: 'and', type: low.type, operands: [low, high], between: true };
     }
     case 'like': {
       const name = node.ignoreCase ? 'ilike' : 'like';

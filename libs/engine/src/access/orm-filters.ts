@@ -1,0 +1,71 @@
+import { Utils, type EntityMetadata } from '@mikro-orm/core';
+import { FcError } from '#language';
+import { LRUCache } from 'lru-cache';
+import { once, type Facts } from '../request/facts.js';
+import type { Question } from '../request/question.js';
+import { compileOrmCondition, type OrmCondition } from './orm-condition.js';
+
+export type FilterQuestion = Question<OrmCondition | null>;
+
+/** Finds what MikroORM's filters ask of an entity's rows in a request. */
+export class OrmFilters {
+  private readonly questions = { all: new Map<object, FilterQuestion>(), staying: new Map<object, FilterQuestion>() };
+  private readonly compiled = new LRUCache<string, OrmCondition>({ max: 2_000 });
+  private readonly leaving: Readonly<Record<string, boolean>>;
+
+  constructor(mayLeave: readonly string[] = []) {
+    this.leaving = Object.fromEntries(mayLeave.map((name) => [name, false]));
+  }
+
+  /** `staying` leaves out the filters that a written row need not meet. */
+  of(meta: EntityMetadata, which: 'all' | 'staying'): FilterQuestion {
+    let question = this.questions[which].get(meta);
+    if (!question) {
+      const id = {};
+      const options = which === 'staying' ? this.leaving : {};
+      const find = (facts: Facts): Promise<OrmCondition | null> | OrmCondition | null =>
+        once(facts.outcomes, id, () => this.resolve(facts, meta, options));
+      question = { id, find, key: (condition) => condition?.shape ?? '', guess: null };
+      this.questions[which].set(meta, question);
+    }
+    return question;
+  }
+
+  private async resolve({ em }: Facts, meta: EntityMetadata, options: object): Promise<OrmCondition | null> {
+    const where: unknown = await em
+      .applyFilters(meta.class, {}, options as never, 'read')
+      .catch(refuseWithoutParameters);
+    if (!where || Reflect.ownKeys(where).length === 0) return null;
+    // Classes that share a table then share their SQL.
+    const table = meta.root.inheritanceType === 'sti' ? meta.root : meta;
+    const print = fingerprint(where);
+    if (print === undefined) return compileOrmCondition(em, table, where);
+    const key = `${table.uniqueName}|${em.schema ?? ''}|${print}`;
+    const condition = this.compiled.get(key) ?? compileOrmCondition(em, table, where);
+    this.compiled.set(key, condition);
+    return condition;
+  }
+}
+
+/** A request for which the app set no tenant gets a refusal, where `em.find` would crash. */
+function refuseWithoutParameters(error: unknown): never {
+  if (!(error instanceof Error) || !error.message.startsWith('No arguments provided for filter')) throw error;
+  throw new FcError('FORBIDDEN', 'This request lacks what the app needs to tell which rows are yours.', {
+    cause: error,
+  });
+}
+
+/** Equal conditions have equal prints. Undefined for anything but plain data, such as raw SQL or an entity. */
+function fingerprint(value: unknown): string | undefined {
+  if (typeof value === 'string') return JSON.stringify(value);
+  if (value === null || ['number', 'boolean', 'undefined'].includes(typeof value)) return String(value);
+  if (!Array.isArray(value) && !Utils.isPlainObject(value)) return undefined;
+  if (Object.getOwnPropertySymbols(value).length > 0) return undefined;
+  let print = Array.isArray(value) ? '[' : '{';
+  for (const [key, item] of Object.entries(value as object)) {
+    const inner = fingerprint(item);
+    if (inner === undefined) return undefined;
+    print += `${JSON.stringify(key)}:${inner},`;
+  }
+  return `${print})`;
+}

@@ -1,0 +1,41 @@
+import { concreteClasses, lineage, type Entity, type Member } from '#checker';
+import { mappingOf, type Schema } from '../schema/schema.js';
+import type { Action, EntityRules, Rule } from './rule.js';
+
+/** The rules for masters that have no `@Access`. */
+export type DefaultAccess = Rule | EntityRules;
+
+/** Says which rules a row or a property must meet. What they come to for a caller is for `Rulings` to say. */
+export class Policy {
+  private readonly fallback: EntityRules;
+
+  constructor(
+    private readonly schema: Schema,
+    access: DefaultAccess = false,
+  ) {
+    this.fallback = typeof access === 'object' ? access : { read: access, write: access };
+  }
+
+  /** For rows of exactly this class: its own rules and those of its bases. A detail's owners are not counted. */
+  rulesOf(entity: Entity, action: Action): Rule[] {
+    const declared = lineage(entity).flatMap((each) => this.schema.table(each).access ?? []);
+    const sets = declared.length === 0 && entity.role === 'master' ? [this.fallback] : declared;
+    const named = sets.flatMap((rules) => rules[action] ?? (action === 'read' ? [] : (rules.write ?? [])));
+    return named.length === 0 && entity.role === 'master' ? [false] : named;
+  }
+
+  /** Without a `write` rule, a property can be written only where it can be read. */
+  ruleOf(member: Member, action: 'read' | 'write'): Rule {
+    const { access } = mappingOf(this.schema, member);
+    return access?.[action] ?? access?.read ?? true;
+  }
+
+  /** The masters that nobody can use, for want of any rule. */
+  closedMasters(): string[] {
+    if (Object.values(this.fallback).some((rule) => rule !== false)) return [];
+    return [...this.schema.model.entities.values()]
+      .filter((entity) => entity.role === 'master' && concreteClasses(entity).includes(entity))
+      .filter((entity) => lineage(entity).every((each) => !this.schema.table(each).access))
+      .map((entity) => entity.name);
+  }
+}

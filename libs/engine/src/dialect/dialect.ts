@@ -1,0 +1,76 @@
+import type { AggregateName, Arithmetic, Call, CompareOperator, ValueType } from '#checker';
+import type { Condition } from '../sql/condition.js';
+import type { Bound, Operand } from '../sql/operand.js';
+import type { Placeholders } from '../sql/parameters.js';
+import type { Sql } from '../sql/sql.js';
+
+/** All that one database spells differently from another. */
+export interface Dialect extends Placeholders, Values, Comparisons, Functions, Json, Clauses {}
+
+/** How values get into the dialect's one form for their type. */
+export interface Values {
+  /** A column or a formula. `sqlType` is the column's type as the mapping gives it. */
+  stored(column: Sql, type: ValueType, nullable: boolean, sqlType?: string): Operand;
+  /** A value that is sent with the statement. */
+  parameter(bound: Bound, type: ValueType): Operand;
+  /** A value of an ORM filter, which is already in the form that the driver pastes. */
+  ormValue(bound: Bound, kind: 'int32' | 'number' | 'boolean' | 'other'): Sql;
+  /** Text from the model, never from a request. */
+  literal(text: string): Sql;
+  cast(value: Operand, type: ValueType): Sql;
+  /** As the app's own SQL expects it, in parentheses unless it is a single term. */
+  argument(value: Operand, type: ValueType): Sql;
+  /** An array of values that are not all known. */
+  array(items: readonly Operand[], type: ValueType): Sql;
+}
+
+/** No operand here is a composite key or known to be null. A test may be null where it is false. */
+export interface Comparisons {
+  compare(operator: CompareOperator, left: Operand, right: Operand): Condition;
+  /** Equal, or both null. */
+  same(left: Operand, right: Operand): Condition;
+  /** Whether a list holds the value. A bound list has no nulls, and holds lists where the value is a composite key. */
+  among(value: Operand, list: Operand): Condition;
+  /** What rows are grouped by, so that values which show alike fall together. */
+  shown(value: Operand): Sql;
+}
+
+export interface Functions {
+  /** Every test among the built-in functions. No argument is known to be null. */
+  test(name: Call['name'], args: readonly Operand[]): Condition;
+  /** Every other built-in function but `if` and `coalesce`. */
+  call(name: Call['name'], args: readonly Operand[], type: ValueType): Sql;
+  arithmetic(operator: Arithmetic['operator'], left: Operand, right: Operand, type: ValueType): Sql;
+  /** `count` and `sum` are zero over no rows. */
+  aggregate(name: AggregateName, value: Operand, type: ValueType): Sql;
+  /** The value under those keys, or null where it has another type. */
+  jsonPath(json: Operand, keys: readonly Operand[], type: ValueType): Operand;
+}
+
+/** Results are built as JSON text, which keeps every digit and has no bound on keys. */
+export interface Json {
+  /** The value in its JSON form; SQL's null where it is null. */
+  json(value: Operand): Sql;
+  /** No part is null. */
+  concat(parts: readonly Sql[]): Sql;
+  /** The items of the rows, joined by commas in the order of the derived table that they come from. */
+  joinRows(item: Sql): Sql;
+  bytes(text: Sql): Sql;
+  /** Lower-case hex of the text's UTF-8. */
+  hex(text: Sql): Sql;
+  /** Fails the statement with the limit's marker. `witness` is a number that depends on the rows. */
+  refuse(limit: 'rows' | 'resultBytes', witness: Sql): Sql;
+}
+
+export interface Clauses {
+  order(key: Sql, options: { descending: boolean; nullsFirst: boolean; nullable: boolean }): Sql;
+  /** A whole number for `limit` or `offset`. */
+  count(bound: Bound): Sql;
+  lock(mode: 'update' | 'share', alias: Sql): Sql;
+  /** A sort key as text with every digit, for a cursor. */
+  cursorText(key: Operand): Sql;
+  /** The way back, in a form that compares with that key as it is stored. */
+  cursorValue(bound: Bound, key: Operand): Sql;
+  /** A statement that gives the plan of another as its first column. */
+  explain(statement: string): string;
+}

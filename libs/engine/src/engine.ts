@@ -1,0 +1,165 @@
+import type { MikroORM } from '@mikro-orm/core';
+import type { SqlEntityManager } from '@mikro-orm/sql';
+import { describeModel, type SchemaDocument } from '#checker';
+import { DEFAULT_LIMITS, FcError, locate, type Limits } from '#language';
+import { Rulings } from './access/rulings.js';
+import { createDatabase } from './execute/database.js';
+import type { Database, Session } from './execute/session.js';
+import { idempotently } from './idempotency/idempotently.js';
+import type { EngineOptions } from './options.js';
+import { Answer } from './request/answer.js';
+import type { Caller } from './request/caller.js';
+import { explainScript, type Explanation } from './request/explain.js';
+import { factsOf } from './request/facts.js';
+import { checkQuery } from './request/query.js';
+import type { EngineRequest } from './request/request.js';
+import { runScript, type Job } from './request/run-script.js';
+import { buildStages, type Stages } from './request/stages.js';
+import { traced } from './telemetry.js';
+
+const DOCUMENT_SIZE_PER_ENTITY = 4_000;
+
+/** Answers requests in the language, for one MikroORM instance. It knows nothing of Nest or HTTP. */
+export class Engine {
+  private readonly limits: Limits;
+  private readonly stages: Stages;
+  private readonly database: Database;
+
+  constructor(
+    private readonly orm: MikroORM,
+    private readonly options: EngineOptions = {},
+  ) {
+    this.limits = limitsFrom(options.limits);
+    this.stages = buildStages(orm, options, this.limits);
+    this.database = createDatabase(orm, {
+      limits: this.limits,
+      preparedStatements: options.preparedStatements ?? true,
+    });
+  }
+
+  /** The masters that nobody can use, for want of a rule. */
+  get closedMasters(): string[] {
+    return this.stages.policy.closedMasters();
+  }
+
+  /** The guards that marks name. */
+  get guards(): unknown[] {
+    const { schema } = this.stages;
+    return [...new Set([...schema.model.entities.values()].flatMap((entity) => schema.table(entity).guards))];
+  }
+
+  /** The providers that computed fields name. */
+  get resolvers(): unknown[] {
+    const { schema } = this.stages;
+    const members = [...schema.model.entities.values()].flatMap((entity) => [...entity.members.values()]);
+    const storages = members.flatMap((member) => (member.kind === 'field' ? schema.field(member).storage : []));
+    return [...new Set(storages.flatMap((storage) => (storage.kind === 'computed' ? (storage.resolver ?? []) : [])))];
+  }
+
+  execute(request: EngineRequest): Promise<Answer> {
+    return this.handle(request, (job) => (job.script.writes ? this.write(request, job) : this.read(request, job)));
+  }
+
+  async explain(request: EngineRequest): Promise<Explanation[]> {
+    const { explain = false } = this.options;
+    const allowed = typeof explain === 'function' ? await explain(request.caller.context) : explain;
+    if (allowed !== true) throw new FcError('FORBIDDEN', 'You may not see the SQL of a query.');
+    const { cancellation } = request;
+    return this.handle(request, (job) =>
+      this.database.read({ em: job.facts.em, cancellation, snapshot: false, primary: false }, (session) =>
+        explainScript(job, session),
+      ),
+    );
+  }
+
+  /** The model, cut to what the caller may use. */
+  describe(caller: Caller): Promise<SchemaDocument> {
+    const { schema, policy, plans, scripts } = this.stages;
+    return plans.get<SchemaDocument>(schema, factsOf(this.em, caller, this.limits, {}), {
+      make: (probe) => ({
+        ...describeModel(schema.model, new Rulings(schema, policy, probe).view),
+        operations: scripts.operationNames,
+      }),
+      size: () => schema.model.entities.size * DOCUMENT_SIZE_PER_ENTITY,
+    });
+  }
+
+  private get em(): SqlEntityManager {
+    return this.orm.em.getContext(false) as SqlEntityManager;
+  }
+
+  private handle<T>(request: EngineRequest, work: (job: Job) => Promise<T>): Promise<T> {
+    const { source, args, caller } = request;
+    return traced('fatcoach.request', { 'fatcoach.route': source.route }, async () => {
+      this.admit(request);
+      const { stages } = this;
+      const script = stages.scripts.find(source);
+      const job = { stages, script, facts: factsOf(this.em, caller, this.limits, args), progress: { statement: 0 } };
+      try {
+        refuseShadowing(job);
+        return await work(job);
+      } catch (error) {
+        if (!(error instanceof FcError)) throw error;
+        // The text of an operation is not the caller's, so a place in it would tell them nothing.
+        if (error.span && source.route !== 'op') error.location ??= locate(script.text, error.span);
+        if (isScript(request)) error.statement ??= job.progress.statement;
+        throw error;
+      }
+    });
+  }
+
+  private admit({ source, fromApp }: EngineRequest): void {
+    if (!this.options.onlyOperations || fromApp || source.route === 'op') return;
+    throw new FcError('FORBIDDEN', 'This server runs only its named operations.', { hint: 'Post to op/<name>.' });
+  }
+
+  private async read(request: EngineRequest, job: Job): Promise<Answer> {
+    const { stages, facts, script } = job;
+    const [only, second] = script.statements;
+    // A lone query is checked first, since it needs no transaction unless it fetches a relation in a batch.
+    const checked = !second && only?.kind === 'query' ? await checkQuery(stages, facts, script, only) : undefined;
+    const { cancellation, primary = false } = request;
+    const options = { em: facts.em, cancellation, primary, snapshot: checked?.batches ?? true };
+    return resultOf(request, await this.database.read(options, (session) => runScript(job, session, checked)));
+  }
+
+  private write(request: EngineRequest, job: Job): Promise<Answer> {
+    const { source, args, caller, cancellation, idempotencyKey: key } = request;
+    const { idempotency } = this.options;
+    const run = async (session: Session): Promise<Answer> => resultOf(request, await runScript(job, session));
+    return this.database.write({ em: job.facts.em, cancellation }, (session) => {
+      if (!idempotency || key === undefined) return run(session);
+      const fingerprint = JSON.stringify([source, args]);
+      return idempotently(idempotency === true ? {} : idempotency, { session, caller, key, fingerprint }, () =>
+        run(session),
+      );
+    });
+  }
+}
+
+function limitsFrom(given: Partial<Limits> = {}): Limits {
+  const limits = { ...DEFAULT_LIMITS, ...Object.fromEntries(Object.entries(given).filter(([, n]) => n !== undefined)) };
+  for (const [name, bound] of Object.entries(limits)) {
+    if (!(name in DEFAULT_LIMITS)) throw new Error(`There is no option limits.${name}.`);
+    // They are written into SQL.
+    if (!Number.isSafeInteger(bound) || bound < 0) throw new Error(`The option limits.${name} must be a whole number.`);
+  }
+  return limits;
+}
+
+function isScript({ source }: EngineRequest): boolean {
+  return source.route === 'run' || source.route === 'op';
+}
+
+function resultOf(request: EngineRequest, answers: readonly Answer[]): Answer {
+  return isScript(request) || !answers[0] ? Answer.ofList(answers) : answers[0];
+}
+
+function refuseShadowing({ script, facts }: Job): void {
+  const name = script.bindings.find(({ text }) => Object.hasOwn(facts.args, text));
+  if (!name) return;
+  throw new FcError('BAD_REQUEST', `"${name.text}" is both an argument and the name of a statement.`, {
+    hint: 'Rename one of them.',
+    span: name.span,
+  });
+}

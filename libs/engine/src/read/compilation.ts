@@ -1,0 +1,70 @@
+import type { Read } from '#checker';
+import { FcError, type Limits } from '#language';
+import type { OrmFilters } from '../access/orm-filters.js';
+import type { Policy } from '../access/policy.js';
+import type { RuleChecker } from '../access/rule-checker.js';
+import { Rulings } from '../access/rulings.js';
+import type { Dialect } from '../dialect/dialect.js';
+import type { Facts } from '../request/facts.js';
+import type { Probe } from '../request/question.js';
+import type { Schema } from '../schema/schema.js';
+import type { Bound } from '../sql/operand.js';
+import { Parameters } from '../sql/parameters.js';
+import { sql, type Sql } from '../sql/sql.js';
+
+/** Terms that a statement may come to for each character of text, once its rules and repeated keys are written out. */
+const TERMS_PER_CHARACTER = 2;
+const MIN_TERMS = 50_000;
+
+/** What stays the same for every request on one model. */
+export interface Setting {
+  readonly schema: Schema;
+  readonly dialect: Dialect;
+  readonly limits: Limits;
+  readonly policy: Policy;
+  readonly ruleChecker: RuleChecker;
+  readonly ormFilters: OrmFilters;
+}
+
+/** Finds one of a statement's values in a request. */
+export type Getter = (facts: Facts) => unknown;
+
+/** The making of one SQL statement. */
+export class Compilation {
+  readonly parameters = new Parameters<Getter>();
+  readonly rulings: Rulings;
+  private aliases = 0;
+  private terms = 0;
+
+  constructor(
+    readonly setting: Setting,
+    readonly probe: Probe,
+    /** The most that a list without a limit may hold. */
+    readonly maxRows: number,
+    /** Set where this is the second statement of a batched relation: the read that it is for. */
+    readonly fetching?: Read,
+  ) {
+    this.rulings = new Rulings(setting.schema, setting.policy, probe);
+  }
+
+  /** Prefixed, so that it cannot clash with an alias inside a formula. */
+  alias(): Sql {
+    return sql`fc${++this.aliases}`;
+  }
+
+  bind(get: Getter, width?: Bound['width']): Bound {
+    return { width, slot: (encode) => this.parameters.add(encoded(get, encode)) };
+  }
+
+  countTerm(): void {
+    if (++this.terms <= Math.max(MIN_TERMS, this.setting.limits.codeLength * TERMS_PER_CHARACTER)) return;
+    throw new FcError('LIMIT_EXCEEDED', 'The statement is too complex (limits.codeLength).', {
+      hint: 'Split it into several statements, or raise the option limits.codeLength.',
+    });
+  }
+}
+
+// Made out here, so that a cached getter does not keep the whole compilation alive.
+function encoded(get: Getter, encode: (value: unknown) => unknown): Getter {
+  return (facts) => encode(get(facts));
+}

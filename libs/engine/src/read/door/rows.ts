@@ -1,0 +1,121 @@
+import type { Entity, Relation, RowSet } from '#checker';
+import type { PivotJoin } from '../../schema/schema.js';
+import { and, exists, type Condition } from '../../sql/condition.js';
+import { operand, type Operand } from '../../sql/operand.js';
+import { Select, type TableRef } from '../../sql/select.js';
+import { sql, type Sql } from '../../sql/sql.js';
+import type { Scope, Source } from '../scope.js';
+import { columnAt } from './columns.js';
+import { filtersAt } from './filters.js';
+import { keysMatch, linkShows, pivotMatches } from './links.js';
+import { newSource, rootTableOf, tableOf } from './tables.js';
+import { visible } from './visible.js';
+
+/** A select over rows that have passed their door, and the scope inside it. */
+export interface Opened {
+  readonly source: Source;
+  readonly scope: Scope;
+}
+
+/** Each row of the set, once. */
+export function openRows(scope: Scope, rows: RowSet): Opened {
+  const source = rows.from ? reach(scope, scope.source(rows.from), rows.steps) : all(scope, rows.row.entity);
+  return { source, scope: scope.withRow(rows.row, source) };
+}
+
+/** Each row of the set, once for every way to it. Enough to ask whether there is any, and easier to plan. */
+export function openWays(scope: Scope, rows: RowSet): Opened {
+  if (!rows.from) return openRows(scope, rows);
+  const way = new Way(scope);
+  const source = rows.steps.reduce((from, step) => way.step(from, step), scope.source(rows.from));
+  return { source, scope: scope.withRow(rows.row, source) };
+}
+
+export function reach(scope: Scope, from: Source, steps: readonly Relation[]): Source {
+  const last = steps.at(-1);
+  if (!last) throw new Error('A set of related rows has at least one step.');
+  const onIsland = steps.reduce(staysOnIsland, from.onIsland);
+  const target = new Way(scope).add(last.target, onIsland);
+  const inner = scope.with({ select: target.select });
+  target.select.restrict(visible(inner, target, last));
+
+  if (steps.length === 1 && scope.schema.link(last).join.kind === 'key') {
+    new Way(scope, target.select).link(from, last, target);
+    return target;
+  }
+  // The tables on the way stand in an `exists`, so that they cannot multiply the rows.
+  const way = new Way(scope);
+  const previous = steps.slice(0, -1).reduce((source, step) => way.step(source, step), from);
+  const between = way.link(previous, last, target);
+  const reached = exists(between.toSql([sql`1`]));
+  if (between.gate === true) target.select.reach(reached);
+  else target.select.restrict(reached);
+  return target;
+}
+
+/** Where the target stands in an ordered many-to-many collection. */
+export function positionIn(scope: Scope, from: Source, join: PivotJoin, target: Source): Operand | undefined {
+  if (!join.order) return undefined;
+  const alias = scope.compilation.alias();
+  const select = new Select(scope.probe, tableOf(scope, join.meta), alias);
+  const matches = pivotMatches(scope.withoutJoins(), join, from, alias, target);
+  return operand(sql`(${select.toSql([sql`min(${columnAt(scope, alias, join.order)})`], matches)})`, join.order.type);
+}
+
+export function staysOnIsland(onIsland: boolean, step: Relation): boolean {
+  return onIsland && step.role !== 'linked';
+}
+
+function all(scope: Scope, entity: Entity): Source {
+  const source = new Way(scope).add(entity, false);
+  source.select.restrict(visible(scope.with({ select: source.select }), source));
+  return source;
+}
+
+/** Gathers the tables along a path into one select. */
+class Way {
+  constructor(
+    private readonly scope: Scope,
+    private select?: Select,
+  ) {}
+
+  step(from: Source, relation: Relation): Source {
+    const to = this.add(relation.target, staysOnIsland(from.onIsland, relation));
+    this.link(from, relation, to);
+    to.select.restrict(visible(this.scope.with({ select: to.select }), to, relation));
+    return to;
+  }
+
+  add(entity: Entity, onIsland: boolean): Source {
+    const alias = this.scope.compilation.alias();
+    return newSource(entity, alias, this.include(rootTableOf(this.scope, entity), alias), { onIsland });
+  }
+
+  link(from: Source, relation: Relation, to: Source): Select {
+    const { join } = this.scope.schema.link(relation);
+    const pivot = join.kind === 'pivot' ? this.pivot(join) : undefined;
+    const select = this.select ?? to.select;
+    const scope = this.scope.with({ select });
+    if (join.kind === 'key') select.reach(keysMatch(scope, relation, join, from, to));
+    else if (pivot) select.reach(pivotMatches(scope, join, from, pivot.alias, to));
+    select.restrict(and([linkShows(scope, relation, from, to), pivot?.shows ?? true]));
+    return select;
+  }
+
+  private pivot({ meta, entity }: PivotJoin): { alias: Sql; shows: Condition } {
+    if (entity) {
+      const source = this.add(entity, false);
+      return { alias: source.alias, shows: visible(this.scope.with({ select: source.select }), source) };
+    }
+    const alias = this.scope.compilation.alias();
+    this.include(tableOf(this.scope, meta), alias);
+    // A filter for all entities is not meant for a bare pivot table, which lacks its columns.
+    const filtered = this.scope.place.sight !== 'all' && Object.keys(meta.filters).length > 0;
+    return { alias, shows: !filtered || filtersAt(this.scope, alias, meta) };
+  }
+
+  private include(table: TableRef, alias: Sql): Select {
+    this.select?.include(table, alias);
+    return (this.select ??= new Select(this.scope.probe, table, alias));
+  }
+}

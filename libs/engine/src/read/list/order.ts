@@ -1,0 +1,73 @@
+import type { DefaultOrder, Expr, Field, Member, Read, Relation, Row, SortKey } from '#checker';
+import { columnsOf, isNullOperand, type Operand } from '../../sql/operand.js';
+import type { Sql } from '../../sql/sql.js';
+import { positionIn, type Opened } from '../door/rows.js';
+import { guardedValue } from '../expression/risk.js';
+import type { Scope } from '../scope.js';
+import type { Matches } from './matches.js';
+
+/** One column of a total order. */
+export interface Key {
+  readonly value: Operand;
+  readonly descending: boolean;
+  readonly nullsFirst: boolean;
+}
+
+/** The client's sort or the mapping's, and then whatever tells rows apart. */
+export function orderOf(matches: Matches, read: Read): Key[] {
+  const { opened, scope } = matches;
+  const keysOf = ({ value, descending, nullsFirst }: SortKey): Key[] =>
+    columnsOf(opened ? guardedValue(opened, value) : scope.value(value)).map((column) => ({
+      value: column,
+      descending,
+      nullsFirst,
+    }));
+  const chosen = read.sort.length > 0 || !opened ? read.sort.flatMap(keysOf) : defaultOrder(opened, read, keysOf);
+  const seen = new Set<Sql>();
+  return [...chosen, ...matches.identity.map(ascending)].filter(
+    ({ value }) => !isNullOperand(value) && !value.bound && !seen.has(value.sql) && seen.add(value.sql),
+  );
+}
+
+export function reversed(key: Key): Key {
+  return { ...key, descending: !key.descending, nullsFirst: !key.nullsFirst };
+}
+
+/** The column as an index holds it. */
+export function sortable({ value }: Key): Sql {
+  return value.raw ?? value.sql;
+}
+
+function ascending(value: Operand): Key {
+  return { value, descending: false, nullsFirst: false };
+}
+
+function defaultOrder({ scope, source }: Opened, { rows }: Read, keysOf: (key: SortKey) => Key[]): Key[] {
+  const mapped = (orders: readonly DefaultOrder[]): Key[] =>
+    orders
+      .filter(({ path }) => path.every((member) => maySortBy(scope, member)))
+      .flatMap(({ path, descending, nullsFirst }) =>
+        keysOf({ value: valueAt(rows.row, path), descending, nullsFirst }),
+      );
+  const relation = rows.steps.at(-1);
+  const join = relation && rows.steps.length === 1 ? scope.schema.link(relation).join : undefined;
+  const position = rows.from && join?.kind === 'pivot' && positionIn(scope, scope.source(rows.from), join, source);
+  return [...mapped(relation?.order ?? []), ...(position ? [ascending(position)] : []), ...mapped(source.entity.order)];
+}
+
+/** An order by a value that the caller cannot read would give it away, and its cursors would hold it. */
+function maySortBy(scope: Scope, member: Member): boolean {
+  if (member.hidden || (member.kind === 'field' && member.serializer?.raw === false)) return false;
+  const { view } = scope.compilation.rulings;
+  return (
+    scope.place.sight !== 'caller' || (view.member(member) && (member.kind === 'field' || view.entity(member.target)))
+  );
+}
+
+function valueAt(row: Row, path: readonly Member[]): Expr {
+  const steps = path.filter((member): member is Relation => member.kind === 'relation');
+  const [first, ...rest] = path.filter((member): member is Field => member.kind === 'field');
+  const of = { row, steps };
+  if (first) return { kind: 'field', of, fields: [first, ...rest], type: (rest.at(-1) ?? first).type };
+  return { kind: 'id', of, type: steps.at(-1)?.target.key ?? { kind: 'json' } };
+}

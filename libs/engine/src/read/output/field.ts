@@ -1,0 +1,69 @@
+import type { Field, FieldValue } from '#checker';
+import { and, not, when } from '../../sql/condition.js';
+import { nullTest, operand, TEXT } from '../../sql/operand.js';
+import { isPresent } from '../door/classes.js';
+import { fieldOf, fieldShows } from '../door/fields.js';
+import { atEndOf } from '../door/references.js';
+import type { Scope, Source } from '../scope.js';
+import { jsonOf, listOf, type Json } from './json.js';
+import { objectJson } from './object.js';
+import type { Present } from './presentation.js';
+
+/** A selected field: an embeddable without what is hidden in it, a value through its serializer. */
+export function selectedField(scope: Scope, { of, fields }: FieldValue, serialized: boolean): Json {
+  let present: Present | undefined;
+  const text = atEndOf(scope, of, (inner, source) => {
+    const json = serialized ? serializedJson(inner, source, fields) : fieldJson(inner, source, fields);
+    present = json.present;
+    return operand(json.sql, TEXT);
+  });
+  return { sql: text.sql, present };
+}
+
+/** `whole` keeps the hidden fields of an embeddable, for the app's own code. */
+export function fieldJson(scope: Scope, source: Source, fields: readonly Field[], whole = false): Json {
+  const field = fields.at(-1) as Field;
+  const { storage } = scope.schema.field(field);
+  const value = fieldOf(scope, source, fields);
+  if (field.type.kind === 'embeddable') {
+    const { view } = scope.compilation.rulings;
+    const inner = [...field.type.fields.values()];
+    const ruled = scope.place.sight === 'caller' && inner.some((each) => hasRule(scope, each));
+    if (storage.kind === 'inline' || ruled || whole) {
+      const open = scope.place.sight !== 'caller';
+      const shown = inner.filter((each) => !each.needs && (whole || (!each.hidden && (open || view.member(each)))));
+      const object = objectJson(
+        scope,
+        shown.map((each) => {
+          const path = [...fields, each];
+          return {
+            key: each.name,
+            json: whole ? fieldJson(scope, source, path, true) : serializedJson(scope, source, path),
+          };
+        }),
+      );
+      return { ...object, sql: when(not(nullTest(value)), object.sql) };
+    }
+  }
+  const present = storage.kind === 'document' || storage.kind === 'key' ? storage.present : undefined;
+  const json = jsonOf(scope, value);
+  return present ? { sql: json.sql, present: (stored) => (stored === null ? null : present(stored)) } : json;
+}
+
+/** The value travels in a list, so that a null in the column reaches the serializer and a masked value does not. */
+function serializedJson(scope: Scope, source: Source, fields: readonly Field[]): Json {
+  const { serialize } = scope.schema.field(fields.at(-1) as Field);
+  const json = fieldJson(scope, source, fields);
+  if (!serialize) return json;
+  const shows = and([isPresent(scope, source), fieldShows(scope, source, fields)]);
+  const present: Present = (sent, presentation) => {
+    if (!Array.isArray(sent)) return null;
+    return serialize(json.present ? json.present(sent[0], presentation) : sent[0]) ?? null;
+  };
+  return { sql: when(shows, listOf(scope, [json.sql])), present };
+}
+
+function hasRule(scope: Scope, field: Field): boolean {
+  const inner = field.type.kind === 'embeddable' ? [...field.type.fields.values()] : [];
+  return scope.compilation.rulings.memberVerdict(field, 'read') !== true || inner.some((each) => hasRule(scope, each));
+}

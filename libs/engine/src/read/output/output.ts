@@ -1,0 +1,40 @@
+import type { ObjectOutput, Output, ValueOutput } from '#checker';
+import { when } from '../../sql/condition.js';
+import { batched } from '../batch/batch.js';
+import { isOneOf } from '../door/classes.js';
+import type { Scope } from '../scope.js';
+import { computedJson } from './computed.js';
+import { selectedField } from './field.js';
+import { gidJson } from './gid.js';
+import { jsonOf, type Json } from './json.js';
+import { objectJson } from './object.js';
+
+/** What one row turns into. */
+export function outputJson(scope: Scope, output: Output): Json {
+  switch (output.kind) {
+    case 'object':
+      return selectionJson(scope, output);
+    case 'value':
+      return valueJson(scope, output);
+    case 'read':
+      return scope.read(output.read);
+    case 'computed':
+      return computedJson(scope, output);
+  }
+}
+
+function selectionJson(scope: Scope, selection: ObjectOutput): Json {
+  const properties = selection.entries.map(({ key, aliased, only, output }) => ({
+    key,
+    aliased,
+    only: !only || isOneOf(scope, scope.source(selection.row), only),
+    json: (output.kind === 'read' ? batched(scope, output.read) : undefined) ?? outputJson(scope, output),
+  }));
+  const object = objectJson(scope, properties);
+  return { ...object, sql: when(!selection.when || scope.condition(selection.when), object.sql) };
+}
+
+function valueJson(scope: Scope, { value, serializedBy }: ValueOutput): Json {
+  if (value.kind === 'field') return selectedField(scope, value, serializedBy !== undefined);
+  return value.kind === 'gid' ? gidJson(scope, value.of) : jsonOf(scope, scope.value(value));
+}

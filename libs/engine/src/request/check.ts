@@ -1,0 +1,40 @@
+import { Checker, type Entity, type Input } from '#checker';
+import { Rulings } from '../access/rulings.js';
+import { traced } from '../telemetry.js';
+import type { Facts } from './facts.js';
+import { inputsOf } from './inputs.js';
+import type { Script } from './scripts.js';
+import type { Stages } from './stages.js';
+
+/** A tree takes about this much memory for each character of its text. */
+const TREE_WEIGHT = 20;
+
+export interface Checked<T> {
+  readonly value: T;
+  readonly reads: ReadonlyMap<Entity, ReadonlySet<string>>;
+  readonly inputs: readonly Input[];
+}
+
+/** Checks part of a script as the caller sees the model. The guards are asked each time, cached or not. */
+export async function check<T>(
+  stages: Stages,
+  facts: Facts,
+  script: Script,
+  owner: object,
+  work: (checker: Checker) => T,
+): Promise<Checked<T>> {
+  const { schema, policy, limits } = stages;
+  const checked = await stages.plans.get<Checked<T>>(owner, facts, {
+    make(probe) {
+      const { view } = new Rulings(schema, policy, probe);
+      const { fragments } = script;
+      const inputs = inputsOf(probe);
+      const checker = new Checker({ model: schema.model, limits, audience: 'client', view, fragments, inputs });
+      const value = traced('fatcoach.check', {}, () => work(checker));
+      return { value, reads: checker.reads, inputs: checker.inputs };
+    },
+    size: () => script.text.length * TREE_WEIGHT,
+  });
+  if (facts.caller.authorize) await stages.guards.authorizeReads(facts.caller, checked.reads);
+  return checked;
+}

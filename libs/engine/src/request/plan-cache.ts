@@ -1,0 +1,68 @@
+import { LRUCache } from 'lru-cache';
+import type { Facts } from './facts.js';
+import { interview, type Step } from './interview.js';
+import type { Probe, Question } from './question.js';
+
+const MAX_PLANS = 4_000;
+const MAX_CHARACTERS = 16_000_000;
+
+/** A point in the tree of questions that the compilations of one owner have asked. */
+interface Node {
+  readonly from?: { readonly parent: Node; readonly key: string };
+  question?: Question<unknown>;
+  readonly next: Map<string, Node>;
+}
+
+export interface Recipe<T> {
+  make(probe: Probe): T;
+  /** Roughly the characters that the outcome holds. */
+  size(value: T): number;
+}
+
+/**
+ * Keeps what was compiled, by the answers that its compilation got. A later request is asked the same questions,
+ * and gets the plan only if it answers every one alike.
+ */
+export class PlanCache {
+  private readonly roots = new WeakMap<object, Node>();
+  private readonly plans = new LRUCache<Node, { value: unknown }>({
+    max: MAX_PLANS,
+    maxSize: MAX_CHARACTERS,
+    noDisposeOnSet: true,
+    dispose: (_, leaf) => prune(leaf),
+  });
+
+  async get<T>(owner: object, facts: Facts, recipe: Recipe<T>): Promise<T> {
+    let node = this.roots.get(owner);
+    while (node?.question) {
+      const { question, next } = node;
+      const found = question.find(facts);
+      node = next.get(question.key(found instanceof Promise ? await found : found));
+    }
+    const cached = node && this.plans.get(node);
+    if (cached) return cached.value as T;
+
+    const { value, steps } = await interview(facts, (probe) => recipe.make(probe));
+    const size = steps.reduce((sum, step) => sum + step.key.length + 100, recipe.size(value) + 1);
+    if (size < MAX_CHARACTERS) this.plans.set(this.leafOf(owner, steps), { value }, { size });
+    return value;
+  }
+
+  private leafOf(owner: object, steps: readonly Step[]): Node {
+    let node: Node = this.roots.get(owner) ?? { next: new Map() };
+    this.roots.set(owner, node);
+    for (const { question, key } of steps) {
+      node.question ??= question;
+      const child: Node = node.next.get(key) ?? { from: { parent: node, key }, next: new Map() };
+      node.next.set(key, child);
+      node = child;
+    }
+    return node;
+  }
+}
+
+function prune(leaf: Node): void {
+  for (let node = leaf; node.from && node.next.size === 0; node = node.from.parent) {
+    node.from.parent.next.delete(node.from.key);
+  }
+}

@@ -1,0 +1,52 @@
+import type { Read } from '#checker';
+import type { Session } from '../execute/session.js';
+import { compileRead, type Plan } from '../read/compile.js';
+import { Postponed, type Presentation } from '../read/output/presentation.js';
+import { traced } from '../telemetry.js';
+import { Answer } from './answer.js';
+import type { Facts } from './facts.js';
+import type { Stages } from './stages.js';
+
+export function planOf(stages: Stages, facts: Facts, read: Read): Promise<Plan> {
+  return stages.plans.get<Plan>(read, facts, {
+    make: (probe) => traced('fatcoach.compile', {}, () => compileRead(stages, probe, read, facts.lookup)),
+    size: ({ statement }) => statement.text.length * 2,
+  });
+}
+
+/** Runs reads on one session: plan, bind, execute, and present where JavaScript is needed. */
+export class Reader {
+  private readonly resolvers = new Postponed();
+
+  constructor(
+    private readonly stages: Stages,
+    private readonly session: Session,
+  ) {}
+
+  /** Fields that a resolver computes stay null until `resolve` is called. */
+  async read(facts: Facts, read: Read): Promise<Answer> {
+    const { statement, values, present } = await planOf(this.stages, facts, read);
+    const bound = values.map((get) => get(facts));
+    const text = (await this.session.run(statement, bound)) ?? 'null';
+    if (!present) return Answer.ofText(text);
+
+    const presentation = this.presentation(facts);
+    const data = present(JSON.parse(text), presentation);
+    await presentation.batches.settle(presentation);
+    return Answer.ofData(data);
+  }
+
+  /** Calls each resolver once, for all the rows that have been read. */
+  resolve(facts: Facts): Promise<void> | undefined {
+    return this.resolvers.isEmpty ? undefined : this.resolvers.settle(this.presentation(facts));
+  }
+
+  private presentation(facts: Facts): Presentation {
+    return {
+      facts,
+      resolvers: this.resolvers,
+      batches: new Postponed(),
+      read: async (read, lookup) => (await this.read({ ...facts, lookup, operands: new Map() }, read)).data,
+    };
+  }
+}

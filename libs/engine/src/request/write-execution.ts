@@ -1,0 +1,77 @@
+import { family, lineage, type Checker, type Entity, type Input, type Member, type Read } from '#checker';
+import type { Limits } from '#language';
+import type { Action } from '../access/rule.js';
+import { Rulings } from '../access/rulings.js';
+import type { Session } from '../execute/session.js';
+import type { Schema } from '../schema/schema.js';
+import type { Answer } from './answer.js';
+import type { Caller, Instruction } from './caller.js';
+import { check } from './check.js';
+import type { Execution, LookupOptions, Verdict } from './execution.js';
+import type { Facts } from './facts.js';
+import { argumentOf } from './inputs.js';
+import { interview } from './interview.js';
+import { Reader } from './reader.js';
+import type { Script } from './scripts.js';
+import type { Stages } from './stages.js';
+
+/** Gives a write statement its way to the checker, the doors, the rules and the guards. */
+export class WriteExecution implements Execution {
+  readonly schema: Schema;
+  readonly limits: Limits;
+  readonly caller: Caller;
+
+  constructor(
+    private readonly stages: Stages,
+    private readonly facts: Facts,
+    private readonly script: Script,
+    readonly session: Session,
+  ) {
+    this.schema = stages.schema;
+    this.limits = stages.limits;
+    this.caller = facts.caller;
+  }
+
+  argument(input: Pick<Input, 'name' | 'path' | 'span'>): unknown {
+    return argumentOf(this.facts, input);
+  }
+
+  async check<T>(owner: object, work: (checker: Checker) => T): Promise<T> {
+    const { value, inputs } = await check(this.stages, this.facts, this.script, owner, work);
+    // A missing argument is refused even where the rules fold its condition away.
+    for (const input of inputs) this.argument(input);
+    return value;
+  }
+
+  async read(read: Read, lookup: LookupOptions = {}): Promise<Answer> {
+    const facts = { ...this.facts, lookup, operands: new Map() };
+    const reader = new Reader(this.stages, this.session);
+    const answer = await reader.read(facts, read);
+    await reader.resolve(facts);
+    return answer;
+  }
+
+  verdict(entity: Entity, action: Action): Promise<Verdict> {
+    return this.consult((rulings) => rulings.verdict(entity, action));
+  }
+
+  memberVerdict(member: Member, action: 'read' | 'write'): Promise<Verdict> {
+    return this.consult((rulings) => rulings.memberVerdict(member, action));
+  }
+
+  async filtered(entity: Entity): Promise<boolean> {
+    for (const each of new Set([...family(entity), ...lineage(entity)])) {
+      if (await this.stages.ormFilters.of(this.schema.table(each).meta, 'staying').find(this.facts)) return true;
+    }
+    return entity.parent !== undefined && this.filtered(entity.parent.target);
+  }
+
+  authorize(entity: Entity, instruction: Instruction): Promise<void> {
+    return this.stages.guards.authorize(this.caller, entity, instruction);
+  }
+
+  private async consult(ask: (rulings: Rulings) => Verdict): Promise<Verdict> {
+    const { schema, policy } = this.stages;
+    return (await interview(this.facts, (probe) => ask(new Rulings(schema, policy, probe)))).value;
+  }
+}

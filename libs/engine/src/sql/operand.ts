@@ -1,0 +1,77 @@
+import type { ValueType } from '#checker';
+import { isNull, test, truthOf, type Condition } from './condition.js';
+import { NULL, type Sql } from './sql.js';
+
+/** An expression in SQL. Its `sql` binds tighter than any operator. */
+export interface Operand {
+  /** In the dialect's one form for the type, whatever the column's own. */
+  readonly sql: Sql;
+  readonly type: ValueType;
+  readonly nullable: boolean;
+  /** The column as it is stored, which is what an index holds. */
+  readonly raw?: Sql;
+  /** The columns of a composite key, whose `sql` is then the first of them. */
+  readonly parts?: readonly Operand[];
+  /** Set on a value that is sent with the statement. It is never null. */
+  readonly bound?: Bound;
+  /** The same for every row. */
+  readonly fixed?: boolean;
+}
+
+export interface Bound {
+  /** How wide a number is, or the widest in a list of them. The statement is compiled for that width. */
+  readonly width?: 'int32' | 'int64' | 'any';
+  /** A placeholder for what `encode` makes of the value, which it gets in JSON form. */
+  slot(encode: (value: unknown) => unknown): Sql;
+}
+
+export const BOOLEAN: ValueType = { kind: 'boolean' };
+export const TEXT: ValueType = { kind: 'text' };
+
+export function operand(text: Sql, type: ValueType, nullable = true): Operand {
+  return { sql: text, type, nullable };
+}
+
+export function nullOperand(type: ValueType): Operand {
+  return operand(NULL, type);
+}
+
+export function isNullOperand(value: Operand): boolean {
+  return value.sql === NULL;
+}
+
+/** A single column stands for itself. */
+export function tuple(parts: readonly Operand[], type: ValueType): Operand {
+  const [first] = parts;
+  if (!first) throw new Error('A key has at least one column.');
+  return parts.length === 1 ? first : { sql: first.sql, type, nullable: parts.some((part) => part.nullable), parts };
+}
+
+export function columnsOf(value: Operand): readonly Operand[] {
+  return value.parts ?? [value];
+}
+
+/** Passes each column through SQL that may make it null, such as a mask or a sub-select. */
+export function wrap(value: Operand, around: (column: Sql) => Sql): Operand {
+  if (isNullOperand(value)) return value;
+  const columns = columnsOf(value).map((column) => operand(around(column.sql), column.type));
+  return tuple(columns, value.type);
+}
+
+export function nullTest(value: Operand): Condition {
+  if (isNullOperand(value)) return true;
+  return value.bound ? false : isNull(value.raw ?? value.sql);
+}
+
+export function fromCondition(condition: Condition): Operand {
+  return operand(truthOf(condition), BOOLEAN, false);
+}
+
+export function toCondition(value: Operand): Condition {
+  return isNullOperand(value) ? false : test(value.sql);
+}
+
+/** The type that the database holds. */
+export function storedType(type: ValueType): ValueType {
+  return type.kind === 'custom' ? storedType(type.stored) : type;
+}
