@@ -16,7 +16,7 @@ describe.each(PLATFORMS)('the routes on %s', (platform) => {
   let app: TestApp;
   beforeAll(async () => {
     const operations = { shelves: 'query Shelf { label }', titled: 'query Book | title == ?title | { title }' };
-    const options = { operations, explain: '$user == "u1"' };
+    const options = { operations, explain: ({ user }: { user?: string }) => user === 'u1' };
     app = await startLibrary({ platform, options, controllers: [OtherController] });
   });
   afterAll(() => app.close());

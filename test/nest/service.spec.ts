@@ -37,7 +37,13 @@ describe('FcService', () => {
     app = await startLibrary({
       entities: [Shelf, Book, Scan],
       controllers: [ReportController],
-      options: { path: false, context, instructionGuards: [noBooks], operations: { all: 'query Shelf { label }' } },
+      options: {
+        path: false,
+        onlyOperations: true,
+        context,
+        instructionGuards: [noBooks],
+        operations: { all: 'query Shelf { label }' },
+      },
     });
     fc = app.nest.get(FcService);
   });

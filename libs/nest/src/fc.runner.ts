@@ -25,8 +25,9 @@ export class FcRunner {
   private call(sourceOf: (text: string) => Source): Call {
     return <Result>(text: string, args?: object, options?: FcCallOptions) =>
       this.gateway.enter(async (engine) => {
-        const request = { ...options, source: sourceOf(text), args: asSent(args), caller: await this.caller() };
-        return (await engine.execute(request)).data as Result;
+        const caller = await this.caller();
+        const request = { ...options, source: sourceOf(text), args: asSent(args), caller, fromApp: true };
+        return (await engine.execute({ ...request, fromApp: true })).data as Result;
       });
   }
 }

@@ -7,8 +7,16 @@ export { FcConsoleController } from './http/console.controller.js';
 export { FcController } from './http/fc.controller.js';
 
 export { Access, CheckIf, Computed, defineMarks, DeriveFrom, Detail, Linked, Master, Owned, rule } from '#engine';
-export { ModelError } from '#engine';
-export type { ComputedOptions, EntityMarks, EntityOptions, LinkedOptions, OwnedOptions, PropertyMarks } from '#engine';
+export { IdempotencyRecord, ModelError, type IdempotencyOptions } from '#engine';
+export type {
+  ClassMarks,
+  ComputedOptions,
+  EntityMarks,
+  EntityOptions,
+  LinkedOptions,
+  OwnedOptions,
+  PropertyMarks,
+} from '#engine';
 export type { Action, BoundRule, EntityRules, Instruction, MemberRules, Rule } from '#engine';
 export type { ComputedResolver, FunctionDefinition, TypeName } from '#engine';
 
