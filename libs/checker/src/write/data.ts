@@ -1,0 +1,114 @@
+import type { Span, syntax } from '#language';
+import type { Entity, Field, Member, Relation } from '../model/model.js';
+import type { ValueType } from '../model/value-type.js';
+import type { Expr, Row } from '../tree/expr.js';
+
+/** Where something stands in written data: a path like `lines[1].quantity`, and its place in the text. */
+export interface Place {
+  readonly path: string;
+  readonly span?: Span;
+}
+
+/** One fault in written data. `reason` reads after the name of its place: "must not be null". */
+export interface DataFault extends Place {
+  readonly reason: string;
+}
+
+/** What the data says about one row. A faulty value is left out, and its member is still in `named`. */
+export interface RowData extends Place {
+  readonly entity: Entity;
+  readonly id?: unknown;
+  readonly named: readonly Member[];
+  readonly fields: readonly FieldData[];
+  readonly relations: readonly RelationData[];
+}
+
+/** `value` is in the field's JSON form. It, or a field of its embeddable, may be a `RowExpression`. */
+export interface FieldData extends Place {
+  readonly field: Field;
+  readonly value: unknown;
+}
+
+/** A value that the database computes from the row as it is before the write. */
+export class RowExpression {
+  constructor(
+    readonly row: Row,
+    readonly value: Expr,
+    readonly span: Span,
+  ) {}
+}
+
+export type RelationData = LinkedReference | LinkedCollection | OwnedReference | OwnedCollection;
+
+interface RelationPlace extends Place {
+  readonly relation: Relation;
+}
+
+/** The id of a row that must exist. */
+export interface IdData extends Place {
+  readonly id: unknown;
+}
+
+/** Also `@parent`. `target` is an id, null, a `RowExpression`, or absent where there is only a `@del`. */
+export interface LinkedReference extends RelationPlace {
+  readonly kind: 'linkedReference';
+  readonly target?: unknown;
+  readonly remove: readonly IdData[];
+}
+
+export interface LinkedCollection extends RelationPlace {
+  readonly kind: 'linkedCollection';
+  /** Every link that is not in `add` goes. */
+  readonly whole: boolean;
+  readonly add: readonly IdData[];
+  readonly remove: readonly IdData[];
+}
+
+export interface OwnedReference extends RelationPlace {
+  readonly kind: 'ownedReference';
+  readonly row: RowData | null;
+}
+
+export interface OwnedCollection extends RelationPlace {
+  readonly kind: 'ownedCollection';
+  /** Every row that is not in `save` goes. */
+  readonly whole: boolean;
+  /** Each is a patch where it has an id, and otherwise a new row. */
+  readonly save: readonly RowData[];
+  readonly add: readonly RowData[];
+  readonly patch: readonly RowData[];
+  readonly remove: readonly IdData[];
+}
+
+/** `either`: only the database knows whether the row is there. */
+export type RowMode = 'create' | 'patch' | 'either';
+
+/** A parameter in written data, and what its argument must be. */
+export interface DataSlot {
+  readonly parameter: syntax.Parameter;
+  readonly expects: Expectation;
+}
+
+/** With `list`, a list of such arguments will do as well. */
+export type Expectation =
+  | { readonly kind: 'value'; readonly type: ValueType; readonly nullable: boolean; readonly list?: boolean }
+  | { readonly kind: 'row'; readonly entity: Entity; readonly mode: RowMode; readonly list: boolean }
+  | { readonly kind: 'relation'; readonly relation: Relation };
+
+/** The rows that a piece of data describes inside itself. */
+export function nestedRows(data: RelationData): readonly RowData[] {
+  switch (data.kind) {
+    case 'ownedReference':
+      return data.row ? [data.row] : [];
+    case 'ownedCollection':
+      return [...data.save, ...data.add, ...data.patch];
+    case 'linkedReference':
+    case 'linkedCollection':
+      return [];
+  }
+}
+
+export function placeUnder({ path, span }: Place, key: string | number): Place {
+  if (typeof key === 'number') return { path: `${path}[${key}]`, span };
+  return { path: path ? `${path}.${key}` : key, span };
+}

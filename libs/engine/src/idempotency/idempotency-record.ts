@@ -1,0 +1,27 @@
+import { EntitySchema } from '@mikro-orm/core';
+
+/** The answer that one caller got for one `Idempotency-Key`. */
+export interface StoredAnswer {
+  /** A digest of the caller and the key, so that neither is stored. */
+  id: string;
+  /** The format of the digests and the answer. */
+  format: number;
+  /** A digest of the route, the code and the arguments. */
+  fingerprint: string;
+  /** JSON text. Null only inside the transaction that is about to set it. */
+  answer: string | null;
+  expiresAt: Date;
+}
+
+/** Add it to MikroORM's `entities`, and the app's migrations create the table for the `idempotency` option. */
+export const IdempotencyRecord = new EntitySchema<StoredAnswer>({
+  name: 'FcIdempotencyRecord',
+  tableName: 'fc_idempotency',
+  properties: {
+    id: { type: 'string', length: 64, primary: true },
+    format: { type: 'smallint' },
+    fingerprint: { type: 'string', length: 64 },
+    answer: { type: 'text', nullable: true },
+    expiresAt: { type: 'datetime', length: 3, index: true },
+  },
+});

@@ -1,0 +1,111 @@
+import type { Entity, Entry, Expr, ObjectOutput, Read, Relation, Row } from '#checker';
+import { limitExceeded } from '#language';
+import type { Execution, LookupOptions } from '../../request/execution.js';
+import { idText } from '../keys.js';
+import { memoised } from '../memoised.js';
+import { allOf, among, classOf, HAS_ID, idOf, type Probe } from './probes.js';
+
+/** A stored row, by its own class. */
+export interface Found {
+  readonly entity: Entity;
+  readonly id: unknown;
+  /** One for each probe. */
+  readonly values: readonly unknown[];
+}
+
+export interface Search extends Pick<LookupOptions, 'lock' | 'server' | 'created'> {
+  readonly sight: NonNullable<LookupOptions['sight']>;
+  readonly where?: readonly Probe[];
+  readonly probes?: readonly Probe[];
+}
+
+/** `id` and `type`, then each probe under `p` and its index. */
+type Answered = Readonly<Record<string, unknown>>;
+
+/** The variable that an entity's look-ups range over, where no expression of the statement needs its own. */
+export function rowOf(entity: Entity): Row {
+  return memoised(entity, 'row', () => ({ entity }));
+}
+
+/** The rows that meet every condition, in key order. Every decision of a write rests on this or on `findRelated`. */
+export async function findRows(execution: Execution, row: Row, search: Search): Promise<Found[]> {
+  const { sight, lock, server, created, where = [], probes = [] } = search;
+  const key = [sight, lock, created && 'created', ...namesOf(where), '/', ...namesOf(probes)].join();
+  const read = memoised(row, key, () => listOf({ row, steps: [] }, where, identified(row, probes)));
+  const answer = await execution.read(read, { sight, lock, server, created, forWrite: true });
+  return foundIn(execution, row.entity, answer.data as Answered[], probes.length);
+}
+
+export function findByIds(execution: Execution, row: Row, ids: readonly unknown[], search: Search): Promise<Found[]> {
+  if (ids.length === 0) return Promise.resolve([]);
+  return findRows(execution, row, { ...search, where: [HAS_ID, ...(search.where ?? [])], server: { ids } });
+}
+
+/**
+ * What the relation leads to from each holder, by the text of the holder's id.
+ * With `only`, no other rows are looked at, however many there are.
+ */
+export async function findRelated(
+  execution: Execution,
+  relation: Relation,
+  holders: readonly unknown[],
+  { sight, only }: { readonly sight: Search['sight']; readonly only?: readonly unknown[] },
+): Promise<Map<string, Found[]>> {
+  if (holders.length === 0 || only?.length === 0) return new Map();
+  const read = memoised(relation, `${sight} ${only !== undefined}`, () => relatedRead(relation, only !== undefined));
+  const answer = await execution.read(read, { sight, server: { ids: holders, only }, forWrite: true });
+  return new Map(
+    (answer.data as { id: unknown; related: Answered[] | Answered | null }[]).map(({ id, related }) => [
+      idText(id),
+      foundIn(execution, relation.target, related === null ? [] : [related].flat(), 0),
+    ]),
+  );
+}
+
+export function byId(found: readonly Found[]): Map<string, Found> {
+  return new Map(found.map((each) => [idText(each.id), each]));
+}
+
+function relatedRead(relation: Relation, narrowed: boolean): Read {
+  const holder: Row = { entity: relation.entity };
+  const row: Row = { entity: relation.target };
+  const related: Read = {
+    rows: { row, from: holder, steps: [relation] },
+    shape: relation.many ? 'list' : 'one',
+    filter: narrowed ? among(idOf(row), 'only') : undefined,
+    sort: [],
+    output: identified(row, []),
+  };
+  const entries: Entry[] = [entry('id', idOf(holder)), { key: 'related', output: { kind: 'read', read: related } }];
+  return listOf({ row: holder, steps: [] }, [HAS_ID], { kind: 'object', row: holder, entries });
+}
+
+function listOf(rows: Read['rows'], where: readonly Probe[], output: ObjectOutput): Read {
+  return { rows, shape: 'list', filter: allOf(where.map((each) => each.of(rows.row))), sort: [], output };
+}
+
+function identified(row: Row, probes: readonly Probe[]): ObjectOutput {
+  const entries = [
+    entry('id', idOf(row)),
+    ...(row.entity.subclasses.length > 0 ? [entry('type', classOf(row))] : []),
+    ...probes.map((probe, index) => entry(`p${index}`, probe.of(row))),
+  ];
+  return { kind: 'object', row, entries };
+}
+
+function entry(key: string, value: Expr): Entry {
+  return { key, output: { kind: 'value', value } };
+}
+
+function foundIn({ schema, limits }: Execution, entity: Entity, rows: readonly Answered[], probes: number): Found[] {
+  if (rows.length > limits.writes) throw limitExceeded('writes', limits);
+  return rows.map((row) => ({
+    entity: schema.model.entities.get(row.type as string) ?? entity,
+    id: row.id,
+    values: Array.from({ length: probes }, (_, index) => row[`p${index}`]),
+  }));
+}
+
+function namesOf(probes: readonly Probe[]): string[] {
+  return probes.map((probe) => probe.name);
+}

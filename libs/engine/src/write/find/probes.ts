@@ -1,0 +1,67 @@
+import type { Can, Expr, Input, Member, Relation, Row, ValueType } from '#checker';
+
+/** Something that a look-up asks about each row. Probes of one name ask the same, so look-ups are cached by names. */
+export interface Probe {
+  readonly name: string;
+  of(row: Row): Expr;
+}
+
+const BOOLEAN = { kind: 'boolean' } as const;
+
+export function idOf(row: Row, ...steps: Relation[]): Expr {
+  const entity = steps.at(-1)?.target ?? row.entity;
+  return { kind: 'id', type: entity.key as ValueType, of: { row, steps } };
+}
+
+export function classOf(row: Row): Expr {
+  return { kind: 'type', type: { kind: 'text' }, of: { row, steps: [] } };
+}
+
+/** Whether the value is in the list that the look-up is given under `input`. */
+export function among(operand: Expr, input: string): Expr {
+  const list: Input = { kind: 'input', source: 'server', name: input, type: { kind: 'array', item: operand.type } };
+  return { kind: 'in', type: BOOLEAN, operand, list };
+}
+
+export function allOf(operands: readonly Expr[]): Expr | undefined {
+  return operands.length > 1 ? { kind: 'and', type: BOOLEAN, operands } : operands[0];
+}
+
+export const HAS_ID: Probe = { name: 'has id', of: (row) => among(idOf(row), 'ids') };
+
+/** A field's value, or the id that a reference leads to. */
+export function valueOf(member: Member): Probe {
+  return {
+    name: `value ${nameOf(member)}`,
+    of: (row) =>
+      member.kind === 'relation'
+        ? idOf(row, member)
+        : { kind: 'field', type: member.type, of: { row, steps: [] }, fields: [member] },
+  };
+}
+
+export function refersToTargets(relation: Relation): Probe {
+  return { name: `refers ${nameOf(relation)}`, of: (row) => among(idOf(row, relation), 'targets') };
+}
+
+/** An expression of the statement, which is about the row that it was checked for. */
+export function checked(name: string, expr: Expr): Probe {
+  return { name, of: () => expr };
+}
+
+export function can(action: Can['action'], own: boolean): Probe {
+  return { name: `can ${action} ${own}`, of: (row) => ({ kind: 'can', type: BOOLEAN, action, row, own }) };
+}
+
+export function canUse(member: Member, action: 'read' | 'write'): Probe {
+  return { name: `${action} ${nameOf(member)}`, of: (row) => ({ kind: 'canUse', type: BOOLEAN, action, member, row }) };
+}
+
+const serials = new WeakMap<Member, number>();
+let serial = 0;
+
+/** Fields of different embeddables may share a name. */
+function nameOf(member: Member): number {
+  if (!serials.has(member)) serials.set(member, serial++);
+  return serials.get(member) as number;
+}

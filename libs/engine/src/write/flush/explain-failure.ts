@@ -1,0 +1,115 @@
+import { OptimisticLockError, ValidationError, type EntityMetadata } from '@mikro-orm/core';
+import { invalidData, lineage, placeUnder, type DataFault, type Entity, type Member } from '#checker';
+import { FcError } from '#language';
+import { mappingOf, type Schema } from '../../schema/schema.js';
+import { membersOf } from '../keys.js';
+import type { Plan } from '../plan/plan.js';
+import type { PlannedRow } from '../plan/planned-row.js';
+import { passesThrough } from '../validate/checks.js';
+import { violationIn, type Violation } from './violation.js';
+
+/** A unique key was taken. An upsert tries again on it, since a racing create looks the same. */
+export class DuplicateKey extends FcError {}
+
+/** Gives the coded error for a failed flush, in the caller's names. What the app's own code threw stays as it is. */
+export async function explainFailure(plan: Plan, error: unknown, unfilled: readonly DataFault[]): Promise<unknown> {
+  const violation = violationIn(error);
+  // A constructor or a hook may trip over a missing value before the ORM gets to it.
+  if (unfilled.length > 0 && (violation?.kind === 'null' || !passesThrough(error))) return invalidData(unfilled, error);
+  if (violation) return explainViolation(plan, violation, error);
+  if (error instanceof OptimisticLockError) {
+    return new FcError('CONFLICT', 'A row was changed by someone else, or its concurrency check was not met.', {
+      cause: error,
+    });
+  }
+  if (error instanceof ValidationError && /^Value for .* is required/.test(error.message)) return valueMissing(error);
+  return error;
+}
+
+async function explainViolation(plan: Plan, violation: Violation, cause: unknown): Promise<FcError> {
+  const rows = plan.rows.filter(({ entity, change }) => change && isStoredIn(plan.schema, entity, violation.table));
+  const entity = rows.find((row) => row.entity.role !== 'hidden')?.entity;
+  const members = entity ? await nameable(plan, rows, membersBehind(plan.schema, entity, violation)) : [];
+  const names = members.map(({ name }) => `"${name}"`).join(' and ');
+
+  switch (violation.kind) {
+    case 'unique':
+      return new DuplicateKey('CONFLICT', `Another ${entity?.name ?? 'row'} has the same ${names || 'unique key'}.`, {
+        cause,
+      });
+    case 'referenced':
+      return new FcError('CONFLICT', `${nameOfDeleted(plan)} is still linked to from other rows.`, {
+        hint: 'Remove those links, or delete those rows, first.',
+        cause,
+      });
+    case 'missing':
+      return new FcError('NOT_FOUND', `The row that ${names || 'a link'} leads to does not exist.`, { cause });
+    case 'null':
+      return members.length > 0 ? invalidData(faultsAt(rows, members, 'is required'), cause) : valueMissing(cause);
+    case 'check':
+      return invalidData(faultsAt(rows, members, 'fails a check of the database'), cause);
+  }
+}
+
+function valueMissing(cause: unknown): FcError {
+  return invalidData([{ path: '', reason: 'lacks a value that the server has to supply' }], cause);
+}
+
+/** The database does not say which row it was, so a path goes into a list only where one row alone can be meant. */
+function faultsAt(rows: readonly PlannedRow[], members: readonly Member[], reason: string): DataFault[] {
+  const suspects = rows.filter((row) => row.isNew || members.some((member) => row.written.has(member)));
+  const { path = '', span } = suspects[0]?.place ?? {};
+  const place = { path: suspects.length > 1 ? path.replace(/^\[\d+]\.?|\[\d+]/g, '') : path, span };
+  return members.length > 0
+    ? members.map(({ name }) => ({ ...placeUnder(place, name), reason }))
+    : [{ ...place, reason }];
+}
+
+function isStoredIn(schema: Schema, entity: Entity, table: string | undefined): boolean {
+  return lineage(entity).some((each) => schema.table(each).meta.tableName === table);
+}
+
+function membersBehind(schema: Schema, entity: Entity, violation: Violation): Member[] {
+  const { meta } = schema.table(entity);
+  const isMeant = columnTest(meta, violation);
+  const stored = meta.props.filter(
+    ({ fieldNames = [], persist, mappedBy, pivotTable }) =>
+      persist !== false && !mappedBy && !pivotTable && fieldNames.some(isMeant),
+  );
+  const holderOf = (name: string): string => {
+    const embeddedIn = meta.properties[name]?.embedded?.[0];
+    return embeddedIn ? holderOf(embeddedIn) : name;
+  };
+  const names = stored.map(({ name }) => holderOf(name));
+  return membersOf(entity).filter((member) => names.includes(mappingOf(schema, member).property?.name as string));
+}
+
+/** Where the error lists no columns, they are in the check's expression or, by convention, in the constraint's name. */
+function columnTest(
+  meta: EntityMetadata,
+  { kind, columns, constraint = '', table = '' }: Violation,
+): (column: string) => boolean {
+  if (columns.length > 0 && kind !== 'check') return (column) => columns.includes(column);
+  const expression = meta.checks.find(({ name }) => name === constraint)?.expression;
+  const words = typeof expression === 'string' ? expression.split(/[^\p{L}\p{N}_$]+/u) : [];
+  return (column) => words.includes(column) || `${constraint.replace(table, '')}_`.includes(`_${column}_`);
+}
+
+/** A name is shown if the caller used it, or could read it. */
+async function nameable(
+  { execution }: Plan,
+  rows: readonly PlannedRow[],
+  members: readonly Member[],
+): Promise<Member[]> {
+  const shown: Member[] = [];
+  for (const member of members.filter(({ hidden }) => !hidden)) {
+    const isUsed = rows.some((row) => row.fields.has(member as never));
+    if (isUsed || (await execution.memberVerdict(member, 'read')) !== false) shown.push(member);
+  }
+  return shown;
+}
+
+function nameOfDeleted({ rows }: Plan): string {
+  const deleted = rows.find(({ change, entity }) => change === 'delete' && entity.role !== 'hidden');
+  return deleted ? `The ${deleted.entity.name}` : 'A row';
+}

@@ -1,0 +1,109 @@
+import { Reference, ScalarReference, Utils, wrap, type Collection, type EntityProperty } from '@mikro-orm/core';
+import { invalidData, placeUnder, type Entity, type Member } from '#checker';
+import type { Context } from '../../access/rule.js';
+import { mappingOf, type Schema } from '../../schema/schema.js';
+import { membersOf } from '../keys.js';
+import { memoised } from '../memoised.js';
+import type { PlannedRow } from '../plan/planned-row.js';
+import { gapsIn } from '../validate/required.js';
+import type { Instance, Instances } from './instances.js';
+
+/** Whatever the app has configured for `assign`: JSON is replaced whole, and an embeddable is patched. */
+const ASSIGN = {
+  mergeObjectProperties: false,
+  mergeEmbeddedProperties: true,
+  convertCustomTypes: false,
+  onlyOwnProperties: false,
+};
+
+/** Builds a new row's entity. Its constructor sees the fields, and the references to rows that are built or stored. */
+export function build(instances: Instances, row: PlannedRow): void {
+  const { schema, em } = instances;
+  const data: Instance = {};
+  const put = (property: EntityProperty, value: unknown): void => {
+    data[typeof property.accessor === 'string' ? property.accessor : property.name] = value;
+  };
+  for (const [field, value] of row.fields)
+    put(schema.field(field).property as EntityProperty, schema.field(field).toRuntime(value));
+  for (const [property, target] of row.references) {
+    if (!target?.isNew || instances.has(target)) put(property, referenceTo(instances, property, target));
+  }
+  instances.add(
+    row,
+    em.create(instances.metaOf(row.entity).class, data as never, {
+      persist: false,
+      convertCustomTypes: false,
+    }) as Instance,
+  );
+}
+
+export function patchFields(instances: Instances, row: PlannedRow): void {
+  const { schema, em } = instances;
+  const instance = instances.of(row);
+  for (const [field, value] of row.fields) {
+    const property = schema.field(field).property as EntityProperty;
+    const runtime = schema.field(field).toRuntime(value);
+    if (changesClass(property, instance[property.name], runtime)) instance[property.name] = null;
+    if (property.ref) setValue(instance, property, runtime);
+    else em.assign(instance, { [property.name]: runtime }, ASSIGN);
+    const gaps = gapsIn(schema, field, instance[property.name], placeUnder(row.place, field.name));
+    if (gaps.length > 0) throw invalidData(gaps);
+  }
+}
+
+export function setRelations(instances: Instances, row: PlannedRow): void {
+  const instance = instances.of(row);
+  for (const [property, target] of row.references) {
+    const value = referenceTo(instances, property, target);
+    if (Reference.unwrapReference(instance[property.name] as object) !== value) setValue(instance, property, value);
+  }
+  for (const [property, { add }] of row.links) {
+    // The collection of a stored row is not loaded, and adding to it does not load it.
+    if (add.length > 0)
+      (instance[property.name] as Collection<Instance>).add(add.map((target) => instances.of(target)));
+  }
+}
+
+/** Runs each `@DeriveFrom` on the entity as the data has left it. */
+export async function derive(instances: Instances, row: PlannedRow, context: Context): Promise<void> {
+  const { schema, em } = instances;
+  const instance = instances.of(row);
+  for (const member of derivedMembers(schema, row.entity, row.isNew)) {
+    const { derive: rule, property } = mappingOf(schema, member);
+    const value: unknown = await rule?.from(instance as never, context);
+    if (value === undefined || !property) continue;
+    const isId = member.kind === 'relation' && value !== null && !property.mapToPk && !Utils.isEntity(value, true);
+    setValue(instance, property, isId ? em.getReference(instances.metaOf(member.target).class, value as never) : value);
+  }
+}
+
+export function derivedMembers(schema: Schema, entity: Entity, creating: boolean): readonly Member[] {
+  return memoised(entity, `derived ${creating}`, () =>
+    membersOf(entity).filter((member) => {
+      const rule = mappingOf(schema, member).derive;
+      return rule && (creating || rule.onUpdate);
+    }),
+  );
+}
+
+/** A polymorphic embeddable that changes its class is replaced, since its old fields no longer apply. */
+function changesClass({ targetMeta, array }: EntityProperty, held: unknown, patch: unknown): boolean {
+  const discriminator = !array && targetMeta?.polymorphs && targetMeta.discriminatorColumn;
+  const given = discriminator && (patch as Instance | null)?.[discriminator];
+  return Boolean(given && held) && given !== (held as Instance)[discriminator as string];
+}
+
+function referenceTo(instances: Instances, property: EntityProperty, target: PlannedRow | null): unknown {
+  if (!target) return null;
+  const instance = instances.of(target);
+  if (!property.mapToPk) return instance;
+  if (property.targetKey) return instance[property.targetKey];
+  const wrapped = wrap(instance, true);
+  return wrapped.__meta.compositePK ? wrapped.getPrimaryKeys() : wrapped.getPrimaryKey();
+}
+
+function setValue(instance: Instance, property: EntityProperty, value: unknown): void {
+  const held = instance[property.name];
+  if (held instanceof ScalarReference) held.set(value);
+  else instance[property.name] = Utils.isEntity(value) ? Reference.wrapReference(value, property) : value;
+}

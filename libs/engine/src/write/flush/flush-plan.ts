@@ -1,0 +1,78 @@
+import type { Plan } from '../plan/plan.js';
+import type { PlannedRow } from '../plan/planned-row.js';
+import { notFound } from '../refusals.js';
+import type { Omission } from '../validate/required.js';
+import { explainFailure } from './explain-failure.js';
+import { build, derive, patchFields, setRelations } from './fill.js';
+import { Instances } from './instances.js';
+import { raiseVersion } from './raise-version.js';
+import { removeLinks } from './remove-links.js';
+import { needsNewVersion, stagesOf, type Stage } from './stages.js';
+
+/** Carries the plan out through MikroORM's unit of work. `pending` is what constructors and hooks have to fill in. */
+export async function flushPlan(plan: Plan, pending: readonly Omission[]): Promise<void> {
+  await removeLinks(plan);
+  for (const stage of stagesOf(plan)) {
+    const instances = new Instances(plan.schema, plan.execution.session.em);
+    try {
+      await flushStage(plan, instances, stage);
+    } catch (error) {
+      const unfilled = pending.filter(
+        ({ row, pending: name }) => !instances.has(row) || instances.of(row)[name as string] == null,
+      );
+      throw await explainFailure(plan, error, stage.creates.length > 0 ? unfilled : []);
+    }
+  }
+}
+
+async function flushStage(plan: Plan, instances: Instances, { creates, updates, deletes }: Stage): Promise<void> {
+  const loaded = new Set(await instances.load([...updates, ...deletes, ...targetsToLoad([...creates, ...updates])]));
+  const gone = updates.find((row) => !loaded.has(row));
+  if (gone) throw notFound(gone.entity, gone.id, gone.place);
+
+  let waiting = [...creates, ...updates];
+  do {
+    const later = waitingForKeys(waiting);
+    const ready = waiting.filter((row) => !later.has(row));
+    await apply(plan, instances, ready);
+    if (later.size === 0) for (const row of deletes) if (loaded.has(row)) instances.em.remove(instances.of(row));
+    // Whatever goes along with a changed reference is in the plan, and has met its rules there.
+    instances.em.getUnitOfWork().getOrphanRemoveStack().clear();
+    await instances.em.flush();
+    for (const row of ready) if (row.isNew) row.id = instances.idOf(row.entity, instances.of(row));
+    waiting = [...later];
+  } while (waiting.length > 0);
+}
+
+async function apply({ schema, execution }: Plan, instances: Instances, rows: readonly PlannedRow[]): Promise<void> {
+  for (const row of rows) (row.isNew ? build : patchFields)(instances, row);
+  for (const row of rows) setRelations(instances, row);
+  for (const row of rows) await derive(instances, row, execution.caller.context);
+  for (const row of rows) {
+    if (row.isNew) instances.em.persist(instances.of(row));
+    else if (needsNewVersion(schema, row)) await raiseVersion(instances, row);
+  }
+}
+
+/** A foreign key to another column than the primary key takes its value from the loaded target. */
+function targetsToLoad(rows: readonly PlannedRow[]): PlannedRow[] {
+  return rows.flatMap(({ references }) =>
+    [...references].flatMap(([{ targetKey }, target]) => (targetKey && target && !target.isNew ? [target] : [])),
+  );
+}
+
+/** Under `mapToPk` a reference holds a key, which a new row has only once it is flushed. */
+function waitingForKeys(rows: readonly PlannedRow[]): Set<PlannedRow> {
+  const unflushed = new Set(rows.filter((row) => row.isNew));
+  const waiting = new Set<PlannedRow>();
+  const waits = ({ references }: PlannedRow): boolean =>
+    [...references].some(
+      ([{ mapToPk }, target]) => target && (waiting.has(target) || (mapToPk && unflushed.has(target))),
+    );
+  for (let size = -1; size !== waiting.size;) {
+    size = waiting.size;
+    for (const row of rows) if (waits(row)) waiting.add(row);
+  }
+  // New rows that wait for one another cannot be helped, and the flush says what is missing.
+  return waiting.size < rows.length ? waiting : new Set();
+}

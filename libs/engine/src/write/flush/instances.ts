@@ -1,0 +1,117 @@
+import { Reference, wrap, type EntityClass, type EntityMetadata, type FilterQuery } from '@mikro-orm/core';
+import type { SqlEntityManager } from '@mikro-orm/sql';
+import type { Entity } from '#checker';
+import { mappingOf, type Schema } from '../../schema/schema.js';
+import { groupBy } from '../group-by.js';
+import { joinId, splitId } from '../keys.js';
+import type { PlannedRow } from '../plan/planned-row.js';
+
+export type Instance = Record<string, unknown>;
+
+/** A composite key is looked for with one condition for each row, and databases bound how many there can be. */
+const COMPOSITE_KEYS_AT_ONCE = 300;
+
+/** The entity objects of planned rows, in a unit of work that holds nothing else, so that none of them is stale. */
+export class Instances {
+  readonly em: SqlEntityManager;
+  private readonly known = new Map<PlannedRow, Instance>();
+
+  constructor(
+    readonly schema: Schema,
+    session: SqlEntityManager,
+  ) {
+    this.em = session.fork({ keepTransactionContext: true, disableContextResolution: true });
+  }
+
+  /** The rows have passed their rules and filters already. Gives those that are still there. */
+  async load(rows: readonly PlannedRow[]): Promise<PlannedRow[]> {
+    for (const [entity, group] of groupBy(new Set(rows), (row) => row.entity)) {
+      const meta = this.metaOf(entity);
+      const populate = lazyFieldsIn(group) as never;
+      for (const where of this.conditions(entity, group)) {
+        await this.em.find(meta.class as EntityClass<Instance>, where, {
+          filters: false,
+          cache: false,
+          disableIdentityMap: false,
+          populate,
+        });
+      }
+    }
+    return rows.filter((row) => wrap(this.of(row)).isInitialized());
+  }
+
+  /** The loaded or new entity, or else a reference to it. */
+  of(row: PlannedRow): Instance {
+    let instance = this.known.get(row);
+    if (!instance) {
+      instance = this.em.getReference(
+        this.metaOf(row.entity).class,
+        this.primaryKey(row.entity, row.id) as never,
+      ) as Instance;
+      this.known.set(row, instance);
+    }
+    return instance;
+  }
+
+  has(row: PlannedRow): boolean {
+    return this.known.has(row);
+  }
+
+  add(row: PlannedRow, instance: Instance): void {
+    this.known.set(row, instance);
+  }
+
+  metaOf(entity: Entity): EntityMetadata {
+    return this.schema.table(entity).meta;
+  }
+
+  /** An id as MikroORM takes it: a value, or an object for a composite key. */
+  primaryKey(entity: Entity, id: unknown): unknown {
+    const parts = this.keyObject(entity, id);
+    return this.metaOf(entity).compositePK ? parts : Object.values(parts)[0];
+  }
+
+  /** The id of an entity that has been flushed. */
+  idOf(entity: Entity, instance: Instance): unknown {
+    return joinId(this.schema, entity, (member) => {
+      const value = instance[mappingOf(this.schema, member).property?.name as string];
+      return member.kind === 'field'
+        ? this.schema.field(member).fromRuntime(value)
+        : this.targetId(member.target, value);
+    });
+  }
+
+  /** Under `mapToPk` a reference holds the key itself. */
+  private targetId(entity: Entity, held: unknown): unknown {
+    const target = Reference.unwrapReference(held as object);
+    const isKey = !(target instanceof this.metaOf(entity).root.class);
+    return this.idOf(
+      entity,
+      (isKey ? this.em.getReference(this.metaOf(entity).class, held as never) : target) as Instance,
+    );
+  }
+
+  private keyObject(entity: Entity, id: unknown): Instance {
+    const entries = Array.from(splitId(this.schema, entity, id), ([member, value]) => [
+      mappingOf(this.schema, member).property?.name,
+      member.kind === 'field' ? this.schema.field(member).toRuntime(value) : this.primaryKey(member.target, value),
+    ]);
+    return Object.fromEntries(entries) as Instance;
+  }
+
+  private conditions(entity: Entity, rows: readonly PlannedRow[]): FilterQuery<Instance>[] {
+    const keys = rows.map(({ id }) => this.keyObject(entity, id));
+    const [name] = this.metaOf(entity).primaryKeys as [string];
+    if (entity.key?.kind !== 'tuple') return [{ [name]: { $in: keys.map((key) => key[name]) } }];
+    const chunks = groupBy(keys.keys(), (index) => Math.floor(index / COMPOSITE_KEYS_AT_ONCE));
+    return Array.from(chunks.values(), (indexes) => ({ $or: indexes.map((index) => keys[index] as Instance) }));
+  }
+}
+
+/** The unit of work compares with what was loaded, and an embeddable is patched onto it. */
+function lazyFieldsIn(rows: readonly PlannedRow[]): string[] | undefined {
+  const names = new Set(
+    rows.flatMap(({ fields }) => [...fields.keys()].filter(({ lazy }) => lazy).map(({ name }) => name)),
+  );
+  return names.size > 0 ? [...names] : undefined;
+}

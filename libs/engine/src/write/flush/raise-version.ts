@@ -1,0 +1,45 @@
+import { ReferenceKind, wrap, type EntityProperty } from '@mikro-orm/core';
+import type { PlannedRow } from '../plan/planned-row.js';
+import type { Instance, Instances } from './instances.js';
+
+/** Values of these types go back to the database exactly as they came. */
+const EXACT_TYPES = ['string', 'number', 'boolean'];
+
+/**
+ * Raises the version of a row that has no change of its own. MikroORM has no call for that, so one column is dropped
+ * from the row's snapshot: the flush then writes it with the value that it has, and runs hooks and `onUpdate`.
+ */
+export async function raiseVersion(instances: Instances, row: PlannedRow): Promise<void> {
+  const { em } = instances;
+  const instance = instances.of(row);
+  const meta = instances.metaOf(row.entity);
+  const snapshot = wrap(instance, true).__originalEntityData as Instance;
+  const comparator = em.getComparator();
+  if (!comparator.matching(meta.class, snapshot, comparator.prepareEntity(instance))) return;
+
+  const column = meta.comparableProps.find((property) => isRewritable(property, snapshot[property.name]));
+  if (column) {
+    delete snapshot[column.name];
+    return;
+  }
+
+  // Without such a column, the version is all that there is to write.
+  const { name, runtimeType } = meta.properties[meta.versionProperty] as EntityProperty;
+  const next = runtimeType === 'Date' ? new Date() : Number(instance[name]) + 1;
+  await em.nativeUpdate(
+    meta.class,
+    instances.primaryKey(row.entity, row.id) as never,
+    { [name]: next },
+    { filters: false },
+  );
+  instance[name] = snapshot[name] = next;
+}
+
+function isRewritable(property: EntityProperty, value: unknown): boolean {
+  // The unit of work gives a unique column an update of its own, which would raise the version twice.
+  const { primary, unique, version, generated, embedded } = property;
+  if (primary || unique || version || generated || embedded || value === undefined) return false;
+  if (property.kind === ReferenceKind.MANY_TO_ONE) return property.fieldNames.length === 1;
+  const isExact = value === null || (EXACT_TYPES.includes(property.runtimeType) && !property.customType);
+  return property.kind === ReferenceKind.SCALAR && isExact;
+}

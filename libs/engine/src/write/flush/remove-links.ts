@@ -1,0 +1,57 @@
+import { ReferenceKind, type Collection, type EntityProperty } from '@mikro-orm/core';
+import type { Schema } from '../../schema/schema.js';
+import { membersOf } from '../keys.js';
+import { memoised } from '../memoised.js';
+import type { Plan } from '../plan/plan.js';
+import type { PlannedRow } from '../plan/planned-row.js';
+import { Instances, type Instance } from './instances.js';
+
+/**
+ * Removes many-to-many links without loading a collection. It has a flush of its own, in which no entity changes,
+ * so that no hook meets a collection that holds only the links that go.
+ */
+export async function removeLinks({ schema, execution, rows }: Plan): Promise<void> {
+  const holders = rows.filter((row) =>
+    row.change === 'delete'
+      ? ownedLinks(schema, row).length > 0
+      : [...row.links.values()].some(({ remove }) => remove.length > 0),
+  );
+  if (holders.length === 0) return;
+
+  const instances = new Instances(schema, execution.session.em);
+  for (const row of await instances.load(holders)) {
+    const collection = ({ name }: EntityProperty): Collection<Instance> =>
+      instances.of(row)[name] as Collection<Instance>;
+    if (row.change === 'delete') for (const property of ownedLinks(schema, row)) collection(property).removeAll();
+    else
+      for (const [property, { remove }] of row.links)
+        drop(
+          collection(property),
+          remove.map((target) => instances.of(target)),
+        );
+  }
+  // Whatever goes along with a link is in the plan, and has met its rules there.
+  instances.em.getUnitOfWork().getOrphanRemoveStack().clear();
+  await instances.em.flush();
+}
+
+function drop(collection: Collection<Instance>, targets: Instance[]): void {
+  if (targets.length === 0) return;
+  if (!collection.isInitialized()) collection.hydrate(targets);
+  collection.remove(targets);
+}
+
+/** Whether or not they are marked. The rows of a pivot that is the entity's own detail are deleted as details. */
+function ownedLinks(schema: Schema, { entity }: PlannedRow): EntityProperty[] {
+  return memoised(entity, 'owned links', () => {
+    const details: unknown[] = membersOf(entity).flatMap((member) =>
+      member.kind === 'relation' && member.role === 'owned' ? [schema.table(member.target).meta.class] : [],
+    );
+    return schema
+      .table(entity)
+      .meta.relations.filter(
+        ({ kind, owner, pivotEntity }) =>
+          kind === ReferenceKind.MANY_TO_MANY && owner && !details.includes(pivotEntity),
+      );
+  });
+}

@@ -1,0 +1,24 @@
+import type { Instruction } from '../../request/caller.js';
+import type { Plan } from '../plan/plan.js';
+import type { Change, PlannedRow } from '../plan/planned-row.js';
+
+/** Puts each row's change to the guards: nested and cascaded rows, and the owners of a written detail, too. */
+export async function authorizeChanges({ execution, rows }: Plan): Promise<void> {
+  if (execution.caller.trusted || !execution.caller.authorize) return;
+  for (const row of rows) {
+    if (row.change && row.entity.role !== 'hidden')
+      await execution.authorize(row.entity, instructionFor(row, row.change));
+  }
+}
+
+function instructionFor({ entity, id, written }: PlannedRow, action: Change): Instruction {
+  if (action === 'delete') return { action, entity: entity.name, fields: [], id };
+  const entries = Array.from(written, ([member, value]) => [member.name, value] as const);
+  return {
+    action,
+    entity: entity.name,
+    fields: entries.map(([name]) => name),
+    ...(action === 'update' && { id }),
+    values: Object.fromEntries(entries.filter(([, value]) => value !== undefined)),
+  };
+}

@@ -1,0 +1,105 @@
+import {
+  NOT_NULL,
+  placeUnder,
+  readValue,
+  RowExpression,
+  type Field,
+  type FieldData,
+  type Place,
+  type RelationData,
+  type RowData,
+  type ValueType,
+} from '#checker';
+import { byId, findByIds } from '../find/look-up.js';
+import { checked } from '../find/probes.js';
+import { groupBy } from '../group-by.js';
+import { idText } from '../keys.js';
+import { notFound } from '../refusals.js';
+import type { Assignment } from './assignment.js';
+import type { Plan } from './plan.js';
+import type { PlannedRow } from './planned-row.js';
+
+/** An expression's value for one row; `undefined` where there is no row to compute it from. */
+type Results = (expression: RowExpression) => unknown;
+
+/** Turns expressions into plain values, read from the locked rows as the caller sees them. */
+export async function computeExpressions(plan: Plan, assignments: readonly Assignment[]): Promise<Assignment[]> {
+  const computed = new Map<Assignment, RowData>();
+  for (const [data, group] of groupBy(assignments, (each) => each.data)) {
+    const expressions = expressionsIn(data);
+    if (expressions.length === 0) continue;
+    const resultsOf = await evaluate(
+      plan,
+      expressions,
+      group.map(({ row }) => row),
+    );
+    for (const each of group) computed.set(each, withResults(plan, data, resultsOf(each.row)));
+  }
+  return assignments.map((each) => ({ row: each.row, data: computed.get(each) ?? each.data }));
+}
+
+function expressionsIn({ fields, relations }: RowData): RowExpression[] {
+  const targets = relations.map((data) => data.kind === 'linkedReference' && data.target);
+  return [
+    ...fields.flatMap(({ field, value }) => expressionsInValue(field, value)),
+    ...targets.filter((target) => target instanceof RowExpression),
+  ];
+}
+
+export function expressionsInValue({ type }: Field, value: unknown): RowExpression[] {
+  if (value instanceof RowExpression) return [value];
+  if (type.kind !== 'embeddable' || !value) return [];
+  return Object.entries(value).flatMap(([name, inner]) => expressionsInValue(type.fields.get(name) as Field, inner));
+}
+
+async function evaluate(
+  { execution }: Plan,
+  expressions: readonly RowExpression[],
+  rows: readonly PlannedRow[],
+): Promise<(row: PlannedRow) => Results> {
+  const probes = expressions.map(({ value, span }) => checked(`expression ${span.start}`, value));
+  const ids = rows.filter((row) => !row.isNew).map((row) => row.id);
+  const { row: variable } = expressions[0] as RowExpression;
+  const found = byId(await findByIds(execution, variable, ids, { sight: 'caller', probes }));
+  return (row) => {
+    if (row.isNew) return () => undefined;
+    const values = found.get(idText(row.id))?.values;
+    if (!values) throw notFound(row.entity, row.id, row.place);
+    return (expression) => values[expressions.indexOf(expression)];
+  };
+}
+
+function withResults(plan: Plan, data: RowData, results: Results): RowData {
+  const stored = (expression: RowExpression, type: ValueType, nullable: boolean, place: Place): unknown => {
+    const result = results(expression);
+    const read = readValue(type, result, 'stored', plan.execution.limits.nesting);
+    if (result === undefined) plan.fault(place, 'cannot be computed for a new row');
+    else if (!read.ok) plan.fault(place, read.fault);
+    else if (read.value === null && !nullable) plan.fault(place, NOT_NULL);
+    else return read.value;
+    return undefined;
+  };
+  const valueOf = (field: Field, value: unknown, place: Place): unknown => {
+    const { type } = field;
+    if (value instanceof RowExpression) return stored(value, type, field.nullable, place);
+    if (type.kind !== 'embeddable' || !value) return value;
+    const inner = ([name, each]: [string, unknown]): [string, unknown] => [
+      name,
+      valueOf(type.fields.get(name) as Field, each, placeUnder(place, name)),
+    ];
+    return Object.fromEntries(Object.entries(value).map(inner));
+  };
+
+  const fields = data.fields.flatMap((each): FieldData[] => {
+    if (expressionsInValue(each.field, each.value).length === 0) return [each];
+    const late = { ...each, entity: data.entity, value: valueOf(each.field, each.value, each) };
+    plan.lateValues.push(late);
+    return late.value === undefined ? [] : [late];
+  });
+  const relations = data.relations.map((each): RelationData => {
+    if (each.kind !== 'linkedReference' || !(each.target instanceof RowExpression)) return each;
+    const { target, nullable, role } = each.relation;
+    return { ...each, target: stored(each.target, target.key as ValueType, nullable && role !== 'parent', each) };
+  });
+  return { ...data, fields, relations };
+}

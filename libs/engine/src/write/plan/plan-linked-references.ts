@@ -1,0 +1,39 @@
+import type { LinkedReference, Relation } from '#checker';
+import { idText } from '../keys.js';
+import { onlyRow, relatedTo, type Assignment } from './assignment.js';
+import { findTargets } from './link-targets.js';
+import type { Plan } from './plan.js';
+import { setFarKeys, setOwnKeys, type Relink } from './set-keys.js';
+import type { PlannedRow } from './planned-row.js';
+
+interface Setting extends Assignment<LinkedReference> {
+  readonly target: PlannedRow | null;
+}
+
+/** Sets or clears a link to one row. */
+export async function planLinkedReferences(
+  plan: Plan,
+  relation: Relation,
+  group: readonly Assignment<LinkedReference>[],
+): Promise<void> {
+  const { owning } = plan.schema.link(relation);
+  const named = group.flatMap(({ data }) => (data.target == null ? [] : [{ ...data, id: data.target }]));
+  const targetOf = await findTargets(plan, relation, named);
+  const curious = group.filter(({ data }) => !owning || data.remove.length > 0).map(({ row }) => row);
+  const present = await relatedTo(plan, relation, curious, { sight: 'caller' });
+
+  const settings = group.flatMap(({ row, data }): Setting[] => {
+    if (data.target != null) return [{ row, data, target: targetOf(data.target) }];
+    const clears = data.target === null || data.remove.some(({ id }) => present(row).has(idText(id)));
+    return clears ? [{ row, data, target: null }] : [];
+  });
+  for (const { row, target } of settings) row.write(relation, target && target.id);
+  if (owning) return setOwnKeys(plan, relation, settings);
+
+  const relinks = settings.flatMap(({ row, data, target }): Relink[] => {
+    const former = onlyRow(present(row));
+    if ((former ?? null) === target) return [];
+    return [{ row, place: data, add: target ? [target] : [], remove: former ? [former] : [] }];
+  });
+  await setFarKeys(plan, relation, relinks);
+}

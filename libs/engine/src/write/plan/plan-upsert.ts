@@ -1,0 +1,90 @@
+import { placeUnder, type CheckedWrite, type Member, type RowData } from '#checker';
+import { findByValues } from '../find/find-by-values.js';
+import { byId, findByIds, rowOf, type Found } from '../find/look-up.js';
+import { canUse } from '../find/probes.js';
+import { idText, splitId } from '../keys.js';
+import { conflict, forbidden } from '../refusals.js';
+import type { Assignment } from './assignment.js';
+import { lockIslands } from './lock-islands.js';
+import { givenFor, without } from './own-key.js';
+import type { Plan } from './plan.js';
+import { idsOf } from './planned-row.js';
+
+interface Keyed {
+  readonly data: RowData;
+  readonly key: readonly unknown[];
+}
+
+/** Gives each item its locked row, or a new one. */
+export async function matchUpserts(plan: Plan, write: CheckedWrite, items: readonly RowData[]): Promise<Assignment[]> {
+  const { execution } = plan;
+  const { entity, by } = write;
+  const verdicts = [await execution.verdict(entity, 'create'), await execution.verdict(entity, 'update')];
+  if (verdicts.every((verdict) => verdict === false)) throw forbidden(entity, 'create');
+
+  const keyed = withKeys(plan, by, items);
+  const matches = await lockMatches(plan, write, keyed);
+  const isReadable = await readability(
+    plan,
+    write,
+    matches.filter((match) => match !== undefined),
+  );
+  return keyed.map(({ data }, index) => {
+    const match = matches[index];
+    if (!match) return { row: plan.create(data.entity, data), data };
+    if (!isReadable(match)) throw conflict(`Another ${entity.name} has the same ${namesOf(by)}`, data);
+    // The key found the row and is not written again, so its own `write` rule does not come into it.
+    return { row: plan.existing(match), data: without(data, by) };
+  });
+}
+
+function withKeys(plan: Plan, by: readonly Member[], items: readonly RowData[]): Keyed[] {
+  const seen = new Set<string>();
+  return items.flatMap((data) => {
+    const fromId = data.id === undefined ? undefined : splitId(plan.schema, data.entity, data.id);
+    const key = by.map((member) => {
+      const value = givenFor(data, member)?.value ?? fromId?.get(member);
+      const isReported = data.named.includes(member) && !givenFor(data, member);
+      if (value === undefined && !isReported) plan.fault(placeUnder(data, member.name), 'is required to find the row');
+      return value;
+    });
+    if (key.includes(undefined)) return [];
+    if (seen.has(idText(key))) {
+      plan.fault(data, `has the same ${namesOf(by)} as an earlier item`);
+      return [];
+    }
+    seen.add(idText(key));
+    return [{ data, key }];
+  });
+}
+
+/** While a row is waited for, its key may change or it may go. So the search is repeated until it finds locked rows. */
+async function lockMatches(
+  plan: Plan,
+  { entity, by }: CheckedWrite,
+  keyed: readonly Keyed[],
+): Promise<(Found | undefined)[]> {
+  const keys = keyed.map(({ key }) => key);
+  for (;;) {
+    const matches = await findByValues(plan.execution, entity, by, keys);
+    const unlocked = matches.filter((match) => match && !plan.known(entity, match.id)?.locked) as Found[];
+    if (unlocked.length === 0) return matches;
+    const locked = await lockIslands(plan, entity, idsOf(unlocked));
+    // Gone since, or not ours to lock under row-level security. A create finds out which.
+    if (locked.length === 0) return matches.map((match) => (match && unlocked.includes(match) ? undefined : match));
+  }
+}
+
+async function readability(
+  plan: Plan,
+  { entity, by }: CheckedWrite,
+  found: readonly Found[],
+): Promise<(match: Found) => boolean> {
+  const probes = by.map((member) => canUse(member, 'read'));
+  const visible = byId(await findByIds(plan.execution, rowOf(entity), idsOf(found), { sight: 'caller', probes }));
+  return ({ id }) => visible.get(idText(id))?.values.every((value) => value === true) ?? false;
+}
+
+function namesOf(members: readonly Member[]): string {
+  return members.map(({ name }) => `"${name}"`).join(' and ');
+}

@@ -1,0 +1,109 @@
+import { readOnly, rootOf, type DataFault, type Entity, type FieldData, type Place, type Relation } from '#checker';
+import { FcError, limitExceeded } from '#language';
+import type { Session } from '../../execute/session.js';
+import type { Execution } from '../../request/execution.js';
+import type { Schema } from '../../schema/schema.js';
+import type { Found } from '../find/look-up.js';
+import { idText } from '../keys.js';
+import { PlannedRow } from './planned-row.js';
+
+/** How many rows the statements of each request have written. */
+const spent = new WeakMap<Session, number>();
+
+/** A value that was not in the data as such, but was computed or taken from an `@id`. */
+export interface LateValue extends FieldData {
+  readonly entity: Entity;
+}
+
+/** All that one statement will do, worked out on locked rows before anything is changed. */
+export class Plan {
+  /** Owners come before their details. */
+  readonly rows: PlannedRow[] = [];
+  readonly faults: DataFault[] = [];
+  readonly lateValues: LateValue[] = [];
+  readonly schema: Schema;
+  private readonly stored = new Map<Entity, Map<string, PlannedRow>>();
+
+  constructor(readonly execution: Execution) {
+    this.schema = execution.schema;
+  }
+
+  /** The one object that stands for a stored row. */
+  existing({ entity, id }: Pick<Found, 'entity' | 'id'>): PlannedRow {
+    let row = this.known(entity, id);
+    if (!row) {
+      row = new PlannedRow(entity, id);
+      const root = rootOf(entity);
+      this.stored.set(root, (this.stored.get(root) ?? new Map<string, PlannedRow>()).set(idText(id), row));
+      this.rows.push(row);
+    }
+    return row;
+  }
+
+  known(entity: Entity, id: unknown): PlannedRow | undefined {
+    return this.stored.get(rootOf(entity))?.get(idText(id));
+  }
+
+  /** A detail that was found under a locked owner. */
+  detail(found: Found, owner: PlannedRow): PlannedRow {
+    const row = this.existing(found);
+    row.owner ??= owner;
+    row.locked = true;
+    return row;
+  }
+
+  create(entity: Entity, place: Place): PlannedRow {
+    if (entity.abstract) {
+      throw new FcError('INVALID_QUERY', `${entity.name} is abstract.`, {
+        hint: 'Create one of its subclasses, or name one with "@type" in the data.',
+        span: place.span,
+      });
+    }
+    const row = new PlannedRow(entity);
+    row.change = 'create';
+    row.place = { path: place.path, span: place.span };
+    this.count(row);
+    this.rows.push(row);
+    return row;
+  }
+
+  /** The row's island must be locked. */
+  update(row: PlannedRow): void {
+    row.change ??= 'update';
+    this.count(row);
+    this.reachOwners(row, false);
+  }
+
+  delete(row: PlannedRow): void {
+    row.change = 'delete';
+    this.count(row);
+    this.reachOwners(row, true);
+  }
+
+  /** Writing a detail is an update of each row above it. Where it `changes` something, their versions rise. */
+  reachOwners(detail: PlannedRow, changes: boolean): void {
+    for (let row = detail; row.owner && row.owner.change !== 'delete'; row = row.owner) {
+      row.owner.change ??= 'update';
+      row.owner.changedWithin ||= changes;
+      row.owner.write(row.entity.parent?.inverse as Relation);
+    }
+  }
+
+  fault({ path, span }: Place, reason: string): void {
+    this.faults.push({ path, span, reason });
+  }
+
+  /** Counts rows that have no object here, such as those of a pivot table. */
+  spend(rows: number): void {
+    const { session, limits } = this.execution;
+    const total = (spent.get(session) ?? 0) + rows;
+    if (total > limits.writes) throw limitExceeded('writes', limits);
+    spent.set(session, total);
+  }
+
+  private count(row: PlannedRow): void {
+    if (row.entity.readonly) throw readOnly(row.entity, row.place);
+    if (!row.counted) this.spend(1);
+    row.counted = true;
+  }
+}

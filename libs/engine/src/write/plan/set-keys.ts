@@ -1,0 +1,109 @@
+import type { Place, Relation } from '#checker';
+import { notFound } from '../refusals.js';
+import { relatedTo } from './assignment.js';
+import { connect, disconnect, guardFarSide, holdingProperty } from './connect.js';
+import { lockRows } from './lock-islands.js';
+import type { Plan } from './plan.js';
+import { planDeletes } from './plan-deletes.js';
+import type { PlannedRow } from './planned-row.js';
+
+/** The links that one row really gains and loses. */
+export interface Relink {
+  readonly row: PlannedRow;
+  readonly place: Place;
+  readonly add: readonly PlannedRow[];
+  readonly remove: readonly PlannedRow[];
+}
+
+interface KeySetting {
+  readonly row: PlannedRow;
+  readonly target: PlannedRow | null;
+}
+
+/** Changes links from the side that holds the foreign key. */
+export async function setOwnKeys(plan: Plan, relation: Relation, settings: readonly KeySetting[]): Promise<void> {
+  const property = holdingProperty(plan.schema, relation);
+  for (const { row, target } of settings) {
+    row.references.set(property, target);
+    if (target) guardFarSide(relation, target);
+  }
+  await leaveFormerTargets(plan, relation, settings, relation);
+}
+
+/** Changes links from the other side, which is an update of the rows that hold the key. */
+export async function setFarKeys(plan: Plan, relation: Relation, relinks: readonly Relink[]): Promise<void> {
+  const { schema } = plan;
+  const { inverse } = relation;
+  const deletesOrphans = schema.link(relation).property?.orphanRemoval;
+  await lockFarRows(plan, relation, relinks);
+
+  for (const { row, place, add, remove } of relinks) {
+    const cleared = deletesOrphans ? [] : remove;
+    const obstacle = obstacleTo(plan, relation, add.length > 0, cleared.length > 0);
+    if (obstacle) plan.fault(place, obstacle);
+    for (const far of cleared) {
+      updateFarRow(plan, relation, far, null);
+      disconnect(schema, row, relation, far);
+    }
+    for (const far of add) {
+      updateFarRow(plan, relation, far, row.id);
+      connect(schema, row, relation, far);
+    }
+  }
+  if (deletesOrphans)
+    await planDeletes(
+      plan,
+      relinks.flatMap(({ remove }) => remove),
+    );
+  const taken = relinks.flatMap(({ row, add }) => add.map((far) => ({ row: far, target: row })));
+  if (inverse) await leaveFormerTargets(plan, inverse, taken, relation);
+}
+
+export async function lockFarRows(plan: Plan, relation: Relation, relinks: readonly Relink[]): Promise<void> {
+  await lockRows(
+    plan,
+    relation.target,
+    relinks.flatMap(({ add, remove }) => [...add, ...remove]),
+  );
+  for (const { place, add, remove } of relinks) {
+    const gone = [...add, ...remove].find((row) => !row.locked);
+    if (gone) throw notFound(relation.target, gone.id, place);
+  }
+}
+
+export function updateFarRow(plan: Plan, relation: Relation, far: PlannedRow, value: unknown): void {
+  plan.update(far);
+  plan.reachOwners(far, true);
+  if (relation.inverse) far.write(relation.inverse, value);
+  guardFarSide(relation, far);
+}
+
+function obstacleTo({ schema }: Plan, relation: Relation, adds: boolean, clears: boolean): string | undefined {
+  const { inverse, target } = relation;
+  const { primary, nullable } = holdingProperty(schema, relation);
+  const isFixed = primary || inverse?.role === 'parent' || (inverse && schema.link(inverse).derive);
+  if (isFixed && (adds || clears)) return `cannot be changed from this side`;
+  return clears && !nullable ? `cannot lose a link that each ${target.name} must have` : undefined;
+}
+
+/** The rows that lose a link matter where their side has a rule, or `orphanRemoval` takes them along. */
+async function leaveFormerTargets(
+  plan: Plan,
+  relation: Relation,
+  settings: readonly KeySetting[],
+  named: Relation,
+): Promise<void> {
+  const { inverse } = relation;
+  const deletesOrphans = plan.schema.link(relation).property?.orphanRemoval;
+  if (!deletesOrphans && !(inverse && plan.schema.link(inverse).access)) return;
+
+  const present = await relatedTo(
+    plan,
+    relation,
+    settings.map(({ row }) => row),
+    { sight: 'all' },
+  );
+  const former = settings.flatMap(({ row, target }) => [...present(row).values()].filter((each) => each !== target));
+  if (inverse) for (const row of former) row.guarded.set(inverse, named);
+  if (deletesOrphans) await planDeletes(plan, await lockRows(plan, relation.target, former));
+}

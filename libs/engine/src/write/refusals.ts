@@ -1,0 +1,29 @@
+import type { Entity, Member, Place } from '#checker';
+import { FcError } from '#language';
+import type { Action } from '../access/rule.js';
+import { idText } from './keys.js';
+
+const LONGEST_ID = 80;
+
+/** The same words for a row that is missing and for one that the caller cannot read. */
+export function notFound(entity: Entity, id: unknown, place?: Partial<Place>): FcError {
+  const which = id === undefined ? `such ${entity.name}` : `${entity.name} with @id ${idText(id).slice(0, LONGEST_ID)}`;
+  return new FcError('NOT_FOUND', `There is no ${which}${at(place)}.`, { span: place?.span });
+}
+
+export function forbidden(entity: Entity, action: Action): FcError {
+  return new FcError('FORBIDDEN', `You may not ${action} ${action === 'create' ? 'such a' : 'this'} ${entity.name}.`);
+}
+
+/** `member` is the name that the caller used, since the rule may be on a property that they cannot see. */
+export function forbiddenMember(member: Member): FcError {
+  return new FcError('FORBIDDEN', `You may not write ${member.entity.name}.${member.name}.`);
+}
+
+export function conflict(message: string, place?: Partial<Place>, hint?: string): FcError {
+  return new FcError('CONFLICT', `${message}${at(place)}.`, { span: place?.span, hint });
+}
+
+function at(place: Partial<Place> | undefined): string {
+  return place?.path ? ` (at "${place.path}")` : '';
+}

@@ -1,0 +1,57 @@
+import type { CheckedWrite, Read, Relation } from '#checker';
+import { Answer } from '../request/answer.js';
+import type { Execution } from '../request/execution.js';
+import { HAS_ID } from './find/probes.js';
+import { groupBy } from './group-by.js';
+import { idText } from './keys.js';
+import { memoised } from './memoised.js';
+import type { Plan } from './plan/plan.js';
+import type { PlannedRow } from './plan/planned-row.js';
+
+type Identified = Readonly<Record<string, unknown>>;
+
+/** The new ids of each row, with those of the owned relations that its data named. */
+export function idTrees(plan: Plan, rows: readonly PlannedRow[]): Identified[] {
+  const details = groupBy(
+    plan.rows.filter((row) => row.isNew),
+    (row) => row.owner,
+  );
+  const treeOf = (row: PlannedRow): Identified => {
+    const owned = [...row.written.keys()].filter(
+      (member): member is Relation => member.kind === 'relation' && member.role === 'owned' && !member.hidden,
+    );
+    const entries = owned.map((relation) => {
+      const trees = (details.get(row) ?? []).filter(({ entity }) => entity.parent?.inverse === relation).map(treeOf);
+      return [relation.name, relation.many ? trees : (trees[0] ?? null)];
+    });
+    return Object.fromEntries([['@id', row.id], ...entries]) as Identified;
+  };
+  return rows.map(treeOf);
+}
+
+/** The selection of `returning` for each id, in their order unless it ranks its items. Null for an unreadable row. */
+export async function readReturning(
+  execution: Execution,
+  write: CheckedWrite,
+  ids: readonly unknown[],
+  isList: boolean,
+): Promise<Answer> {
+  const { row, returning } = write;
+  const { output, sort } = returning as NonNullable<typeof returning>;
+  const shape = isList ? 'list' : 'one';
+  const read = memoised(row, `returning ${shape}`, (): Read => ({
+    rows: { row, steps: [] },
+    shape,
+    filter: HAS_ID.of(row),
+    sort,
+    output,
+  }));
+  const answer = await execution.read(read, { server: { ids } });
+  if (!isList) return answer;
+
+  const rows = answer.data as Identified[];
+  const byId = new Map(rows.map((each) => [idText(each['@id']), each]));
+  const ordered = ids.map((id, index) => (sort.length > 0 ? rows[index] : byId.get(idText(id))) ?? null);
+  // The database's own text keeps every digit of the numbers in a JSON value.
+  return ordered.every((each, index) => each === rows[index]) ? answer : Answer.ofData(ordered);
+}

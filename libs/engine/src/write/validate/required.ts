@@ -1,0 +1,96 @@
+import { EventType, Reference, type EntityMetadata } from '@mikro-orm/core';
+import { placeUnder, type DataFault, type Field, type Member, type Place } from '#checker';
+import { mappingOf, type Schema } from '../../schema/schema.js';
+import { membersOf } from '../keys.js';
+import { memoised } from '../memoised.js';
+import type { Plan } from '../plan/plan.js';
+import type { PlannedRow } from '../plan/planned-row.js';
+import { embeddedValues } from '../embedded-values.js';
+
+const REQUIRED = 'is required';
+const FILLING_EVENTS = [EventType.onInit, EventType.beforeFlush, EventType.onFlush, EventType.beforeCreate];
+
+/** A required member of a new row that neither the data nor an initialiser gives. */
+export interface Omission extends DataFault {
+  readonly row: PlannedRow;
+  /** Set where a constructor or a hook may yet fill it in, which only running them can show. */
+  readonly pending?: string;
+}
+
+export function omissionsIn(plan: Plan): Omission[] {
+  return plan.rows.filter((row) => row.isNew).flatMap((row) => omissionsOf(plan, row));
+}
+
+/** The required fields that a patch leaves empty, in an embeddable that was null until now. */
+export function gapsIn(schema: Schema, field: Field, held: unknown, place: Place): DataFault[] {
+  return embeddedValues(schema, field, held, place).flatMap((embedded) =>
+    [...embedded.type.fields.values()].flatMap((inner) => {
+      const value = Reference.unwrapReference(embedded.values[inner.name] as object);
+      const at = placeUnder(embedded, inner.name);
+      return isAskedFor(inner) && value == null ? [{ ...at, reason: REQUIRED }] : gapsIn(schema, inner, value, at);
+    }),
+  );
+}
+
+function omissionsOf({ schema, execution }: Plan, row: PlannedRow): Omission[] {
+  const { entity, place } = row;
+  const { meta } = schema.table(entity);
+  const omitted = requiredOf(schema, row).filter((member) => !row.written.has(member) && member !== entity.parent);
+  const events = execution.session.em.getEventManager();
+  const mayBeFilled = (): boolean =>
+    meta.class.length > 0 || FILLING_EVENTS.some((event) => events.hasListeners(event, meta));
+
+  const omissions: Omission[] = omitted.map((member) => ({
+    ...placeUnder(place, member.name),
+    reason: REQUIRED,
+    row,
+    pending: mayBeFilled() ? mappingOf(schema, member).property?.name : undefined,
+  }));
+  if (entity.parent && !row.owner && !row.written.has(entity.parent)) {
+    omissions.push({
+      ...placeUnder(place, '@parent'),
+      reason: `${REQUIRED}: a detail cannot be without its owner`,
+      row,
+    });
+  }
+  for (const [field, value] of row.fields) {
+    for (const fault of omittedInside(schema, field, value, placeUnder(place, field.name)))
+      omissions.push({ ...fault, row });
+  }
+  return omissions;
+}
+
+function requiredOf(schema: Schema, { entity }: PlannedRow): readonly Member[] {
+  return memoised(entity, 'required', () => {
+    const initial = initialValues(schema.table(entity).meta);
+    return membersOf(entity).filter((member) => isAskedFor(member) && !initial.has(member.name));
+  });
+}
+
+function omittedInside(schema: Schema, field: Field, value: unknown, place: Place): DataFault[] {
+  return embeddedValues(schema, field, value, place).flatMap((embedded) =>
+    [...embedded.type.fields.values()].flatMap((inner) => {
+      const at = placeUnder(embedded, inner.name);
+      if (Object.hasOwn(embedded.values, inner.name))
+        return omittedInside(schema, inner, embedded.values[inner.name], at);
+      return isAskedFor(inner) && !initialValues(embedded.meta).has(inner.name) ? [{ ...at, reason: REQUIRED }] : [];
+    }),
+  );
+}
+
+function isAskedFor({ required, input, hidden }: Member): boolean {
+  return required && input && !hidden;
+}
+
+/** The properties that the class gives a value by itself, seen on one instance that is thrown away. */
+function initialValues(meta: EntityMetadata): ReadonlySet<string> {
+  return memoised(meta, 'initial values', () => {
+    try {
+      const instance = new (meta.class as new () => Record<string, unknown>)();
+      return new Set(meta.props.map(({ name }) => name).filter((name) => instance[name] != null));
+    } catch {
+      // Its constructor needs arguments, so what it fills in is pending.
+      return new Set();
+    }
+  });
+}

@@ -1,0 +1,69 @@
+import type { EntityMetadata } from '@mikro-orm/core';
+import {
+  nestedRows,
+  NOT_NULL,
+  placeUnder,
+  RowExpression,
+  type Field,
+  type FieldData,
+  type RelationData,
+  type RowData,
+} from '#checker';
+import { expressionsInValue } from '../plan/compute.js';
+import type { Plan } from '../plan/plan.js';
+import { embeddedValues } from '../embedded-values.js';
+import { failedChecks } from './checks.js';
+import { validatorFor } from './class-validator.js';
+
+/** Runs the app's checks on each value of the data once, however many rows it goes to, and on each computed value. */
+export async function validateValues(plan: Plan, data: readonly RowData[]): Promise<void> {
+  for (const row of data) await validateRow(plan, row);
+  for (const late of plan.lateValues) await validateFields(plan, plan.schema.table(late.entity).meta, [late]);
+}
+
+async function validateRow(plan: Plan, { entity, fields, relations }: RowData): Promise<void> {
+  const plain = fields.filter(({ field, value }) => expressionsInValue(field, value).length === 0);
+  await validateFields(plan, plan.schema.table(entity).meta, plain);
+  for (const data of relations) {
+    if (plan.schema.link(data.relation).checks.length > 0) await validateLinks(plan, data);
+    for (const row of nestedRows(data)) await validateRow(plan, row);
+  }
+}
+
+async function validateFields(plan: Plan, meta: EntityMetadata, fields: readonly FieldData[]): Promise<void> {
+  const { schema } = plan;
+  for (const each of fields) {
+    const { field, value } = each;
+    const { checks } = schema.field(field);
+    if (checks.length > 0 && value !== null && value !== undefined) {
+      for (const reason of await failedChecks(checks, schema.field(field).toRuntime(value))) plan.fault(each, reason);
+    }
+    for (const embedded of embeddedValues(schema, field, value, each)) {
+      const inner = Object.entries(embedded.values).map(([name, given]) => ({
+        ...placeUnder(embedded, name),
+        field: embedded.type.fields.get(name) as Field,
+        value: given,
+      }));
+      // To the model these fields are nullable whenever their embeddable is.
+      const isNeeded = ({ name }: Field): boolean => embedded.meta.properties[name]?.nullable !== true;
+      for (const part of inner) if (part.value === null && isNeeded(part.field)) plan.fault(part, NOT_NULL);
+      await validateFields(plan, embedded.meta, inner);
+    }
+  }
+
+  const validator = fields.length > 0 ? await validatorFor(meta.class) : undefined;
+  if (!validator) return;
+  const given = new Map(fields.filter(({ value }) => value !== undefined).map((each) => [each.field.name, each]));
+  const values = Array.from(given, ([name, { field, value }]) => [name, schema.field(field).toRuntime(value)]);
+  for (const [name, reason] of await validator(Object.fromEntries(values)))
+    plan.fault(given.get(name) as FieldData, reason);
+}
+
+/** A check on a link sees each id that it is given. */
+async function validateLinks(plan: Plan, data: RelationData): Promise<void> {
+  const isId = data.kind === 'linkedReference' && data.target != null && !(data.target instanceof RowExpression);
+  const ids = data.kind === 'linkedCollection' ? data.add : isId ? [{ ...data, id: data.target }] : [];
+  for (const each of ids) {
+    for (const reason of await failedChecks(plan.schema.link(data.relation).checks, each.id)) plan.fault(each, reason);
+  }
+}
