@@ -1,0 +1,56 @@
+import { afterAll, beforeAll, describe, expect, it } from '@jest/globals';
+import { until } from '../execute/activity.js';
+import type { Requests, TestApp, TestDatabase } from '../support/index.js';
+import { startCluster, type Cluster } from './cluster.js';
+import { startLedger } from './ledger.js';
+
+async function balanceAt(requests: Requests, id: number): Promise<unknown> {
+  return (await requests.query('Account @id == ?id { balance }', { id })).balance;
+}
+
+describe('with a streaming replica that lags', () => {
+  let cluster: Cluster;
+  let replica: TestDatabase;
+  let app: TestApp;
+
+  beforeAll(async () => {
+    cluster = await startCluster();
+    replica = await cluster.startReplica();
+    app = await startLedger({ database: cluster.primary, orm: { replicas: [{ clientUrl: replica.url }] } });
+    await until(async () => (await replica.sql('select from account').catch(() => [])).length === 3);
+    await replica.sql('select pg_wal_replay_pause()');
+    await until(async () => (await replica.sql(`select where pg_get_wal_replay_pause_state() = 'paused'`)).length > 0);
+    await app.sql('update account set balance = 5 where id = 1');
+  });
+  afterAll(async () => {
+    await app?.close();
+    await cluster.stop();
+  });
+
+  it('queries and scripts of queries go to the replica', async () => {
+    expect(await balanceAt(app, 1)).toBe(0);
+    const script = 'query Account @id == 1 { balance } query Account @id == 1 { balance }';
+    expect(await app.run(script)).toMatchObject([{ balance: 0 }, { balance: 0 }]);
+  });
+
+  it('a client can ask for the primary', async () => {
+    expect(await balanceAt(app.withHeaders({ 'Fc-Read': 'primary' }), 1)).toBe(5);
+  });
+
+  it('writes, what they return and the queries beside them go to the primary', async () => {
+    const script = 'query Account @id == 1 { balance } update Account @id == 2 { balance: 7 } returning { balance }';
+    expect(await app.run(script)).toMatchObject([{ balance: 5 }, { balance: 7 }]);
+    expect(await balanceAt(app, 2)).toBe(0);
+  });
+
+  it("the ORM's preferReadReplicas keeps reads on the primary", async () => {
+    const other = await app.twin({ orm: { replicas: [{ clientUrl: replica.url }], preferReadReplicas: false } });
+    expect(await balanceAt(other, 1).finally(() => other.close())).toBe(5);
+  });
+
+  it('reads show a write once the replica has it', async () => {
+    await replica.sql('select pg_wal_replay_resume()');
+    await until(async () => (await replica.sql('select from account where balance = 5')).length > 0);
+    expect(await balanceAt(app, 1)).toBe(5);
+  });
+});
