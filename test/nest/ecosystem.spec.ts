@@ -4,11 +4,13 @@ import { APP_GUARD } from '@nestjs/core';
 import { JwtService } from '@nestjs/jwt';
 import { AuthGuard, PassportModule, PassportStrategy } from '@nestjs/passport';
 import { DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
-import { ThrottlerGuard, ThrottlerModule } from '@nestjs/throttler';
 import { FcConsoleController, FcModule } from 'fatcoach';
 import passportJwt from 'passport-jwt';
 import { PLATFORMS, startLibrary } from './model.js';
 import { closeAfterEach } from './open-apps.js';
+
+// It is CommonJS and requires Nest, which Jest allows only once Nest has loaded.
+const { ThrottlerGuard, ThrottlerModule } = await import('@nestjs/throttler');
 
 const open = closeAfterEach();
 const secret = 'only for this test';

@@ -52,8 +52,9 @@ export async function startApp(setup: AppSetup): Promise<TestApp> {
 
   try {
     const adapter = await createAdapter(setup.platform ?? 'express');
-    const logger = process.env.FC_LOG ? undefined : (['error'] as ['error']);
-    nest = await NestFactory.create(rootModule(setup, database, log), adapter, { logger, abortOnError: false });
+    // A failure to start is thrown, so only errors after it need the log.
+    nest = await NestFactory.create(rootModule(setup, database, log), adapter, { logger: false, abortOnError: false });
+    nest.useLogger(process.env.FC_LOG ? ['log'] : ['error']);
     const orm = nest.get(MikroORM);
     if (!setup.database) await orm.schema.create();
     await setup.configure?.(nest);
