@@ -1,0 +1,52 @@
+import { type CheckedStatement, checkScript } from '#checker';
+import { FcError, type Limits, parseScript, type syntax } from '#language';
+import type { Schema } from './input/schema.js';
+import type { FoundText, Problem } from './input/source.js';
+
+export interface RightText {
+  readonly found: FoundText;
+  readonly script: syntax.Script;
+  readonly statements: readonly CheckedStatement[];
+  /** The same statements, checked against what is stored: it decides which written values may be null. */
+  readonly asStored: readonly CheckedStatement[];
+}
+
+export interface WrongText {
+  readonly found: FoundText;
+  readonly problem: Problem;
+}
+
+export type CheckedText = RightText | WrongText;
+
+export function checkText(found: FoundText, { model, stored }: Schema, limits: Limits): CheckedText {
+  try {
+    const script = parseFor(found, limits);
+    const statements = checkScript(script, model, limits);
+    const writes = statements.some(({ kind }) => kind === 'write');
+    return { found, script, statements, asStored: writes ? checkScript(script, stored, limits) : statements };
+  } catch (error) {
+    if (!(error instanceof FcError)) throw error;
+    return wrongText(found, error);
+  }
+}
+
+export function wrongText(found: FoundText, { code, message, hint, span }: FcError): WrongText {
+  const inFile = { start: found.offsetInFile(span?.start ?? 0), end: found.offsetInFile(span?.end ?? 0) };
+  return { found, problem: { file: found.file, span: inFile, code, message, hint } };
+}
+
+export function isRight(text: CheckedText): text is RightText {
+  return 'script' in text;
+}
+
+function parseFor({ code, route }: FoundText, limits: Limits): syntax.Script {
+  if (route === 'run' || route === 'operation') return parseScript(code, { limits });
+  const script = parseScript(code, { limits, defaultVerb: route });
+  const [first, second] = script.statements;
+  const stray = first?.kind === route ? second : first;
+  if (!stray) return script;
+  throw new FcError('BAD_REQUEST', `${route}() takes one "${route}" statement.`, {
+    hint: stray === first ? `Use ${stray.kind}() or run().` : 'Use run() for a script.',
+    span: stray.span,
+  });
+}

@@ -1,0 +1,67 @@
+import type { CheckedStatement } from '#checker';
+import { type CheckedText, isRight } from '../check-text.js';
+import type { Schema } from '../input/schema.js';
+import type { FoundText } from '../input/source.js';
+import { operationName } from '../operations.js';
+import { argumentsOf } from './arguments.js';
+import { ROW_DATA } from './data.js';
+import { entityProperties, rowDataProperties } from './entities.js';
+import { type Known, readResult } from './read-result.js';
+import { BANNER, declaration, literal, multilineObject, type Property, type Ts, union } from './syntax.js';
+import { writeResult } from './write-result.js';
+
+const INTERFACES: Record<FoundText['route'], string> = {
+  query: 'QueryTexts',
+  create: 'CreateTexts',
+  update: 'UpdateTexts',
+  delete: 'DeleteTexts',
+  upsert: 'UpsertTexts',
+  run: 'RunTexts',
+  operation: 'Operations',
+};
+
+/** The schema names the app's operations, and does not show their texts. */
+const UNSEEN_OPERATION = multilineObject({ args: 'Record<string, unknown>', result: 'unknown[]' });
+
+/** A module that fills in the interfaces of `fatcoach/client`. */
+export function typesFile(texts: readonly CheckedText[], schema: Schema): string {
+  const interfaces = Object.entries(INTERFACES).flatMap(([route, name]) => {
+    const unseen = route === 'operation' ? schema.operations.map((each) => [each, UNSEEN_OPERATION] as const) : [];
+    const own = texts
+      .filter(({ found }) => found.route === route)
+      .map((text) => [keyOf(text), signature(text)] as const);
+    const properties = [...new Map([...unseen, ...own])].map(([key, type]): Property => ({ name: key, type }));
+    properties.sort((a, b) => (a.name < b.name ? -1 : 1));
+    return properties.length > 0 ? [declaration(name, properties, '  ')] : [];
+  });
+  const body = [...interfaces, declaration('Entities', entityProperties(schema.model, schema.stored), '  ')].join('\n');
+  const imports = ['SortKey', 'Where'].filter((name) => body.includes(`${name}<"`));
+  return [
+    BANNER,
+    `import type { ${imports.join(', ')} } from 'fatcoach/client';\n`,
+    `export ${declaration(ROW_DATA, rowDataProperties(schema.stored))}`,
+    `declare module 'fatcoach/client' {\n${body}}\n`,
+  ].join('\n');
+}
+
+function keyOf({ found }: CheckedText): string {
+  return found.route === 'operation' ? operationName(found) : found.code;
+}
+
+function signature(text: CheckedText): Ts {
+  if (!isRight(text)) {
+    const { message, hint } = text.problem;
+    return multilineObject({ error: literal(hint ? `${message} ${hint}` : message) });
+  }
+  const args = argumentsOf(text);
+  const results = text.statements.map((statement) => resultOf(statement, { args: args.nullable })).join(', ');
+  const isScript = text.found.route === 'run' || text.found.route === 'operation';
+  return multilineObject({ args: args.type, result: isScript ? `[${results}]` : results });
+}
+
+function resultOf(checked: CheckedStatement, known: Known): Ts {
+  if (checked.kind === 'write') return writeResult(checked.statement, checked.write, known);
+  if (checked.reads.length === 1 && checked.reads[0]) return readResult(checked.reads[0], known);
+  const rows = checked.reads.map((read) => readResult(read, known).replace(/ \| null$/, ''));
+  return union([...rows, 'null']);
+}
