@@ -24,7 +24,7 @@ export function build(instances: Instances, row: PlannedRow): void {
     data[typeof property.accessor === 'string' ? property.accessor : property.name] = value;
   };
   for (const [field, value] of row.fields)
-    put(schema.field(field).property as EntityProperty, schema.field(field).toRuntime(value));
+    put(schema.field(field).property as EntityProperty, schema.field(field).toRuntime(value, 'write'));
   for (const [property, target] of row.references) {
     if (!target?.isNew || instances.has(target)) put(property, referenceTo(instances, property, target));
   }
@@ -35,6 +35,11 @@ export function build(instances: Instances, row: PlannedRow): void {
       convertCustomTypes: false,
     }) as Instance,
   );
+  // `create` goes past an accessor, to the field behind it.
+  for (const field of row.fields.keys()) {
+    const property = schema.field(field).property as EntityProperty;
+    setThroughAccessor(instances.of(row), property, data[property.accessor as string]);
+  }
 }
 
 export function patchFields(instances: Instances, row: PlannedRow): void {
@@ -42,9 +47,10 @@ export function patchFields(instances: Instances, row: PlannedRow): void {
   const instance = instances.of(row);
   for (const [field, value] of row.fields) {
     const property = schema.field(field).property as EntityProperty;
-    const runtime = schema.field(field).toRuntime(value);
+    const runtime = schema.field(field).toRuntime(value, 'write');
     if (changesClass(property, instance[property.name], runtime)) instance[property.name] = null;
-    if (property.ref) setValue(instance, property, runtime);
+    // `assign` would test a custom type's value against the type of its column.
+    if (!property.embeddable) setValue(instance, property, runtime);
     else em.assign(instance, { [property.name]: runtime }, ASSIGN);
     const gaps = gapsIn(schema, field, instance[property.name], placeUnder(row.place, field.name));
     if (gaps.length > 0) throw invalidData(gaps);
@@ -102,8 +108,18 @@ function referenceTo(instances: Instances, property: EntityProperty, target: Pla
   return wrapped.__meta.compositePK ? wrapped.getPrimaryKeys() : wrapped.getPrimaryKey();
 }
 
+/** False where the property has no accessor, or one without a setter. */
+function setThroughAccessor(
+  instance: Instance,
+  { accessor, name, targetMeta }: EntityProperty,
+  value: unknown,
+): boolean {
+  return typeof accessor === 'string' && accessor !== name && !targetMeta && Reflect.set(instance, accessor, value);
+}
+
 function setValue(instance: Instance, property: EntityProperty, value: unknown): void {
   const held = instance[property.name];
   if (held instanceof ScalarReference) held.set(value);
-  else instance[property.name] = Utils.isEntity(value) ? Reference.wrapReference(value, property) : value;
+  else if (Utils.isEntity(value)) instance[property.name] = Reference.wrapReference(value, property);
+  else if (!setThroughAccessor(instance, property, value)) instance[property.name] = value;
 }

@@ -7,6 +7,7 @@ import { build, derive, patchFields, setRelations } from './fill.js';
 import { Instances } from './instances.js';
 import { raiseVersion } from './raise-version.js';
 import { removeLinks } from './remove-links.js';
+import { checkSharedColumns } from './shared-columns.js';
 import { needsNewVersion, stagesOf, type Stage } from './stages.js';
 
 /** Carries the plan out through MikroORM's unit of work. `pending` is what constructors and hooks have to fill in. */
@@ -49,6 +50,7 @@ async function apply({ schema, execution }: Plan, instances: Instances, rows: re
   for (const row of rows) setRelations(instances, row);
   for (const row of rows) await derive(instances, row, execution.caller.context);
   for (const row of rows) {
+    checkSharedColumns(instances, row);
     if (row.isNew) instances.em.persist(instances.of(row));
     else if (needsNewVersion(schema, row)) await raiseVersion(instances, row);
   }
@@ -61,13 +63,17 @@ function targetsToLoad(rows: readonly PlannedRow[]): PlannedRow[] {
   );
 }
 
-/** Under `mapToPk` a reference holds a key, which a new row has only once it is flushed. */
+/**
+ * Under `mapToPk` a reference holds a key, which a new row has only once it is flushed. And under table-per-type
+ * inheritance, one flush may insert a row before the subclass's table has the row that it refers to.
+ */
 function waitingForKeys(rows: readonly PlannedRow[]): Set<PlannedRow> {
   const unflushed = new Set(rows.filter((row) => row.isNew));
   const waiting = new Set<PlannedRow>();
   const waits = ({ references }: PlannedRow): boolean =>
     [...references].some(
-      ([{ mapToPk }, target]) => target && (waiting.has(target) || (mapToPk && unflushed.has(target))),
+      ([{ mapToPk, targetMeta }, target]) =>
+        target && (waiting.has(target) || ((mapToPk || targetMeta?.tptParent) && unflushed.has(target))),
     );
   for (let size = -1; size !== waiting.size;) {
     size = waiting.size;
