@@ -6,7 +6,8 @@ export type ValueType =
   | { readonly kind: 'bigint'; readonly asNumber?: boolean; readonly unsigned?: boolean }
   | { readonly kind: 'decimal'; readonly asNumber?: boolean; readonly precision?: number; readonly scale?: number }
   | { readonly kind: 'float'; readonly single?: boolean }
-  | { readonly kind: 'text'; readonly length?: number }
+  // `native`: the column has a type that the language lacks, such as `inet`, and this is its text.
+  | { readonly kind: 'text'; readonly length?: number; readonly native?: boolean }
   | { readonly kind: 'enum'; readonly members: readonly (string | number)[] }
   | { readonly kind: 'boolean' | 'uuid' | 'date' | 'time' | 'datetime' | 'interval' | 'bytes' | 'json' }
   | ArrayType

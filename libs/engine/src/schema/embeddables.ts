@@ -6,7 +6,7 @@ import type { FieldMapping } from './schema.js';
 import type { Conversion } from './types/runtime.js';
 
 type Values = Record<string, unknown>;
-type Convert = (value: unknown) => unknown;
+type Convert = (value: unknown, purpose?: 'write') => unknown;
 
 /** Reads the key `from` of one object into the key `to` of another. */
 interface Move {
@@ -22,7 +22,7 @@ export function embeddableConversion(draft: Draft, property: EntityProperty, fie
   for (const field of fields.values()) {
     const mapping = draft.fields.get(field) as FieldMapping;
     const key = ownName(mapping.property as EntityProperty);
-    inward.push({ from: field.name, to: key, convert: (value) => mapping.toRuntime(value) });
+    inward.push({ from: field.name, to: key, convert: (value, purpose) => mapping.toRuntime(value, purpose) });
     if (!field.hidden) outward.push({ from: key, to: field.name, convert: (value) => mapping.fromRuntime(value) });
   }
   const item: ValueType = { kind: 'embeddable', fields };
@@ -52,13 +52,13 @@ function presentField(draft: Draft, field: Field): Move {
 
 /** Keys that are absent stay absent. A list is converted item by item. */
 function mover(moves: readonly Move[]): Convert {
-  const move: Convert = (value) => {
+  const move: Convert = (value, purpose) => {
     if (typeof value !== 'object' || value === null) return null;
-    if (Array.isArray(value)) return value.map(move);
+    if (Array.isArray(value)) return value.map((item) => move(item, purpose));
     const moved: Values = {};
     for (const { from, to, convert } of moves) {
       const inner = (value as Values)[from];
-      if (inner !== undefined) moved[to] = convert(inner);
+      if (inner !== undefined) moved[to] = convert(inner, purpose);
     }
     return moved;
   };

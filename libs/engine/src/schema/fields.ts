@@ -65,7 +65,7 @@ export function buildField(
     ...markedMapping(marks),
     property,
     storage: storageOf(draft, meta, property, conversion),
-    toRuntime: (value) => conversion.toRuntime(value),
+    toRuntime: (value, purpose) => conversion.toRuntime(value, purpose),
     fromRuntime: (value) => conversion.fromRuntime(value),
     serialize: serializerOf(property, conversion),
   });

@@ -24,8 +24,14 @@ export interface Column {
   /** Under table-per-type inheritance, the class whose table has the column. Absent for key columns, which all have. */
   readonly table?: EntityMetadata;
   /** The key of a relation that is made by a formula has this SQL in place of a column. */
-  readonly formula?: (alias: string, schema?: string) => string;
+  readonly formula?: FormulaSql;
 }
+
+/**
+ * Given the quoted alias of the row's table and the schema that it is in; and, under table-per-type inheritance,
+ * the aliases of its bases' tables, nearest first.
+ */
+export type FormulaSql = (alias: string, schema?: string, bases?: readonly string[]) => string;
 
 export interface Table {
   readonly meta: EntityMetadata;
@@ -54,7 +60,7 @@ interface MemberMapping {
 export interface FieldMapping extends MemberMapping {
   readonly storage: Storage;
   /** From a value in the field's JSON form to what the entity's property holds: a Date, a bigint, a Buffer. */
-  toRuntime(value: unknown): unknown;
+  toRuntime(value: unknown, purpose?: 'write'): unknown;
   /** The way back, for values that the app's code made. */
   fromRuntime(value: unknown): unknown;
   /** The property's serializer, from the field's JSON form to what the client gets. */
@@ -63,8 +69,7 @@ export interface FieldMapping extends MemberMapping {
 
 export type Storage =
   | { readonly kind: 'column'; readonly column: Column }
-  /** `sql` is given the quoted alias of the row's table, and the schema that it is in. */
-  | { readonly kind: 'formula'; readonly sql: (alias: string, schema?: string) => string }
+  | { readonly kind: 'formula'; readonly sql: FormulaSql }
   /** An embeddable whose fields have storage of their own. */
   | { readonly kind: 'inline' }
   /** An embeddable, or a list of them, in a JSON column. `present` gives its JSON form, without hidden fields. */

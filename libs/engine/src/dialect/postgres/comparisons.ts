@@ -1,6 +1,6 @@
 import type { CompareOperator, ValueType } from '#checker';
 import { and, isNull, or, test, type Condition } from '../../sql/condition.js';
-import { storedType, type Operand } from '../../sql/operand.js';
+import { storedType, TEXT, type Bound, type Operand } from '../../sql/operand.js';
 import { join, row, sql, trusted, type Sql } from '../../sql/sql.js';
 import type { Comparisons } from '../dialect.js';
 import { encode, isTextual, typeName } from './types.js';
@@ -27,6 +27,7 @@ export const comparisons: Comparisons = {
     }
     const items = storedType(list.type);
     if (items.kind !== 'array') return test(sql`${list.sql} @> jsonb_build_array(${value.sql})`);
+    if (list.bound && isSqlArray(value)) return amongArrays(value, list.bound);
     if (!isTextual(value.type)) return test(sql`${shown(value)} = any(${list.sql})`);
     if (list.bound) return test(sql`${value.sql} = any(${value.bound ? list.sql : untyped(list)})`);
     return test(sql`${value.sql}::text = any(${list.sql}::text[])`);
@@ -44,6 +45,7 @@ function compare(operator: CompareOperator, left: Operand, right: Operand): Cond
 
 /** Both operands in types that PostgreSQL can compare. */
 function alike(left: Operand, right: Operand): [Sql, Sql] {
+  if (isSqlArray(left)) return [sql`${left.sql}::${arrayType(left)}`, sql`${right.sql}::${arrayType(left)}`];
   if (!isTextual(left.type) || !isTextual(right.type)) return [shown(left), shown(right)];
   if (right.bound && !left.bound) return [left.sql, untyped(right)];
   const matching = kindOf(left) === 'text' ? kindOf(right) === 'text' : left.type === right.type;
@@ -92,6 +94,23 @@ function amongKeys(columns: readonly Operand[], list: Operand): Condition {
   });
   const values = columns.map((column) => (kindOf(column) === 'enum' ? asOwnType(column) : shown(column)));
   return test(sql`${row(values)} in (select * from unnest(${join(lists)}))`);
+}
+
+/** PostgreSQL has no array of arrays, so each travels as its text. */
+function amongArrays(value: Operand, list: Bound): Condition {
+  const texts = (arrays: unknown): string[] => (arrays as unknown[]).map((array) => encode(value.type, array));
+  const slot = list.slot((arrays) => encode({ kind: 'array', item: TEXT }, texts(arrays)));
+  const type = arrayType(value);
+  return test(sql`${value.sql}::${type} in (select fc_item::${type} from unnest(${slot}::text[]) fc_item)`);
+}
+
+function isSqlArray(value: Operand): boolean {
+  return kindOf(value) === 'array' && typeName(value.type) !== 'jsonb';
+}
+
+/** Arrays compare only when both have one type. */
+function arrayType(value: Operand): Sql {
+  return typeName(value.type, 'any');
 }
 
 function asOwnType(value: Operand): Sql {

@@ -40,7 +40,10 @@ export function builtInTest(name: Call['name'], [subject, other]: readonly Opera
 
 /** Text is left uncast, so that a `citext` column keeps ignoring case. */
 export function asText(value: Operand): Sql {
-  return storedType(value.type).kind === 'text' ? value.sql : sql`${value.sql}::text`;
+  const type = storedType(value.type);
+  if (type.kind !== 'text') return sql`${value.sql}::text`;
+  // As a client sees it, which a cast does not always give.
+  return type.native && !value.bound ? sql`(to_jsonb(${value.sql}) #>> '{}')` : value.sql;
 }
 
 /** A `like` pattern that finds the text literally. Through `like`, a prefix or trigram index can serve the search. */

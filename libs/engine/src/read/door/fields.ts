@@ -1,7 +1,9 @@
-import type { Field } from '#checker';
+import type { EntityMetadata } from '@mikro-orm/core';
+import type { Field, ValueType } from '#checker';
+import type { FormulaSql } from '../../schema/schema.js';
 import { and, not, or, when, type Condition } from '../../sql/condition.js';
-import { nullTest, operand, type Operand } from '../../sql/operand.js';
-import { sql, trusted } from '../../sql/sql.js';
+import { nullTest, operand, TEXT, type Operand } from '../../sql/operand.js';
+import { sql, trusted, type Sql } from '../../sql/sql.js';
 import type { Scope, Source } from '../scope.js';
 import { isPresent } from './classes.js';
 import { columnOf, inTable } from './columns.js';
@@ -32,11 +34,7 @@ function unmasked(scope: Scope, source: Source, fields: readonly Field[]): Opera
       return formula(scope, source, field, storage.sql);
     case 'key': {
       const document = { ...unmasked(scope, source, fields.slice(0, -1)), type: JSON_TYPE };
-      return scope.dialect.jsonPath(
-        document,
-        [operand(scope.dialect.literal(storage.key), { kind: 'text' })],
-        field.type,
-      );
+      return inDocument(scope, document, storage.key, field.type);
     }
     case 'inline':
       return operand(when(isFilled(scope, source, fields), sql`true`), field.type);
@@ -45,15 +43,25 @@ function unmasked(scope: Scope, source: Source, fields: readonly Field[]): Opera
   }
 }
 
-function formula(
-  scope: Scope,
-  source: Source,
-  field: Field,
-  write: (alias: string, schema?: string) => string,
-): Operand {
+function inDocument({ dialect }: Scope, document: Operand, key: string, type: ValueType): Operand {
+  const path = [operand(dialect.literal(key), TEXT)];
+  const value = dialect.jsonPath(document, path, type);
+  if (type.kind !== 'bigint' && type.kind !== 'decimal') return value;
+  // MikroORM writes an exact number as a string, unless the entity holds it as a number.
+  return operand(sql`coalesce(${value.sql}, ${dialect.cast(dialect.jsonPath(document, path, TEXT), type)})`, type);
+}
+
+function formula(scope: Scope, source: Source, field: Field, write: FormulaSql): Operand {
   const { meta } = scope.schema.table(field.entity);
   const schema = schemaOf(scope, meta);
-  const text = inTable(scope, source, meta, (alias) => sql`(${trusted(write(quote(scope, alias), schema))})`);
+  // Under table-per-type inheritance it may name columns in the table of each base.
+  const within = (table: EntityMetadata, aliases: readonly Sql[]): Sql =>
+    inTable(scope, source, table, (alias) => {
+      if (table.tptParent) return within(table.tptParent, [...aliases, alias]);
+      const [own = alias, ...bases] = [...aliases, alias].map((each) => quote(scope, each));
+      return sql`(${trusted(write(own, schema, bases))})`;
+    });
+  const text = within(meta, []);
   // A formula may give a value for a row that a left join did not find.
   return scope.dialect.stored(when(isPresent(scope, source), text), field.type, true);
 }

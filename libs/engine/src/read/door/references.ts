@@ -1,7 +1,7 @@
 import type { Relation, RowPath } from '#checker';
 import type { KeyJoin } from '../../schema/schema.js';
-import { and, when, type Condition } from '../../sql/condition.js';
-import { tuple, wrap, type Operand } from '../../sql/operand.js';
+import { and, not, when, type Condition } from '../../sql/condition.js';
+import { nullTest, tuple, wrap, type Operand } from '../../sql/operand.js';
 import { sql } from '../../sql/sql.js';
 import type { Scope, Source } from '../scope.js';
 import { columnOf, keyOf } from './columns.js';
@@ -66,7 +66,9 @@ function foreignKey(scope: Scope, from: Source, relation: Relation): Operand | u
   const columns = join.from.map((column, index) =>
     columnOf(scope, from, { ...column, type: key[index]?.type ?? column.type }),
   );
-  return tuple(columns, relation.target.key);
+  // A column that another key shares keeps its value when this link is cleared.
+  const isSet = columns.length === 1 || !relation.nullable || and(columns.map((column) => not(nullTest(column))));
+  return masked(tuple(columns, relation.target.key), isSet);
 }
 
 function besides(scope: Scope, from: Source, relation: Relation): Source {

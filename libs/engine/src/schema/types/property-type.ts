@@ -1,9 +1,16 @@
-import { isDeepStrictEqual } from 'node:util';
-import { ArrayType, type EntityProperty, type Platform } from '@mikro-orm/core';
+import { ArrayType, type EntityProperty, type Platform, raw } from '@mikro-orm/core';
 import type { ValueType } from '#checker';
 import { converts, CustomConversion } from './custom-type.js';
 import { type Conversion, plainConversion } from './runtime.js';
-import { castableType, valueTypeOf } from './sql-types.js';
+import { carefulArray, castableType, valueTypeOf } from './sql-types.js';
+
+const ITEM_TYPES = new Map<string | undefined, ValueType>([
+  ['string', { kind: 'text' }],
+  ['text', { kind: 'text' }],
+  ['number', { kind: 'float' }],
+  ['integer', { kind: 'integer' }],
+  ['boolean', { kind: 'boolean' }],
+]);
 
 export function sqlTypeOf(property: EntityProperty): string {
   return castableType(property.columnTypes?.[0] ?? 'text');
@@ -15,32 +22,55 @@ export function conversionOf(property: EntityProperty, platform: Platform): Conv
   const custom = property.customType;
   if (custom && converts(custom)) return new CustomConversion(property, column, platform);
   if (custom instanceof ArrayType) return arrayConversion(property, column, platform);
+  const item = property.embeddedPath && declaredItem(property);
+  if (item) return plainConversion({ kind: 'array', item }, undefined, platform);
 
   const runtimeType =
     isNumeric(column) && custom ? typeof custom.convertToJSValue('1', platform) : property.runtimeType;
   return plainConversion(refine(column, property, runtimeType), runtimeType, platform);
 }
 
-function arrayConversion(property: EntityProperty, column: ValueType, platform: Platform): Conversion {
-  const array = column.kind === 'array' ? column : ({ kind: 'array', item: { kind: 'text' } } as const);
-  const item = itemRuntimeType(property, array.item, platform);
-  if (item === undefined) return new CustomConversion(property, array, platform, true);
-  return plainConversion({ kind: 'array', item: refine(array.item, property, item) }, item, platform);
+/** Inside a JSON document the ORM treats a list as any JSON, though the property says what its items are. */
+function declaredItem({ type, array }: EntityProperty): ValueType | undefined {
+  const name = type.endsWith('[]') ? type.slice(0, -2) : array ? type : undefined;
+  return ITEM_TYPES.get(name);
 }
 
-/** An array hides its item converters in closures, so a sample shows what they do. Undefined where they change it. */
-function itemRuntimeType(property: EntityProperty, item: ValueType, platform: Platform): string | undefined {
+function arrayConversion(property: EntityProperty, column: ValueType, platform: Platform): Conversion {
+  const stored: ValueType = column.kind === 'array' ? column.item : { kind: 'text' };
+  const held = heldItem(property, stored, platform);
+  if (held === undefined) return new CustomConversion(property, { kind: 'array', item: stored }, platform, true);
+
+  // Unless it is told otherwise, the ORM keeps numbers in a column of text.
+  const item = refine(stored.kind === 'text' && held === 'number' ? { kind: 'float' } : stored, property, held);
+  const plain = plainConversion({ kind: 'array', item }, held, platform);
+  return {
+    ...plain,
+    toRuntime(value, purpose) {
+      const literal = purpose === 'write' && value && !property.embeddedPath && carefulArray(value as unknown[]);
+      return literal ? raw('?', [literal]) : plain.toRuntime(value);
+    },
+  };
+}
+
+/** What an entity holds for each item. Undefined where the app's own converters change the items. */
+function heldItem(property: EntityProperty, stored: ValueType, platform: Platform): string | undefined {
   // The ORM writes a list of dates properly only where they are strings.
-  if (item.kind !== 'text' && !isNumeric(item)) return 'string';
+  if (stored.kind !== 'text' && !isNumeric(stored)) return 'string';
+  const member = property.items?.[0];
+  if (member !== undefined) return typeof member;
+  const number = typeOfSample(property, '7', platform);
+  if (stored.kind === 'text') return number === 'number' ? number : typeOfSample(property, 'Aa1', platform);
+  return number && (stored.kind === 'integer' || stored.kind === 'float') ? 'number' : number;
+}
+
+/** An array hides its item converters in closures, so only a sample shows what they do. */
+function typeOfSample(property: EntityProperty, sample: string, platform: Platform): string | undefined {
   const array = property.customType as ArrayType<unknown>;
-  const sample = item.kind === 'text' ? String(property.items?.[0] ?? 'Aa1') : '7';
   try {
-    const loaded = array.convertToJSValue([sample], platform) as unknown[];
-    const stored = platform.unmarshallArray(array.convertToDatabaseValue(loaded, platform) as string);
-    if (!isDeepStrictEqual([...stored].map(String), [sample])) return undefined;
-    if (item.kind === 'text') return loaded[0] === sample ? 'string' : undefined;
-    if (String(loaded[0]) !== sample) return undefined;
-    return item.kind === 'integer' || item.kind === 'float' ? 'number' : typeof loaded[0];
+    const [loaded] = array.convertToJSValue([sample], platform) ?? [];
+    const [stored] = platform.unmarshallArray(array.convertToDatabaseValue([loaded], platform) as string);
+    return typeof loaded !== 'object' && String(loaded) === sample && stored === sample ? typeof loaded : undefined;
   } catch {
     return undefined;
   }
@@ -48,7 +78,7 @@ function itemRuntimeType(property: EntityProperty, item: ValueType, platform: Pl
 
 function refine(column: ValueType, property: EntityProperty, runtimeType: string): ValueType {
   const listed = (property.enum || property.array) && Array.isArray(property.items) && property.items.length > 0;
-  if (listed && (column.kind === 'text' || column.kind === 'integer')) {
+  if (listed && ['text', 'integer', 'float'].includes(column.kind)) {
     return { kind: 'enum', members: [...(property.items ?? [])] };
   }
   const exact = column.kind === 'bigint' || column.kind === 'decimal';

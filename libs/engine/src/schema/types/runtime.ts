@@ -5,7 +5,7 @@ import { intervalText } from './sql-types.js';
 /** A property's type, and the way between its JSON form and what an entity holds. */
 export interface Conversion {
   readonly type: ValueType;
-  toRuntime(value: unknown): unknown;
+  toRuntime(value: unknown, purpose?: 'write'): unknown;
   fromRuntime(value: unknown): unknown;
 }
 

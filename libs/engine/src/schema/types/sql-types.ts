@@ -21,7 +21,7 @@ const TYPES: readonly (readonly [names: RegExp, type: (sizes: Sizes) => ValueTyp
   [/^(numeric|decimal)$/, ([precision, scale]) => ({ kind: 'decimal', precision, scale: precision && (scale ?? 0) })],
   [/^(real|float4)$/, () => ({ kind: 'float', single: true })],
   [/^(double precision|double|float8|float)$/, ([bits = 53]) => ({ kind: 'float', single: bits <= 24 })],
-  [/^(varchar|character varying|bpchar|text|citext)$/, ([length]) => ({ kind: 'text', length })],
+  [/^(varchar|character varying|bpchar|text|(.+\.)?citext)$/, ([length]) => ({ kind: 'text', length })],
   [/^(char|character)$/, ([length = 1]) => ({ kind: 'text', length })],
   [/^bool(ean)?$/, () => ({ kind: 'boolean' })],
   [/^uuid$/, () => ({ kind: 'uuid' })],
@@ -44,7 +44,7 @@ export function valueTypeOf(sqlType: string): ValueType {
   const item = /^(.*?)(?:\s*\[\d*\]| array)$/i.exec(sqlType)?.[1];
   if (item) return { kind: 'array', item: valueTypeOf(item) };
   const sizes = /\(([\d\s,]+)\)/.exec(sqlType)?.[1]?.split(',').map(Number) ?? [];
-  return TYPES.find(([names]) => names.test(baseName(sqlType)))?.[1](sizes) ?? { kind: 'text' };
+  return TYPES.find(([names]) => names.test(baseName(sqlType)))?.[1](sizes) ?? { kind: 'text', native: true };
 }
 
 /** Whether the column holds a date and time without saying in which zone. */
@@ -65,6 +65,12 @@ export function intervalText(duration: string): string {
   const clock = ['H', 'M', 'S'].map((unit) => String(Math.abs(amount(time, unit))).replace(/^\d(?!\d)/, '0$&'));
   const sign = time.includes('-') ? '-' : '';
   return `${amount(date, 'Y')} years ${amount(date, 'M')} mons ${amount(date, 'D')} days ${sign}${clock.join(':')}`;
+}
+
+/** The literal for a list that the ORM would change: it quotes neither "null" nor white space, and escapes as JSON. */
+export function carefulArray(items: readonly unknown[]): string | undefined {
+  if (!items.some((item) => typeof item === 'string' && /^null$|^\s|\s$|\p{Control}/iu.test(item))) return undefined;
+  return `{${items.map((item) => (item === null ? 'NULL' : `"${String(item).replace(/["\\]/g, '\\$&')}"`)).join()}}`;
 }
 
 function baseName(sqlType: string): string {

@@ -27,7 +27,7 @@ export class Instances {
   async load(rows: readonly PlannedRow[]): Promise<PlannedRow[]> {
     for (const [entity, group] of groupBy(new Set(rows), (row) => row.entity)) {
       const meta = this.metaOf(entity);
-      const populate = lazyFieldsIn(group) as never;
+      const populate = [...lazyFieldsIn(group), ...byOtherKeys(meta)] as never;
       for (const where of this.conditions(entity, group)) {
         await this.em.find(meta.class as EntityClass<Instance>, where, {
           filters: false,
@@ -109,9 +109,11 @@ export class Instances {
 }
 
 /** The unit of work compares with what was loaded, and an embeddable is patched onto it. */
-function lazyFieldsIn(rows: readonly PlannedRow[]): string[] | undefined {
-  const names = new Set(
-    rows.flatMap(({ fields }) => [...fields.keys()].filter(({ lazy }) => lazy).map(({ name }) => name)),
-  );
-  return names.size > 0 ? [...names] : undefined;
+function lazyFieldsIn(rows: readonly PlannedRow[]): Set<string> {
+  return new Set(rows.flatMap(({ fields }) => [...fields.keys()].filter(({ lazy }) => lazy).map(({ name }) => name)));
+}
+
+/** Unless it is loaded, the target of such a reference has no primary key, and the flush takes it for a new row. */
+function byOtherKeys(meta: EntityMetadata): string[] {
+  return meta.relations.filter(({ targetKey, mapToPk }) => targetKey && !mapToPk).map(({ name }) => name);
 }

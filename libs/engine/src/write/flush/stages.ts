@@ -27,8 +27,10 @@ export function stagesOf({ schema, rows }: Plan): Stage[] {
     updates,
     (row) => !needsNewRow(row) && (growing.has(rootOf(row.entity)) || releasesOneToOne(row)),
   );
+  const [firstDeletes, nextDeletes] = split(earlyDeletes, (row) => hangsFromSubclassTable(schema, row));
   return [
-    { creates: [], updates: [], deletes: earlyDeletes },
+    { creates: [], updates: [], deletes: firstDeletes },
+    { creates: [], updates: [], deletes: nextDeletes },
     { creates: [], updates: earlyUpdates, deletes: [] },
     { creates, updates: lateUpdates, deletes: lateDeletes },
   ].filter((stage) => stage.creates.length + stage.updates.length + stage.deletes.length > 0);
@@ -56,6 +58,12 @@ function stillReferredTo(
   const top = (row: PlannedRow): PlannedRow => (row.owner && row.isCovered ? top(row.owner) : row);
   const waiting = new Set(deletes.filter(({ entity }) => targets.has(schema.table(entity).meta.root)).map(top));
   return (row) => waiting.has(top(row));
+}
+
+/** Under table-per-type inheritance, one flush may delete from a subclass's table before the details that refer to it. */
+function hangsFromSubclassTable(schema: Schema, { entity: { parent }, owner }: PlannedRow): boolean {
+  if (!parent || !owner || !schema.link(parent).owning) return false;
+  return schema.table(parent.target).meta.tptParent !== undefined || hangsFromSubclassTable(schema, owner);
 }
 
 function needsNewRow({ references, links }: PlannedRow): boolean {
