@@ -1,0 +1,109 @@
+import type { Completion } from '@codemirror/autocomplete';
+import type { Model } from '#checker';
+import { tokenize, type Token } from '#language';
+import {
+  entityOptions,
+  enumOptions,
+  functionOptions,
+  keywordOptions,
+  readableOptions,
+  writableOptions,
+} from './options.js';
+import { frameAfter, scopeIn, type Frame } from './walker.js';
+import { CLAUSES, CONSTANTS, OPERATORS, VERBS } from './words.js';
+
+export interface Vocabulary {
+  readonly model: Model;
+  readonly argumentNames: readonly string[];
+}
+
+export interface Completions {
+  /** Where the word that is being typed starts. */
+  readonly from: number;
+  readonly options: readonly Completion[];
+}
+
+/** What may be written at `position`. The editor narrows the options down to what has been typed. */
+export function complete(text: string, position: number, { model, argumentNames }: Vocabulary): Completions {
+  const tokens = tokenize(text.slice(0, position));
+  const typed = tokens.at(-1)?.end === position ? tokens.at(-1) : undefined;
+  const partial = typed && isPartOfName(typed) ? tokens.pop() : undefined;
+  const from = partial?.start ?? position;
+  if (typed && !partial && typed.kind !== 'symbol') return { from, options: [] };
+  if (partial?.text.startsWith('?')) {
+    const names = [...argumentNames, ...namesWhere(tokens, (_, after) => after === '=')];
+    return { from, options: names.map((name) => ({ label: `?${name}`, detail: 'argument' })) };
+  }
+  const before = tokens.filter(({ kind }) => kind !== 'comment');
+  if (before.at(-1)?.text === '...') {
+    const fragments = namesWhere(tokenize(text), (word, after) => word === 'fragment' && after === 'on');
+    return { from, options: [...fragments.map((label) => ({ label, detail: 'fragment' })), ...keywordOptions(['on'])] };
+  }
+  return { from, options: optionsIn(frameAfter(before, model), model) };
+}
+
+function isPartOfName({ kind, text }: Token): boolean {
+  return kind === 'word' || kind === 'meta' || kind === 'parameter' || text === '@' || text === '?';
+}
+
+function namesWhere(tokens: readonly Token[], between: (before?: string, after?: string) => boolean): string[] {
+  return tokens
+    .filter(({ kind }, index) => kind === 'word' && between(tokens[index - 1]?.value, tokens[index + 1]?.value))
+    .map(({ text }) => text);
+}
+
+function optionsIn(frame: Frame, model: Model): Completion[] {
+  if (frame.expects === 'entity') return entityOptions(model);
+  if (frame.expects === 'step') return readableOptions(frame.path);
+  if (frame.clause && frame.clause !== 'end') return inClause(frame, model);
+  switch (frame.kind) {
+    case 'script':
+      return inStatement(frame, model);
+    case 'selection':
+      if (frame.expects === 'operand') return operands(frame, model);
+      return [...readableOptions(frame.row), ...keywordOptions(frame.subject?.entity ? CLAUSES : [])];
+    case 'data':
+      return frame.expects === 'operand' ? values(frame) : writableOptions(frame.row);
+    case 'list':
+      return enumOptions(frame.member);
+    case 'aggregate':
+      return frame.expects === 'operand' ? [...readableOptions(frame.row), ...entityOptions(model)] : [];
+    case 'expression':
+      return frame.expects === 'operand' ? operands(frame, model) : keywordOptions(OPERATORS);
+  }
+}
+
+function inStatement({ verb = 'query', subject, clause, expects }: Frame, model: Model): Completion[] {
+  const starts = keywordOptions([...VERBS, 'fragment']);
+  if (!subject) return expects === 'item' ? [...starts, ...entityOptions(model)] : [];
+  if (clause === 'end') return verb === 'query' ? starts : [...keywordOptions(['returning']), ...starts];
+  if (expects === 'operand') return [];
+  if (verb === 'query') return keywordOptions([...CLAUSES, '@id', '@gid']);
+  return keywordOptions(verb === 'upsert' ? ['by'] : verb === 'create' ? ['returning'] : ['@id', '@gid', 'returning']);
+}
+
+function inClause(frame: Frame, model: Model): Completion[] {
+  const { clause, expects } = frame;
+  if (clause === 'returning') return [];
+  if (clause === 'by') return expects === 'operand' ? readableOptions(frame.subject) : [];
+  if (expects === 'operator') {
+    const own = clause === 'sort' ? ['asc', 'desc', 'nulls first', 'nulls last'] : clause === 'having' ? OPERATORS : [];
+    return keywordOptions([...own, ...CLAUSES.slice(CLAUSES.indexOf(clause ?? '') + 1)]);
+  }
+  if (clause === 'with') return keywordOptions(['total', 'cursors']);
+  return clause === 'sort' || clause === 'group' || clause === 'having' ? operands(frame, model) : [];
+}
+
+function operands(frame: Frame, model: Model): Completion[] {
+  return [
+    ...enumOptions(frame.member),
+    ...readableOptions(scopeIn(frame)),
+    ...functionOptions(model),
+    ...keywordOptions([...CONSTANTS, 'not']),
+  ];
+}
+
+function values({ member }: Frame): Completion[] {
+  if (member?.kind !== 'relation') return [...enumOptions(member), ...keywordOptions(CONSTANTS)];
+  return keywordOptions(member.role === 'owned' ? ['@add', '@set', '@del', 'null'] : ['@add', '@del', 'null']);
+}

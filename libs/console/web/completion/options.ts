@@ -1,0 +1,59 @@
+import type { Completion } from '@codemirror/autocomplete';
+import type { Member, Model } from '#checker';
+import { describeType } from '../explorer/describe.js';
+import { spell } from '../editor/spell.js';
+import type { Scope } from './scope.js';
+import { FUNCTIONS } from './words.js';
+
+/** The caller's own names come before the language's words. */
+const OWN = 50;
+
+export function keywordOptions(words: readonly string[]): Completion[] {
+  return words.map((label) => ({ label, detail: 'keyword' }));
+}
+
+export function entityOptions(model: Model): Completion[] {
+  return [...model.entities.values()].map(({ name, role, description }) => ({
+    label: name,
+    apply: spell(name),
+    detail: role,
+    info: description,
+  }));
+}
+
+export function readableOptions(scope: Scope | undefined): Completion[] {
+  if (!scope) return [];
+  const identity = scope.entity?.key ? ['@id', '@gid', '@type'] : [];
+  return [...memberOptions(scope, () => true), ...identity.map((label) => ({ label, boost: -OWN }))];
+}
+
+export function writableOptions(scope: Scope | undefined): Completion[] {
+  if (!scope) return [];
+  const identity = scope.entity?.key ? [{ label: '@id', boost: -OWN }] : [];
+  return [...memberOptions(scope, (member) => member.input, ': '), ...identity];
+}
+
+export function functionOptions(model: Model): Completion[] {
+  const apps = [...model.functions.values()].map(({ name, args }) => ({
+    label: name,
+    detail: `(${args.map(({ kind }) => kind).join(', ')})`,
+  }));
+  return [...Object.entries(FUNCTIONS).map(([label, detail]) => ({ label, detail })), ...apps];
+}
+
+export function enumOptions(member: Member | undefined): Completion[] {
+  if (member?.kind !== 'field' || member.type.kind !== 'enum') return [];
+  return member.type.members.map((value) => ({ label: JSON.stringify(value), detail: member.name, boost: OWN + 1 }));
+}
+
+function memberOptions({ members }: Scope, wanted: (member: Member) => boolean, suffix = ''): Completion[] {
+  return [...members]
+    .filter(([, member]) => wanted(member))
+    .map(([name, member]) => ({
+      label: name,
+      apply: spell(name) + suffix,
+      detail: describeType(member),
+      info: member.description,
+      boost: name.startsWith('@') ? -OWN : OWN,
+    }));
+}

@@ -1,0 +1,57 @@
+import { closeBrackets, closeBracketsKeymap } from '@codemirror/autocomplete';
+import { defaultKeymap, history, historyKeymap, isolateHistory } from '@codemirror/commands';
+import { bracketMatching, indentOnInput, syntaxHighlighting } from '@codemirror/language';
+import { lintKeymap } from '@codemirror/lint';
+import { EditorState, type Extension } from '@codemirror/state';
+import { EditorView, keymap } from '@codemirror/view';
+import { classHighlighter } from '@lezer/highlight';
+
+/** CodeMirror adds a style sheet of its own, which the page's policy admits only with the nonce. */
+const nonce = document.querySelector<HTMLScriptElement>('script[nonce]')?.nonce ?? '';
+
+function createView(label: string, extensions: Extension): EditorView {
+  return new EditorView({
+    extensions: [
+      extensions,
+      EditorView.cspNonce.of(nonce),
+      EditorView.contentAttributes.of({ 'aria-label': label }),
+      syntaxHighlighting(classHighlighter),
+      keymap.of(defaultKeymap),
+    ],
+  });
+}
+
+/** Tab is left to the browser, so the keyboard is never trapped in an editor. */
+export function createEditor(label: string, onChange: () => void, extensions: Extension): EditorView {
+  return createView(label, [
+    extensions,
+    history(),
+    bracketMatching(),
+    closeBrackets(),
+    indentOnInput(),
+    EditorView.lineWrapping,
+    keymap.of([...closeBracketsKeymap, ...historyKeymap, ...lintKeymap]),
+    EditorView.updateListener.of(({ docChanged }) => {
+      if (docChanged) onChange();
+    }),
+  ]);
+}
+
+/** Draws only the lines in sight, so a large text costs little. */
+export function createViewer(label: string, extensions: Extension): EditorView {
+  return createView(label, [extensions, EditorState.readOnly.of(true)]);
+}
+
+export function textOf(view: EditorView): string {
+  return view.state.doc.toString();
+}
+
+/** In an editor this is one step, which undo takes back. */
+export function setText(view: EditorView, text: string): void {
+  view.dispatch({
+    changes: { from: 0, to: view.state.doc.length, insert: text },
+    selection: { anchor: 0 },
+    annotations: isolateHistory.of('full'),
+    scrollIntoView: true,
+  });
+}

@@ -1,0 +1,20 @@
+import { checkScript, type Model } from '#checker';
+import { FcError, tokenize, type Span } from '#language';
+import { attempt, parse } from './parse.js';
+
+export interface Problem extends Span {
+  readonly message: string;
+}
+
+/** The first fault that the server would find in the text alone. */
+export function findProblem(code: string, model: Model | undefined): Problem | undefined {
+  const last = tokenize(code).findLast(({ kind }) => kind !== 'comment');
+  if (!last) return undefined;
+  const script = parse(code);
+  const error = script instanceof FcError ? script : attempt(() => model && checkScript(script, model));
+  // The app may have raised its limits, and only the server knows.
+  if (!(error instanceof FcError) || error.code === 'LIMIT_EXCEEDED') return undefined;
+  // A text that ends too soon has no place to underline but its last token.
+  const { start, end } = error.span && error.span.end > error.span.start ? error.span : last;
+  return { start, end, message: [error.message, error.hint].join(' ').trim() };
+}

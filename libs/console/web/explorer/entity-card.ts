@@ -1,0 +1,31 @@
+import type { Entity, Member } from '#checker';
+import { html } from '../ui/dom.js';
+import { describeType } from './describe.js';
+import { membersOf } from './islands.js';
+
+export function entityCard(entity: Entity): HTMLElement[] {
+  const kind = entity.parent ? `detail of ${entity.parent.target.name}` : entity.role;
+  const rows = membersOf(entity).map((member) =>
+    html(
+      'tr',
+      {},
+      html('th', { scope: 'row' }, member.name),
+      html('td', {}, html('code', { class: 'tok-typeName' }, describeType(member))),
+      html('td', {}, ...traitsOf(entity, member).map((trait) => html('span', { class: `tag ${trait}` }, trait))),
+      html('td', {}, member.description),
+    ),
+  );
+  return [
+    html('h2', {}, entity.name, html('small', {}, kind), html('small', {}, entity.description)),
+    html('table', {}, html('tbody', {}, ...rows)),
+  ];
+}
+
+function traitsOf(entity: Entity, member: Member): string[] {
+  const unique = entity.uniqueKeys.some((key) => key.length === 1 && key[0] === member);
+  return [
+    member.kind === 'relation' && member.role,
+    member.primary ? 'key' : unique && 'unique',
+    !member.input && 'read-only',
+  ].filter((trait) => trait !== false);
+}

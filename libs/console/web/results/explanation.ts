@@ -1,0 +1,52 @@
+import { PostgreSQL } from '@codemirror/lang-sql';
+import { classHighlighter, highlightCode } from '@lezer/highlight';
+import { formatDialect, postgresql } from 'sql-formatter';
+import { resultOf, type Reply } from '../session/http.js';
+import { isObject } from '../session/json.js';
+import { html, notice } from '../ui/dom.js';
+import { faultView } from './fault.js';
+
+/** The answer of `POST explain`: each statement's SQL and the database's plan for it. */
+export function explanationView(reply: Reply): HTMLElement[] {
+  if (reply.fault) {
+    const advice = notice('SQL is shown only to callers that the ', html('code', {}, 'explain'), ' rule allows.');
+    return [faultView(reply.fault), ...(reply.http?.status === 403 ? [advice] : [])];
+  }
+  const statements = [resultOf(reply)].flat().filter(isObject);
+  return statements.map(({ sql, plan }, index) =>
+    html(
+      'section',
+      {},
+      html('h2', {}, statements.length > 1 ? `SQL of statement ${index + 1}` : 'SQL'),
+      highlighted(formatted(String(sql))),
+      html('h2', {}, 'Plan'),
+      html('pre', {}, planText(plan)),
+    ),
+  );
+}
+
+function formatted(sql: string): string {
+  try {
+    return formatDialect(sql, { dialect: postgresql });
+  } catch {
+    // An app's formulas and functions may hold SQL that the formatter does not know.
+    return sql;
+  }
+}
+
+function highlighted(sql: string): HTMLElement {
+  const block = html('pre');
+  highlightCode(
+    sql,
+    PostgreSQL.language.parser.parse(sql),
+    classHighlighter,
+    (text, classes) => block.append(classes ? html('span', { class: classes }, text) : text),
+    () => block.append('\n'),
+  );
+  return block;
+}
+
+function planText(plan: unknown): string {
+  const lines = [plan].flat();
+  return lines.every((line) => typeof line === 'string') ? lines.join('\n') : JSON.stringify(plan, null, 2);
+}

@@ -1,0 +1,19 @@
+import type { Location } from '#language';
+import type { Fault } from '../session/http.js';
+import { button, html } from '../ui/dom.js';
+
+export function faultView(fault: Fault, goTo?: (location: Location) => void): HTMLElement {
+  const { errorCode, message, hint, location, issues = [] } = fault;
+  const faults = issues.map((issue) => html('li', {}, html('code', {}, issue.path), ` ${issue.message}`));
+  return html(
+    'div',
+    { class: 'fault', role: 'alert' },
+    errorCode && html('code', { class: 'error-code' }, errorCode),
+    html('strong', {}, message),
+    hint && html('span', {}, hint),
+    faults.length > 0 ? html('ul', {}, ...faults) : undefined,
+    location &&
+      goTo &&
+      button({ class: 'link' }, () => goTo(location), `Line ${location.line}, column ${location.column}`),
+  );
+}

@@ -1,0 +1,83 @@
+import { json } from '@codemirror/lang-json';
+import { foldGutter, foldKeymap } from '@codemirror/language';
+import { EditorView, keymap, placeholder } from '@codemirror/view';
+import type { Location } from '#language';
+import { createViewer, setText } from '../editor/base.js';
+import { resultOf, type Reply } from '../session/http.js';
+import { html, notice } from '../ui/dom.js';
+import { Tabs } from '../ui/tabs.js';
+import { explanationView } from './explanation.js';
+import { faultView } from './fault.js';
+import { summarize } from './summary.js';
+import { resultTables } from './table.js';
+
+interface OutputOptions {
+  readonly explorer: HTMLElement;
+  readonly explain: () => Promise<Reply>;
+  readonly goTo: (location: Location) => void;
+}
+
+const NOTHING_YET = 'Press F9 to run the code.';
+
+/** The right-hand side: the last result as JSON and as a table, the SQL, and the model. */
+export class Output {
+  readonly element: HTMLElement;
+  private readonly json = createViewer('Result', [
+    json(),
+    foldGutter(),
+    keymap.of(foldKeymap),
+    placeholder(NOTHING_YET),
+    EditorView.lineWrapping,
+  ]);
+  private readonly table = html('div', { class: 'sheet', tabindex: 0 }, notice(NOTHING_YET));
+  private readonly sql = html('div', { class: 'sheet', tabindex: 0 });
+  private readonly status = html('div', { class: 'status', role: 'status' });
+  private readonly fault = html('div');
+  private readonly tabs: Tabs<'JSON' | 'Table' | 'SQL' | 'Model'>;
+  private resultTab: 'JSON' | 'Table' = 'JSON';
+  private explanation?: Promise<Reply>;
+
+  constructor(private readonly options: OutputOptions) {
+    this.tabs = new Tabs(
+      'Output',
+      [
+        { name: 'JSON', content: this.json.dom, onShow: () => (this.resultTab = 'JSON') },
+        { name: 'Table', content: this.table, onShow: () => (this.resultTab = 'Table') },
+        { name: 'SQL', content: this.sql, onShow: () => void this.explain() },
+        { name: 'Model', content: options.explorer },
+      ],
+      this.status,
+    );
+    this.tabs.show('Model');
+    this.tabs.element.firstElementChild?.after(this.fault);
+    this.element = html('section', { class: 'pane', 'aria-label': 'Output' }, this.tabs.element);
+  }
+
+  showRunning(): void {
+    this.status.replaceChildren('Running…');
+  }
+
+  /** A script's result is a list with an entry for each statement. */
+  show(reply: Reply, isScript = false): void {
+    const { http, fault } = reply;
+    const result = resultOf(reply);
+    const results = fault ? [] : isScript && Array.isArray(result) ? result : [result];
+    const badge = html('b', { class: fault ? 'failed' : 'passed' }, String(http?.status ?? 'Failed'));
+    this.status.replaceChildren(badge, http ? summarize(http, results) : '');
+    this.fault.replaceChildren(...(fault ? [faultView(fault, this.options.goTo)] : []));
+    setText(this.json, JSON.stringify(fault ? (reply.body ?? fault) : result, null, 2));
+    this.table.replaceChildren(...resultTables(results));
+    this.tabs.show(this.tabs.current === 'SQL' && !fault ? 'SQL' : this.resultTab);
+  }
+
+  /** For when the code or the caller has changed under the SQL in view. */
+  refreshSql(): void {
+    if (this.tabs.current === 'SQL') void this.explain();
+  }
+
+  private async explain(): Promise<void> {
+    const explanation = (this.explanation = this.options.explain());
+    const reply = await explanation;
+    if (explanation === this.explanation) this.sql.replaceChildren(...explanationView(reply));
+  }
+}

@@ -1,0 +1,61 @@
+import type { Issue, Location } from '#language';
+import { isObject, parseJson, type JsonObject } from './json.js';
+
+/** Why something did not work: the server's refusal, or a fault found before anything was sent. */
+export interface Fault {
+  readonly message: string;
+  readonly errorCode?: string;
+  readonly hint?: string;
+  readonly location?: Location;
+  readonly issues?: readonly Issue[];
+}
+
+export interface Reply {
+  /** Absent where no answer came. */
+  readonly http?: { readonly status: number; readonly milliseconds: number; readonly bytes: number };
+  readonly body?: unknown;
+  readonly fault?: Fault;
+}
+
+interface Message {
+  readonly headers?: JsonObject;
+  /** Makes it a `POST`. */
+  readonly body?: unknown;
+}
+
+/** The module's routes are siblings of the page, whatever prefix they share. */
+export function routeUrl(route: string): URL {
+  return new URL(route, location.origin + location.pathname.replace(/\/+$/, ''));
+}
+
+export function resultOf({ body }: Reply): unknown {
+  return isObject(body) && 'result' in body ? body.result : body;
+}
+
+/** Never throws: whatever goes wrong is the reply's fault. */
+export async function send(url: URL | string, message: Message): Promise<Reply> {
+  const start = performance.now();
+  try {
+    const response = await fetch(url, requestFor(message));
+    const bytes = await response.arrayBuffer();
+    const http = { status: response.status, milliseconds: performance.now() - start, bytes: bytes.byteLength };
+    const text = new TextDecoder().decode(bytes);
+    const json = parseJson(text);
+    const body = json === undefined ? text : json;
+    return { http, body, fault: response.ok ? undefined : faultOf(response.status, body) };
+  } catch (error) {
+    return { fault: { message: 'The request got no answer.', hint: String(error) } };
+  }
+}
+
+function requestFor({ headers = {}, body }: Message): RequestInit {
+  const all = new Headers(body === undefined ? {} : { 'Content-Type': 'application/json' });
+  for (const [name, value] of Object.entries(headers)) all.set(name, String(value));
+  return body === undefined ? { headers: all } : { method: 'POST', headers: all, body: JSON.stringify(body) };
+}
+
+/** A guard or a proxy may answer in any shape, so only an error with a code is taken to have ours. */
+function faultOf(status: number, body: unknown): Fault {
+  if (!isObject(body) || typeof body.message !== 'string') return { message: `The server answered ${status}.` };
+  return typeof body.errorCode === 'string' ? { ...body, message: body.message } : { message: body.message };
+}

@@ -1,0 +1,40 @@
+import { modelFromDocument, type Model, type SchemaDocument } from '#checker';
+import { FcError, type syntax } from '#language';
+import { parse } from '../editor/parse.js';
+import type { Draft } from '../library/draft.js';
+import { resultOf, routeUrl, send, type Fault, type Reply } from './http.js';
+import { parseObject } from './json.js';
+
+/** One statement goes to its verb's route, so that the result has the shape that an app would get. */
+export function routeFor(code: string): syntax.Verb | 'run' {
+  const script = parse(code);
+  // The server will refuse it too, and on this route it does not stop at a verb that is left out.
+  if (script instanceof FcError) return script.code === 'SYNTAX_ERROR' ? 'query' : 'run';
+  const [first, second] = script.statements;
+  return first && !second ? first.kind : 'run';
+}
+
+/** Calls one of the module's routes with what the panes hold; without a draft it is a `GET`. */
+export async function request(route: string, headersText: string, draft?: Draft): Promise<Reply> {
+  const headers = parseObject(headersText);
+  const args = parseObject(draft?.args ?? '');
+  if (!headers) return notAnObject('headers', '{ "Authorization": "Bearer …" }');
+  if (!args) return notAnObject('arguments', '{ "name": "value" }');
+  return send(routeUrl(route), { headers, body: draft && { code: draft.code, args } });
+}
+
+type ModelReply = { model: Model; fault?: undefined } | { model?: undefined; fault: Fault };
+
+export async function requestModel(headersText: string): Promise<ModelReply> {
+  const reply = await request('schema', headersText);
+  if (reply.fault) return { fault: reply.fault };
+  try {
+    return { model: modelFromDocument(resultOf(reply) as SchemaDocument) };
+  } catch (error) {
+    return { fault: { message: 'The answer is not a schema.', hint: String(error) } };
+  }
+}
+
+function notAnObject(pane: string, sample: string): Reply {
+  return { fault: { message: `The ${pane} are not a JSON object.`, hint: `Write them as ${sample}.` } };
+}
