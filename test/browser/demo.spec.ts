@@ -1,0 +1,144 @@
+import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, it } from '@jest/globals';
+import type { Browser, Page } from 'playwright-core';
+import { ConsolePage, launchBrowser } from './console-page.js';
+import { startDemo, type Demo } from './demo.js';
+
+let demo: Demo;
+let browser: Browser;
+let ui: ConsolePage;
+let page: Page;
+
+beforeAll(async () => {
+  demo = await startDemo();
+  browser = await launchBrowser();
+});
+afterAll(() => Promise.all([browser?.close(), demo?.stop()]));
+
+beforeEach(async () => {
+  ui = await ConsolePage.open(browser, demo.url);
+  page = ui.page;
+});
+afterEach(async () => {
+  await page.close();
+  expect(ui.incidents).toEqual([]);
+});
+
+describe('writing', () => {
+  it('completes a field from the schema', async () => {
+    await ui.write('query Country ');
+    await page.keyboard.type('{ co');
+    await page.getByRole('option', { name: /^code/ }).click();
+    expect(await ui.editor('Code').innerText()).toBe('query Country { code}');
+  });
+
+  it('underlines an error while it stands, and shows where the server found it', async () => {
+    await ui.write('query Country { nmae }');
+    const underlined = page.locator('.cm-lintRange-error');
+    expect(await underlined.innerText()).toBe('nmae');
+    expect(await page.locator('.problem').innerText()).toContain('Did you mean "name"?');
+
+    expect(await ui.run()).toMatch(/^400/);
+    await page.getByRole('button', { name: 'Line 1, column 17' }).click();
+    await page.keyboard.insertText('name');
+    await underlined.waitFor({ state: 'detached' });
+    expect(await ui.run()).toMatch(/^200/);
+  });
+});
+
+describe('running', () => {
+  it('creates a country, and queries it with F9', async () => {
+    await ui.write('create Country { name: ?name, code: "PT" }');
+    await ui.write('{ "name": "Portugal" }', 'Arguments');
+    expect(await ui.run('Control+Enter')).toMatch(/^200/);
+    const created = (await ui.result()) as object;
+
+    await ui.write('query Country | code == "PT" | { name }');
+    expect(await ui.run('F9')).toMatch(/1 row · \d+ ms/);
+    expect(await ui.result()).toEqual([{ ...created, name: 'Portugal' }]);
+  });
+
+  it('shows stored markup as text', async () => {
+    const markup = '<img src=x onerror="document.title=1">';
+    await ui.write(`create Country { name: '${markup}', code: "XS" } returning { name }`);
+    await ui.run();
+    expect(await ui.result()).toMatchObject({ name: markup });
+    expect(await (await ui.openTab('Table')).getByRole('cell').allInnerTexts()).toContain(markup);
+    expect(await (await ui.openTab('History')).innerText()).toContain(markup);
+    expect(await page.locator('img[onerror]').count()).toBe(0);
+  });
+
+  it('runs every example of the demo', async () => {
+    const examples = await ui.panel('Examples').getByRole('button').all();
+    expect(examples.length).toBeGreaterThan(0);
+    for (const example of examples) {
+      await example.click();
+      expect(await ui.run()).toMatch(/^200/);
+    }
+  });
+
+  it('keeps the history and the code over a reload', async () => {
+    await ui.write('Country limit 1 { code }');
+    await ui.run();
+    await ui.write('// not run');
+    await page.reload();
+    expect(await ui.editor('Code').innerText()).toBe('// not run');
+    await (await ui.openTab('History')).getByRole('button', { name: /Country limit 1/ }).click();
+    expect(await ui.editor('Code').innerText()).toBe('Country limit 1 { code }');
+  });
+});
+
+describe('users', () => {
+  it('signs in as another user, whose rules and schema then apply', async () => {
+    await ui.write('query User @id == 1 { email }');
+    await ui.run();
+    expect(await ui.result()).toEqual({ '@id': 1, email: 'admin@example.com' });
+
+    await ui.runAs('Customer');
+    await ui.run();
+    expect(await ui.result()).toEqual({ '@id': 1, email: null });
+    await ui.write('query Product { cost }');
+    expect(await page.locator('.cm-lintRange-error').innerText()).toBe('cost');
+  });
+
+  it('shows SQL and plan only to a caller whom the explain rule allows', async () => {
+    await ui.write('query Country { name }');
+    const panel = await ui.openTab('SQL');
+    expect(await panel.locator('pre').first().innerText()).toMatch(/from\s+"country"/i);
+    expect(await panel.locator('pre').last().innerText()).toContain('Scan');
+
+    await ui.runAs('Visitor');
+    expect(await panel.getByRole('alert').innerText()).toContain('FORBIDDEN');
+    expect(await panel.locator('pre').count()).toBe(0);
+  });
+});
+
+describe('the page', () => {
+  it('draws owned and linked relations apart, and starts a query on a click', async () => {
+    expect(await page.locator('.connection.owned').allTextContents()).toContain('lines[]');
+    expect(await page.locator('.connection.linked').allTextContents()).toContain('customer');
+    await page.getByRole('button', { name: 'Query Order', exact: true }).click();
+    expect(await ui.editor('Code').innerText()).toMatch(/^query Order limit 20/);
+    expect(await ui.run()).toContain('20 rows');
+  });
+
+  it('can be used by keyboard alone', async () => {
+    const tabTo = async (selector: string): Promise<void> => {
+      const reached = page.locator(`${selector}:focus`);
+      for (let presses = 0; presses < 40 && (await reached.count()) === 0; presses++) await page.keyboard.press('Tab');
+      expect(await reached.count()).toBe(1);
+    };
+    await tabTo('[aria-label="Query Country"]');
+    await page.keyboard.press('Enter');
+    await ui.run();
+    await tabTo('#tab-JSON');
+    await page.keyboard.press('ArrowRight');
+    expect(await ui.panel('Table').getByRole('cell').allInnerTexts()).toContain('Japan');
+  });
+
+  it('follows the system theme until one is chosen', async () => {
+    await page.emulateMedia({ colorScheme: 'dark' });
+    await page.getByRole('button', { name: 'Light theme' }).click();
+    await page.reload();
+    expect(await page.locator('html').getAttribute('data-theme')).toBe('light');
+  });
+});
