@@ -1,4 +1,4 @@
-import type { Entity, Entry, Expr, ObjectOutput, Read, Relation, Row } from '#checker';
+import type { Constant, Entity, Entry, Expr, ObjectOutput, Read, Relation, Row } from '#checker';
 import { limitExceeded } from '#language';
 import type { Execution, LookupOptions } from '../../request/execution.js';
 import { idText } from '../keys.js';
@@ -31,7 +31,7 @@ export function rowOf(entity: Entity): Row {
 export async function findRows(execution: Execution, row: Row, search: Search): Promise<Found[]> {
   const { sight, lock, server, created, where = [], probes = [] } = search;
   const key = [sight, lock, created && 'created', ...namesOf(where), '/', ...namesOf(probes)].join();
-  const read = memoised(row, key, () => listOf({ row, steps: [] }, where, identified(row, probes)));
+  const read = memoised(row, key, () => listOf(execution, row, where, identified(row, probes)));
   const answer = await execution.read(read, { sight, lock, server, created, forWrite: true });
   return foundIn(execution, row.entity, answer.data as Answered[], probes.length);
 }
@@ -52,7 +52,9 @@ export async function findRelated(
   { sight, only }: { readonly sight: Search['sight']; readonly only?: readonly unknown[] },
 ): Promise<Map<string, Found[]>> {
   if (holders.length === 0 || only?.length === 0) return new Map();
-  const read = memoised(relation, `${sight} ${only !== undefined}`, () => relatedRead(relation, only !== undefined));
+  const read = memoised(relation, `${sight} ${only !== undefined}`, () =>
+    relatedRead(execution, relation, only !== undefined),
+  );
   const answer = await execution.read(read, { sight, server: { ids: holders, only }, forWrite: true });
   return new Map(
     (answer.data as { id: unknown; related: Answered[] | Answered | null }[]).map(({ id, related }) => [
@@ -66,7 +68,7 @@ export function byId(found: readonly Found[]): Map<string, Found> {
   return new Map(found.map((each) => [idText(each.id), each]));
 }
 
-function relatedRead(relation: Relation, narrowed: boolean): Read {
+function relatedRead(execution: Execution, relation: Relation, narrowed: boolean): Read {
   const holder: Row = { entity: relation.entity };
   const row: Row = { entity: relation.target };
   const related: Read = {
@@ -74,14 +76,21 @@ function relatedRead(relation: Relation, narrowed: boolean): Read {
     shape: relation.many ? 'list' : 'one',
     filter: narrowed ? among(idOf(row), 'only') : undefined,
     sort: [],
+    limit: relation.many ? oneTooMany(execution) : undefined,
     output: identified(row, []),
   };
   const entries: Entry[] = [entry('id', idOf(holder)), { key: 'related', output: { kind: 'read', read: related } }];
-  return listOf({ row: holder, steps: [] }, [HAS_ID], { kind: 'object', row: holder, entries });
+  return listOf(execution, holder, [HAS_ID], { kind: 'object', row: holder, entries });
 }
 
-function listOf(rows: Read['rows'], where: readonly Probe[], output: ObjectOutput): Read {
-  return { rows, shape: 'list', filter: allOf(where.map((each) => each.of(rows.row))), sort: [], output };
+function listOf(execution: Execution, row: Row, where: readonly Probe[], output: ObjectOutput): Read {
+  const filter = allOf(where.map((each) => each.of(row)));
+  return { rows: { row, steps: [] }, shape: 'list', filter, sort: [], limit: oneTooMany(execution), output };
+}
+
+/** Enough to see that there are more rows than a request may write. */
+function oneTooMany({ limits }: Execution): Constant {
+  return { kind: 'constant', type: { kind: 'integer' }, value: limits.writes + 1 };
 }
 
 function identified(row: Row, probes: readonly Probe[]): ObjectOutput {

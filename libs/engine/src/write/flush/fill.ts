@@ -23,6 +23,10 @@ export function build(instances: Instances, row: PlannedRow): void {
   const put = (property: EntityProperty, value: unknown): void => {
     data[typeof property.accessor === 'string' ? property.accessor : property.name] = value;
   };
+  // MikroORM would give a numeric discriminator its value as a string, and then refuse that.
+  const { inheritance, meta } = schema.table(row.entity);
+  const kind = inheritance?.kind === 'single-table' ? inheritance.value : undefined;
+  if (typeof kind === 'number') data[meta.root.discriminatorColumn as string] = kind;
   for (const [field, value] of row.fields)
     put(schema.field(field).property as EntityProperty, schema.field(field).toRuntime(value, 'write'));
   for (const [property, target] of row.references) {

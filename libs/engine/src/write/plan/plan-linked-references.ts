@@ -16,18 +16,24 @@ export async function planLinkedReferences(
   relation: Relation,
   group: readonly Assignment<LinkedReference>[],
 ): Promise<void> {
-  const { owning } = plan.schema.link(relation);
+  const { owning, property } = plan.schema.link(relation);
+  // One target's view of a polymorphic link clears it only where it leads to that target.
+  const partial = property?.polymorphic === true;
   const named = group.flatMap(({ data }) => (data.target == null ? [] : [{ ...data, id: data.target }]));
   const targetOf = await findTargets(plan, relation, named);
-  const curious = group.filter(({ data }) => !owning || data.remove.length > 0).map(({ row }) => row);
+  const curious = group.filter(({ data }) => !owning || partial || data.remove.length > 0).map(({ row }) => row);
   const present = await relatedTo(plan, relation, curious, { sight: 'caller' });
 
   const settings = group.flatMap(({ row, data }): Setting[] => {
     if (data.target != null) return [{ row, data, target: targetOf(data.target) }];
-    const clears = data.target === null || data.remove.some(({ id }) => present(row).has(idText(id)));
+    const emptied = data.target === null && (!partial || (present(row).size > 0 && !row.references.has(property)));
+    const clears = emptied || data.remove.some(({ id }) => present(row).has(idText(id)));
     return clears ? [{ row, data, target: null }] : [];
   });
-  for (const { row, target } of settings) row.write(relation, target && target.id);
+  for (const { row, data, target } of settings) {
+    if (partial && target && row.references.get(property)) plan.fault(data, 'cannot be set along with another target');
+    row.write(relation, target && target.id);
+  }
   if (owning) return setOwnKeys(plan, relation, settings);
 
   const relinks = settings.flatMap(({ row, data, target }): Relink[] => {

@@ -1,4 +1,5 @@
 import type { Place, Relation } from '#checker';
+import { membersOf } from '../keys.js';
 import { notFound } from '../refusals.js';
 import { relatedTo } from './assignment.js';
 import { connect, disconnect, guardFarSide, holdingProperty } from './connect.js';
@@ -27,7 +28,7 @@ export async function setOwnKeys(plan: Plan, relation: Relation, settings: reado
     row.references.set(property, target);
     if (target) guardFarSide(relation, target);
   }
-  await leaveFormerTargets(plan, relation, settings, relation);
+  for (const way of waysOf(plan, relation)) await leaveFormerTargets(plan, way, settings, relation);
 }
 
 /** Changes links from the other side, which is an update of the rows that hold the key. */
@@ -56,7 +57,7 @@ export async function setFarKeys(plan: Plan, relation: Relation, relinks: readon
       relinks.flatMap(({ remove }) => remove),
     );
   const taken = relinks.flatMap(({ row, add }) => add.map((far) => ({ row: far, target: row })));
-  if (inverse) await leaveFormerTargets(plan, inverse, taken, relation);
+  for (const way of inverse ? waysOf(plan, inverse) : []) await leaveFormerTargets(plan, way, taken, relation);
 }
 
 export async function lockFarRows(plan: Plan, relation: Relation, relinks: readonly Relink[]): Promise<void> {
@@ -84,6 +85,14 @@ function obstacleTo({ schema }: Plan, relation: Relation, adds: boolean, clears:
   const isFixed = primary || inverse?.role === 'parent' || (inverse && schema.link(inverse).derive);
   if (isFixed && (adds || clears)) return `cannot be changed from this side`;
   return clears && !nullable ? `cannot lose a link that each ${target.name} must have` : undefined;
+}
+
+/** A polymorphic property is one relation for each target, and its former target may be behind any of them. */
+function waysOf({ schema }: Plan, relation: Relation): Relation[] {
+  const { property } = schema.link(relation);
+  if (!property?.polymorphic) return [relation];
+  const relations = membersOf(relation.entity).filter((member) => member.kind === 'relation');
+  return relations.filter((each) => schema.link(each).property === property);
 }
 
 /** The rows that lose a link matter where their side has a rule, or `orphanRemoval` takes them along. */
