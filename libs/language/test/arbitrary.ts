@@ -19,7 +19,7 @@ function node<T extends object>(parts: { [K in keyof T]: Arbitrary<T[K]> }): Arb
 function tagged<const Kind, T extends object>(
   kind: Kind,
   parts: { [K in keyof T]: Arbitrary<T[K]> },
-): Arbitrary<T & syntax.Node & { kind: Kind }> {
+): Arbitrary<NoInfer<T> & syntax.Node & { kind: Kind }> {
   return node<T>(parts).map((fields) => ({ ...fields, kind }));
 }
 
