@@ -28,6 +28,21 @@ class SizeType extends Type<{ w: number; h: number } | null, string | null> {
   override getColumnType = () => 'text';
 }
 
+class Sender {
+  constructor(readonly address: string) {
+    if (!address.includes('@')) throw new Error('Not an address.');
+  }
+  toString(): string {
+    return this.address;
+  }
+}
+
+class SenderType extends Type<Sender | null, string | null> {
+  override convertToDatabaseValue = (value: Sender | null) => value && value.toString();
+  override convertToJSValue = (value: string | null) => (value === null ? null : new Sender(value));
+  override getColumnType = () => 'text';
+}
+
 class LinkType extends Type<URL | null, string | null> {
   override convertToDatabaseValue = (value: URL | null) => value && value.href.toString();
   override convertToJSValue = (value: string | null) => (value === null ? null : new URL(value));
@@ -74,6 +89,7 @@ class Parcel {
   @Id() id!: number;
   @Maybe(MoneyType) worth?: unknown;
   @Maybe(SizeType) size?: unknown;
+  @Maybe(SenderType) sender?: Sender;
   @Maybe(LinkType) link?: unknown;
   @Maybe(EpochType) sent?: unknown;
   @Maybe(PackedType) secret?: string;
@@ -85,6 +101,7 @@ class Parcel {
 const VALUES = {
   worth: '12.50',
   size: { w: 3, h: 4 },
+  sender: { address: 'post@example.com' },
   link: 'https://example.com/a?b',
   sent: '2022-03-04T05:06:07.008Z',
   secret: 'stressed',
@@ -94,7 +111,12 @@ const VALUES = {
 const FIELDS = Object.keys(VALUES);
 
 const app = useApp({ entities: [Shelf, Parcel] }, (em) => {
-  const held = { worth: new Money(1250), link: new URL(VALUES.link), sent: new Date(VALUES.sent) };
+  const held = {
+    worth: new Money(1250),
+    sender: new Sender(VALUES.sender.address),
+    link: new URL(VALUES.link),
+    sent: new Date(VALUES.sent),
+  };
   em.create(Parcel, { ...VALUES, ...held, shelf: em.create(Shelf, { tag: 'top' }) });
   em.create(Parcel, {});
 });
@@ -133,16 +155,23 @@ describe('custom types', () => {
     await app.run('s = create Shelf { @id: "low" } create Parcel ?data update Parcel @id == 2 ?data', {
       data: { ...VALUES, shelf: 'low' },
     });
-    const stored = await app.sql(`select distinct worth, size, link, sent, secret, spot::text, tags from parcel`);
+    const stored = await app.sql(
+      `select distinct worth, size, sender, link, sent, secret, spot::text, tags from parcel`,
+    );
     expect(stored).toHaveLength(1);
     await expectAsOrm(app, Shelf, [{ parcels: FIELDS }]);
   });
 
-  it.each([{ size: 'large' }, { size: {} }, { link: 'no url' }, { sent: 'soon' }, { worth: 'much' }, { tags: 7 }])(
-    'refuse %j by name',
-    async (data) => {
-      const { errorCode, issues } = await app.fails.create('Parcel ?data', { data });
-      expect([errorCode, issues?.map(({ path }) => path)]).toEqual(['INVALID_VALUE', Object.keys(data)]);
-    },
-  );
+  it.each([
+    { size: 'large' },
+    { size: {} },
+    { sender: { address: 'x' } },
+    { link: 'no url' },
+    { sent: 'soon' },
+    { worth: 'much' },
+    { tags: 7 },
+  ])('refuse %j by name', async (data) => {
+    const { errorCode, issues } = await app.fails.create('Parcel ?data', { data });
+    expect([errorCode, issues?.map(({ path }) => path)]).toEqual(['INVALID_VALUE', Object.keys(data)]);
+  });
 });

@@ -102,7 +102,7 @@ function inOrder<Row extends object>(rows: Row[], ordered: boolean): Row[] {
 function asSent(value: unknown): Json {
   const text = JSON.stringify(value, function (this: Record<string, Json>, key, json: unknown) {
     const held = this[key];
-    if (held instanceof Uint8Array) return Buffer.from(held).toString('base64');
+    if (held instanceof Uint8Array || held?.type === 'Buffer') return Buffer.from(held).toString('base64');
     if (held?.toISOStringShort) return held.toISOStringShort();
     return typeof json === 'bigint' ? String(json) : json;
   });

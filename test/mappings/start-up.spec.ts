@@ -111,9 +111,17 @@ const WRONG: [what: string, sketch: Sketch, fault: RegExp][] = [
     /^B\.x: A declares it/,
   ],
   [
+    'an interval inside a JSON document',
+    {
+      A: [has({ e: { kind: 'embedded', to: 'E', object: true } }), master()],
+      E: [has({ x: { type: 'interval' } }, { embeddable: true })],
+    },
+    /^A\.e\.x: .*interval/,
+  ],
+  [
     'a virtual entity made in JavaScript',
     { A: [has({ x: text }, { expression: async () => [] }), master()] },
-    /^A: .*async/,
+    /^A: .*gives rows/,
   ],
   ['an order by raw SQL', { A: [{ orderBy: { [raw('random()')]: 'asc' } }, master()] }, /^A: .*raw SQL/],
 ];

@@ -166,6 +166,8 @@ describe('column types', () => {
     const { '@id': id } = await app.create('Specimen { extra: { n: 12345678901234567890.5 } }');
     const [row] = await app.sql(`select extra ->> 'n' as n from specimen where id = $1`, [id]);
     expect(row).toEqual({ n: '12345678901234567890.5' });
+    const { text } = await app.post('query', { code: 'Specimen @id == ?id { * }', args: { id } });
+    expect(text).toContain('12345678901234567890.5');
   });
 });
 

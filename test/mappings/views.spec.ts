@@ -14,6 +14,12 @@ class Poster {
 }
 
 @Master()
+@Entity({ view: { materialized: true }, expression: 'select 7 as id' })
+class Snapshot {
+  @Id() id!: number;
+}
+
+@Master()
 @Entity()
 class Cat {
   @Id() id!: number;
@@ -57,7 +63,7 @@ class Breed {
   @Property({ type: 'integer' }) weight!: number;
 }
 
-const app = useApp({ entities: [Poster, Cat, Dog, Pet, CatName, Breed] }, (em) => {
+const app = useApp({ entities: [Poster, Snapshot, Cat, Dog, Pet, CatName, Breed] }, (em) => {
   for (const name of ['Tom', 'who?']) em.create(Cat, { name });
   em.create(Dog, { name: 'Rex', barksAt: 1 });
 });
@@ -68,6 +74,7 @@ const inOrm = async (entity: EntityClass): Promise<unknown> =>
 describe('views and virtual entities', () => {
   it('read a view as the ORM does, at the root and nested', async () => {
     await expectAsOrm(app, Poster, ['name']);
+    await expectAsOrm(app, Snapshot, []);
     await expectAsOrm(app, Dog, [{ barksAt: ['name'] }]);
   });
 

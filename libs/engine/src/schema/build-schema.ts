@@ -2,6 +2,7 @@ import type { EntityManager, MetadataStorage } from '@mikro-orm/core';
 import type { AppFunction, Entity } from '#checker';
 import { Draft } from './draft.js';
 import { addEntities } from './entities.js';
+import { checkExpressions } from './expressions.js';
 import { buildFunctions, type FunctionDefinition } from './functions.js';
 import { formIslands } from './islands.js';
 import { MarkReader } from './marks/mark-reader.js';
@@ -24,7 +25,7 @@ export interface SchemaOptions {
 /** What is needed of a `MikroORM`, whatever its driver. */
 interface Orm {
   getMetadata(): MetadataStorage;
-  readonly em: Pick<EntityManager, 'getPlatform'>;
+  readonly em: Pick<EntityManager, 'getPlatform' | 'fork'>;
 }
 
 /** Reads the ORM's entities as they are now, and changes nothing of them. Throws `ModelError` with every fault. */
@@ -33,6 +34,7 @@ export function buildSchema(orm: Orm, { marks = [], functions = {}, moreFaults }
   const draft = new Draft(metadata, orm.em.getPlatform(), new MarkReader(metadata, marks));
 
   addEntities(draft);
+  checkExpressions(draft, orm.em.fork());
   const tables = new Map<Entity, Table>();
   for (const owner of draft.entities.values()) {
     addMembers(draft, owner);

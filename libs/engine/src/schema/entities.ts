@@ -1,4 +1,3 @@
-import { isAsyncFunction } from 'node:util/types';
 import type { EntityMetadata } from '@mikro-orm/core';
 import type { Draft, EntityDraft } from './draft.js';
 import { checkEntityRules } from './marks/check-marks.js';
@@ -38,9 +37,6 @@ function addEntity(draft: Draft, meta: EntityMetadata): EntityDraft {
   };
   if (marks.roles.length > 1 || (inherited !== 'hidden' && entity.role !== inherited)) {
     draft.fault(meta.className, 'it is both a @Master and a @Detail, itself or through its base. Keep one of them.');
-  }
-  if (entity.role !== 'hidden' && isAsyncFunction(meta.expression)) {
-    draft.fault(meta.className, 'its "expression" is async, so it gives rows. Return SQL or a QueryBuilder instead.');
   }
   draft.attempt(meta.className, true, () => checkEntityRules(marks.access));
   base?.entity.subclasses.push(entity);

@@ -1,4 +1,4 @@
-import { type EntityMetadata, type EntityProperty, ReferenceKind } from '@mikro-orm/core';
+import { type EntityMetadata, type EntityProperty, IntervalType, ReferenceKind } from '@mikro-orm/core';
 import type { Field } from '#checker';
 import { columnHolders, placeOf } from './columns.js';
 import { type Draft, type EntityDraft, isExposed } from './draft.js';
@@ -87,6 +87,9 @@ function checkField(draft: Draft, meta: EntityMetadata, property: EntityProperty
   }
   if (masked && isInList(meta, property)) {
     throw new Refusal('a list of embeddables is read whole. Put the "read" rule on the property that embeds it.');
+  }
+  if (property.embeddedPath && property.customType instanceof IntervalType) {
+    throw new Refusal('MikroORM loses part of an interval that it keeps in JSON. Make it a string, or embed inline.');
   }
   if (isZoneless(sqlTypeOf(property)) && !property.embeddedPath && !writesUtc(draft.platform.getTimezone())) {
     throw new Refusal(

@@ -51,7 +51,10 @@ function addMember(draft: Draft, owner: EntityDraft, property: EntityProperty, m
   const members = isRelation(property)
     ? buildRelations(draft, owner, property, marks)
     : [buildField(draft, owner, property, marks)];
-  for (const member of members) if (member) owner.entity.members.set(member.name, member);
+  for (const member of members.filter((each) => each !== undefined)) {
+    if (owner.entity.members.has(member.name)) throw new Refusal(`"${member.name}" is taken. Rename one of the two.`);
+    owner.entity.members.set(member.name, member);
+  }
 }
 
 /** A subclass shares its base's members, so it cannot change what one of them means. */

@@ -6,7 +6,7 @@ import type { PropertyMarks } from './marks/marks.js';
 import { Refusal } from './model-error.js';
 import { isHidden, isWritable, markedMapping, needsValue, publicName } from './properties.js';
 
-/** One relation; or, for a polymorphic property, a hidden one to each of its targets: `subjectAsPost`. */
+/** One relation; or, for a polymorphic property, one to each of its targets: `subjectAsPost`. */
 export function buildRelations(
   draft: Draft,
   owner: EntityDraft,
@@ -19,9 +19,10 @@ export function buildRelations(
     const target = draft.find(meta);
     if (!target) throw new Refusal(`${meta.className} is not an entity with a table. Remove the mark.`);
     if (targets.length === 1) return buildRelation(draft, owner, property, marks, target, name);
-    const narrowed = { ...property, nullable: true };
-    const unmarked = { ...marks, relation: undefined };
-    return buildRelation(draft, owner, narrowed, unmarked, target, `${name}As${target.entity.name}`);
+    const shown = { ...marks, relation: marks.perTarget ? marks.relation : undefined };
+    const relation = buildRelation(draft, owner, property, shown, target, `${name}As${target.entity.name}`);
+    // It is null wherever the link leads to another of the targets.
+    return Object.assign(relation, { nullable: !relation.many, required: false });
   });
   if (isExposed(owner) && !isHidden(property)) {
     draft.attempt(`${owner.meta.className}.${name}`, true, () => checkMarks(property, marks, relations));
@@ -66,10 +67,7 @@ function buildRelation(
 function checkMarks(property: EntityProperty, marks: PropertyMarks, relations: readonly Relation[]): void {
   const [{ target, many }] = relations as [Relation];
   if (!marks.relation) return;
-  if (relations.length > 1) {
-    const names = relations.map((each) => each.target.name).join(' or ');
-    throw new Refusal(`it leads to ${names}, and a relation has one target. Mark the other end of it instead.`);
-  }
+  if (relations.length > 1) return checkPolymorphic(marks, relations);
   if (marks.derive && (many || marks.relation === 'owned' || property.mappedBy)) {
     throw new Refusal('@DeriveFrom sets a field, or a link that holds its key. Remove it, or move it to that side.');
   }
@@ -84,6 +82,15 @@ function checkMarks(property: EntityProperty, marks: PropertyMarks, relations: r
     const state = target.role === 'master' ? 'is a master' : 'has no mark';
     throw new Refusal(`@Owned leads to ${target.name}, which ${state}. Mark that @Detail, or use @Linked to a master.`);
   }
+}
+
+function checkPolymorphic({ relation, perTarget, derive }: PropertyMarks, relations: readonly Relation[]): void {
+  if (relation !== 'linked' || !perTarget) {
+    const targets = relations.map(({ target }) => target.name).join(' or ');
+    const names = relations.map(({ name }) => name).join(' and ');
+    throw new Refusal(`it leads to ${targets}. Mark it @Linked({ perTarget: true }) to expose it as ${names}.`);
+  }
+  if (derive) throw new Refusal('@DeriveFrom sets a link with one target. Set this one in a hook.');
 }
 
 /** Joins the two ends of each relation. Of several collections over one key, the owned or else the whole one counts. */

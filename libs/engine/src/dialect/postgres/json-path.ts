@@ -22,7 +22,7 @@ function typed(json: Sql, type: ValueType): Sql {
     case 'enum':
       return text;
     case 'bytes':
-      return sql`decode(${text}, 'base64')`;
+      return sql`coalesce(decode(${text}, 'base64'), ${bufferBytes(json)})`;
     case 'array':
       return named(only('array'), (list) => {
         const items = sql`select ${typed(sql`fc_item`, storedType(type.item))} from jsonb_array_elements(${list}) fc_item`;
@@ -31,6 +31,12 @@ function typed(json: Sql, type: ValueType): Sql {
     default:
       return named(text, (value) => parsed(value, type));
   }
+}
+
+/** In an embeddable, MikroORM leaves bytes as the JSON of a Buffer: `{ "data": [1, 2] }`. */
+function bufferBytes(json: Sql): Sql {
+  const hex = sql`string_agg(lpad(to_hex(fc_byte::int), 2, '0'), '')`;
+  return sql`(select decode(${hex}, 'hex') from jsonb_path_query(${json}, 'lax $.data[*]') fc_byte)`;
 }
 
 /** JSON holds dates and the like as strings. One that does not parse is null, as any other type is. */

@@ -10,12 +10,17 @@ export interface EntityOptions {
   readonly guards?: readonly unknown[];
 }
 
-export interface LinkedOptions {
+interface RelationOptions {
   /** `batch` reads the relation in a second statement, over all the parents' keys at once. */
   readonly fetch?: 'batch';
 }
 
-export interface OwnedOptions extends LinkedOptions {
+export interface LinkedOptions extends RelationOptions {
+  /** Exposes a polymorphic relation as one relation for each marked target: `subjectAsPost`, `subjectAsPhoto`. */
+  readonly perTarget?: boolean;
+}
+
+export interface OwnedOptions extends RelationOptions {
   /** Lets a new detail take the place of the one that a reference already holds. */
   readonly replace?: boolean;
 }
@@ -32,7 +37,7 @@ export interface ComputedOptions {
 export type Derivation = (row: any, context: Context) => unknown;
 
 /** What the property decorators say, as plain configuration. */
-export interface PropertyMarks extends OwnedOptions {
+export interface PropertyMarks extends OwnedOptions, LinkedOptions {
   readonly relation?: 'owned' | 'linked';
   readonly checks?: readonly { readonly check: Check; readonly message?: string }[];
   readonly derive?: { readonly from: Derivation; readonly onUpdate?: boolean };

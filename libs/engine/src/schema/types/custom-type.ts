@@ -25,6 +25,7 @@ export class CustomConversion implements Conversion {
   private readonly custom: AnyType;
   private readonly stored: ValueType;
   private readonly readsInSql: boolean;
+  private readonly prototypes: readonly object[];
 
   constructor(
     private readonly property: EntityProperty,
@@ -44,6 +45,7 @@ export class CustomConversion implements Conversion {
       readSql,
       writeSql,
     };
+    this.prototypes = likelyPrototypes(this.custom, platform);
     this.type = { kind: 'custom', stored: this.stored, codec };
   }
 
@@ -83,8 +85,13 @@ export class CustomConversion implements Conversion {
   private readings(value: unknown): (() => unknown)[] {
     if (overrides(this.custom, 'fromJSON')) return [() => this.custom.fromJSON?.(value, this.platform)];
     const dated = typeof value === 'string' && /^\d{4}-\d\d-\d\d/.test(value);
+    const isObject = typeof value === 'object' && !Array.isArray(value);
+    const instances = (isObject ? this.prototypes : []).map(
+      (own) => () => Object.create(own, Object.getOwnPropertyDescriptors(value)) as object,
+    );
     return [
       () => value,
+      ...instances,
       () => this.custom.convertToJSValue(value, this.platform),
       ...(dated ? [() => new Date(value)] : []),
     ];
@@ -92,7 +99,7 @@ export class CustomConversion implements Conversion {
 
   private store(runtime: unknown): Accepted | undefined {
     const value = this.custom.convertToDatabaseValue(runtime, this.platform);
-    if (isRaw(value)) return undefined;
+    if (isRaw(value) || value === String({})) return undefined;
     const read = readValue(this.stored, this.decode(value), 'operand', Infinity);
     if (!read.ok) return undefined;
     return { runtime, stored: this.stored.kind === 'integer' ? Number(read.value) : read.value };
@@ -122,6 +129,15 @@ export class CustomConversion implements Conversion {
     const wrap = (sql: string): string => this.custom[method]?.(sql, this.platform) ?? sql;
     return overrides(this.custom, method) && wrap('x') !== 'x' ? wrap : undefined;
   }
+}
+
+/** The class of the type's values, as far as the property's declared type or a trial conversion shows it. */
+function likelyPrototypes(type: AnyType, platform: Platform): object[] {
+  const { getMetadata } = Reflect as { getMetadata?: (key: string, target: object, name: string) => unknown };
+  const declared = attempt(() => getMetadata?.('design:type', type.meta?.prototype as object, type.prop?.name ?? ''));
+  const sampled = attempt((): unknown => Object.getPrototypeOf(type.convertToJSValue('0', platform) as object));
+  const prototypes = new Set([(declared as { prototype?: unknown } | undefined)?.prototype, sampled]);
+  return [...prototypes].filter((each): each is object => typeof each === 'object' && each !== null);
 }
 
 function convertsInJs(type: AnyType): boolean {

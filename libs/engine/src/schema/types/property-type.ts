@@ -1,12 +1,14 @@
-import { ArrayType, type EntityProperty, type Platform, raw } from '@mikro-orm/core';
+import { ArrayType, type EntityProperty, JsonType, type Platform, raw } from '@mikro-orm/core';
 import type { ValueType } from '#checker';
 import { converts, CustomConversion } from './custom-type.js';
 import { type Conversion, plainConversion } from './runtime.js';
 import { carefulArray, castableType, valueTypeOf } from './sql-types.js';
 
+const TEXT: ValueType = { kind: 'text' };
+
 const ITEM_TYPES = new Map<string | undefined, ValueType>([
-  ['string', { kind: 'text' }],
-  ['text', { kind: 'text' }],
+  ['string', TEXT],
+  ['text', TEXT],
   ['number', { kind: 'float' }],
   ['integer', { kind: 'integer' }],
   ['boolean', { kind: 'boolean' }],
@@ -18,8 +20,8 @@ export function sqlTypeOf(property: EntityProperty): string {
 
 /** The type of a scalar property. The column decides it, unless the app's own type converts the value. */
 export function conversionOf(property: EntityProperty, platform: Platform): Conversion {
-  const column = valueTypeOf(sqlTypeOf(property));
   const custom = property.customType;
+  const column: ValueType = custom instanceof JsonType ? { kind: 'json' } : valueTypeOf(sqlTypeOf(property));
   if (custom && converts(custom)) return new CustomConversion(property, column, platform);
   if (custom instanceof ArrayType) return arrayConversion(property, column, platform);
   const item = property.embeddedPath && declaredItem(property);
@@ -37,9 +39,11 @@ function declaredItem({ type, array }: EntityProperty): ValueType | undefined {
 }
 
 function arrayConversion(property: EntityProperty, column: ValueType, platform: Platform): Conversion {
-  const stored: ValueType = column.kind === 'array' ? column.item : { kind: 'text' };
+  // Anywhere but in an array column, the ORM keeps the array's literal as text.
+  if (column.kind !== 'array' || property.embeddedPath) return new CustomConversion(property, TEXT, platform, true);
+  const stored = column.item;
   const held = heldItem(property, stored, platform);
-  if (held === undefined) return new CustomConversion(property, { kind: 'array', item: stored }, platform, true);
+  if (held === undefined) return new CustomConversion(property, column, platform, true);
 
   // Unless it is told otherwise, the ORM keeps numbers in a column of text.
   const item = refine(stored.kind === 'text' && held === 'number' ? { kind: 'float' } : stored, property, held);
@@ -47,7 +51,7 @@ function arrayConversion(property: EntityProperty, column: ValueType, platform: 
   return {
     ...plain,
     toRuntime(value, purpose) {
-      const literal = purpose === 'write' && value && !property.embeddedPath && carefulArray(value as unknown[]);
+      const literal = purpose === 'write' && value && carefulArray(value as unknown[]);
       return literal ? raw('?', [literal]) : plain.toRuntime(value);
     },
   };
