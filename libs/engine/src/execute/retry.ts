@@ -9,7 +9,10 @@ const LONGEST_PAUSE_MS = 250;
 export class RetryRequest extends Error {
   override readonly name = 'RetryRequest';
 
-  constructor(readonly fallback: FcError) {
+  constructor(
+    readonly fallback: FcError,
+    readonly maxAttempts = MAX_ATTEMPTS,
+  ) {
     super(fallback.message, { cause: fallback });
   }
 }
@@ -24,7 +27,8 @@ export async function retrying<T>(
     try {
       return await attempt();
     } catch (error) {
-      if (attempts === MAX_ATTEMPTS || !(error instanceof RetryRequest || transient(error))) throw error;
+      const maxAttempts = error instanceof RetryRequest ? error.maxAttempts : transient(error) ? MAX_ATTEMPTS : 1;
+      if (attempts >= maxAttempts) throw error;
       deadline.check();
       // A random pause keeps the losers from meeting again.
       await deadline.race(sleep(Math.random() * Math.min(2 ** attempts, LONGEST_PAUSE_MS)));

@@ -15,6 +15,11 @@ export function forbidden(entity: Entity, action: Action): FcError {
   return new FcError('FORBIDDEN', `You may not ${action} ${action === 'create' ? 'such a' : 'this'} ${entity.name}.`);
 }
 
+/** The caller may not be able to read such a row, nor to know its entity. */
+export function forbiddenCascade(): FcError {
+  return new FcError('FORBIDDEN', 'You may not delete a row that this would take along.');
+}
+
 /** `member` is the name that the caller used, since the rule may be on a property that they cannot see. */
 export function forbiddenMember(member: Member): FcError {
   return new FcError('FORBIDDEN', `You may not write ${member.entity.name}.${member.name}.`);
@@ -22,6 +27,17 @@ export function forbiddenMember(member: Member): FcError {
 
 export function conflict(message: string, place?: Partial<Place>, hint?: string): FcError {
   return new FcError('CONFLICT', `${message}${at(place)}.`, { span: place?.span, hint });
+}
+
+/** A unique key was taken. `members` are those of the key, as far as the database's error tells. */
+export class DuplicateKey extends FcError {
+  constructor(
+    message: string,
+    readonly members: readonly Member[],
+    cause: unknown,
+  ) {
+    super('CONFLICT', message, { cause });
+  }
 }
 
 function at(place: Partial<Place> | undefined): string {

@@ -1,9 +1,7 @@
 import { checkWrite, invalidData, type CheckedWrite, type RowData } from '#checker';
 import { FcError, type syntax } from '#language';
-import { RetryRequest } from '../execute/retry.js';
 import { Answer } from '../request/answer.js';
 import type { Execution } from '../request/execution.js';
-import { DuplicateKey } from './flush/explain-failure.js';
 import { flushPlan } from './flush/flush-plan.js';
 import { authorizeChanges } from './permit/instructions.js';
 import { Rules } from './permit/rules.js';
@@ -17,6 +15,7 @@ import { idsOf, type PlannedRow } from './plan/planned-row.js';
 import { conflict } from './refusals.js';
 import { requestData } from './request-data.js';
 import { idTrees, readReturning } from './results.js';
+import { retryIfRaced } from './upsert-race.js';
 import { omissionsIn, type Omission } from './validate/required.js';
 import { validateValues } from './validate/validate-values.js';
 
@@ -119,9 +118,7 @@ async function flush({ write, plan }: Run, pending: readonly Omission[]): Promis
   try {
     await flushPlan(plan, pending);
   } catch (error) {
-    // There was no row to lock, so another request may have created it meanwhile. The next attempt will find it.
-    const mayHaveRaced = write.verb === 'upsert' && plan.rows.some((row) => row.isNew && !row.nested);
-    throw mayHaveRaced && error instanceof DuplicateKey ? new RetryRequest(error) : error;
+    throw write.verb === 'upsert' ? retryIfRaced(plan, write, error) : error;
   }
 }
 

@@ -85,7 +85,9 @@ function relatedRead(execution: Execution, relation: Relation, narrowed: boolean
 
 function listOf(execution: Execution, row: Row, where: readonly Probe[], output: ObjectOutput): Read {
   const filter = allOf(where.map((each) => each.of(row)));
-  return { rows: { row, steps: [] }, shape: 'list', filter, sort: [], limit: oneTooMany(execution), output };
+  // Not the mapping's default order: rows are locked in this one.
+  const sort = [{ value: idOf(row), descending: false, nullsFirst: false }];
+  return { rows: { row, steps: [] }, shape: 'list', filter, sort, limit: oneTooMany(execution), output };
 }
 
 /** Enough to see that there are more rows than a request may write. */

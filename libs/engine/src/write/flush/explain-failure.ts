@@ -5,11 +5,9 @@ import { mappingOf, type Schema } from '../../schema/schema.js';
 import { membersOf } from '../keys.js';
 import type { Plan } from '../plan/plan.js';
 import type { PlannedRow } from '../plan/planned-row.js';
+import { DuplicateKey } from '../refusals.js';
 import { passesThrough } from '../validate/checks.js';
 import { violationIn, type Violation } from './violation.js';
-
-/** A unique key was taken. An upsert tries again on it, since a racing create looks the same. */
-export class DuplicateKey extends FcError {}
 
 /** Gives the coded error for a failed flush, in the caller's names. What the app's own code threw stays as it is. */
 export async function explainFailure(plan: Plan, error: unknown, unfilled: readonly DataFault[]): Promise<unknown> {
@@ -34,9 +32,11 @@ async function explainViolation(plan: Plan, violation: Violation, cause: unknown
 
   switch (violation.kind) {
     case 'unique':
-      return new DuplicateKey('CONFLICT', `Another ${entity?.name ?? 'row'} has the same ${names || 'unique key'}.`, {
+      return new DuplicateKey(
+        `Another ${entity?.name ?? 'row'} has the same ${names || 'unique key'}.`,
+        members,
         cause,
-      });
+      );
     case 'referenced':
       return new FcError('CONFLICT', `${nameOfDeleted(plan)} is still linked to from other rows.`, {
         hint: 'Remove those links, or delete those rows, first.',

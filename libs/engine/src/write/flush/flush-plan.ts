@@ -2,6 +2,7 @@ import type { Plan } from '../plan/plan.js';
 import type { PlannedRow } from '../plan/planned-row.js';
 import { notFound } from '../refusals.js';
 import type { Omission } from '../validate/required.js';
+import { breakCycles } from './break-cycles.js';
 import { explainFailure } from './explain-failure.js';
 import { build, derive, patchFields, setRelations } from './fill.js';
 import { Instances } from './instances.js';
@@ -30,6 +31,11 @@ async function flushStage(plan: Plan, instances: Instances, { creates, updates, 
   const loaded = new Set(await instances.load([...updates, ...deletes, ...targetsToLoad([...creates, ...updates])]));
   const gone = updates.find((row) => !loaded.has(row));
   if (gone) throw notFound(gone.entity, gone.id, gone.place);
+
+  await breakCycles(
+    instances,
+    deletes.filter((row) => loaded.has(row)),
+  );
 
   let waiting = [...creates, ...updates];
   do {

@@ -40,6 +40,14 @@ export class Instances {
     return rows.filter((row) => wrap(this.of(row)).isInitialized());
   }
 
+  /** Changes columns past the unit of work, so that no hook runs. */
+  async updateUnseen(entity: Entity, rows: readonly PlannedRow[], data: Instance): Promise<void> {
+    if (rows.length === 0) return;
+    const entityClass = this.metaOf(entity).class as EntityClass<Instance>;
+    for (const where of this.conditions(entity, rows))
+      await this.em.nativeUpdate(entityClass, where, data, { filters: false });
+  }
+
   /** The loaded or new entity, or else a reference to it. */
   of(row: PlannedRow): Instance {
     let instance = this.known.get(row);
@@ -66,7 +74,7 @@ export class Instances {
   }
 
   /** An id as MikroORM takes it: a value, or an object for a composite key. */
-  primaryKey(entity: Entity, id: unknown): unknown {
+  private primaryKey(entity: Entity, id: unknown): unknown {
     const parts = this.keyObject(entity, id);
     return this.metaOf(entity).compositePK ? parts : Object.values(parts)[0];
   }

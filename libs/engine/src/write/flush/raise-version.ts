@@ -15,7 +15,9 @@ export async function raiseVersion(instances: Instances, row: PlannedRow): Promi
   const meta = instances.metaOf(row.entity);
   const snapshot = wrap(instance, true).__originalEntityData as Instance;
   const comparator = em.getComparator();
-  if (!comparator.matching(meta.class, snapshot, comparator.prepareEntity(instance))) return;
+  // A reference to a new row has no key yet, so the comparison does not see it.
+  const refersToNew = [...row.references.values()].some((target) => target?.isNew);
+  if (refersToNew || !comparator.matching(meta.class, snapshot, comparator.prepareEntity(instance))) return;
 
   const column = meta.comparableProps.find((property) => isRewritable(property, snapshot[property.name]));
   if (column) {
@@ -26,12 +28,7 @@ export async function raiseVersion(instances: Instances, row: PlannedRow): Promi
   // Without such a column, the version is all that there is to write.
   const { name, runtimeType } = meta.properties[meta.versionProperty] as EntityProperty;
   const next = runtimeType === 'Date' ? new Date() : Number(instance[name]) + 1;
-  await em.nativeUpdate(
-    meta.class,
-    instances.primaryKey(row.entity, row.id) as never,
-    { [name]: next },
-    { filters: false },
-  );
+  await instances.updateUnseen(row.entity, [row], { [name]: next });
   instance[name] = snapshot[name] = next;
 }
 

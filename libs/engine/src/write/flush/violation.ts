@@ -14,33 +14,63 @@ export interface Violation {
   readonly columns: readonly string[];
 }
 
-/** What PostgreSQL adds to an error. */
-interface PostgresFields {
+/** What the drivers add to an error: pg the first five, mysql2 the last two. */
+interface DriverError extends Error {
   readonly code?: string;
   readonly table?: string;
   readonly constraint?: string;
   readonly column?: string;
   readonly detail?: string;
+  readonly sql?: string;
+  readonly sqlMessage?: string;
 }
+
+type Place = Omit<Violation, 'kind'>;
 
 const EXCLUSION_VIOLATION = '23P01';
 const RESTRICT_VIOLATION = '23001';
 
 export function violationIn(error: unknown): Violation | undefined {
   if (!(error instanceof Error)) return undefined;
-  const { code, table, constraint, column, detail } = error as PostgresFields;
-  const kind = kindOf(error, code);
+  const kind = kindOf(error);
+  return kind && { kind, ...(inMySql(error) ?? inSqlite(error) ?? inPostgres(error)) };
+}
+
+function kindOf(error: DriverError): Violation['kind'] | undefined {
+  if (error instanceof UniqueConstraintViolationException || error.code === EXCLUSION_VIOLATION) return 'unique';
+  if (error instanceof NotNullConstraintViolationException) return 'null';
+  if (error instanceof CheckConstraintViolationException) return 'check';
+  if (error.code === RESTRICT_VIOLATION) return 'referenced';
+  if (!(error instanceof ForeignKeyConstraintViolationException)) return undefined;
+  // SQLite does not say which it was. Links have been looked up by now, so a deleted row is the likely one.
+  return /insert or update on table "|^Cannot add or update a child row/.test(error.message) ? 'missing' : 'referenced';
+}
+
+function inPostgres({ table, constraint, column, detail }: DriverError): Place {
   // The detail starts "Key (a, b)=(", and an index on an expression shows that expression.
   const key = /^[^(]*\((.*?)\)=\(/s.exec(detail ?? '')?.[1] ?? '';
   const columns = Array.from(key.matchAll(/"([^"]+)"|[\p{L}\p{N}_$]+/gu), ([word, quoted]) => quoted ?? word);
-  return kind && { kind, table, constraint, columns: column ? [column] : columns };
+  return { table, constraint, columns: column ? [column] : columns };
 }
 
-function kindOf(error: Error, code: string | undefined): Violation['kind'] | undefined {
-  if (error instanceof UniqueConstraintViolationException || code === EXCLUSION_VIOLATION) return 'unique';
-  if (error instanceof NotNullConstraintViolationException) return 'null';
-  if (error instanceof CheckConstraintViolationException) return 'check';
-  if (code === RESTRICT_VIOLATION) return 'referenced';
-  if (!(error instanceof ForeignKeyConstraintViolationException)) return undefined;
-  return /insert or update on table "/.test(error.message) ? 'missing' : 'referenced';
+/** "UNIQUE constraint failed: t.a, t.b". A check, or an index on an expression, is named without its table. */
+function inSqlite({ message }: DriverError): Place | undefined {
+  const [, kind, subject] = /^(UNIQUE|NOT NULL|CHECK) constraint failed: (.*)/s.exec(message) ?? [];
+  if (subject === undefined) return undefined;
+  const index = /^index '(.*)'$/.exec(subject)?.[1];
+  if (kind === 'CHECK' || index) return { constraint: index ?? subject, columns: [] };
+  const names = subject.split(', ').map((name) => name.split('.'));
+  return { table: names[0]?.[0], columns: names.map(([, column = '']) => column) };
+}
+
+/** The message names a key or a column, and the statement names the table. */
+function inMySql({ sql = '', sqlMessage }: DriverError): Place | undefined {
+  if (sqlMessage === undefined) return undefined;
+  const table = /^(?:insert(?: ignore)? into|update|delete from) (?:`[^`]+`\.)?`([^`]+)`/.exec(sql)?.[1];
+  // A duplicate's value comes first, and may hold anything.
+  const key = /^Duplicate entry .* for key '(?:[^'.]+\.)?([^']+)'$/s.exec(sqlMessage)?.[1];
+  if (key) return { table, constraint: key, columns: [] };
+  const constraint = /constraint [`']([^`']+)/i.exec(sqlMessage)?.[1];
+  const columns = /^(?:Column|Field) '([^']+)'|FOREIGN KEY \(`(.*?)`\)/.exec(sqlMessage);
+  return { table, constraint, columns: (columns?.[1] ?? columns?.[2])?.split('`, `') ?? [] };
 }

@@ -8,7 +8,7 @@ import { groupBy } from '../group-by.js';
 import { idText } from '../keys.js';
 import type { Plan } from '../plan/plan.js';
 import { idsOf, type Change, type PlannedRow } from '../plan/planned-row.js';
-import { forbidden, forbiddenMember } from '../refusals.js';
+import { forbidden, forbiddenCascade, forbiddenMember } from '../refusals.js';
 import { embeddableOf } from '../embedded-values.js';
 
 /** A rule that only the database can judge, and the row that must meet it. */
@@ -67,15 +67,11 @@ export class Rules {
 
     for (const row of rows) {
       const { entity, change, owner } = row;
-      if (
-        change &&
-        entity.role !== 'hidden' &&
-        !row.isCovered &&
-        (!owner || hasOwnRule(this.plan.schema, entity, change))
-      ) {
+      if (change && answersForItself(this.plan.schema, row, change)) {
         // A detail's verdict counts on an update of its owner, which a new island does not need.
         const verdict = isInNewIsland(row) ? 'depends' : await this.verdict(entity, change);
-        weigh(verdict, { row, probe: can(change, owner !== undefined), refusal: () => forbidden(entity, change) });
+        const refusal = (): FcError => (row.takenAlong ? forbiddenCascade() : forbidden(entity, change));
+        weigh(verdict, { row, probe: can(change, owner !== undefined), refusal });
       }
       for (const [member, named] of guardedMembers(this.plan.schema, row)) {
         const verdict = await this.verdict(member, 'write');
@@ -109,8 +105,10 @@ export class Rules {
   }
 }
 
-/** A detail without one is guarded by its owners, which are in the plan too. */
-function hasOwnRule(schema: Schema, entity: Entity, change: Change): boolean {
+/** A detail without a rule of its own is guarded by its owners, which are in the plan too. */
+function answersForItself(schema: Schema, { entity, owner, isCovered }: PlannedRow, change: Change): boolean {
+  if (entity.role === 'hidden' || isCovered) return false;
+  if (!owner) return true;
   return lineage(entity).some((each) => {
     const { access } = schema.table(each);
     return (access?.[change] ?? access?.write) !== undefined;

@@ -41,13 +41,19 @@ async function followRelation(plan: Plan, relation: Relation, holders: readonly 
 
   const related = await relatedTo(plan, relation, holders, { sight: 'all' });
   const rows = holders.flatMap((holder) => [...related(holder).values()]);
-  await planDeletes(plan, relation.role === 'owned' ? rows : await lockRows(plan, relation.target, rows));
+  if (relation.role === 'owned') await planDeletes(plan, rows);
+  else await takeAlong(plan, await lockRows(plan, relation.target, rows));
 }
 
 async function followReferrer(plan: Plan, referrer: Relation, targets: readonly PlannedRow[]): Promise<void> {
   const search = { sight: 'all', where: [refersToTargets(referrer)], server: { targets: idsOf(targets) } } as const;
   const found = await findRows(plan.execution, rowOf(referrer.entity), search);
-  await planDeletes(plan, await lockIslands(plan, referrer.entity, idsOf(found)));
+  await takeAlong(plan, await lockIslands(plan, referrer.entity, idsOf(found)));
+}
+
+function takeAlong(plan: Plan, rows: readonly PlannedRow[]): Promise<void> {
+  for (const row of rows) row.takenAlong ||= row.change !== 'delete';
+  return planDeletes(plan, rows);
 }
 
 /** The foreign keys of other marked rows that the database itself would delete along with this entity's. */

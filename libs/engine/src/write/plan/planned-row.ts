@@ -18,6 +18,8 @@ export class PlannedRow {
   locked = false;
   /** It is part of another's data, which settles who its owner is. */
   nested = false;
+  /** A cascade from another island deletes it. */
+  takenAlong = false;
   /** It counts towards `limits.writes`, as the owners of a written detail do not. */
   counted = false;
   /** Something changes that is part of the row but not stored in it: a detail, or a many-to-many link. */
