@@ -23,6 +23,8 @@ export interface Bound {
   readonly width?: 'int32' | 'int64' | 'any';
   /** A placeholder for what `encode` makes of the value, which it gets in JSON form. */
   slot(encode: (value: unknown) => unknown): Sql;
+  /** Something more about the value that the statement is then compiled for. Only a literal or an input has this. */
+  readonly trait?: <T extends string | boolean>(of: (value: unknown) => T) => T;
 }
 
 export const BOOLEAN: ValueType = { kind: 'boolean' };
@@ -64,7 +66,7 @@ export function nullTest(value: Operand): Condition {
 }
 
 export function fromCondition(condition: Condition): Operand {
-  return operand(truthOf(condition), BOOLEAN, false);
+  return { ...operand(truthOf(condition), BOOLEAN, false), fixed: typeof condition === 'boolean' };
 }
 
 export function toCondition(value: Operand): Condition {
@@ -74,4 +76,14 @@ export function toCondition(value: Operand): Condition {
 /** The type that the database holds. */
 export function storedType(type: ValueType): ValueType {
   return type.kind === 'custom' ? storedType(type.stored) : type;
+}
+
+export function kindOf(value: Operand): ValueType['kind'] {
+  return storedType(value.type).kind;
+}
+
+export function isNumeric(type: ValueType): boolean {
+  const stored = storedType(type);
+  if (stored.kind === 'enum') return stored.members.every((member) => typeof member === 'number');
+  return ['integer', 'bigint', 'decimal', 'float'].includes(stored.kind);
 }

@@ -25,7 +25,7 @@ export function orderOf(matches: Matches, read: Read): Key[] {
   const chosen = read.sort.length > 0 || !opened ? read.sort.flatMap(keysOf) : defaultOrder(opened, read, keysOf);
   const seen = new Set<Sql>();
   return [...chosen, ...matches.identity.map(ascending)].filter(
-    ({ value }) => !isNullOperand(value) && !value.bound && !seen.has(value.sql) && seen.add(value.sql),
+    ({ value }) => !isNullOperand(value) && !value.bound && !value.fixed && !seen.has(value.sql) && seen.add(value.sql),
   );
 }
 
