@@ -18,5 +18,5 @@ export type * from './document/document.js';
 export { modelFromDocument } from './document/model-from-document.js';
 export * from './write/index.js';
 export { partsOf } from './check/nodes.js';
-export { checkScript, type CheckedStatement } from './script/check-script.js';
+export { boundTwice, checkScript, type CheckedStatement } from './script/check-script.js';
 export { FUNCTIONS as BUILT_IN_FUNCTIONS } from './check/expression/functions.js';

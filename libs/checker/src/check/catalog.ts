@@ -6,6 +6,21 @@ import type { Environment } from './environment.js';
 import { shorten } from './errors.js';
 
 const META_NAMES = ['@id', '@type', '@gid'];
+const LISTED_NAMES = 15;
+const COUNTING = 'Count rows with a function, as in n: count(tracks).';
+const HABITS = new Map([
+  ['__typename', 'Did you mean "@type"?'],
+  ['count', COUNTING],
+  ['length', COUNTING],
+  ['totalCount', 'Put "with total" before the { } of the list.'],
+]);
+
+/** What else a name that is not a member might have meant. */
+interface Surroundings {
+  readonly keys?: Iterable<string>;
+  readonly enclosing?: Entity;
+  readonly mayBeText?: boolean;
+}
 
 /** The model's names as one caller sees them, and a record of those that a statement reads. */
 export class Catalog {
@@ -31,12 +46,10 @@ export class Catalog {
     throw unknownName(`There is no entity "${shorten(name.text)}".`, name, hint);
   }
 
-  /** `others` are further names that would have been right in this place. */
-  member(entity: Entity, name: syntax.Name, others: Iterable<string> = []): Member {
+  member(entity: Entity, name: syntax.Name, around: Surroundings = {}): Member {
     const member = this.findMember(entity, name.text);
     if (member) return member;
-    const names = [...entity.members].filter(([, each]) => this.canRead(each)).map(([key]) => key);
-    const hint = this.subclassHint(entity, name.text) ?? didYouMean(name.text, [...names, ...others, ...META_NAMES]);
+    const hint = this.canReadEntity(entity) ? this.memberHint(entity, name.text, around) : undefined;
     throw unknownName(`${entity.name} has no field "${shorten(name.text)}".`, name, hint);
   }
 
@@ -84,6 +97,15 @@ export class Catalog {
     const names = this.reads.get(entity) ?? new Set<string>();
     this.reads.set(entity, member ? names.add(member.name) : names);
     if (member?.kind === 'relation') this.record(member.target);
+  }
+
+  private memberHint(entity: Entity, name: string, { keys = [], enclosing, mayBeText }: Surroundings): string {
+    const names = [...entity.members].filter(([, each]) => this.canRead(each)).map(([key]) => key);
+    const outer = enclosing?.members.get(name);
+    if (outer && this.canRead(outer)) return `For that of the enclosing row, write ^.${name}.`;
+    const near = this.subclassHint(entity, name) ?? didYouMean(name, [...names, ...keys, ...META_NAMES]);
+    const listed = ['@id', ...names.slice(0, LISTED_NAMES)].join(', ') + (names.length > LISTED_NAMES ? ', ...' : '.');
+    return near ?? HABITS.get(name) ?? `${mayBeText ? 'If it is text, put it in quotes. ' : ''}There are: ${listed}`;
   }
 
   private subclassHint(entity: Entity, name: string): string | undefined {

@@ -5,6 +5,8 @@ import { FcError } from '#language';
 import { check, refusal } from '../../../../test/checker/check.js';
 import { seeded } from '../../../../test/support/property.js';
 
+const VISIBLE = 'There are: @id, id, name, phone, story, home, boss, pens, badge.';
+
 const repeat = (count: number, make: (index: number) => string): string =>
   Array.from({ length: count }, (_, index) => make(index)).join(' ');
 
@@ -12,10 +14,10 @@ describe('what the caller may not see', () => {
   it.each([
     ['Audit { passed }', 'UNKNOWN_NAME <Audit> There is no entity "Audit".'],
     ['Valut { @id }', 'UNKNOWN_NAME <Valut> There is no entity "Valut".'],
-    ['Keeper { password }', 'UNKNOWN_NAME <password> Keeper has no field "password".'],
-    ['Keeper { audits }', 'UNKNOWN_NAME <audits> Keeper has no field "audits".'],
-    ['Keeper { pasword }', 'UNKNOWN_NAME <pasword> Keeper has no field "pasword".'],
-    ['Keeper { salry }', 'UNKNOWN_NAME <salry> Keeper has no field "salry".'],
+    ['Keeper { password }', `UNKNOWN_NAME <password> Keeper has no field "password". ${VISIBLE}`],
+    ['Keeper { audits }', `UNKNOWN_NAME <audits> Keeper has no field "audits". ${VISIBLE}`],
+    ['Keeper { pasword }', `UNKNOWN_NAME <pasword> Keeper has no field "pasword". ${VISIBLE}`],
+    ['Keeper { salry }', `UNKNOWN_NAME <salry> Keeper has no field "salry". ${VISIBLE}`],
     ['Keeper { home.alarm }', 'UNKNOWN_NAME <alarm> "home" has no field "alarm".'],
     ['Vault { anything }', 'FORBIDDEN <Vault> You may not read Vault.'],
     ['Pen { n: count(Vault) }', 'FORBIDDEN <Vault> You may not read Vault.'],

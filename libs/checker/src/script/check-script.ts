@@ -1,4 +1,4 @@
-import { DEFAULT_LIMITS, type Limits, type syntax } from '#language';
+import { DEFAULT_LIMITS, FcError, type Limits, type syntax } from '#language';
 import { Checker } from '../check/checker.js';
 import type { View } from '../check/environment.js';
 import type { DataInput } from '../check/scope.js';
@@ -16,6 +16,8 @@ export type CheckedStatement = { readonly inputs: readonly Input[]; readonly dat
 
 /** Checks all that a text decides without its arguments, for a caller who may use the whole model. */
 export function checkScript(script: syntax.Script, model: Model, limits: Limits = DEFAULT_LIMITS): CheckedStatement[] {
+  const fault = boundTwice(script.statements.flatMap((statement) => statement.binding ?? []));
+  if (fault) throw fault;
   return script.statements.map((statement) => {
     const checker = new Checker({ model, limits, audience: 'client', view: OPEN, fragments: script.fragments });
     if (statement.kind === 'query') {
@@ -26,4 +28,10 @@ export function checkScript(script: syntax.Script, model: Model, limits: Limits 
     if (write.faults.length > 0) throw invalidData(write.faults);
     return { kind: 'write', statement, write, inputs: checker.inputs, dataInputs: checker.dataInputs };
   });
+}
+
+export function boundTwice(bindings: readonly syntax.Name[]): FcError | undefined {
+  const name = bindings.find(({ text }, index) => bindings.findIndex((other) => other.text === text) < index);
+  const hint = 'Give each statement a name of its own.';
+  return name && new FcError('INVALID_QUERY', `Two statements are named "${name.text}".`, { hint, span: name.span });
 }

@@ -27,6 +27,11 @@ describe('a filter as data', () => {
     expect(show(check(FILTERED, { args: { w } }).read.filter!)).toBe(tree);
   });
 
+  it('may name a key of the selection', () => {
+    const { read } = check('Pen | ?w | { n: count(animals) }', { args: { w: { n: { $gt: 1 } } } });
+    expect(show(read.filter!)).toBe('(count(Pen.animals) > ?w.n.$gt:integer)');
+  });
+
   it('is cached by its keys, never by its values', () => {
     const shapesFor = (w: unknown) => check(FILTERED, { args: { w } }).shapes;
     expect(shapesFor({ name: 'a', area: { $in: [1] } })).toEqual(shapesFor({ name: 'b', area: { $in: [2, 3] } }));

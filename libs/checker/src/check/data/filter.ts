@@ -110,10 +110,12 @@ function valueTest(key: string, value: unknown, place: Place): Expr {
   });
 }
 
-/** What the steps lead to. Among groups they name keys, which the test itself resolves. */
+/** What the steps lead to. A key of the group or of the selection is left for the test itself to resolve. */
 function inspect(place: Place): { relation?: boolean; many?: boolean; type?: ValueType } {
   const { scope } = place;
-  if (scope.group) return {};
+  const name = place.steps[0]?.text ?? '';
+  const isKey = scope.keys?.values.has(name) && !scope.context.catalog.findMember(scope.entity, name);
+  if (scope.group || isKey) return {};
   const route = follow(scope.entity, pathTo(place), scope);
   const { type } = valueAt({ row: scope.row, steps: route.relations }, route, scope.context);
   const relation = route.rest.length === 0;

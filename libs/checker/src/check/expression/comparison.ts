@@ -3,7 +3,7 @@ import type { ValueType } from '../../model/value-type.js';
 import type { CompareOperator, Expr } from '../../tree/expr.js';
 import { describeType } from '../../values/describe-type.js';
 import { invalidQuery, labelOf } from '../errors.js';
-import { compare, join, not, test } from '../nodes.js';
+import { compare, not, test } from '../nodes.js';
 import type { Context, Scope } from '../scope.js';
 import { fit } from '../typing/fit.js';
 import { guess, guessShared } from '../typing/guess.js';
@@ -78,7 +78,9 @@ function membership(subject: Operand, node: syntax.Expression, scope: Scope): Ex
 }
 
 function itemType(subject: Operand, list: Operand, context: Context): ValueType {
-  const own = list.kind === 'input' && subject.kind === 'literal' ? guess(subject, context) : undefined;
+  const isEmpty = list.node.kind === 'list' && list.node.items.every((item) => item.kind === 'null');
+  const isSent = list.kind === 'input' && subject.kind === 'literal';
+  const own = isEmpty || isSent ? guess(subject, context) : undefined;
   const listed = own ? undefined : guess(list, context);
   return own ?? (listed?.kind === 'array' ? listed.item : (guess(subject, context) ?? JSON_VALUE));
 }

@@ -18,6 +18,7 @@ describe('conditions', () => {
     ['climate in ["dry", null]', 'in(Pen.climate, ["dry",null])'],
     ['area in [1, ?n]', 'in(Pen.area, list("1", ?n:integer))'],
     ['"a" in tags', 'in("a", Pen.tags)'],
+    ['1 in []', 'in("1", [])'],
     ['open', 'Pen.open'],
     ['STARTSWITH(name, ?q)', 'startsWith(Pen.name, ?q:text)'],
     ['contains(tags, "a")', 'includes(Pen.tags, list("a"))'],
@@ -92,6 +93,14 @@ describe('the type of a value', () => {
 
 describe('a wrong expression', () => {
   it.each([
+    ['climate == wet', 'If it is text, put it in quotes.'],
+    ['some(animals, area > 1)', 'write ^.area'],
+    ['animals.count > 1', 'count(tracks)'],
+  ])('%s gets a hint for what was meant', (condition, hint) => {
+    expect(refusal(`Pen | ${condition} | { name }`)).toContain(hint);
+  });
+
+  it.each([
     ['nmae == 1', 'UNKNOWN_NAME <nmae> Pen has no field "nmae". Did you mean "name"?'],
     ['Keeper.name == "x"', 'UNKNOWN_NAME <Keeper> Pen has no field "Keeper". Did you mean "keeper"?'],
     ['any(animals)', 'UNKNOWN_NAME <any> There is no function "any". Did you mean "some"?'],
@@ -122,6 +131,7 @@ describe('a wrong expression', () => {
     'keeper.badge == "x"',
     'name.length > 1',
     'contains(notes, { a: ?a })',
+    '[[name], tags] == null',
     'can(read)',
   ])('%s has no meaning', (condition) => {
     expect(refusal(`Pen | ${condition} | { name }`)).toMatch(/^INVALID_QUERY/);

@@ -34,12 +34,18 @@ export function originOf(node: syntax.Path, scope: Scope): Scope {
   return origin;
 }
 
-export function follow(start: Entity, { steps, span }: syntax.Path, { context, keys }: Scope): Route {
+export function follow(start: Entity, { steps, span }: syntax.Path, scope: Scope): Route {
+  const { context, keys, parent, crossings } = scope;
+  const around = {
+    keys: keys?.values.keys(),
+    enclosing: parent?.entity,
+    mayBeText: crossings && steps.length === 1,
+  };
   const relations: Relation[] = [];
   let end = start;
   for (const step of steps) {
     if (META.has(step.text)) break;
-    const member = context.catalog.member(end, step, keys?.values.keys());
+    const member = context.catalog.member(end, step, relations.length === 0 ? around : {});
     context.catalog.touch(end, member, step.span);
     if (member.kind === 'field') break;
     relations.push(member);

@@ -54,6 +54,7 @@ describe('clauses', () => {
     ['Pen sort area { (asc 1) name }', 'INVALID_QUERY <(asc 1)>'],
     ['Pen { keeper limit 1 { name } }', 'a reference gives one object'],
     ['Pen @id == 1 with total { name }', 'a target gives one object'],
+    ['Pen @id == 1 limit 0 { name }', 'a target gives one object'],
     ['Pen @id == area { name }', 'INVALID_QUERY <area>'],
     ['Pen { animals after ?c { name } }', 'INVALID_QUERY <after ?c>'],
     ['Pen group name after ?c { name }', 'Groups have no cursors'],

@@ -52,14 +52,17 @@ export function checkRead(request: ReadRequest, select: Select): { read: Read; r
 
 function assertClausesApply({ one, clauses }: ReadRequest): void {
   const { group, sort, limit, position, with: extras } = clauses;
-  const seek = position?.kind === 'after' || position?.kind === 'before' ? position : undefined;
   const refuse = (clause: syntax.Node | undefined, reason: string, hint: string): void => {
     if (clause) throw invalidQuery(`This clause needs a list, but ${reason}.`, clause.span, hint);
   };
   if (one === 'reference') {
     refuse(group ?? sort ?? limit ?? position ?? extras, 'a reference gives one object', 'It takes a filter only.');
   } else if (one === 'target') {
-    refuse(group ?? seek ?? extras, 'a target gives one object', 'For a list, use a filter: | @id == ?id |.');
+    refuse(
+      group ?? limit ?? position ?? extras,
+      'a target gives one object',
+      'For a list, use a filter: | @id == ?id |.',
+    );
   } else if (group?.keys.length === 0) {
     refuse(limit ?? position ?? extras, '"group" without keys gives one object', 'Remove it, or add a key.');
   }

@@ -81,7 +81,7 @@ function fitJson(operand: JsonOperand, type: ValueType, place: string | undefine
 
 function fitList(operand: ListOperand, type: ValueType, place: string | undefined, context: Context): Expr {
   const { items, node } = operand;
-  if (type.kind === 'json') throw mixedJson(node);
+  if (type.kind === 'json' || (type.kind === 'array' && type.item.kind === 'array')) throw mixedJson(node);
   const types = type.kind === 'array' ? items.map(() => type.item) : type.kind === 'tuple' ? type.items : [];
   if (types.length !== items.length) throw mismatch(operand, `a list of ${items.length}`, type, place);
   return { kind: 'list', type, items: items.map((item, index) => fit(item, types[index] ?? type, place, context)) };
@@ -109,7 +109,11 @@ function isWider(type: ValueType, than: ValueType): boolean {
 }
 
 export function mixedJson(node: Operand['node']): Error {
-  return invalidQuery('A JSON value in the text holds literals only.', node.span, 'Pass all of it as one argument.');
+  return invalidQuery(
+    'JSON or a nested list in the text holds literals only.',
+    node.span,
+    'Pass all of it as one argument.',
+  );
 }
 
 function mismatch({ node }: Operand, actual: string, type: ValueType, place: string | undefined): Error {
