@@ -3,6 +3,8 @@ import { FcError, type Limits, parseScript, type syntax } from '#language';
 import type { Schema } from './input/schema.js';
 import type { FoundText, Problem } from './input/source.js';
 
+const REPLACEMENT = '\uFFFD';
+
 export interface RightText {
   readonly found: FoundText;
   readonly script: syntax.Script;
@@ -20,6 +22,7 @@ export type CheckedText = RightText | WrongText;
 
 export function checkText(found: FoundText, { model, stored }: Schema, limits: Limits): CheckedText {
   try {
+    assertDecoded(found);
     const script = parseFor(found, limits);
     const statements = checkScript(script, model, limits);
     const writes = statements.some(({ kind }) => kind === 'write');
@@ -37,6 +40,16 @@ export function wrongText(found: FoundText, { code, message, hint, span }: FcErr
 
 export function isRight(text: CheckedText): text is RightText {
   return 'script' in text;
+}
+
+/** Bytes that are not Unicode are read as U+FFFD, which would change a string in the text without a word. */
+function assertDecoded({ code, file }: FoundText): void {
+  const start = code.indexOf(REPLACEMENT);
+  if (start < 0 || !file.text.includes(REPLACEMENT)) return;
+  throw new FcError('SYNTAX_ERROR', 'This character is not UTF-8.', {
+    hint: 'Save the file as UTF-8.',
+    span: { start, end: start + 1 },
+  });
 }
 
 function parseFor({ code, route }: FoundText, limits: Limits): syntax.Script {
