@@ -91,9 +91,9 @@ export class Engine {
   private handle<T>(request: EngineRequest, work: (job: Job) => Promise<T>): Promise<T> {
     const { source, args, caller } = request;
     return traced('fatcoach.request', { 'fatcoach.route': source.route }, async () => {
-      this.admit(request);
       const { stages } = this;
-      const script = stages.scripts.find(source);
+      const free = request.fromApp || !this.options.onlyOperations;
+      const script = free ? stages.scripts.find(source) : stages.scripts.findRegistered(source);
       const job = { stages, script, facts: factsOf(this.em, caller, this.limits, args), progress: { statement: 0 } };
       try {
         refuseShadowing(job);
@@ -106,11 +106,6 @@ export class Engine {
         throw error;
       }
     });
-  }
-
-  private admit({ source, fromApp }: EngineRequest): void {
-    if (!this.options.onlyOperations || fromApp || source.route === 'op') return;
-    throw new FcError('FORBIDDEN', 'This server runs only its named operations.', { hint: 'Post to op/<name>.' });
   }
 
   private async read(request: EngineRequest, job: Job): Promise<Answer> {

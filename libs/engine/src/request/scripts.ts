@@ -1,11 +1,13 @@
-import { checkScript, type Model } from '#checker';
-import { FcError, locate, parseScript, type Limits, type syntax } from '#language';
+import { boundTwice, checkScript, type Model } from '#checker';
+import { FcError, locate, parseScript, print, type Limits, type syntax } from '#language';
 import { LRUCache } from 'lru-cache';
 import { traced } from '../telemetry.js';
 import type { Source } from './request.js';
 
 const MAX_TEXTS = 2_000;
 const MAX_CHARACTERS = 1_000_000;
+/** `fatcoach generate` names an operation so when it finds the text in a call, which will go on sending the text. */
+const SENT_AS_TEXT = 'text-';
 
 export interface Script extends syntax.Script {
   readonly text: string;
@@ -17,6 +19,8 @@ export interface Script extends syntax.Script {
 /** Parses each text once. The syntax tree's identity is what plans are cached under. */
 export class Scripts {
   private readonly operations = new Map<string, Script>();
+  private readonly printed = new Set<string>();
+  private readonly registered = new WeakMap<Script, boolean>();
   private readonly texts = new LRUCache<string, Script>({
     max: MAX_TEXTS,
     maxSize: MAX_CHARACTERS,
@@ -36,6 +40,7 @@ export class Scripts {
         const script = this.parse(text, 'run');
         checkScript(script, model, this.limits);
         this.operations.set(name, script);
+        if (name.startsWith(SENT_AS_TEXT)) this.printed.add(print(script));
         return [];
       } catch (error) {
         if (!(error instanceof FcError)) throw error;
@@ -62,6 +67,20 @@ export class Scripts {
     return script;
   }
 
+  /** For `onlyOperations`: an operation by its name or, if it is one that is sent as text, by that in any spacing. */
+  findRegistered(source: Source): Script {
+    if (source.route === 'op') return this.find(source);
+    try {
+      const script = this.find(source);
+      const registered = this.registered.get(script) ?? this.printed.has(print(script));
+      this.registered.set(script, registered);
+      if (registered) return script;
+    } catch (error) {
+      if (!(error instanceof FcError)) throw error;
+    }
+    throw new FcError('FORBIDDEN', 'This server runs only its named operations.', { hint: 'Post to op/<name>.' });
+  }
+
   private parse(text: string, route: syntax.Verb | 'run'): Script {
     const script = parseScript(text, { limits: this.limits, defaultVerb: route === 'run' ? undefined : route });
     const bindings = script.statements.flatMap((statement) => statement.binding ?? []);
@@ -79,10 +98,4 @@ function misrouted({ statements: [first, second] }: syntax.Script, route: syntax
   if (!first || first.kind === route) return undefined;
   const hint = `Send it to the "${first.kind}" route, or to "run".`;
   return new FcError('BAD_REQUEST', `The "${route}" route takes no "${first.kind}".`, { hint, span: first.span });
-}
-
-function boundTwice(bindings: readonly syntax.Name[]): FcError | undefined {
-  const name = bindings.find(({ text }, index) => bindings.findIndex((other) => other.text === text) < index);
-  const hint = 'Give each statement a name of its own.';
-  return name && new FcError('INVALID_QUERY', `Two statements are named "${name.text}".`, { hint, span: name.span });
 }
