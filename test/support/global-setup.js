@@ -1,17 +1,21 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
-import { startPostgres } from './postgres-server.ts';
+import { startMariaDb } from './mariadb-server.ts';
+import { freePort, startPostgres } from './postgres-server.ts';
 
-const STARTERS = { postgresql: startPostgres };
+const STARTERS = { postgresql: startPostgres, mariadb: async () => startMariaDb(await freePort()) };
 
 /**
- * All workers share one database server, which starts when the first of them asks this broker for its address.
+ * All workers share one server of each kind, which starts when the first of them asks this broker for its address.
  * A run of unit tests never asks.
  */
 export default async function globalSetup() {
-  let server;
+  const servers = {};
   const broker = createServer((request, response) => {
-    server ??= STARTERS[request.url.slice(1)]();
+    // A connection that is kept alive may time out just as a busy worker uses it again.
+    response.setHeader('connection', 'close');
+    const kind = request.url.slice(1);
+    const server = (servers[kind] ??= STARTERS[kind]());
     server.then(
       ({ url }) => response.end(url),
       (error) => response.writeHead(500).end(String(error)),
@@ -24,6 +28,6 @@ export default async function globalSetup() {
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.once(signal, () => process.exit(1));
   globalThis.stopDatabaseServer = async () => {
     broker.close();
-    await (await server)?.stop();
+    for (const server of Object.values(servers)) await (await server).stop();
   };
 }

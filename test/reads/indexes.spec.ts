@@ -1,0 +1,76 @@
+import { afterAll, beforeAll, describe, expect, it } from '@jest/globals';
+import type { TestApp } from '../support/index.js';
+import { startWorld } from '../world/rows.js';
+
+const ROWS = 100_000;
+
+let app: TestApp;
+beforeAll(async () => {
+  app = await startWorld({ explain: true, rules: { Person: { read: 'open or $isAdmin' } } });
+  await app.sql(`
+    insert into person (id, name, rank, born, team_id, boss_id)
+      select n, 'p' || n, nullif(n % 50000, 7), timestamptz '2000-01-01Z' + n * interval '1 hour', n % 3 + 1, n / 10
+      from generate_series(10, ${ROWS}) n;
+    insert into note (id, person_id) select n, n from generate_series(10, ${ROWS}) n;
+    insert into person_tags select n, n % 3 + 1 from generate_series(10, ${ROWS}) n;
+    create index on person (name); create index on person (name text_pattern_ops); create index on person (rank, id);
+    create index on person (born); create index on person (boss_id); create index on note (person_id);
+    analyze`);
+});
+afterAll(() => app.close());
+
+/** The rows that a query reads from the large tables, counted by PostgreSQL's own statistics of the plan. */
+async function rowsRead(code: string, args = {}): Promise<number> {
+  const logger = app.orm.config.getLogger();
+  const { logQuery } = logger;
+  const sent: { query: string; params?: readonly unknown[] }[] = [];
+  logger.logQuery = (context) => void sent.push(context);
+  await app.query(code, args).finally(() => (logger.logQuery = logQuery));
+  expect(sent).toHaveLength(1);
+  const [row] = await app.sql(`explain (analyze, format json) ${sent[0]!.query}`, sent[0]!.params);
+  return scanned((row!['QUERY PLAN'] as { Plan: PlanNode }[])[0]!.Plan);
+}
+
+type PlanNode = Record<string, number> & { 'Relation Name'?: string; Plans?: PlanNode[] };
+
+function scanned(node: PlanNode): number {
+  const each = node['Relation Name'] ? node['Actual Rows']! + (node['Rows Removed by Filter'] ?? 0) : 0;
+  return (node.Plans ?? []).reduce((sum, child) => sum + scanned(child), each * node['Actual Loops']!);
+}
+
+describe(`on ${ROWS} rows under a rule, one statement reads only what it needs`, () => {
+  it.each([
+    ['an equality that could be null', 'Person | name == ?v | { rank }', 'p500'],
+    ['a null', 'Person | rank == ?v | { rank }', null],
+    ['a list with a null', 'Person | rank in ?v | { rank }', [12, null]],
+    ['a prefix', 'Person | startsWith(name, ?v) | { rank }', 'p5000'],
+    ['an instant', 'Person | born == ?v | { rank }', '2001-01-01'],
+    ['a bound from now', 'Person | born > now() - #P1D | { rank }', null],
+    ['a reference', 'Person | boss == ?v | { rank }', 500],
+    ['a path', 'Note | @parent.boss.name == ?v | { name }', 'p500'],
+    ['a collection', 'Person | people.name == ?v | { name }', 'p500'],
+    ['a filter as data', 'Person | ?v | { name }', { name: 'p500' }],
+    [
+      'parents, paged before their children',
+      'Person limit 5 offset 50 { notes, tags { name }, n: count(people) }',
+      null,
+    ],
+    ['a path of several steps', 'Person @id == ?v { all: people.people.notes { name } }', 500],
+  ])('%s', async (_, code, v) => {
+    expect(await rowsRead(code, { v })).toBeLessThan(500);
+  });
+
+  it.each(['@id', 'rank', 'rank desc', 'born desc'])('a deep cursor over %s', async (sort) => {
+    const { next } = await app.query(`Person sort ${sort} limit 10 offset 70000 with cursors { name }`);
+    for (const way of ['after', 'before']) {
+      expect(await rowsRead(`Person sort ${sort} limit 10 ${way} ?next with cursors { name }`, { next })).toBeLessThan(
+        200,
+      );
+    }
+  });
+
+  it('and the explain route shows that', async () => {
+    const { body } = await app.post('explain', { code: 'query Person | name == ?v | { rank }', args: { v: 'p500' } });
+    expect(body.result).toEqual([{ sql: expect.stringContaining('$1'), plan: expect.stringContaining('Index') }]);
+  });
+});

@@ -1,0 +1,136 @@
+import type { syntax } from '#language';
+import type { Json } from '../support/index.js';
+
+/** A row in memory: a reference holds the row, a collection a list of rows. Decimals are numbers. */
+export type Node = Record<string, Json>;
+
+export interface Place {
+  /** The current row first. */
+  rows: Node[];
+  tables: Record<string, Node[]>;
+  args: Record<string, unknown>;
+  /** In a group: its rows, and the values of its keys and items. */
+  group?: Node[];
+}
+
+const FUNCTIONS: Record<string, (...args: Json[]) => Json> = {
+  abs: Math.abs,
+  floor: Math.floor,
+  ceil: Math.ceil,
+  round: (n) => Math.sign(n) * Math.round(Math.abs(n)),
+  length: (text) => text.length,
+  lower: (text) => text.toLowerCase(),
+  upper: (text) => text.toUpperCase(),
+  month: (instant) => new Date(instant).getUTCMonth() + 1,
+};
+
+const TESTS: Record<string, (a: Json, b: Json) => boolean> = {
+  '<': (a, b) => a < b,
+  '<=': (a, b) => a <= b,
+  '>': (a, b) => a > b,
+  '>=': (a, b) => a >= b,
+  contains: (a, b) => a.includes(b),
+  startsWith: (a, b) => a.startsWith(b),
+  endsWith: (a, b) => a.endsWith(b),
+  like: (a, b) => new RegExp(`^${b.replaceAll('%', '.*').replaceAll('_', '.')}$`).test(a),
+};
+
+const ARITHMETIC: Record<string, (a: number, b: number) => number | null> = {
+  '+': (a, b) => a + b,
+  '-': (a, b) => a - b,
+  '*': (a, b) => a * b,
+  '/': (a, b) => (b === 0 ? null : a / b),
+  '%': (a, b) => (b === 0 ? null : a % b),
+};
+
+/** What the language reference says that an expression means, written with no thought of SQL. */
+export function evaluate(node: syntax.Expression, at: Place): Json {
+  const of = (inner: syntax.Expression) => evaluate(inner, at);
+  switch (node.kind) {
+    case 'null':
+      return null;
+    case 'number':
+      return Number(node.text);
+    case 'string':
+    case 'boolean':
+      return node.value;
+    case 'list':
+      return node.items.map(of);
+    case 'parameter':
+      return at.args[node.name];
+    case 'path': {
+      const value = follow(node, at);
+      return value?.id ?? value;
+    }
+    case 'logical':
+      return node.operator === 'and' ? node.operands.every(of) : node.operands.some(of);
+    case 'not':
+      return !of(node.operand);
+    case 'negate':
+      return strict((n) => -n, of(node.operand));
+    case 'arithmetic':
+      return strict(ARITHMETIC[node.operator]!, of(node.left), of(node.right));
+    case 'comparison': {
+      const [left, right] = [of(node.left), of(node.right)];
+      const holds = (each: Json) =>
+        ['==', '!='].includes(node.operator) ? each === right : test(node.operator, each, right);
+      return (Array.isArray(left) ? left.some(holds) : holds(left)) !== (node.operator === '!=');
+    }
+    case 'in':
+      return of(node.list).includes(of(node.operand)) !== node.negated;
+    case 'between':
+      return (
+        (test('>=', of(node.operand), of(node.low)) && test('<=', of(node.operand), of(node.high))) !== node.negated
+      );
+    case 'like':
+      return test('like', of(node.operand), of(node.pattern)) !== node.negated;
+    case 'call':
+      return call(node.name.text, node.args, at);
+    default:
+      throw new Error(`The generator writes no ${node.kind}.`);
+  }
+}
+
+/** A value, a row, or, after a step to many, a list that holds each row once. */
+export function follow({ up, steps }: Pick<syntax.Path, 'up' | 'steps'>, at: Place): Json {
+  const [first, ...rest] = steps.map((step) => (step.text === '@id' ? 'id' : step.text)) as [string];
+  return rest.reduce(step, at.tables[first] ?? step(at.rows[up], first));
+}
+
+function step(from: Json, name: string): Json {
+  if (!Array.isArray(from)) return from ? from[name] : ['people', 'tags', 'notes'].includes(name) ? [] : null;
+  if (['name', 'rank', 'id'].includes(name)) return from.map((row) => row[name]);
+  return [...new Set(from.flatMap((row) => row[name] ?? []))];
+}
+
+function call(name: string, args: readonly syntax.Expression[], at: Place): Json {
+  if (['some', 'none', 'every', 'count', 'sum', 'min', 'max'].includes(name)) return overRows(name, args, at);
+  const values = args.map((arg) => evaluate(arg, at));
+  if (name === 'if') return values[0] ? values[1] : values[2];
+  if (name === 'coalesce') return values.find((value) => value !== null) ?? null;
+  if (name === 'concat') return values.join('');
+  return name in TESTS ? test(name, values[0], values[1]) : strict(FUNCTIONS[name]!, ...values);
+}
+
+function overRows(name: string, [collection, inner]: readonly syntax.Expression[], at: Place): Json {
+  const each = (rows: Node[], value?: syntax.Expression) =>
+    rows.map((row) => (value ? evaluate(value, { ...at, group: undefined, rows: [row, ...at.rows] }) : row));
+  const all = at.group ? each(at.group, collection) : each(follow(collection as syntax.Path, at), inner);
+  const values = all.filter((value) => value !== null);
+  if (name === 'some' || name === 'none') return values.some(Boolean) === (name === 'some');
+  if (name === 'every') return all.every(Boolean);
+  if (name === 'count') return values.filter(Boolean).length;
+  if (name === 'sum') return values.reduce((sum, value) => sum + value, 0);
+  return values.reduce(
+    (best, value) => ((name === 'min' ? value < best : value > best) ? value : best),
+    values[0] ?? null,
+  );
+}
+
+function test(name: string, a: Json, b: Json): boolean {
+  return a !== null && b !== null && TESTS[name]!(a, b);
+}
+
+function strict(work: (...args: Json[]) => Json, ...args: Json[]): Json {
+  return args.includes(null) ? null : work(...args);
+}
