@@ -1,5 +1,5 @@
-import { describe, expect, it } from '@jest/globals';
-import { Catch, ClassSerializerInterceptor, HttpException, Injectable, Scope } from '@nestjs/common';
+import { describe, expect, it, jest } from '@jest/globals';
+import { Catch, ClassSerializerInterceptor, HttpException, Injectable, Logger, Scope } from '@nestjs/common';
 import { ValidationPipe, VersioningType } from '@nestjs/common';
 import type { ArgumentsHost, CallHandler, ExecutionContext, NestInterceptor } from '@nestjs/common';
 import { APP_GUARD, APP_INTERCEPTOR } from '@nestjs/core';
@@ -90,5 +90,29 @@ describe.each(PLATFORMS)("beside the app's own set-up on %s", (platform) => {
     const app = await open(startLibrary({ platform, orm: { registerRequestContext: false } as object }));
     await app.create('Shelf { label: "attic" }');
     expect(await app.query(SHELVES.code)).toHaveLength(2);
+  });
+});
+
+describe('on Express', () => {
+  it('spends nothing on an ETag, and leaves no error behind', async () => {
+    const logged = jest.spyOn(Logger.prototype, 'error');
+    const app = await open(startLibrary());
+    const { headers, text } = await app.post('query', { code: 'Book { title }' });
+
+    expect(headers.etag).toBeUndefined();
+    expect(headers['content-length']).toBe(String(Buffer.byteLength(text)));
+    expect(logged).not.toHaveBeenCalled();
+    logged.mockRestore();
+  });
+
+  it('shows the body to a middleware that wraps send', async () => {
+    const bodies: string[] = [];
+    const record = (_request: unknown, response: { send(body: string): unknown }, next: () => void) => {
+      const send = response.send.bind(response);
+      response.send = (body) => (bodies.push(body), send(body));
+      next();
+    };
+    const app = await open(startLibrary({ configure: (nest) => nest.use(record) }));
+    expect(bodies).toEqual([(await app.post('query', SHELVES)).text]);
   });
 });

@@ -13,6 +13,20 @@ export type HttpResponse = (ServerResponse | { readonly raw: ServerResponse }) &
   header(name: string, value: string): unknown;
 };
 
+/** Sends text that is already JSON. Gives what the handler should return for Nest to send, if anything is left. */
+export function sendJson(response: HttpResponse, json: string): string | undefined {
+  const type = 'application/json; charset=utf-8';
+  // Fastify sends text as it is. A middleware that wraps Express's `send` expects to see the body.
+  if ('raw' in response || Object.hasOwn(response, 'send')) {
+    response.header('Content-Type', type);
+    return json;
+  }
+  // Express's own `send` would copy and hash the body for an ETag, which is of no use on a POST.
+  response.setHeader('Content-Type', type);
+  response.end(json);
+  return undefined;
+}
+
 /** Tells the engine when the client leaves before its answer is sent. */
 export class Disconnection implements Cancellation {
   private readonly response: ServerResponse;

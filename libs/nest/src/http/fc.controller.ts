@@ -5,13 +5,13 @@ import { ExecutionContextHost } from '@nestjs/core/helpers/execution-context-hos
 import type { Caller, Source } from '#engine';
 import { Callers } from '../caller/callers.js';
 import { Gateway } from '../gateway.js';
-import { Disconnection, type HttpRequest, type HttpResponse } from './exchange.js';
+import { Disconnection, sendJson, type HttpRequest, type HttpResponse } from './exchange.js';
 import { ApiRoute } from './openapi.js';
 import { readRequest } from './read-request.js';
 import { RouteGuard } from './route.guard.js';
 
-/** Data for Nest to serialize, or the same as JSON text. */
-type Reply = Promise<{ result: unknown } | string>;
+/** Data for Nest to serialize, the same as JSON text, or nothing once it is sent. */
+type Reply = Promise<{ result: unknown } | string | undefined>;
 
 type Handler = Source['route'] | 'explain' | 'schema';
 
@@ -95,8 +95,7 @@ export class FcController {
       if ((this.intercepted ??= this.hasInterceptors())) return { result: answer.data };
 
       // Nothing stands between here and the client, so the database's JSON need not be parsed.
-      response.header('Content-Type', 'application/json; charset=utf-8');
-      return `{"result":${answer.text}}`;
+      return sendJson(response, `{"result":${answer.text}}`);
     });
   }
 
