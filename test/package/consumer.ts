@@ -12,6 +12,7 @@ export interface Consumer {
   readonly source: string;
   readonly type: 'module' | 'commonjs';
   readonly nest: string;
+  readonly orm: string;
 }
 
 const MAIN = `
@@ -51,18 +52,19 @@ const ENVIRONMENT = Object.fromEntries(
 export async function run(cwd: string, command: string, ...args: string[]): Promise<string> {
   try {
     return (await promisify(execFile)(command, args, { cwd, env: ENVIRONMENT })).stdout;
-  } catch (cause) {
-    const { message, stdout } = cause as Error & { stdout: string };
-    throw new Error(`${message}\n${stdout}`, { cause });
+  } catch (error) {
+    const failure = error as Error & { stdout: string };
+    failure.message += failure.stdout;
+    throw failure;
   }
 }
 
 /** Installs and compiles the app of the getting-started guide, as a project of its own. */
-export async function buildConsumer({ folder, source, type, nest }: Consumer): Promise<void> {
+export async function buildConsumer({ folder, source, type, nest, orm }: Consumer): Promise<void> {
   const ours = JSON.parse(readFileSync('package.json', 'utf8')).devDependencies as Record<string, string>;
-  const asOurs = ['@mikro-orm/core', '@mikro-orm/decorators', '@mikro-orm/nestjs', '@mikro-orm/postgresql'];
   const dependencies = Object.fromEntries([
-    ...[...asOurs, '@types/node', 'typescript'].map((name) => [name, ours[name]]),
+    ...['@mikro-orm/nestjs', '@types/node', 'typescript'].map((name) => [name, ours[name]]),
+    ...['core', 'decorators', 'postgresql'].map((name) => [`@mikro-orm/${name}`, orm]),
     ...['common', 'core', 'platform-express'].map((name) => [`@nestjs/${name}`, nest]),
   ]);
 

@@ -35,12 +35,12 @@ it('has types that resolve', async () => {
 });
 
 it.each([
-  ['the tarball', 'module', '12'],
-  ['the tarball', 'commonjs', '11'],
-  ['a git URL', 'commonjs', '12'],
-] as const)('installs from %s into an app of type %s on Nest %s', async (from, type, nest) => {
+  ['the tarball', 'module', '12', '7.2.1'],
+  ['the tarball', 'commonjs', '11', '7.2.5'],
+  ['a git URL', 'commonjs', '12', '7.2.5'],
+] as const)('installs from %s into an app of type %s on Nest %s and MikroORM %s', async (from, type, nest, orm) => {
   const folder = join(scratch, `${type}-${nest}`);
-  await buildConsumer({ folder, source: sources[from], type, nest });
+  await buildConsumer({ folder, source: sources[from], type, nest, orm });
 
   await withRunningConsumer(folder, async (url) => {
     await expectAnswersOf(GUIDE, url);
