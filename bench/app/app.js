@@ -25,7 +25,7 @@ export async function createApp(setup, controllers = []) {
   })(AppModule);
 
   const app = await NestFactory.create(AppModule, { logger: ['error'] });
-  await app.set('etag', false).init();
+  await app.init();
   return { app, orm: app.get(MikroORM), fc: app.get(FcService) };
 }
 

@@ -13,9 +13,7 @@ const TEXTS = {
     name, category { name, size: count(products), dearest: products sort price desc limit 5 { name, price } }
   }`,
   skewed: 'Line | state == ?state | limit 20 { quantity, price }',
-  deep: `Category @id == ?id {
-    products limit 5 { name, lines { sale { customer { sales { total, lines { quantity } } } } } }
-  }`,
+  deep: 'Customer @id == ?id { sales { total, lines { quantity, product { name } } } }',
 };
 
 export async function serve(setup) {

@@ -32,7 +32,8 @@ export async function memoryUse({ url, texts }) {
   const { fc, orm } = await createApp({ url, orm: { pool: { max: 1, idleTimeoutMillis: 0 } } });
   const checkpoints = [];
   for (let n = 1; n <= texts; n++) {
-    const code = `Product @id == ?id { key${n}: name, category { name } }`;
+    // A literal offset makes the SQL distinct too; another key name or value would only be bound.
+    const code = `Category | @id > ?id | limit 1 offset ${n} { name }`;
     await fc.trusted.query(code, { id: 1 });
     if (n % 4 === 0) await fc.trusted.query(code, { id: 2 });
     if (n % Math.floor(texts / CHECKPOINTS) === 0) checkpoints.push({ texts: n, ...(await memoryNow(orm)) });

@@ -7,9 +7,9 @@ import { median, rounded } from './statistics.js';
 
 /** Starts the entries, checks their data, warms them up, and then loads them in turn, round after round. */
 export async function measureThroughput(scenario, entries, databases, { rounds, seconds, warmup }) {
-  const runners = [];
+  for (const entry of entries) await databases.urlOf(dataSetOf(scenario, entry));
+  const runners = await Promise.all(entries.map((entry) => start(scenario, entry, databases)));
   try {
-    for (const entry of entries) runners.push(await start(scenario, entry, databases));
     await assertSameData(scenario, runners);
     for (const { url, bodies } of runners) if (warmup > 0) await applyLoad(url, bodies, warmup);
     for (let round = 0; round < rounds; round++) {
@@ -24,8 +24,13 @@ export async function measureThroughput(scenario, entries, databases, { rounds, 
   }
 }
 
-async function start({ request, ruled, data: usualData = '1x' }, entry, databases) {
-  const data = entry.data ?? usualData;
+function dataSetOf(scenario, entry) {
+  return entry.data ?? scenario.data ?? '1x';
+}
+
+async function start(scenario, entry, databases) {
+  const { request, ruled } = scenario;
+  const data = dataSetOf(scenario, entry);
   const databaseUrl = await databases.urlOf(data);
   const setup = { ...entry, request, ruled, url: databaseUrl };
   const child = await startChild(`contenders/${entry.contender}.js`, 'serve', setup);

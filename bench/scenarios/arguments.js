@@ -26,10 +26,10 @@ export const ARGUMENTS = {
       })),
     },
   })),
+  deep: varied((n) => ({ id: spread(n, 1000) })),
   shared: varied((n) => ({ after: n })),
   // Each connection first sees only the common value, as it would in life, and settles on a plan for that.
   skewed: varied((n) => ({ state: n >= 250 ? 'held' : 'sent' })),
-  deep: varied((n) => ({ id: 1 + (n % 5) })),
 
   /** Nine tenths of the way down the table. */
   async cursor({ scale, post }) {

@@ -86,7 +86,7 @@ export const SCENARIOS = {
   },
   jit: {
     group: 'shapes',
-    title: 'A deep tree on tables without statistics',
+    title: 'A tree of four levels, on tables without statistics',
     request: 'deep',
     data: 'stale',
     needsJit: true,
