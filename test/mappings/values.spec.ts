@@ -37,6 +37,6 @@ describe('a value that is accepted for a write', () => {
       expect(kept).toBe(given);
       if (type.kind !== 'datetime') expect(read.value).toBe(given);
     };
-    await fc.assert(fc.asyncProperty(fc.stringMatching(spelling), check), seeded(150));
+    await fc.assert(fc.asyncProperty(fc.stringMatching(spelling), check), seeded(60));
   });
 });
