@@ -44,7 +44,6 @@ export class ConsolePage {
 
   async write(text: string, editor: 'Code' | 'Arguments' | 'Headers' = 'Code'): Promise<void> {
     await this.editor(editor).press('ControlOrMeta+a');
-    await this.page.keyboard.press('Delete');
     await this.page.keyboard.insertText(text);
   }
 

@@ -31,6 +31,14 @@ describe('writing', () => {
     expect(await ui.editor('Code').innerText()).toBe('query Country { code}');
   });
 
+  it('types over a coloured selection, and wraps one in brackets', async () => {
+    await ui.editor('Code').press('ControlOrMeta+a');
+    await page.keyboard.type('1');
+    await page.keyboard.press('ControlOrMeta+a');
+    await page.keyboard.type('[');
+    expect(await ui.editor('Code').innerText()).toBe('[1]');
+  });
+
   it('underlines an error while it stands, and shows where the server found it', async () => {
     await ui.write('query Country { nmae }');
     const underlined = page.locator('.cm-lintRange-error');
@@ -101,7 +109,7 @@ describe('users', () => {
   });
 
   it('shows SQL and plan only to a caller whom the explain rule allows', async () => {
-    await ui.write('query Country { name }');
+    await ui.write('Country { name }');
     const panel = await ui.openTab('SQL');
     expect(await panel.locator('pre').first().innerText()).toMatch(/from\s+"country"/i);
     expect(await panel.locator('pre').last().innerText()).toContain('Scan');

@@ -22,7 +22,7 @@ export function frame(workbench: Workbench, { examples = [] }: ConsoleOptions): 
     codePane(workbench),
     inputs.element,
   );
-  const panes = split({ direction: 'row', label: 'Editor width', percent: 47 }, request, workbench.output.element);
+  const panes = split({ direction: 'row', label: 'Editor width', percent: 48 }, request, workbench.output.element);
   return [
     html('header', {}, html('h1', {}, document.title), workbench.users.element, themeButton()),
     html('aside', {}, library.element),

@@ -11,7 +11,7 @@ import { RunHistory } from './library/history.js';
 import { Output } from './results/output.js';
 import type { Fault, Reply } from './session/http.js';
 import { parseObject, printObject, type JsonObject } from './session/json.js';
-import { request, requestModel, routeFor } from './session/requests.js';
+import { request, requestModel, routeFor, withVerbs } from './session/requests.js';
 import { stored } from './session/storage.js';
 import { UserSwitch } from './session/user-switch.js';
 import { withoutIdentity } from './session/users.js';
@@ -32,7 +32,7 @@ export class Workbench {
   private readonly explorer = new Explorer((entity) => this.startQuery(entity));
   readonly output = new Output({
     explorer: this.explorer.element,
-    explain: () => this.request('explain', this.draft),
+    explain: () => this.request('explain', withVerbs(this.draft)),
     goTo: (location) => this.code.goTo(location),
   });
 

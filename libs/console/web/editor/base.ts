@@ -2,12 +2,25 @@ import { closeBrackets, closeBracketsKeymap } from '@codemirror/autocomplete';
 import { defaultKeymap, history, historyKeymap, isolateHistory } from '@codemirror/commands';
 import { bracketMatching, indentOnInput, syntaxHighlighting } from '@codemirror/language';
 import { lintKeymap } from '@codemirror/lint';
-import { EditorState, type Extension } from '@codemirror/state';
+import { EditorState, type Extension, type Transaction } from '@codemirror/state';
 import { EditorView, keymap } from '@codemirror/view';
 import { classHighlighter } from '@lezer/highlight';
 
 /** CodeMirror adds a style sheet of its own, which the page's policy admits only with the nonce. */
 const nonce = document.querySelector<HTMLScriptElement>('script[nonce]')?.nonce ?? '';
+
+/** Left to replace coloured text itself, Chromium writes an inline style, which the page's policy refuses. */
+const typeOverSelection = EditorView.domEventHandlers({
+  beforeinput({ inputType, data }, view) {
+    const { from, to } = view.state.selection.main;
+    if (inputType !== 'insertText' || data === null || from === to) return false;
+    const insert = (): Transaction =>
+      view.state.update(view.state.replaceSelection(data), { userEvent: 'input.type', scrollIntoView: true });
+    const handlers = view.state.facet(EditorView.inputHandler);
+    if (!handlers.some((handle) => handle(view, from, to, data, insert))) view.dispatch(insert());
+    return true;
+  },
+});
 
 function createView(label: string, extensions: Extension): EditorView {
   return new EditorView({
@@ -29,6 +42,7 @@ export function createEditor(label: string, onChange: () => void, extensions: Ex
     bracketMatching(),
     closeBrackets(),
     indentOnInput(),
+    typeOverSelection,
     EditorView.lineWrapping,
     keymap.of([...closeBracketsKeymap, ...historyKeymap, ...lintKeymap]),
     EditorView.updateListener.of(({ docChanged }) => {

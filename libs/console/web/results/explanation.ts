@@ -13,21 +13,22 @@ export function explanationView(reply: Reply): HTMLElement[] {
     return [faultView(reply.fault), ...(reply.http?.status === 403 ? [advice] : [])];
   }
   const statements = [resultOf(reply)].flat().filter(isObject);
-  return statements.map(({ sql, plan }, index) =>
-    html(
-      'section',
-      {},
-      html('h2', {}, statements.length > 1 ? `SQL of statement ${index + 1}` : 'SQL'),
-      highlighted(formatted(String(sql))),
-      html('h2', {}, 'Plan'),
-      html('pre', {}, planText(plan)),
-    ),
-  );
+  return statements.flatMap(({ sql, plan }, index) => {
+    const whose = statements.length > 1 ? ` of statement ${index + 1}` : '';
+    return [
+      fold(`SQL${whose}`, highlighted(formatted(String(sql)))),
+      fold(`Plan${whose}`, html('pre', {}, planText(plan))),
+    ];
+  });
+}
+
+function fold(title: string, content: HTMLElement): HTMLElement {
+  return html('details', { open: '' }, html('summary', {}, title), content);
 }
 
 function formatted(sql: string): string {
   try {
-    return formatDialect(sql, { dialect: postgresql });
+    return formatDialect(sql, { dialect: postgresql, expressionWidth: 72 });
   } catch {
     // An app's formulas and functions may hold SQL that the formatter does not know.
     return sql;

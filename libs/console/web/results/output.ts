@@ -32,7 +32,7 @@ export class Output {
   private readonly table = html('div', { class: 'sheet', tabindex: 0 }, notice(NOTHING_YET));
   private readonly sql = html('div', { class: 'sheet', tabindex: 0 });
   private readonly status = html('div', { class: 'status', role: 'status' });
-  private readonly fault = html('div');
+  private readonly fault = html('div', { class: 'run-fault' });
   private readonly tabs: Tabs<'JSON' | 'Table' | 'SQL' | 'Model'>;
   private resultTab: 'JSON' | 'Table' = 'JSON';
   private explanation?: Promise<Reply>;
@@ -41,15 +41,14 @@ export class Output {
     this.tabs = new Tabs(
       'Output',
       [
-        { name: 'JSON', content: this.json.dom, onShow: () => (this.resultTab = 'JSON') },
-        { name: 'Table', content: this.table, onShow: () => (this.resultTab = 'Table') },
+        { name: 'JSON', content: this.json.dom, onShow: () => this.onResultTab('JSON', this.json.dom) },
+        { name: 'Table', content: this.table, onShow: () => this.onResultTab('Table', this.table) },
         { name: 'SQL', content: this.sql, onShow: () => void this.explain() },
         { name: 'Model', content: options.explorer },
       ],
       this.status,
     );
     this.tabs.show('Model');
-    this.tabs.element.firstElementChild?.after(this.fault);
     this.element = html('section', { class: 'pane', 'aria-label': 'Output' }, this.tabs.element);
   }
 
@@ -73,6 +72,12 @@ export class Output {
   /** For when the code or the caller has changed under the SQL in view. */
   refreshSql(): void {
     if (this.tabs.current === 'SQL') void this.explain();
+  }
+
+  /** The last run's fault stands above whichever view of its result is open. */
+  private onResultTab(name: 'JSON' | 'Table', content: HTMLElement): void {
+    this.resultTab = name;
+    content.before(this.fault);
   }
 
   private async explain(): Promise<void> {

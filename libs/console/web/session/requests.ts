@@ -1,5 +1,5 @@
 import { modelFromDocument, type Model, type SchemaDocument } from '#checker';
-import { FcError, type syntax } from '#language';
+import { FcError, print, type syntax } from '#language';
 import { parse } from '../editor/parse.js';
 import type { Draft } from '../library/draft.js';
 import { resultOf, routeUrl, send, type Fault, type Reply } from './http.js';
@@ -12,6 +12,12 @@ export function routeFor(code: string): syntax.Verb | 'run' {
   if (script instanceof FcError) return script.code === 'SYNTAX_ERROR' ? 'query' : 'run';
   const [first, second] = script.statements;
   return first && !second ? first.kind : 'run';
+}
+
+/** `explain` takes a script, in which no verb may be left out. */
+export function withVerbs({ code, args }: Draft): Draft {
+  const script = parse(code);
+  return { code: script instanceof FcError ? code : print(script), args };
 }
 
 /** Calls one of the module's routes with what the panes hold; without a draft it is a `GET`. */
