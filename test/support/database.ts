@@ -1,38 +1,30 @@
 import { randomUUID } from 'node:crypto';
-import { PostgreSqlDriver, type Options } from '@mikro-orm/postgresql';
+import { PostgreSqlDriver } from '@mikro-orm/postgresql';
 import pg from 'pg';
+import { createMariaDatabase, createSqliteDatabase } from './other-databases.js';
+import { sharedServerUrl, type TestDatabase } from './test-database.js';
 
-export type SqlRow = Record<string, unknown>;
+export type { TestDatabase };
 
-/** An empty database of a test's own. */
-export interface TestDatabase {
-  readonly url: string;
-  /** What MikroORM needs to reach it. */
-  readonly ormOptions: Partial<Options>;
-  /** Runs SQL on a connection that the app does not use. */
-  sql<Row = SqlRow>(text: string, values?: readonly unknown[]): Promise<Row[]>;
-  drop(): Promise<void>;
-}
+/** The one place that knows which database the tests run on. `FC_DATABASE` chooses, by the name of a driver. */
+const DRIVERS: Record<string, { engine: Engine; create: () => Promise<TestDatabase> }> = {
+  postgresql: { engine: 'postgresql', create: createPostgresDatabase },
+  sqlite: { engine: 'sqlite', create: () => createSqliteDatabase('sqlite') },
+  libsql: { engine: 'sqlite', create: () => createSqliteDatabase('libsql') },
+  'node-sqlite': { engine: 'sqlite', create: () => createSqliteDatabase('node-sqlite') },
+  mariadb: { engine: 'mariadb', create: () => createMariaDatabase('mariadb') },
+  mysql: { engine: 'mariadb', create: () => createMariaDatabase('mysql') },
+};
 
-/** The one place that knows which database the tests run on. `FC_DATABASE` chooses. */
-const ENGINES: Record<string, () => Promise<TestDatabase>> = { postgresql: createPostgresDatabase };
+export type Engine = 'postgresql' | 'sqlite' | 'mariadb';
 
-export const databaseEngine = process.env.FC_DATABASE ?? 'postgresql';
+const chosen = DRIVERS[process.env.FC_DATABASE ?? 'postgresql'];
+if (!chosen) throw new Error(`FC_DATABASE must be one of: ${Object.keys(DRIVERS).join(', ')}.`);
 
-export function createDatabase(): Promise<TestDatabase> {
-  const create = ENGINES[databaseEngine];
-  if (!create) throw new Error(`FC_DATABASE must be one of: ${Object.keys(ENGINES).join(', ')}.`);
-  return create();
-}
-
-async function sharedServerUrl(): Promise<string> {
-  const response = await fetch(`${process.env.FC_TEST_BROKER}/${databaseEngine}`);
-  if (!response.ok) throw new Error(await response.text());
-  return response.text();
-}
+export const { engine: databaseEngine, create: createDatabase } = chosen;
 
 async function createPostgresDatabase(): Promise<TestDatabase> {
-  const serverUrl = await sharedServerUrl();
+  const serverUrl = await sharedServerUrl('postgresql');
   const name = `test_${randomUUID().replaceAll('-', '')}`;
   const url = new URL(name, serverUrl).href;
   await administer(serverUrl, `create database ${name}`);

@@ -35,7 +35,11 @@ export interface Comparisons {
   shown(value: Operand): Sql;
 }
 
+export type Operation = Call['name'] | Arithmetic['operator'] | AggregateName;
+
 export interface Functions {
+  /** The checker's type for a result, with what the dialect must know of it to show it. */
+  resultType(operation: Operation, args: readonly Operand[], type: ValueType): ValueType;
   /** Every test among the built-in functions. No argument is known to be null. */
   test(name: Call['name'], args: readonly Operand[]): Condition;
   /** Every other built-in function but `if` and `coalesce`. */
@@ -53,9 +57,11 @@ export interface Json {
   json(value: Operand): Sql;
   /** No part is null. */
   concat(parts: readonly Sql[]): Sql;
-  /** The items of the rows, joined by commas in the order of the derived table that they come from. */
-  joinRows(item: Sql): Sql;
+  /** The items of the rows, joined by commas. Without an `order by` clause, in the order of their derived table. */
+  joinRows(item: Sql, orderBy: Sql): Sql;
   bytes(text: Sql): Sql;
+  /** The limit on a result's size, or the database's own where that is lower. */
+  maxBytes(limit: number): Sql;
   /** Lower-case hex of the text's UTF-8. */
   hex(text: Sql): Sql;
   /** Fails the statement with the limit's marker. `witness` is a number that depends on the rows. */
@@ -63,6 +69,10 @@ export interface Json {
 }
 
 export interface Clauses {
+  /** Whether a derived table can see the rows around it, and is read in its own order. */
+  readonly correlates: boolean;
+  /** Whether an index can serve `(a, b) > (1, 2)`. */
+  readonly seeksRows: boolean;
   order(key: Sql, options: { descending: boolean; nullsFirst: boolean; nullable: boolean }): Sql;
   /** A whole number for `limit` or `offset`. */
   count(bound: Bound): Sql;

@@ -1,9 +1,11 @@
 import type { Platform } from '@mikro-orm/core';
-import { BasePostgreSqlPlatform } from '@mikro-orm/sql';
+import { BasePostgreSqlPlatform, SqlitePlatform } from '@mikro-orm/sql';
 import type { Dialect } from './dialect.js';
 import { postgres } from './postgres/index.js';
+import { sqlite } from './sqlite/index.js';
 
 export function dialectOf(platform: Platform): Dialect {
   if (platform instanceof BasePostgreSqlPlatform) return postgres;
+  if (platform instanceof SqlitePlatform) return sqlite;
   throw new Error(`FatCoach does not support the database of ${platform.constructor.name}.`);
 }

@@ -7,6 +7,8 @@ import type { SqlStatement } from './session.js';
 export interface Driver {
   /** Called once for the primary and once for each replica. */
   open(connection: AbstractSqlConnection): Promise<Pool>;
+  /** What it takes, beyond `begin`, for a write's locks and reads to behave as they do in PostgreSQL. */
+  readonly writes?: { readonly isolation?: 'read committed'; readonly statements?: readonly string[] };
   /** Whether a transaction that failed so may succeed if it is run again. */
   isTransient(error: Error): boolean;
   /** The coded error for a failure of the database. Nothing where the fault can only be a bug. */

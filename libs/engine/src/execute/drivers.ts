@@ -1,10 +1,12 @@
 import type { MikroORM } from '@mikro-orm/core';
-import { BasePostgreSqlPlatform } from '@mikro-orm/sql';
+import { BasePostgreSqlPlatform, SqlitePlatform } from '@mikro-orm/sql';
 import type { Driver } from './driver.js';
 import { postgresDriver } from './postgres/postgres-driver.js';
+import { sqliteDriver } from './sqlite/sqlite-driver.js';
 
 export function driverFor(orm: MikroORM, preparedStatements: boolean): Driver {
   const platform = orm.config.getPlatform();
   if (platform instanceof BasePostgreSqlPlatform) return postgresDriver(orm.config, preparedStatements);
+  if (platform instanceof SqlitePlatform) return sqliteDriver;
   throw new Error(`FatCoach cannot run statements on ${platform.constructor.name}.`);
 }

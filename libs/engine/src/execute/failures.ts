@@ -1,4 +1,4 @@
-import { FcError } from '#language';
+import { FcError, type ErrorCode } from '#language';
 
 /** The failures that any database can have. The database's own words stay in `cause`, which no client sees. */
 
@@ -39,3 +39,21 @@ export function tooComplex(cause?: unknown): FcError {
     cause,
   });
 }
+
+export type Explanation = (cause: Error) => FcError;
+
+export function saying(code: ErrorCode, message: string, hint?: string): Explanation {
+  return (cause) => new FcError(code, message, { hint, cause });
+}
+
+export const stoppedByDatabase = saying('TIMEOUT', 'The database stopped the statement before it finished.');
+export const notEvaluable = saying(
+  'INVALID_QUERY',
+  'The database cannot apply this operation to values of these types.',
+);
+export const outOfRange = saying('INVALID_VALUE', 'A value, given or computed, is out of range for its type.');
+export const refusedData = saying('INVALID_VALUE', 'The database refused the data.');
+export const misfit = saying('INVALID_VALUE', 'A value, given or computed, does not fit its place.');
+export const tooLong = saying('INVALID_VALUE', 'A text is too long for its field.');
+export const conflicting = saying('CONFLICT', 'The change conflicts with other rows.');
+export const notAllowed = saying('FORBIDDEN', 'The database does not allow this.');

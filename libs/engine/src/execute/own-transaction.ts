@@ -1,8 +1,8 @@
-import { EventType, IsolationLevel, TransactionEventBroadcaster } from '@mikro-orm/core';
+import { EventType, TransactionEventBroadcaster, type IsolationLevel } from '@mikro-orm/core';
 import type { AbstractSqlConnection, SqlEntityManager } from '@mikro-orm/sql';
 import type { Deadline } from './deadline.js';
 import { Interruption } from './interruption.js';
-import { internalsOf, type KyselyClient, type KyselyTransaction } from './orm-internals.js';
+import { connectionUnder, executeOn, internalsOf, type KyselyClient, type KyselyTransaction } from './orm-internals.js';
 import type { Server } from './server.js';
 import { cleanFork, converting, workIn, type Work } from './transaction-scope.js';
 
@@ -28,7 +28,8 @@ export async function inOwnTransaction<T>(plan: TransactionPlan, work: Work<T>):
   let transaction: KyselyTransaction | undefined;
   let ending = EventType.afterTransactionCommit;
   try {
-    transaction = await converting(em, begin(reservation.client, connection, em, plan.snapshot));
+    transaction = await converting(em, begin(reservation.client, server, em, plan.snapshot));
+    if (!plan.snapshot) await converting(em, prepareToWrite(transaction, server));
     await applySessionContext(transaction, connection, em);
     await events.dispatchEvent(EventType.afterTransactionStart, transaction);
     const result = await deadline.race(workIn(transaction, { em, connection, channel }, deadline, work));
@@ -51,17 +52,22 @@ export async function inOwnTransaction<T>(plan: TransactionPlan, work: Work<T>):
 
 async function begin(
   client: KyselyClient,
-  connection: AbstractSqlConnection,
+  { connection, driver }: Server,
   em: SqlEntityManager,
   snapshot: boolean,
 ): Promise<KyselyTransaction> {
   const builder = client.startTransaction();
-  const transaction = await (snapshot ? builder.setIsolationLevel('repeatable read') : builder).execute();
-  const options = snapshot ? { isolationLevel: IsolationLevel.REPEATABLE_READ } : {};
+  const level = snapshot ? 'repeatable read' : driver.writes?.isolation;
+  const transaction = await (level ? builder.setIsolationLevel(level) : builder).execute();
+  const options = { isolationLevel: level as IsolationLevel | undefined };
   for (const sql of em.getPlatform().getBeginTransactionSQL(options)) {
     internalsOf(connection).logQuery(sql, em.getLoggerContext());
   }
   return transaction;
+}
+
+async function prepareToWrite(transaction: KyselyTransaction, { driver }: Server): Promise<void> {
+  for (const sql of driver.writes?.statements ?? []) await executeOn(await connectionUnder(transaction), sql, []);
 }
 
 async function applySessionContext(

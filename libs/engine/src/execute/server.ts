@@ -23,7 +23,7 @@ export class Server {
 
   constructor(
     readonly connection: AbstractSqlConnection,
-    private readonly driver: Driver,
+    readonly driver: Driver,
   ) {}
 
   /** For one statement. */

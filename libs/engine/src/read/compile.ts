@@ -64,6 +64,6 @@ function withinSize(scope: Scope, select: Sql): Sql {
   const { dialect, compilation } = scope;
   const alias = compilation.alias();
   const size = dialect.bytes(sql`${alias}.j`);
-  const tooLarge = test(sql`${size} > ${compilation.setting.limits.resultBytes}`);
-  return sql`select ${when(tooLarge, dialect.refuse('resultBytes', size), sql`${alias}.j`)} from (${select}) ${alias}`;
+  const tooLarge = test(sql`${size} > ${dialect.maxBytes(compilation.setting.limits.resultBytes)}`);
+  return sql`select ${when(tooLarge, dialect.refuse('resultBytes', size), sql`${alias}.j`)} as j from (${select}) ${alias}`;
 }

@@ -9,9 +9,9 @@ import type { PropertyMarks } from './marks/marks.js';
 import { Refusal } from './model-error.js';
 import { isHidden, isRelation, isWritable, markedMapping, marksFor, needsValue, publicName } from './properties.js';
 import type { FieldMapping, Storage } from './schema.js';
+import { columnTypesOf } from './types/column-types.js';
 import { conversionOf, sqlTypeOf } from './types/property-type.js';
 import { asJson, type Conversion } from './types/runtime.js';
-import { isZoneless } from './types/sql-types.js';
 
 /** Where a field of an embeddable sits. */
 interface Nesting {
@@ -91,7 +91,11 @@ function checkField(draft: Draft, meta: EntityMetadata, property: EntityProperty
   if (property.embeddedPath && property.customType instanceof IntervalType) {
     throw new Refusal('MikroORM loses part of an interval that it keeps in JSON. Make it a string, or embed inline.');
   }
-  if (isZoneless(sqlTypeOf(property)) && !property.embeddedPath && !writesUtc(draft.platform.getTimezone())) {
+  if (
+    columnTypesOf(draft.platform).isZoneless(sqlTypeOf(property)) &&
+    !property.embeddedPath &&
+    !writesUtc(draft.platform.getTimezone())
+  ) {
     throw new Refusal(
       'its column has no time zone, and MikroORM is set to write local time. Use timestamptz, or forceUtcTimezone.',
     );

@@ -1,13 +1,11 @@
 import type { CompareOperator, ValueType } from '#checker';
 import { and, isNull, or, test, type Condition } from '../../sql/condition.js';
-import { storedType, TEXT, type Bound, type Operand } from '../../sql/operand.js';
+import { kindOf, storedType, TEXT, type Bound, type Operand } from '../../sql/operand.js';
 import { join, row, sql, trusted, type Sql } from '../../sql/sql.js';
 import type { Comparisons } from '../dialect.js';
+import { MIRRORED, OPERATORS } from '../operators.js';
 import { encode, isTextual, typeName } from './types.js';
 import { untyped } from './values.js';
-
-const OPERATORS = { '==': sql`=`, '<': sql`<`, '<=': sql`<=`, '>': sql`>`, '>=': sql`>=` };
-const MIRRORED = { '==': '==', '<': '>', '<=': '>=', '>': '<', '>=': '<=' } as const;
 
 export const comparisons: Comparisons = {
   compare,
@@ -123,8 +121,4 @@ function shown(value: Operand): Sql {
 
 function bothUuid(left: Operand, right: Operand): boolean {
   return kindOf(left) === 'uuid' && kindOf(right) === 'uuid';
-}
-
-function kindOf(value: Operand): ValueType['kind'] {
-  return storedType(value.type).kind;
 }

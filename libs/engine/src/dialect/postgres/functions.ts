@@ -1,14 +1,21 @@
 import type { AggregateName, Arithmetic, Call, ValueType } from '#checker';
-import { isNullOperand, storedType, type Operand } from '../../sql/operand.js';
+import { isNumeric, isNullOperand, storedType, type Operand } from '../../sql/operand.js';
 import { sql, trusted, type Sql } from '../../sql/sql.js';
 import type { Functions } from '../dialect.js';
 import { jsonPath } from './json-path.js';
 import { concat, textOf } from './json.js';
 import { asText, builtInTest } from './tests.js';
-import { isNumeric, typeName } from './types.js';
+import { typeName } from './types.js';
 import { cast } from './values.js';
 
-export const functions: Functions = { test: builtInTest, call, arithmetic, aggregate, jsonPath };
+export const functions: Functions = {
+  test: builtInTest,
+  call,
+  arithmetic,
+  aggregate,
+  jsonPath,
+  resultType: (_operation, _args, type) => type,
+};
 
 function call(name: Call['name'], args: readonly Operand[], type: ValueType): Sql {
   if (name === 'now') return sql`(now() at time zone 'UTC')`;

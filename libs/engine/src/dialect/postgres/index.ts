@@ -8,6 +8,9 @@ import { typeName } from './types.js';
 import { values } from './values.js';
 
 const clauses: Clauses = {
+  correlates: true,
+  seeksRows: true,
+
   order(key, { descending, nullsFirst, nullable }) {
     // Spelled only where it differs from the order of a plain index.
     const nulls = !nullable || nullsFirst === descending ? sql`` : nullsFirst ? sql` nulls first` : sql` nulls last`;

@@ -1,8 +1,8 @@
 import type { ValueType } from '#checker';
-import { operand, storedType, type Operand } from '../../sql/operand.js';
+import { isNumeric, operand, storedType, type Operand } from '../../sql/operand.js';
 import { sql, trusted, type Sql } from '../../sql/sql.js';
 import { named } from './json.js';
-import { isNumeric, typeName } from './types.js';
+import { typeName } from './types.js';
 
 export function jsonPath(json: Operand, keys: readonly Operand[], type: ValueType): Operand {
   const inner = keys.reduce((value, key) => sql`(${value} -> ${key.sql})`, json.sql);

@@ -16,6 +16,7 @@ export const json: Json = {
   concat,
   joinRows: (item) => sql`string_agg(${item}, ',')`,
   bytes: (text) => sql`octet_length(${text})`,
+  maxBytes: (limit) => sql`${limit}`,
   hex: (text) => sql`encode(convert_to(${text}, 'UTF8'), 'hex')`,
   // The witness keeps the planner from evaluating the cast ahead of the rows.
   refuse: (limit, witness) => sql`('${trusted(limitMarker(limit))} ' || ${witness}::text)::int::text`,

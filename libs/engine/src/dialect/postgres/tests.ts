@@ -1,8 +1,8 @@
 import type { Call } from '#checker';
 import { test, type Condition } from '../../sql/condition.js';
-import { storedType, type Operand } from '../../sql/operand.js';
+import { isNumeric, storedType, type Operand } from '../../sql/operand.js';
 import { sql, type Sql } from '../../sql/sql.js';
-import { isNumeric, isTextual, typeName } from './types.js';
+import { isTextual, typeName } from './types.js';
 import { untyped } from './values.js';
 
 export function builtInTest(name: Call['name'], [subject, other]: readonly Operand[]): Condition {

@@ -1,5 +1,5 @@
 import type { ValueType } from '#checker';
-import { storedType, type Bound } from '../../sql/operand.js';
+import { isNumeric, storedType, type Bound } from '../../sql/operand.js';
 import { sql, type Sql } from '../../sql/sql.js';
 
 /** The type that expressions use. A datetime is a `timestamp` in UTC, so no session's time zone can touch it. */
@@ -39,12 +39,6 @@ export function typeName(type: ValueType, width?: Bound['width']): Sql {
     case 'custom':
       return typeName(type.stored, width);
   }
-}
-
-export function isNumeric(type: ValueType): boolean {
-  const stored = storedType(type);
-  if (stored.kind === 'enum') return stored.members.every((member) => typeof member === 'number');
-  return ['integer', 'bigint', 'decimal', 'float'].includes(stored.kind);
 }
 
 /** Types whose column may be `citext`, a native enum or a `varchar`: only the database knows which. */

@@ -1,8 +1,8 @@
 import type { ValueType } from '#checker';
-import { isNullOperand, storedType, type Operand } from '../../sql/operand.js';
+import { isNumeric, isNullOperand, storedType, type Operand } from '../../sql/operand.js';
 import { join, sql, trusted, type Sql } from '../../sql/sql.js';
 import type { Values } from '../dialect.js';
-import { encode, isNumeric, typeName } from './types.js';
+import { encode, typeName } from './types.js';
 
 const ORM_CASTS = { int32: sql`::int4`, number: sql`::numeric`, boolean: sql`::boolean`, other: sql`` };
 

@@ -1,35 +1,40 @@
-import { FcError, type ErrorCode } from '#language';
-import { contended, schemaChanged, tooComplex, unreachable } from '../failures.js';
-
-type Explanation = (cause: Error) => FcError;
-
-function saying(code: ErrorCode, message: string, hint?: string): Explanation {
-  return (cause) => new FcError(code, message, { hint, cause });
-}
+import type { FcError } from '#language';
+import {
+  conflicting,
+  contended,
+  misfit,
+  notAllowed,
+  notEvaluable,
+  outOfRange,
+  refusedData,
+  saying,
+  schemaChanged,
+  stoppedByDatabase,
+  tooComplex,
+  tooLong,
+  unreachable,
+  type Explanation,
+} from '../failures.js';
 
 const poolerLostStatement = saying(
   'UNAVAILABLE',
   'The database connection did not keep a prepared statement.',
   'Behind a pooler in transaction mode, such as PgBouncer, set the option `preparedStatements: false`.',
 );
-const stoppedByDatabase = saying('TIMEOUT', 'The database stopped the statement before it finished.');
-const notEvaluable = saying('INVALID_QUERY', 'The database cannot apply this operation to values of these types.');
-const outOfRange = saying('INVALID_VALUE', 'A value, given or computed, is out of range for its type.');
-const refusedData = saying('INVALID_VALUE', 'The database refused the data.');
 
 /** By SQLSTATE, or else by its first two characters, which are its class. */
 const EXPLANATIONS: Readonly<Record<string, Explanation>> = {
   '08': unreachable,
   '0A': notEvaluable,
-  '22': saying('INVALID_VALUE', 'A value, given or computed, does not fit its place.'),
-  '22001': saying('INVALID_VALUE', 'A text is too long for its field.'),
+  '22': misfit,
+  '22001': tooLong,
   '22003': outOfRange,
   '22008': outOfRange,
   '22015': outOfRange,
   '2201B': saying('INVALID_VALUE', 'A regular expression is not valid.'),
   '22025': saying('INVALID_VALUE', 'A "like" pattern ends in a backslash.', 'Write two to match a backslash.'),
   // A write explains the constraints that it breaks. These are for deferred ones, which fail only at the commit.
-  '23': saying('CONFLICT', 'The change conflicts with other rows.'),
+  '23': conflicting,
   '23502': refusedData,
   '23514': refusedData,
   '25006': unreachable, // The primary has become a replica.
@@ -40,7 +45,7 @@ const EXPLANATIONS: Readonly<Record<string, Explanation>> = {
   '3D': unreachable,
   '3F': schemaChanged,
   '40': contended,
-  '42501': saying('FORBIDDEN', 'The database does not allow this.'),
+  '42501': notAllowed,
   '42703': schemaChanged,
   '42704': schemaChanged,
   '42725': notEvaluable,

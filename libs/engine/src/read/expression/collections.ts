@@ -16,11 +16,12 @@ export function anyRow(scope: Scope, { rows, where }: Exists): Condition {
 }
 
 export function aggregate(scope: Scope, expr: Aggregate): Operand {
-  const { name, type } = expr;
+  const { name } = expr;
   const opened = openRows(scope, expr.rows);
   const { select, alias } = opened.source;
   applyFilter(opened, expr.where);
   const value = expr.value ? guardedValue(opened, expr.value) : EACH_ROW;
+  const type = scope.dialect.resultType(name, [value], expr.type);
   const nullable = name !== 'count' && name !== 'sum';
   if (!expr.value || value.sql.includes(`${alias}.`)) {
     return operand(sql`(${select.toSql([scope.dialect.aggregate(name, value, type)])})`, type, nullable);

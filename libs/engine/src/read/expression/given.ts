@@ -36,7 +36,7 @@ export function given(scope: Scope, expr: Given, pick = (value: unknown): unknow
   }
   const get = getterOf(scope, expr);
   const bound = scope.compilation.bind((facts) => pick(get(facts)), shape);
-  return scope.dialect.parameter(bound, type);
+  return scope.dialect.parameter({ ...bound, trait: (of) => traitOf(scope, expr, (value) => of(pick(value))) }, type);
 }
 
 /** Text of the client's that is not an expression, such as a key. */

@@ -71,8 +71,9 @@ function list(scope: Scope, { items, type }: ListValue): Operand {
   return type.kind === 'tuple' ? tuple(values, type) : operand(scope.dialect.array(values, type), type, false);
 }
 
-function arithmetic(scope: Scope, { operator, type, ...sides }: Arithmetic): Operand {
-  const [left, right] = [scope.value(sides.left), scope.value(sides.right)];
+function arithmetic(scope: Scope, { operator, ...expr }: Arithmetic): Operand {
+  const [left, right] = [scope.value(expr.left), scope.value(expr.right)];
+  const type = scope.dialect.resultType(operator, [left, right], expr.type);
   if (isNullOperand(left) || isNullOperand(right)) return nullOperand(type);
   const nullable = left.nullable || right.nullable || operator === '/' || operator === '%';
   const fixed = left.fixed && right.fixed;
@@ -80,10 +81,11 @@ function arithmetic(scope: Scope, { operator, type, ...sides }: Arithmetic): Ope
 }
 
 function call(scope: Scope, expr: Call): Operand {
-  const { name, type } = expr;
+  const { name } = expr;
   if (name === 'if' || name === 'coalesce') return choice(scope, expr);
   const args = expr.args.map((arg) => scope.value(arg));
-  if (name !== 'concat' && args.some(isNullOperand)) return nullOperand(type);
+  if (name !== 'concat' && args.some(isNullOperand)) return nullOperand(expr.type);
+  const type = scope.dialect.resultType(name, args, expr.type);
   const nullable = name !== 'concat' && args.some((arg) => arg.nullable);
   return { sql: scope.dialect.call(name, args, type), type, nullable, fixed: args.every((arg) => arg.fixed) };
 }
@@ -93,16 +95,18 @@ function choice(scope: Scope, { name, args, type }: Call): Operand {
   const [first, ...rest] = args;
   const condition = name === 'if' && first ? scope.condition(first) : undefined;
   const options = (condition === undefined ? args : rest).map((arg) => scope.value(arg));
-  const columns = (type.kind === 'tuple' ? type.items : [type]).map((columnType, index) => {
-    const texts = options.map((option) =>
-      scope.dialect.cast(columnsOf(option)[index] ?? nullOperand(columnType), columnType),
-    );
-    const [yes = sql`null`, no] = texts;
-    return operand(
-      condition === undefined ? sql`coalesce(${join(texts)}, null)` : when(condition, yes, no),
-      columnType,
-    );
-  });
+  const columns = (type.kind === 'tuple' ? type.items : [scope.dialect.resultType(name, options, type)]).map(
+    (columnType, index) => {
+      const texts = options.map((option) =>
+        scope.dialect.cast(columnsOf(option)[index] ?? nullOperand(columnType), columnType),
+      );
+      const [yes = sql`null`, no] = texts;
+      return operand(
+        condition === undefined ? sql`coalesce(${join(texts)}, null)` : when(condition, yes, no),
+        columnType,
+      );
+    },
+  );
   return tuple(columns, type);
 }
 

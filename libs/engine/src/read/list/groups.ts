@@ -55,8 +55,10 @@ export class Groups implements Grouped {
   private aggregate(expr: GroupAggregate): Operand {
     const { dialect } = this.rows.scope;
     const name = sql`a${this.aggregates.length}`;
-    this.aggregates.push(sql`${dialect.aggregate(expr.name, this.argument(expr), expr.type)} as ${name}`);
-    const column = operand(sql`${this.alias}.${name}`, expr.type, expr.name !== 'count' && expr.name !== 'sum');
+    const argument = this.argument(expr);
+    const type = dialect.resultType(expr.name, [argument], expr.type);
+    this.aggregates.push(sql`${dialect.aggregate(expr.name, argument, type)} as ${name}`);
+    const column = operand(sql`${this.alias}.${name}`, type, expr.name !== 'count' && expr.name !== 'sum');
     this.known.set(expr, column);
     return column;
   }

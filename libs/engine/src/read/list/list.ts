@@ -37,7 +37,7 @@ export function listSelect(
 
   // SQL gives an aggregate that names only outer rows to the outer select.
   const anchored = each.includes(`${alias}.`) ? each : when(test(sql`${alias}.fc_one = 1`), each);
-  const items: Piece[] = [{ text: '[' }, sql`coalesce(${scope.dialect.joinRows(anchored)}, '')`, { text: ']' }];
+  const items: Piece[] = [{ text: '[' }, sql`coalesce(${scope.dialect.joinRows(anchored, sql``)}, '')`, { text: ']' }];
   const extras: Piece[] = [
     ...(read.total ? [{ text: ',"total":' }, totalOf(scope, read)] : []),
     ...(read.cursors && start ? [{ text: ',"behind":' }, anyBehind(scope, read, start)] : []),

@@ -1,8 +1,9 @@
 import { ArrayType, type EntityProperty, JsonType, type Platform, raw } from '@mikro-orm/core';
 import type { ValueType } from '#checker';
+import { columnTypesOf } from './column-types.js';
 import { converts, CustomConversion } from './custom-type.js';
 import { type Conversion, plainConversion } from './runtime.js';
-import { carefulArray, castableType, valueTypeOf } from './sql-types.js';
+import { carefulArray, castableType } from './sql-types.js';
 
 const TEXT: ValueType = { kind: 'text' };
 
@@ -21,7 +22,10 @@ export function sqlTypeOf(property: EntityProperty): string {
 /** The type of a scalar property. The column decides it, unless the app's own type converts the value. */
 export function conversionOf(property: EntityProperty, platform: Platform): Conversion {
   const custom = property.customType;
-  const column: ValueType = custom instanceof JsonType ? { kind: 'json' } : valueTypeOf(sqlTypeOf(property));
+  const column: ValueType =
+    custom instanceof JsonType
+      ? { kind: 'json' }
+      : columnTypesOf(platform).typeOf(sqlTypeOf(property), property, platform);
   if (custom && converts(custom)) return new CustomConversion(property, column, platform);
   if (custom instanceof ArrayType) return arrayConversion(property, column, platform);
   const item = property.embeddedPath && declaredItem(property);
@@ -38,7 +42,9 @@ function declaredItem({ type, array }: EntityProperty): ValueType | undefined {
   return ITEM_TYPES.get(name);
 }
 
-function arrayConversion(property: EntityProperty, column: ValueType, platform: Platform): Conversion {
+function arrayConversion(property: EntityProperty, declared: ValueType, platform: Platform): Conversion {
+  const { hasArrays } = columnTypesOf(platform);
+  const column: ValueType = hasArrays ? declared : { kind: 'array', item: TEXT };
   // Anywhere but in an array column, the ORM keeps the array's literal as text.
   if (column.kind !== 'array' || property.embeddedPath) return new CustomConversion(property, TEXT, platform, true);
   const stored = column.item;
@@ -48,6 +54,7 @@ function arrayConversion(property: EntityProperty, column: ValueType, platform: 
   // Unless it is told otherwise, the ORM keeps numbers in a column of text.
   const item = refine(stored.kind === 'text' && held === 'number' ? { kind: 'float' } : stored, property, held);
   const plain = plainConversion({ kind: 'array', item }, held, platform);
+  if (!hasArrays) return plain;
   return {
     ...plain,
     toRuntime(value, purpose) {

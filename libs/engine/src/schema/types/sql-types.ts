@@ -1,4 +1,4 @@
-// All that the schema knows of one database's column types. This is PostgreSQL.
+// PostgreSQL's column types. The other databases share most of their names.
 import type { ValueType } from '#checker';
 
 const CONSTRAINTS = /\s+(?:generated|collate|primary key|not null|null|default|unique|check|references)\b.*$/is;

@@ -25,7 +25,7 @@ export async function explainFailure(plan: Plan, error: unknown, unfilled: reado
 }
 
 async function explainViolation(plan: Plan, violation: Violation, cause: unknown): Promise<FcError> {
-  const rows = plan.rows.filter(({ entity, change }) => change && isStoredIn(plan.schema, entity, violation.table));
+  const rows = plan.rows.filter(({ entity, change }) => change && isStoredIn(plan.schema, entity, violation));
   const entity = rows.find((row) => row.entity.role !== 'hidden')?.entity;
   const members = entity ? await nameable(plan, rows, membersBehind(plan.schema, entity, violation)) : [];
   const names = members.map(({ name }) => `"${name}"`).join(' and ');
@@ -65,8 +65,12 @@ function faultsAt(rows: readonly PlannedRow[], members: readonly Member[], reaso
     : [{ ...place, reason }];
 }
 
-function isStoredIn(schema: Schema, entity: Entity, table: string | undefined): boolean {
-  return lineage(entity).some((each) => schema.table(each).meta.tableName === table);
+function isStoredIn(schema: Schema, entity: Entity, { table, constraint }: Violation): boolean {
+  const holds = ({ tableName, checks, uniques }: EntityMetadata): boolean =>
+    table === undefined
+      ? constraint !== undefined && [...checks, ...uniques].some(({ name }) => name === constraint)
+      : tableName === table;
+  return lineage(entity).some((each) => holds(schema.table(each).meta));
 }
 
 function membersBehind(schema: Schema, entity: Entity, violation: Violation): Member[] {
@@ -90,9 +94,20 @@ function columnTest(
   { kind, columns, constraint = '', table = '' }: Violation,
 ): (column: string) => boolean {
   if (columns.length > 0 && kind !== 'check') return (column) => columns.includes(column);
+  const keyed = keyNamed(meta, constraint).flatMap((name) => meta.properties[name]?.fieldNames ?? []);
+  if (keyed.length > 0) return (column) => keyed.includes(column);
   const expression = meta.checks.find(({ name }) => name === constraint)?.expression;
   const words = typeof expression === 'string' ? expression.split(/[^\p{L}\p{N}_$]+/u) : [];
   return (column) => words.includes(column) || `${constraint.replace(table, '')}_`.includes(`_${column}_`);
+}
+
+/** MySQL names only the key that was broken. */
+function keyNamed(meta: EntityMetadata, constraint: string): string[] {
+  if (constraint === 'PRIMARY') return meta.primaryKeys;
+  const declared = meta.uniques.find(({ name }) => name === constraint)?.properties;
+  return declared
+    ? [declared].flat()
+    : meta.props.filter(({ unique }) => unique === constraint).map(({ name }) => name);
 }
 
 /** A name is shown if the caller used it, or could read it. */
