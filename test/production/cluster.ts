@@ -1,13 +1,12 @@
 import { spawn, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
 import { chmodSync, chownSync, cpSync, existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
-import { createServer, type AddressInfo } from 'node:net';
 import { dirname, join } from 'node:path';
 import { PostgreSqlDriver } from '@mikro-orm/postgresql';
 import pg from 'pg';
 import { until } from '../execute/activity.js';
 import type { TestDatabase } from '../support/database.js';
-import { startPostgres } from '../support/postgres-server.js';
+import { freePort, startPostgres } from '../support/postgres-server.js';
 
 /** A PostgreSQL server of a test's own, which it may stop and copy. */
 export interface Cluster {
@@ -91,12 +90,4 @@ export function databaseAt(url: string): TestDatabase {
     },
     drop: () => Promise.resolve(),
   };
-}
-
-export async function freePort(): Promise<number> {
-  const probe = createServer().listen(0, '127.0.0.1');
-  await once(probe, 'listening');
-  const { port } = probe.address() as AddressInfo;
-  await once(probe.close(), 'close');
-  return port;
 }

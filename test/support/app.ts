@@ -55,7 +55,7 @@ export async function startApp(setup: AppSetup): Promise<TestApp> {
     // A failure to start is thrown, so only errors after it need the log.
     nest = await NestFactory.create(rootModule(setup, database, log), adapter, { logger: false, abortOnError: false });
     nest.useLogger(process.env.FC_LOG ? ['log'] : ['error']);
-    const orm = nest.get(MikroORM);
+    const orm = nest.get<MikroORM>(MikroORM);
     if (!setup.database) await orm.schema.create();
     await setup.configure?.(nest);
     await nest.listen(0, '127.0.0.1');

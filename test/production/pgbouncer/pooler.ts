@@ -5,7 +5,8 @@ import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { until } from '../../execute/activity.js';
 import type { TestDatabase } from '../../support/index.js';
-import { databaseAt, freePort } from '../cluster.js';
+import { freePort } from '../../support/postgres-server.js';
+import { databaseAt } from '../cluster.js';
 
 /** PgBouncer refuses to run as root. */
 const ACCOUNT = process.getuid?.() === 0 ? { uid: 65534, gid: 65534 } : {};
