@@ -26,6 +26,7 @@ describe.each([undefined, 'batch'] as const)('limits, with fetch: %s', (fetch) =
     ['rows', 'query Person with cursors { name }', {}],
     ['rows', 'query Tag limit ?n { name }', { n: 5 }],
     ['rows', 'query Person group name { name }', {}],
+    ['resultBytes', 'query Tag | rank in ?all or @id in ?all | { name }', { all: Array(20).fill(1) }],
     ['resultBytes', 'query Tag { a: ?text }', { text: 'é'.repeat(100) }],
     ['resultBytes', `query ${wide}`, { text: 'x'.repeat(80) }],
     ['resultBytes', 'query Tag @id == 1 { a: ?text } '.repeat(3), { text: 'x'.repeat(250) }],

@@ -3,6 +3,7 @@ import { Rulings } from '../access/rulings.js';
 import { traced } from '../telemetry.js';
 import type { Facts } from './facts.js';
 import { inputsOf } from './inputs.js';
+import { boundRepeats, repeatsIn, type Repeats } from './repeats.js';
 import type { Script } from './scripts.js';
 import type { Stages } from './stages.js';
 
@@ -13,6 +14,7 @@ export interface Checked<T> {
   readonly value: T;
   readonly reads: ReadonlyMap<Entity, ReadonlySet<string>>;
   readonly inputs: readonly Input[];
+  readonly repeats: Repeats;
 }
 
 /** Checks part of a script as the caller sees the model. The guards are asked each time, cached or not. */
@@ -31,10 +33,11 @@ export async function check<T>(
       const inputs = inputsOf(probe);
       const checker = new Checker({ model: schema.model, limits, audience: 'client', view, fragments, inputs });
       const value = traced('fatcoach.check', {}, () => work(checker));
-      return { value, reads: checker.reads, inputs: checker.inputs };
+      return { value, reads: checker.reads, inputs: checker.inputs, repeats: repeatsIn(checker.inputs) };
     },
     size: () => script.text.length * TREE_WEIGHT,
   });
+  boundRepeats(facts, checked.repeats);
   if (facts.caller.authorize) await stages.guards.authorizeReads(facts.caller, checked.reads);
   return checked;
 }
