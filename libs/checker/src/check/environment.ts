@@ -21,7 +21,7 @@ export interface View {
   member(member: Member): boolean;
 }
 
-export type InputReference = Pick<Input, 'source' | 'name' | 'path' | 'span'>;
+export type InputReference = Pick<Input, 'source' | 'name' | 'path' | 'span' | 'template'>;
 
 export interface Inputs {
   /**

@@ -60,6 +60,11 @@ export interface Input extends Typed {
   readonly source: 'argument' | 'context' | 'server';
   readonly name: string;
   readonly path?: readonly (string | number)[];
+  /** Set on JSON in the text that has inputs inside it: `fill` makes the value from theirs. */
+  readonly template?: {
+    readonly holes: readonly Pick<Input, 'source' | 'name' | 'path' | 'span'>[];
+    readonly fill: (values: readonly unknown[]) => unknown;
+  };
   /** What it is compared with or given to, for the message when it does not fit. */
   readonly place?: string;
   /** Runs on the value before it is read as `type`. May throw an FcError. */

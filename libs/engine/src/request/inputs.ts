@@ -46,6 +46,10 @@ export function misfit(input: Input, fault: string): FcError {
 }
 
 function sentValue(facts: Facts, input: InputReference, rule?: RuleFunction): unknown {
+  if (input.template) {
+    const values = input.template.holes.map((hole) => sentValue(facts, hole, rule));
+    return input.source === 'context' && values.includes(null) ? null : input.template.fill(values);
+  }
   switch (input.source) {
     case 'argument':
       return argumentOf(facts, input);

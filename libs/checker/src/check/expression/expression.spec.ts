@@ -130,7 +130,7 @@ describe('a wrong expression', () => {
     'keeper.home == ?h',
     'keeper.badge == "x"',
     'name.length > 1',
-    'contains(notes, { a: ?a })',
+    'contains(notes, { a: name })',
     '[[name], tags] == null',
     'can(read)',
   ])('%s has no meaning', (condition) => {

@@ -6,7 +6,8 @@ import { invalidQuery, labelOf } from '../errors.js';
 import { literalValue } from '../literal.js';
 import { join, not, truth } from '../nodes.js';
 import type { Scope } from '../scope.js';
-import { fit, mixedJson } from '../typing/fit.js';
+import { templateOf } from '../template.js';
+import { fit } from '../typing/fit.js';
 import { type Operand, operandOf, referenceTo } from '../typing/operand.js';
 import { BOOLEAN } from '../typing/types.js';
 import { checkArithmetic, checkNegate } from './arithmetic.js';
@@ -72,7 +73,7 @@ export function checkCondition(node: syntax.Expression, scope: Scope): Expr {
 function written(node: syntax.Expression, scope: Scope): Operand {
   const value = literalValue(node);
   if (value !== undefined) return { kind: 'literal', node, value };
-  if (node.kind !== 'list') throw mixedJson(node);
+  if (node.kind !== 'list') return { kind: 'input', node, reference: templateOf(node) };
   return { kind: 'list', node, items: node.items.map((item) => checkOperand(item, scope)) };
 }
 

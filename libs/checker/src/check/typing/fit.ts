@@ -4,6 +4,7 @@ import { describeType } from '../../values/describe-type.js';
 import { readValue } from '../../values/read-value.js';
 import { invalidQuery, invalidValue, labelOf } from '../errors.js';
 import type { Context } from '../scope.js';
+import { templateOf } from '../template.js';
 import { guess, guessNumber } from './guess.js';
 import type { ChoiceOperand, JsonOperand, ListOperand, LiteralOperand, Operand } from './operand.js';
 import {
@@ -53,7 +54,8 @@ export function fitNumber(operand: Operand, place: string | undefined, context: 
 }
 
 export function recordInput(input: Input, context: Context): Input {
-  if (input.source === 'argument') context.inputs.push(input);
+  const holes = input.template?.holes.map((hole): Input => ({ kind: 'input', type: JSON_VALUE, ...hole }));
+  if (input.source === 'argument') context.inputs.push(...(holes ?? [input]));
   return input;
 }
 
@@ -81,7 +83,9 @@ function fitJson(operand: JsonOperand, type: ValueType, place: string | undefine
 
 function fitList(operand: ListOperand, type: ValueType, place: string | undefined, context: Context): Expr {
   const { items, node } = operand;
-  if (type.kind === 'json' || (type.kind === 'array' && type.item.kind === 'array')) throw mixedJson(node);
+  if (type.kind === 'json' || (type.kind === 'array' && type.item.kind === 'array')) {
+    return recordInput({ kind: 'input', type, place, ...templateOf(node) }, context);
+  }
   const types = type.kind === 'array' ? items.map(() => type.item) : type.kind === 'tuple' ? type.items : [];
   if (types.length !== items.length) throw mismatch(operand, `a list of ${items.length}`, type, place);
   return { kind: 'list', type, items: items.map((item, index) => fit(item, types[index] ?? type, place, context)) };
@@ -106,14 +110,6 @@ function widensToText(option: Operand, type: ValueType): boolean {
 
 function isWider(type: ValueType, than: ValueType): boolean {
   return type.kind !== than.kind && (type.kind === 'text' || type.kind === 'datetime');
-}
-
-export function mixedJson(node: Operand['node']): Error {
-  return invalidQuery(
-    'JSON or a nested list in the text holds literals only.',
-    node.span,
-    'Pass all of it as one argument.',
-  );
 }
 
 function mismatch({ node }: Operand, actual: string, type: ValueType, place: string | undefined): Error {

@@ -43,6 +43,7 @@ function compare(operator: CompareOperator, left: Operand, right: Operand): Cond
 
 /** Both operands in types that PostgreSQL can compare. */
 function alike(left: Operand, right: Operand): [Sql, Sql] {
+  if (isSqlArray(left) !== isSqlArray(right)) return [sql`to_jsonb(${left.sql})`, sql`to_jsonb(${right.sql})`];
   if (isSqlArray(left)) return [sql`${left.sql}::${arrayType(left)}`, sql`${right.sql}::${arrayType(left)}`];
   if (!isTextual(left.type) || !isTextual(right.type)) return [shown(left), shown(right)];
   if (right.bound && !left.bound) return [left.sql, untyped(right)];

@@ -7,12 +7,11 @@ import { encode, typeName } from './types.js';
 const ORM_CASTS = { int32: sql`::int4`, number: sql`::numeric`, boolean: sql`::boolean`, other: sql`` };
 
 export const values: Values = {
-  stored: (column, type, nullable, sqlType) => ({
-    sql: normalize(column, storedType(type), sqlType),
-    raw: column,
-    type,
-    nullable,
-  }),
+  stored(column, type, nullable, sqlType) {
+    const normal = normalize(column, storedType(type), sqlType);
+    // Plain `json` has no order and no index, so its stored form is of no use.
+    return { sql: normal, raw: sqlType === 'json' ? normal : column, type, nullable };
+  },
 
   parameter(bound, type) {
     const slot = bound.slot((value) => driverForm(type, value));
