@@ -2,13 +2,16 @@ import { describe, expect, it } from '@jest/globals';
 import type { Rel } from '@mikro-orm/core';
 import { Entity, ManyToOne, PrimaryKey, Property } from '@mikro-orm/decorators/legacy';
 import { Linked, Master } from 'fatcoach';
+import { byEngine } from '../support/engines.js';
 import { createDatabase, startApp } from '../support/index.js';
 import { rows } from './harness.js';
+
+const BLIND = byEngine('citext', { sqlite: 'text collate nocase', mariadb: 'varchar(20) collate utf8mb4_general_ci' });
 
 @Master()
 @Entity()
 class Login {
-  @PrimaryKey({ type: 'string', columnType: 'citext' }) name!: string;
+  @PrimaryKey({ type: 'string', columnType: BLIND }) name!: string;
   @Property({ type: 'integer', default: 0 }) visits!: number;
   @Linked() @ManyToOne(() => Login, { nullable: true }) sponsor?: Rel<Login>;
 }
@@ -16,8 +19,8 @@ class Login {
 describe('a case-blind key', () => {
   it('matches in upserts and links as it does in the database', async () => {
     const database = await createDatabase();
-    await database.sql(`create extension citext;
-      create table login (name citext primary key, visits int not null default 0, sponsor_name citext references login);
+    await database.sql(`${byEngine('', { postgresql: 'create extension citext;' })}
+      create table login (name ${BLIND} primary key, visits int not null default 0, sponsor_name ${BLIND} references login (name));
       insert into login (name) values ('Noor'), ('Piet')`);
     const app = await startApp({ entities: [Login], database, options: { access: true } });
     try {

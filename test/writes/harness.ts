@@ -1,4 +1,5 @@
 import { afterAll, beforeAll, beforeEach } from '@jest/globals';
+import { emptyTables } from '../support/empty-tables.js';
 import { startApp, type AppSetup, type ErrorBody, type TestApp } from '../support/index.js';
 import { entities } from './shop.js';
 
@@ -14,8 +15,8 @@ export function useApp(setup: AppSetup, seed = 'select 1'): TestApp {
 }
 
 export async function reset(app: TestApp, seed: string): Promise<void> {
-  const tables = await column(app, `select quote_ident(tablename) from pg_tables where schemaname = 'public'`);
-  await app.sql(`truncate ${tables.join(', ')} restart identity; ${seed}`);
+  await emptyTables(app);
+  await app.sql(seed);
   app.takeSql();
 }
 

@@ -51,7 +51,7 @@ describe('an Idempotency-Key', () => {
 
   it('expires, and expired answers are cleared away', async () => {
     for (const key of ['k', 'other']) await keyed(key).update(RESTOCK, args);
-    await app.sql(`update fc_idempotency set expires_at = now() - interval '1 second'`);
+    await app.em().nativeUpdate(IdempotencyRecord, {}, { expiresAt: new Date(Date.now() - 1000) });
     const twin = await app.twin({ options: { access: true, idempotency: {} } });
     await keyed('k', twin)
       .update(RESTOCK, args)

@@ -169,6 +169,6 @@ describe('checks', () => {
 
   it('leave nulls and omitted fields alone', async () => {
     await app.update('Author @id == 1 { motto: null, layout: null, born: #1950-01-01 }');
-    expect(await column(app, 'select born from author')).toEqual([new Date('1950-01-01')]);
+    expect(await app.em().findOne(Author, 1)).toMatchObject({ born: new Date('1950-01-01') });
   });
 });

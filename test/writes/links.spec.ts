@@ -1,4 +1,5 @@
 import { describe, expect, it } from '@jest/globals';
+import { onlyOn } from '../support/engines.js';
 import { codeOf, column, count, faultsOf, useShop } from './harness.js';
 
 const app = useShop();
@@ -98,20 +99,23 @@ describe('a many-to-many link', () => {
     expect(await labels()).toEqual(['1:1', '1:2']);
   });
 
-  it('goes with its owner where the database has no cascade, and holds back the other side', async () => {
-    const restrict = (rule: string) =>
-      app.sql(
-        ['ware', 'label']
-          .map(
-            (end) => `alter table ware_labels drop constraint ware_labels_${end}_id_foreign,
-            add constraint ware_labels_${end}_id_foreign foreign key (${end}_id) references ${end} on delete ${rule}`,
-          )
-          .join(';'),
-      );
-    await restrict('restrict');
-    expect(await codeOf(app.fails.delete('Label @id == 1'))).toBe('CONFLICT');
-    await app.run('delete Basket | true | delete Ware @id == 1');
-    expect([await labels(), await count(app, 'label')]).toEqual([[], 3]);
-    await restrict('cascade');
-  });
+  onlyOn(['postgresql', 'mariadb'], 'SQLite cannot alter a constraint').it(
+    'goes with its owner where the database has no cascade, and holds back the other side',
+    async () => {
+      const restrict = (rule: string) =>
+        app.sql(
+          ['ware', 'label']
+            .map(
+              (end) => `alter table ware_labels drop constraint ware_labels_${end}_id_foreign;
+            alter table ware_labels add constraint ware_labels_${end}_id_foreign foreign key (${end}_id) references ${end} (id) on delete ${rule}`,
+            )
+            .join(';'),
+        );
+      await restrict('restrict');
+      expect(await codeOf(app.fails.delete('Label @id == 1'))).toBe('CONFLICT');
+      await app.run('delete Basket | true | delete Ware @id == 1');
+      expect([await labels(), await count(app, 'label')]).toEqual([[], 3]);
+      await restrict('cascade');
+    },
+  );
 });

@@ -1,4 +1,5 @@
 import { describe, expect, it } from '@jest/globals';
+import { onlyOn } from '../support/engines.js';
 import { column, count, rows, useShop } from './harness.js';
 import { whileLocked } from './while-locked.js';
 
@@ -53,7 +54,9 @@ describe('racing requests', () => {
   });
 });
 
-describe('a write that waited for a lock', () => {
+const rowLocks = onlyOn(['postgresql', 'mariadb'], 'SQLite locks the whole database');
+
+rowLocks.describe('a write that waited for a lock', () => {
   it('matches its filter against what it then finds in other tables', async () => {
     const change =
       'update basket set version = 2 where id = 1; delete from remark; delete from item where basket_id = 1';

@@ -1,4 +1,5 @@
 import { describe, expect, it } from '@jest/globals';
+import { byEngine } from '../support/engines.js';
 import { codeOf, column, count, faultsOf, rows, useShop } from './harness.js';
 
 const app = useShop();
@@ -34,6 +35,11 @@ describe('update and delete', () => {
     expect(await codeOf(app.fails.run(code))).toBe('INVALID_QUERY');
   });
 
+  it('let one row take the unique value that another gives up', async () => {
+    await app.update('Ware | @id <= 2 | { sku: if(sku == "tea", "chai", "tea") }');
+    expect(await column(app, 'select sku from ware order by id')).toEqual(['chai', 'tea', 'oil']);
+  });
+
   it('let a patch repeat the key but not change it', async () => {
     await app.update('Ware @id == 1 { @id: 1, id: 1, stock: 3 }');
     expect(await faultsOf(app.fails.update('Ware @id == 1 { @id: 2 }'))).toEqual(['@id']);
@@ -47,7 +53,9 @@ describe('expressions', () => {
     await app.update('Ware @id == 1 { stock: stock - ?n, price: price * 1.075, blurb: concat(sku, " x", stock) }', {
       n: 4,
     });
-    expect(await rows(app, 'select stock, price, blurb from ware where id = 1')).toEqual([[6, '4.30', 'tea x10']]);
+    expect(await rows(app, 'select stock, price, blurb from ware where id = 1')).toEqual([
+      [6, byEngine<unknown>('4.30', { sqlite: 4.3 }), 'tea x10'],
+    ]);
   });
 
   it('meet the same checks as literals', async () => {

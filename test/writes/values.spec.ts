@@ -1,5 +1,8 @@
+import { inspect } from 'node:util';
 import { describe, expect, it } from '@jest/globals';
+import { byEngine } from '../support/engines.js';
 import { codeOf, column, count, faultsOf, rows, useShop } from './harness.js';
+import { Ware } from './shop.js';
 
 const app = useShop();
 
@@ -23,7 +26,10 @@ describe('text', () => {
 
   it('survives single and batched inserts and updates, in columns, arrays and JSON', async () => {
     const dataFor = (text: string) => ({ blurb: text, aliases: [text, '?'], facts: { [text]: [text] } });
-    const stored = () => app.sql('select blurb, aliases, facts from ware where id > 3 order by id');
+    const stored = async () => {
+      const wares = await app.em().find(Ware, { id: { $gt: 3 } }, { orderBy: { id: 'asc' } });
+      return wares.map(({ blurb, aliases, facts }) => ({ blurb, aliases, facts }));
+    };
     await app.create('Ware ?all', { all: awkward.map((text) => ({ sku: text, ...dataFor(text) })) });
     expect(await stored()).toEqual(awkward.map(dataFor));
 
@@ -37,6 +43,9 @@ describe('text', () => {
 });
 
 describe('JSON', () => {
+  const WHOLE = { sorted: true, depth: null };
+  const FACTS_TEXT = byEngine('cast(facts as text)', { mariadb: 'cast(facts as char)' });
+
   it.each([
     [{ $ne: null }],
     [{ $in: [1], $or: [] }],
@@ -56,16 +65,17 @@ describe('JSON', () => {
       'create Ware { sku: "new", facts: ?facts } update Ware | @id <= 2 | { facts: ?facts } update Ware @id == 3 { facts: ?facts }',
       { facts },
     );
-    const same = await app.sql('select id from ware where facts = $1::jsonb', [JSON.stringify(facts)]);
-    expect(same).toHaveLength(4);
+    const texts = await column(app, `select ${FACTS_TEXT} from ware`);
+    expect(texts.map((text) => inspect(JSON.parse(text as string), WHOLE))).toEqual(
+      Array(4).fill(inspect(facts, WHOLE)),
+    );
   });
 
   it('is replaced whole, and keeps every digit of a literal', async () => {
     await app.update('Ware @id == 1 { facts: { a: 1, b: { c: 2 } } }');
     await app.update('Ware @id == 1 { facts: { b: { d: 9007199254740993 }, e: ?e } }', { e: null });
-    expect(await column(app, 'select facts::text from ware where id = 1')).toEqual([
-      '{"b": {"d": 9007199254740993}, "e": null}',
-    ]);
+    const [text] = await column(app, `select ${FACTS_TEXT} from ware where id = 1`);
+    expect(String(text).replaceAll(' ', '')).toBe('{"b":{"d":9007199254740993},"e":null}');
   });
 });
 
@@ -93,10 +103,9 @@ describe('faults', () => {
 
   it('follow the sizes of the columns', async () => {
     expect(await faultsOf(app.fails.create('Buyer [{ name: "ok" }, { name: "thirteen long" }]'))).toEqual(['[1].name']);
-    expect(await faultsOf(app.fails.create('Ware { sku: "x", price: 10000, stock: 2147483648 }'))).toEqual([
-      'price',
-      'stock',
-    ]);
+    expect(await faultsOf(app.fails.create('Ware { sku: "x", price: 10000, stock: 2147483648 }'))).toEqual(
+      byEngine(['price', 'stock'], { sqlite: ['price'] }),
+    );
   });
 
   it('are found though no row matches', async () => {

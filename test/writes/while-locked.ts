@@ -1,9 +1,16 @@
-import pg from 'pg';
+import { MikroORM, type Options } from '@mikro-orm/core';
 import { until } from '../execute/activity.js';
+import { byEngine } from '../support/engines.js';
 import type { TestApp } from '../support/index.js';
 import { column } from './harness.js';
 
-const WAITING = `select pid from pg_stat_activity where datname = current_database() and wait_event_type = 'Lock'`;
+const WAITING = byEngine(
+  `select pid from pg_stat_activity where datname = current_database() and wait_event_type = 'Lock'`,
+  // InnoDB's own list of waits is not refreshed while it is being polled.
+  {
+    mariadb: `select id from information_schema.processlist where db = database() and command <> 'Sleep' and time_ms > 200 and id <> connection_id()`,
+  },
+);
 
 /**
  * Makes `change` in another transaction, starts the request, and commits once the request waits for that transaction.
@@ -15,17 +22,19 @@ export async function whileLocked<T>(
   request: () => Promise<T>,
   meanwhile?: (waiting: number) => Promise<unknown>,
 ): Promise<T> {
-  const client = new pg.Client(app.database.url);
-  await client.connect();
+  const options = { ...app.database.ormOptions, entities: [], discovery: { warnWhenNoEntities: false } };
+  const other = await MikroORM.init(options as Options);
   try {
-    await client.query(`begin; ${change}`);
-    const answer = request();
-    answer.catch(() => undefined);
-    await until(async () => (await column(app, WAITING)).length > 0);
-    await meanwhile?.((await column(app, WAITING))[0] as number);
-    await client.query('commit');
+    const { answer } = await other.em.getConnection().transactional(async (transaction) => {
+      for (const sql of change.split(';')) await other.em.getConnection().execute(sql, [], 'run', transaction);
+      const started = request();
+      started.catch(() => undefined);
+      await until(async () => (await column(app, WAITING)).length > 0);
+      await meanwhile?.((await column(app, WAITING))[0] as number);
+      return { answer: started };
+    });
     return await answer;
   } finally {
-    await client.end();
+    await other.close();
   }
 }

@@ -1,4 +1,5 @@
 import { describe, expect, it } from '@jest/globals';
+import { numbers } from '../support/engines.js';
 import { count, useShop } from './harness.js';
 
 const app = useShop({ options: { limits: { writes: 3_000, depth: 2 } } });
@@ -10,11 +11,11 @@ async function statementsOf(request: Promise<unknown>): Promise<number> {
 }
 
 describe('work', () => {
-  it('for a new island is one look-up for each link and one insert for each table', async () => {
+  it('for a new island is one look-up for all links and one insert for each table', async () => {
     const items = times(9, (place) => ({ place, ware: 1 + (place % 3) }));
     await app.create('Basket { title: "x", buyer: 1, items: ?items }', { items });
     const verbs = app.takeSql().map((sql) => /^\w+/.exec(sql)?.[0]);
-    expect(verbs).toEqual(['begin', 'select', 'select', 'insert', 'insert', 'commit']);
+    expect(verbs).toEqual(['begin', 'select', 'insert', 'insert', 'commit']);
   });
 
   it('for a thousand rows is a handful of statements', async () => {
@@ -24,14 +25,15 @@ describe('work', () => {
     const patches = wares.map(({ sku }) => ({ sku, blurb: sku }));
     expect(await statementsOf(app.upsert('Ware by sku ?patches', { patches }))).toBeLessThan(15);
     expect(await count(app, 'ware where stock = id and blurb = sku')).toBe(1_000);
+    expect(await statementsOf(app.update('Ware | shelf == 2 | { sku: upper(sku) }'))).toBeLessThan(15);
     expect(await statementsOf(app.delete('Ware | shelf == 2 |'))).toBeLessThan(20);
     expect(await count(app, 'ware')).toBe(3);
   });
 
   it('does not touch the neighbours of a link or a detail', async () => {
     // Each collection is larger than limits.writes, so a look-up that loaded one would be refused.
-    await app.sql(`insert into ware (sku, shelf_id) select 'w' || n, 2 from generate_series(1, 4000) n;
-      insert into label select from generate_series(1, 4000);
+    await app.sql(`insert into ware (sku, shelf_id) select 'w' || n, 2 from ${numbers(4000)};
+      insert into label (id) select n + 3 from ${numbers(4000)};
       insert into ware_labels (ware_id, label_id) select 2, id from label where id > 3;
       insert into item (basket_id, place, ware_id) select 2, n, 1 from generate_series(2, 4000) n`);
     await app.run(`update Ware @id == 2 { labels: @add 1 @del 9 } update Shelf @id == 2 { wares: @add 1 @del 9 }
@@ -64,7 +66,7 @@ describe('limits', () => {
   });
 
   it('count the details that a delete takes along', async () => {
-    await app.sql(`insert into remark (item_id, words) select 1 + n % 2, 'x' from generate_series(1, 3000) n`);
+    await app.sql(`insert into remark (item_id, words) select 1 + n % 2, 'x' from ${numbers(3000)}`);
     expect(await app.fails.delete('Basket @id == 1')).toMatchObject(exceeded('writes'));
   });
 

@@ -1,4 +1,5 @@
-import { EntitySchema } from '@mikro-orm/core';
+import { EntitySchema, TextType, type EntityProperty, type Platform } from '@mikro-orm/core';
+import { BaseMySqlPlatform } from '@mikro-orm/sql';
 
 /** The answer that one caller got for one `Idempotency-Key`. */
 export interface StoredAnswer {
@@ -13,6 +14,13 @@ export interface StoredAnswer {
   expiresAt: Date;
 }
 
+/** MySQL's `text` holds 64 KB. */
+class LongText extends TextType {
+  override getColumnType(property: EntityProperty, platform: Platform): string {
+    return platform instanceof BaseMySqlPlatform ? 'longtext' : super.getColumnType(property, platform);
+  }
+}
+
 /** Add it to MikroORM's `entities`, and the app's migrations create the table for the `idempotency` option. */
 export const IdempotencyRecord = new EntitySchema<StoredAnswer>({
   name: 'FcIdempotencyRecord',
@@ -21,7 +29,7 @@ export const IdempotencyRecord = new EntitySchema<StoredAnswer>({
     id: { type: 'string', length: 64, primary: true },
     format: { type: 'smallint' },
     fingerprint: { type: 'string', length: 64 },
-    answer: { type: 'text', nullable: true },
+    answer: { type: LongText, nullable: true },
     expiresAt: { type: 'datetime', length: 3, index: true },
   },
 });

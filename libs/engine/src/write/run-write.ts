@@ -6,6 +6,7 @@ import { flushPlan } from './flush/flush-plan.js';
 import { authorizeChanges } from './permit/instructions.js';
 import { Rules } from './permit/rules.js';
 import type { Assignment } from './plan/assignment.js';
+import { prefetchTargets } from './plan/link-targets.js';
 import { locate } from './plan/locate.js';
 import { Plan } from './plan/plan.js';
 import { planDeletes } from './plan/plan-deletes.js';
@@ -60,6 +61,7 @@ export async function runWrite(statement: syntax.Write, execution: Execution): P
 async function planStatement(run: Run, data: readonly RowData[]): Promise<readonly PlannedRow[]> {
   const { write, plan } = run;
   const assign = async (assignments: readonly Assignment[]): Promise<PlannedRow[]> => {
+    if (assignments.length > 0) await prefetchTargets(plan, data);
     await planRows(plan, assignments);
     return assignments.map(({ row }) => row);
   };

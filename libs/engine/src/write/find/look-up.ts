@@ -3,7 +3,7 @@ import { limitExceeded } from '#language';
 import type { Execution, LookupOptions } from '../../request/execution.js';
 import { idText } from '../keys.js';
 import { memoised } from '../memoised.js';
-import { allOf, among, classOf, HAS_ID, idOf, type Probe } from './probes.js';
+import { allOf, among, checked, classOf, HAS_ID, idOf, type Probe } from './probes.js';
 
 /** A stored row, by its own class. */
 export interface Found {
@@ -27,7 +27,7 @@ export function rowOf(entity: Entity): Row {
   return memoised(entity, 'row', () => ({ entity }));
 }
 
-/** The rows that meet every condition, in key order. Every decision of a write rests on this or on `findRelated`. */
+/** The rows that meet every condition, in key order. Every decision of a write rests on a look-up here. */
 export async function findRows(execution: Execution, row: Row, search: Search): Promise<Found[]> {
   const { sight, lock, server, created, where = [], probes = [] } = search;
   const key = [sight, lock, created && 'created', ...namesOf(where), '/', ...namesOf(probes)].join();
@@ -64,6 +64,25 @@ export async function findRelated(
   );
 }
 
+/**
+ * The readable rows of several entities by their ids, in one round trip. The lists hang from the first row that is
+ * asked for, so where that one is not there, nothing is found at all.
+ */
+export async function findSeveral(
+  execution: Execution,
+  wanted: ReadonlyMap<Entity, readonly unknown[]>,
+): Promise<Map<Entity, Found[]>> {
+  const entities = [...wanted.keys()];
+  const lists = [...wanted.values()];
+  const key = `several ${entities.map(({ name }) => name).join()}`;
+  const read = memoised(entities[0] as Entity, key, () => severalRead(execution, entities));
+  const server = { ...lists, ids: lists[0]?.slice(0, 1) };
+  const [answered] = (await execution.read(read, { server, forWrite: true })).data as Record<string, Answered[]>[];
+  return new Map(
+    entities.map((entity, index) => [entity, foundIn(execution, entity, answered?.[`l${index}`] ?? [], 0)]),
+  );
+}
+
 export function byId(found: readonly Found[]): Map<string, Found> {
   return new Map(found.map((each) => [idText(each.id), each]));
 }
@@ -81,6 +100,19 @@ function relatedRead(execution: Execution, relation: Relation, narrowed: boolean
   };
   const entries: Entry[] = [entry('id', idOf(holder)), { key: 'related', output: { kind: 'read', read: related } }];
   return listOf(execution, holder, [HAS_ID], { kind: 'object', row: holder, entries });
+}
+
+function severalRead(execution: Execution, entities: readonly Entity[]): Read {
+  const entries = entities.map((entity, index): Entry => {
+    const row: Row = { entity };
+    const isWanted = checked('wanted', among(idOf(row), String(index)));
+    return {
+      key: `l${index}`,
+      output: { kind: 'read', read: listOf(execution, row, [isWanted], identified(row, [])) },
+    };
+  });
+  const first: Row = { entity: entities[0] as Entity };
+  return listOf(execution, first, [HAS_ID], { kind: 'object', row: first, entries });
 }
 
 function listOf(execution: Execution, row: Row, where: readonly Probe[], output: ObjectOutput): Read {

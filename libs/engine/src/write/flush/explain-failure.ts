@@ -11,7 +11,8 @@ import { violationIn, type Violation } from './violation.js';
 
 /** Gives the coded error for a failed flush, in the caller's names. What the app's own code threw stays as it is. */
 export async function explainFailure(plan: Plan, error: unknown, unfilled: readonly DataFault[]): Promise<unknown> {
-  const violation = violationIn(error);
+  const deletes = plan.rows.some(({ change }) => change === 'delete');
+  const violation = violationIn(error, deletes);
   // A constructor or a hook may trip over a missing value before the ORM gets to it.
   if (unfilled.length > 0 && (violation?.kind === 'null' || !passesThrough(error))) return invalidData(unfilled, error);
   if (violation) return explainViolation(plan, violation, error);

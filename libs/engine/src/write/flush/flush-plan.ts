@@ -2,6 +2,7 @@ import type { Plan } from '../plan/plan.js';
 import type { PlannedRow } from '../plan/planned-row.js';
 import { notFound } from '../refusals.js';
 import type { Omission } from '../validate/required.js';
+import { batchUniqueUpdates } from './batch-unique-updates.js';
 import { breakCycles } from './break-cycles.js';
 import { explainFailure } from './explain-failure.js';
 import { build, derive, patchFields, setRelations } from './fill.js';
@@ -36,6 +37,7 @@ async function flushStage(plan: Plan, instances: Instances, { creates, updates, 
     instances,
     deletes.filter((row) => loaded.has(row)),
   );
+  if (updates.length > 1) batchUniqueUpdates(instances, updates);
 
   let waiting = [...creates, ...updates];
   do {

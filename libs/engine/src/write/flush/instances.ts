@@ -1,9 +1,9 @@
 import { Reference, wrap, type EntityClass, type EntityMetadata, type FilterQuery } from '@mikro-orm/core';
 import type { SqlEntityManager } from '@mikro-orm/sql';
-import type { Entity } from '#checker';
+import type { Entity, Member } from '#checker';
 import { mappingOf, type Schema } from '../../schema/schema.js';
 import { groupBy } from '../group-by.js';
-import { joinId, splitId } from '../keys.js';
+import { joinId, keyParts, splitId } from '../keys.js';
 import type { PlannedRow } from '../plan/planned-row.js';
 
 export type Instance = Record<string, unknown>;
@@ -75,8 +75,12 @@ export class Instances {
 
   /** An id as MikroORM takes it: a value, or an object for a composite key. */
   private primaryKey(entity: Entity, id: unknown): unknown {
-    const parts = this.keyObject(entity, id);
-    return this.metaOf(entity).compositePK ? parts : Object.values(parts)[0];
+    const [only, second] = keyParts(this.schema, entity);
+    return only && !second ? this.keyValue(only.member, id) : this.keyObject(entity, id);
+  }
+
+  private keyValue(member: Member, value: unknown): unknown {
+    return member.kind === 'field' ? this.schema.field(member).toRuntime(value) : this.primaryKey(member.target, value);
   }
 
   /** The id of an entity that has been flushed. */
@@ -102,7 +106,7 @@ export class Instances {
   private keyObject(entity: Entity, id: unknown): Instance {
     const entries = Array.from(splitId(this.schema, entity, id), ([member, value]) => [
       mappingOf(this.schema, member).property?.name,
-      member.kind === 'field' ? this.schema.field(member).toRuntime(value) : this.primaryKey(member.target, value),
+      this.keyValue(member, value),
     ]);
     return Object.fromEntries(entries) as Instance;
   }

@@ -33,7 +33,7 @@ export async function raiseVersion(instances: Instances, row: PlannedRow): Promi
 }
 
 function isRewritable(property: EntityProperty, value: unknown): boolean {
-  // The unit of work gives a unique column an update of its own, which would raise the version twice.
+  // The unit of work may give a unique column an update of its own, which would raise the version twice.
   const { primary, unique, version, generated, embedded } = property;
   if (primary || unique || version || generated || embedded || value === undefined) return false;
   if (property.kind === ReferenceKind.MANY_TO_ONE) return property.fieldNames.length === 1;

@@ -30,19 +30,21 @@ type Place = Omit<Violation, 'kind'>;
 const EXCLUSION_VIOLATION = '23P01';
 const RESTRICT_VIOLATION = '23001';
 
-export function violationIn(error: unknown): Violation | undefined {
+/** `deletes` is whether the write deletes rows. */
+export function violationIn(error: unknown, deletes: boolean): Violation | undefined {
   if (!(error instanceof Error)) return undefined;
-  const kind = kindOf(error);
+  const kind = kindOf(error, deletes);
   return kind && { kind, ...(inMySql(error) ?? inSqlite(error) ?? inPostgres(error)) };
 }
 
-function kindOf(error: DriverError): Violation['kind'] | undefined {
+function kindOf(error: DriverError, deletes: boolean): Violation['kind'] | undefined {
   if (error instanceof UniqueConstraintViolationException || error.code === EXCLUSION_VIOLATION) return 'unique';
   if (error instanceof NotNullConstraintViolationException) return 'null';
   if (error instanceof CheckConstraintViolationException) return 'check';
   if (error.code === RESTRICT_VIOLATION) return 'referenced';
   if (!(error instanceof ForeignKeyConstraintViolationException)) return undefined;
-  // SQLite does not say which it was. Links have been looked up by now, so a deleted row is the likely one.
+  // SQLite does not say which it was.
+  if (error.message.startsWith('FOREIGN KEY constraint failed')) return deletes ? 'referenced' : 'missing';
   return /insert or update on table "|^Cannot add or update a child row/.test(error.message) ? 'missing' : 'referenced';
 }
 

@@ -5,7 +5,8 @@ import { mappingOf, type Schema } from '../../schema/schema.js';
 import { byId, findByIds, rowOf, type Search } from '../find/look-up.js';
 import { can, canUse, type Probe } from '../find/probes.js';
 import { groupBy } from '../group-by.js';
-import { idText } from '../keys.js';
+import { idText, membersOf } from '../keys.js';
+import { memoised } from '../memoised.js';
 import type { Plan } from '../plan/plan.js';
 import { idsOf, type Change, type PlannedRow } from '../plan/planned-row.js';
 import { forbidden, forbiddenCascade, forbiddenMember } from '../refusals.js';
@@ -121,6 +122,7 @@ function isInNewIsland({ owner }: PlannedRow): boolean {
 
 /** The properties with a rule that the write reaches, each with the name that the caller used. */
 function guardedMembers(schema: Schema, row: PlannedRow): [Member, Member][] {
+  if (!hasMemberRules(schema, row.entity)) return [];
   const members = [...row.guarded];
   for (const [field, value] of row.fields) {
     for (const inner of embeddedFields(field, value)) members.push([inner, field]);
@@ -128,6 +130,16 @@ function guardedMembers(schema: Schema, row: PlannedRow): [Member, Member][] {
   const { parent } = row.entity;
   if (parent?.inverse && row.change && !row.isCovered) members.push([parent, parent.inverse]);
   return members.filter(([member]) => mappingOf(schema, member).access);
+}
+
+function hasMemberRules(schema: Schema, entity: Entity): boolean {
+  const withEmbedded = (member: Member): Member[] =>
+    member.kind === 'field' ? [member, ...embeddedFields(member, null)] : [member];
+  return memoised(entity, 'has member rules', () =>
+    membersOf(entity)
+      .flatMap(withEmbedded)
+      .some((member) => mappingOf(schema, member).access),
+  );
 }
 
 /** A patch of an embeddable writes the fields that it names. Null, or a list, replaces them all. */

@@ -19,7 +19,9 @@ export async function planLinkedReferences(
   const { owning, property } = plan.schema.link(relation);
   // One target's view of a polymorphic link clears it only where it leads to that target.
   const partial = property?.polymorphic === true;
-  const named = group.flatMap(({ data }) => (data.target == null ? [] : [{ ...data, id: data.target }]));
+  const named = group.flatMap(({ data }) =>
+    data.target == null ? [] : [{ path: data.path, span: data.span, id: data.target }],
+  );
   const targetOf = await findTargets(plan, relation, named);
   const curious = group.filter(({ data }) => !owning || partial || data.remove.length > 0).map(({ row }) => row);
   const present = await relatedTo(plan, relation, curious, { sight: 'caller' });

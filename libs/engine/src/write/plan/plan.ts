@@ -21,6 +21,8 @@ export class Plan {
   readonly rows: PlannedRow[] = [];
   readonly faults: DataFault[] = [];
   readonly lateValues: LateValue[] = [];
+  /** The rows that links may lead to, since the caller can read them, by the text of the id that the data gave. */
+  readonly targets = new Map<Entity, Map<string, Found>>();
   readonly schema: Schema;
   private readonly stored = new Map<Entity, Map<string, PlannedRow>>();
 

@@ -11,7 +11,7 @@ import {
 } from '#checker';
 import { expressionsInValue } from '../plan/compute.js';
 import type { Plan } from '../plan/plan.js';
-import { embeddedValues } from '../embedded-values.js';
+import { embeddableOf, embeddedValues } from '../embedded-values.js';
 import { failedChecks } from './checks.js';
 import { validatorFor } from './class-validator.js';
 
@@ -23,11 +23,17 @@ export async function validateValues(plan: Plan, data: readonly RowData[]): Prom
 
 async function validateRow(plan: Plan, { entity, fields, relations }: RowData): Promise<void> {
   const plain = fields.filter(({ field, value }) => expressionsInValue(field, value).length === 0);
-  await validateFields(plan, plan.schema.table(entity).meta, plain);
+  const { meta } = plan.schema.table(entity);
+  if (validatorFor(meta.class) || plain.some(({ field }) => isChecked(plan, field)))
+    await validateFields(plan, meta, plain);
   for (const data of relations) {
     if (plan.schema.link(data.relation).checks.length > 0) await validateLinks(plan, data);
     for (const row of nestedRows(data)) await validateRow(plan, row);
   }
+}
+
+function isChecked({ schema }: Plan, field: Field): boolean {
+  return schema.field(field).checks.length > 0 || embeddableOf(field) !== undefined;
 }
 
 async function validateFields(plan: Plan, meta: EntityMetadata, fields: readonly FieldData[]): Promise<void> {
