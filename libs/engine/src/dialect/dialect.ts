@@ -55,7 +55,9 @@ export interface Functions {
 export interface Json {
   /** The value in its JSON form; SQL's null where it is null. */
   json(value: Operand): Sql;
-  /** No part is null. */
+  /** The same as parts for `concat`, with JSON's own null, where that is cheaper than making a text of the value. */
+  jsonParts?(value: Operand): readonly Sql[] | undefined;
+  /** No part is null, unless `jsonParts` made it. */
   concat(parts: readonly Sql[]): Sql;
   /** The items of the rows, joined by commas. Without an `order by` clause, in the order of their derived table. */
   joinRows(item: Sql, orderBy: Sql): Sql;

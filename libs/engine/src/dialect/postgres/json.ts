@@ -6,12 +6,21 @@ import type { Json } from '../dialect.js';
 import { typeName } from './types.js';
 
 const MAX_ARGUMENTS = 100;
+const SIMPLE_COLUMN = /^\w+\."[^"]+"$/;
 
 export const json: Json = {
   json(value) {
     const read = value.type.kind === 'custom' ? value.type.codec?.readSql : undefined;
     const type = storedType(value.type);
     return jsonOf(read ? sql`(${trusted(read(value.raw ?? value.sql))})` : value.sql, type);
+  },
+  // `concat` prints a number straight into its buffer, and skips nulls.
+  jsonParts({ raw, sql: column, type }) {
+    const quoted = (type.kind === 'bigint' || type.kind === 'decimal') && !type.asNumber;
+    if (raw !== column || !SIMPLE_COLUMN.test(column) || !(quoted || type.kind === 'integer')) return undefined;
+    if (!quoted) return [column, sql`case when ${column} is null then 'null' end`];
+    const opening = sql`case when ${column} is null then 'null' else '"' end`;
+    return [opening, column, sql`case when ${column} is not null then '"' end`];
   },
   concat,
   joinRows: (item) => sql`string_agg(${item}, ',')`,

@@ -35,8 +35,20 @@ export function given(scope: Scope, expr: Given, pick = (value: unknown): unknow
     return tuple(type.items.map(part), type);
   }
   const get = getterOf(scope, expr);
-  const bound = scope.compilation.bind((facts) => pick(get(facts)), shape);
+  const sent = scope.compilation.bind((facts) => pick(get(facts)), shape);
+  const bound = scope.place.rule && expr.kind === 'constant' ? inlined(scope, sent, pick(expr.value)) : sent;
   return scope.dialect.parameter({ ...bound, trait: (of) => traitOf(scope, expr, (value) => of(pick(value))) }, type);
+}
+
+/** A rule's literal is the app's own text. Written in, it gives the planner true estimates and can match a partial index. */
+function inlined(scope: Scope, sent: Bound, value: unknown): Bound {
+  return {
+    ...sent,
+    slot(encode) {
+      const text = encode(value);
+      return typeof text === 'string' ? scope.dialect.literal(text) : sent.slot(encode);
+    },
+  };
 }
 
 /** Text of the client's that is not an expression, such as a key. */

@@ -11,9 +11,11 @@ import type { Present } from './presentation.js';
 
 /** A selected field: an embeddable without what is hidden in it, a value through its serializer. */
 export function selectedField(scope: Scope, { of, fields }: FieldValue, serialized: boolean): Json {
+  const write = serialized ? serializedJson : fieldJson;
+  if (of.steps.length === 0) return write(scope, scope.source(of.row), fields);
   let present: Present | undefined;
   const text = atEndOf(scope, of, (inner, source) => {
-    const json = serialized ? serializedJson(inner, source, fields) : fieldJson(inner, source, fields);
+    const json = write(inner, source, fields);
     present = json.present;
     return operand(json.sql, TEXT);
   });

@@ -9,6 +9,8 @@ import type { Present } from './presentation.js';
 export interface Json {
   /** SQL's null stands for JSON's. */
   readonly sql: Sql;
+  /** A cheaper way to write it into an object. */
+  readonly parts?: readonly Sql[];
   /** What JavaScript must still do to the value. Where no part of a result has this, it is passed on unparsed. */
   readonly present?: Present;
   /** It holds a list of rows, so its size is not bounded by that of a row. */
@@ -41,7 +43,7 @@ export function listOf(scope: Scope, items: readonly Sql[]): Sql {
 export function jsonOf(scope: Scope, value: Operand): Json {
   if (isNullOperand(value)) return { sql: NULL };
   const present = converterOf(value.type);
-  if (!value.parts) return { sql: scope.dialect.json(value), present };
+  if (!value.parts) return { sql: scope.dialect.json(value), parts: scope.dialect.jsonParts?.(value), present };
   const items = value.parts.map((part) => jsonOf(scope, part).sql);
   return { sql: when(not(isNull(value.sql)), listOf(scope, items)), present };
 }

@@ -29,7 +29,7 @@ export function objectJson(scope: Scope, properties: readonly Property[]): Json 
     const sent = only !== true && json.present ? `\0${index}` : key;
     if (json.present) finishes.push({ sent, key, present: json.present });
     const name = `${index === 0 ? '' : ','}${JSON.stringify(sent)}:`;
-    const entry = [aliased ? boundText(scope, name).sql : { text: name }, orNull(json.sql)];
+    const entry = [aliased ? boundText(scope, name).sql : { text: name }, ...(json.parts ?? [orNull(json.sql)])];
     return only === true ? entry : [when(only, assemble(scope, entry), sql`''`)];
   });
   return {
