@@ -42,7 +42,8 @@ describe('create', () => {
   });
 
   it('is closed where no rule names it', async () => {
-    expect(await refusalOf('create Vet {}', chief())).toBe('FORBIDDEN');
+    expect(await refusalOf('create Vet { pets: [99] }', chief())).toBe('FORBIDDEN');
+    expect(await refusalOf('delete Vet @id == 99', chief())).toBe('FORBIDDEN');
   });
 });
 

@@ -55,6 +55,13 @@ describe('creating an island', () => {
   });
 });
 
+describe('a detail', () => {
+  it.each(['null', '@del 1', '@add []', '{}'])('is not left without its owner by @parent: %s', async (value) => {
+    expect(await faultsOf(app.fails.create(`Wrap { @parent: ${value}, paper: "x" }`))).toEqual(['@parent']);
+    expect(await faultsOf(app.fails.update(`Wrap @id == 1 { @parent: ${value} }`))).toEqual(['@parent']);
+  });
+});
+
 describe('an owned collection', () => {
   it('is saved whole: patched, created and deleted', async () => {
     await app.update('Basket @id == 1 { items: [{ @id: 2, amount: 9 }, { place: 3, ware: 3 }] }');

@@ -27,6 +27,12 @@ describe('a linked reference', () => {
     expect(await faultsOf(app.fails.update(`Ware @id == 1 { shelf: ${value} }`))).toEqual(['shelf']);
   });
 
+  it('that is required cannot be cleared', async () => {
+    expect(await app.update('Basket @id == 1 { buyer: @del 2 }')).toEqual({ '@id': 1 });
+    expect(await faultsOf(app.fails.update('Basket @id == 1 { buyer: @del 1 }'))).toEqual(['buyer']);
+    expect(await codeOf(app.fails.create('Basket { title: "x", buyer: @del 1 }'))).toBe('INVALID_VALUE');
+  });
+
   it('needs its target, and says where it was named', async () => {
     const refusal = await app.fails.create(
       'Basket { title: "x", buyer: 1, items: [{ place: 1, ware: 1 }, { place: 2, ware: 77 }] }',

@@ -25,7 +25,7 @@ export function readLinkedReference(
   if (operations?.length) {
     const { add, remove } = readOperations(reading, relation, operations);
     if (add.length > 1) reading.fault(datum, 'can link to one row only');
-    if (remove.length > 0 && add.length === 0 && !relation.nullable) reading.fault(datum, NOT_NULL);
+    if (relation.role === 'parent') reading.fault(datum, 'must be the id of the owner');
     return { ...base, target: add[0]?.id, remove };
   }
   const target = readTarget(reading, relation, datum, subject);

@@ -13,7 +13,7 @@ import { planDeletes } from './plan/plan-deletes.js';
 import { planRows } from './plan/plan-rows.js';
 import { matchUpserts } from './plan/plan-upsert.js';
 import { idsOf, type PlannedRow } from './plan/planned-row.js';
-import { conflict } from './refusals.js';
+import { conflict, forbidden } from './refusals.js';
 import { requestData } from './request-data.js';
 import { idTrees, readReturning } from './results.js';
 import { retryIfRaced } from './upsert-race.js';
@@ -68,6 +68,7 @@ async function planStatement(run: Run, data: readonly RowData[]): Promise<readon
   try {
     switch (write.verb) {
       case 'create':
+        if ((await plan.execution.verdict(write.entity, 'create')) === false) throw forbidden(write.entity, 'create');
         return await assign(data.map((each) => ({ row: plan.create(each.entity, each), data: each })));
       case 'upsert':
         return await assign(await matchUpserts(plan, write, data));

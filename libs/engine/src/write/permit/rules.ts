@@ -1,4 +1,4 @@
-import { lineage, rootOf, type Entity, type Field, type Member } from '#checker';
+import { rootOf, type Entity, type Field, type Member } from '#checker';
 import type { FcError } from '#language';
 import type { Execution, Verdict } from '../../request/execution.js';
 import { mappingOf, type Schema } from '../../schema/schema.js';
@@ -11,6 +11,7 @@ import type { Plan } from '../plan/plan.js';
 import { idsOf, type Change, type PlannedRow } from '../plan/planned-row.js';
 import { forbidden, forbiddenCascade, forbiddenMember } from '../refusals.js';
 import { embeddableOf } from '../embedded-values.js';
+import { declaresRule } from './declares-rule.js';
 
 /** A rule that only the database can judge, and the row that must meet it. */
 interface Demand {
@@ -109,11 +110,7 @@ export class Rules {
 /** A detail without a rule of its own is guarded by its owners, which are in the plan too. */
 function answersForItself(schema: Schema, { entity, owner, isCovered }: PlannedRow, change: Change): boolean {
   if (entity.role === 'hidden' || isCovered) return false;
-  if (!owner) return true;
-  return lineage(entity).some((each) => {
-    const { access } = schema.table(each);
-    return (access?.[change] ?? access?.write) !== undefined;
-  });
+  return !owner || declaresRule(schema, entity, change);
 }
 
 function isInNewIsland({ owner }: PlannedRow): boolean {

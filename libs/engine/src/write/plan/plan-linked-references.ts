@@ -1,4 +1,4 @@
-import type { LinkedReference, Relation } from '#checker';
+import { NOT_NULL, type LinkedReference, type Relation } from '#checker';
 import { idText } from '../keys.js';
 import { onlyRow, relatedTo, type Assignment } from './assignment.js';
 import { findTargets } from './link-targets.js';
@@ -34,6 +34,7 @@ export async function planLinkedReferences(
   });
   for (const { row, data, target } of settings) {
     if (partial && target && row.references.get(property)) plan.fault(data, 'cannot be set along with another target');
+    if (!target && !relation.nullable) plan.fault(data, NOT_NULL);
     row.write(relation, target && target.id);
   }
   if (owning) return setOwnKeys(plan, relation, settings);
