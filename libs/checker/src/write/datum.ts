@@ -9,7 +9,7 @@ export interface TextDatum extends Place {
   readonly node: syntax.Expression;
 }
 
-export interface GivenDatum extends Place {
+interface GivenDatum extends Place {
   readonly node?: undefined;
   readonly value: unknown;
 }

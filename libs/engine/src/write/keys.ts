@@ -27,7 +27,7 @@ export function keyParts(schema: Schema, entity: Entity): readonly KeyPart[] {
 }
 
 /** The field behind each column of the key, which may be a field of the entity that a part of the key refers to. */
-export function keyFields(schema: Schema, entity: Entity): readonly Field[] {
+function keyFields(schema: Schema, entity: Entity): readonly Field[] {
   return memoised(entity, 'key fields', () =>
     keyParts(schema, entity).flatMap(({ member }) =>
       member.kind === 'field' ? [member] : keyFields(schema, member.target),
