@@ -13,6 +13,8 @@ export interface Place {
   group?: Node[];
 }
 
+const TO_MANY = ['people', 'tags', 'notes'];
+
 const FUNCTIONS: Record<string, (...args: Json[]) => Json> = {
   abs: Math.abs,
   floor: Math.floor,
@@ -58,10 +60,8 @@ export function evaluate(node: syntax.Expression, at: Place): Json {
       return node.items.map(of);
     case 'parameter':
       return at.args[node.name];
-    case 'path': {
-      const value = follow(node, at);
-      return value?.id ?? value;
-    }
+    case 'path':
+      return valueAt(node, at);
     case 'logical':
       return node.operator === 'and' ? node.operands.every(of) : node.operands.some(of);
     case 'not':
@@ -91,6 +91,17 @@ export function evaluate(node: syntax.Expression, at: Place): Json {
   }
 }
 
+/** Through a collection, one value for each row of the path's last step to many: null where a reference is missing. */
+function valueAt({ up, steps }: syntax.Path, at: Place): Json {
+  const split = steps.findLastIndex((each) => TO_MANY.includes(each.text)) + 1;
+  const valueOn = (from: Place, start: number): Json => {
+    const value = follow({ up: start, steps: steps.slice(split) }, from);
+    return value?.id ?? value;
+  };
+  if (split === 0) return valueOn(at, up);
+  return follow({ up, steps: steps.slice(0, split) }, at).map((row: Node) => valueOn({ ...at, rows: [row] }, 0));
+}
+
 /** A value, a row, or, after a step to many, a list that holds each row once. */
 export function follow({ up, steps }: Pick<syntax.Path, 'up' | 'steps'>, at: Place): Json {
   const [first, ...rest] = steps.map((step) => (step.text === '@id' ? 'id' : step.text)) as [string];
@@ -98,7 +109,7 @@ export function follow({ up, steps }: Pick<syntax.Path, 'up' | 'steps'>, at: Pla
 }
 
 function step(from: Json, name: string): Json {
-  if (!Array.isArray(from)) return from ? from[name] : ['people', 'tags', 'notes'].includes(name) ? [] : null;
+  if (!Array.isArray(from)) return from ? from[name] : TO_MANY.includes(name) ? [] : null;
   if (['name', 'rank', 'id'].includes(name)) return from.map((row) => row[name]);
   return [...new Set(from.flatMap((row) => row[name] ?? []))];
 }
