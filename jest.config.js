@@ -1,7 +1,9 @@
+import { POSTGRESQL_ONLY, SHARED } from './test/dialects/suites.js';
+
 // Neither the app nor the database runs in UTC, so that a value which depends on a time zone shows up.
 process.env.TZ = 'Asia/Kathmandu';
 
-const swc = {
+export const swc = {
   jsc: {
     target: 'es2023',
     parser: { syntax: 'typescript', decorators: true },
@@ -9,8 +11,7 @@ const swc = {
   },
 };
 
-/** @type {import('jest').Config} */
-export default {
+const common = {
   modulePathIgnorePatterns: ['<rootDir>/dist/', '<rootDir>/bench/'],
   testMatch: ['**/*.spec.ts'],
   // These have commands of their own: they need a browser, the registry or PgBouncer.
@@ -23,6 +24,22 @@ export default {
     '^fatcoach/client$': '<rootDir>/libs/client/src/index.ts',
     '^(\\.{1,2}/.*)\\.js$': ['$1.js', '$1.ts'],
   },
+};
+
+/** The tests for one of the drivers in test/support/database.ts. Those that need no database go with PostgreSQL's. */
+function project(driver) {
+  const all = { ...common, displayName: driver, globals: { FC_DATABASE: driver } };
+  if (driver === 'postgresql') return all;
+  return {
+    ...all,
+    testMatch: SHARED.map((folder) => `<rootDir>/test/${folder}/**/*.spec.ts`),
+    testPathIgnorePatterns: Object.keys(POSTGRESQL_ONLY).map((file) => `<rootDir>/test/${file}`),
+  };
+}
+
+/** @type {import('jest').Config} */
+export default {
+  projects: (process.env.FC_DATABASE ?? 'postgresql').split(',').map(project),
   globalSetup: '<rootDir>/test/support/global-setup.js',
   globalTeardown: '<rootDir>/test/support/global-teardown.js',
   testTimeout: process.env.FC_LONG ? 3_600_000 : 120_000,

@@ -3,7 +3,9 @@ import { EntitySchema } from '@mikro-orm/core';
 import { checkScript, modelFromDocument, type Model } from '#checker';
 import { DEFAULT_LIMITS, FcError, parseScript } from '#language';
 import { defineMarks } from 'fatcoach';
-import { startApp, type TestApp } from '../support/index.js';
+import { databaseEngine, startApp, type TestApp } from '../support/index.js';
+
+const onPostgres = <T>(part: T) => (databaseEngine === 'postgresql' ? part : undefined);
 
 /** A column of each type, with a value for it. */
 const COLUMNS: Record<string, [mapping: object, value: unknown]> = {
@@ -14,18 +16,17 @@ const COLUMNS: Record<string, [mapping: object, value: unknown]> = {
   text: [{ type: 'string' }, 'calm'],
   flag: [{ type: 'boolean' }, true],
   uuid: [{ type: 'uuid' }, '3f2c1b0a-1111-4222-8333-444455556666'],
-  mood: [{ enum: true, items: ['calm', 'wild'], nativeEnumName: 'mood' }, 'calm'],
-  size: [{ enum: true, items: ['calm', 'huge'], nativeEnumName: 'size' }, 'calm'],
+  mood: [{ enum: true, items: ['calm', 'wild'], nativeEnumName: onPostgres('mood') }, 'calm'],
+  size: [{ enum: true, items: ['calm', 'huge'], nativeEnumName: onPostgres('size') }, 'calm'],
   level: [{ enum: true, items: [1, 2], type: 'number' }, 2],
   date: [{ type: 'date' }, '2020-10-25'],
   time: [{ type: 'time' }, '15:10:30'],
   stamp: [{ type: 'datetime' }, '2020-10-25T15:10:30.000Z'],
-  span: [{ type: 'interval' }, 'P1DT2H'],
   blob: [{ type: 'blob' }, 'AP8Q'],
   json: [{ type: 'json' }, { a: 1 }],
   loose: [{ type: 'json', columnType: 'json' }, ['calm']],
   words: [{ type: 'string[]' }, ['calm']],
-  counts: [{ type: 'number[]', columnType: 'int[]' }, [3]],
+  ...onPostgres({ span: [{ type: 'interval' }, 'P1DT2H'], counts: [{ type: 'number[]', columnType: 'int[]' }, [3]] }),
 };
 
 const Cell = new EntitySchema<Record<string, unknown>>({

@@ -6,7 +6,7 @@ import { sharedServerUrl, type TestDatabase } from './test-database.js';
 
 export type { TestDatabase };
 
-/** The one place that knows which database the tests run on. `FC_DATABASE` chooses, by the name of a driver. */
+/** The one place that knows which database the tests run on. Each Jest project names one of these drivers. */
 const DRIVERS: Record<string, { engine: Engine; create: () => Promise<TestDatabase> }> = {
   postgresql: { engine: 'postgresql', create: createPostgresDatabase },
   sqlite: { engine: 'sqlite', create: () => createSqliteDatabase('sqlite') },
@@ -18,7 +18,7 @@ const DRIVERS: Record<string, { engine: Engine; create: () => Promise<TestDataba
 
 export type Engine = 'postgresql' | 'sqlite' | 'mariadb';
 
-const chosen = DRIVERS[process.env.FC_DATABASE ?? 'postgresql'];
+const chosen = DRIVERS[(globalThis as { FC_DATABASE?: string }).FC_DATABASE ?? 'postgresql'];
 if (!chosen) throw new Error(`FC_DATABASE must be one of: ${Object.keys(DRIVERS).join(', ')}.`);
 
 export const { engine: databaseEngine, create: createDatabase } = chosen;

@@ -2,10 +2,9 @@
 import { readFileSync } from 'node:fs';
 import { registerHooks } from 'node:module';
 import { transformSync } from '@swc/core';
-import jest from '../../../jest.config.js';
+import { swc } from '../../../jest.config.js';
 
 const root = new URL('../../../', import.meta.url);
-const [, settings] = jest.transform['\\.ts$'];
 
 registerHooks({
   resolve(specifier, context, next) {
@@ -16,7 +15,7 @@ registerHooks({
   },
   load(url, context, next) {
     if (!url.endsWith('.ts')) return next(url, context);
-    const { code } = transformSync(readFileSync(new URL(url), 'utf8'), settings);
+    const { code } = transformSync(readFileSync(new URL(url), 'utf8'), swc);
     return { format: 'module', source: code, shortCircuit: true };
   },
 });

@@ -75,7 +75,8 @@ export interface Clauses {
   readonly correlates: boolean;
   /** Whether an index can serve `(a, b) > (1, 2)`. */
   readonly seeksRows: boolean;
-  order(key: Sql, options: { descending: boolean; nullsFirst: boolean; nullable: boolean }): Sql;
+  /** `joining` is set for the order inside `joinRows`. */
+  order(key: Sql, options: { descending: boolean; nullsFirst: boolean; nullable: boolean; joining: boolean }): Sql;
   /** A whole number for `limit` or `offset`. */
   count(bound: Bound): Sql;
   lock(mode: 'update' | 'share', alias: Sql): Sql;

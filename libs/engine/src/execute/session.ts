@@ -9,7 +9,7 @@ export interface SqlStatement {
 export interface Session {
   /** In a write, the manager whose unit of work and transaction the request uses. */
   readonly em: SqlEntityManager;
-  /** Values are strings, numbers, booleans, buffers or null, already in the form that the database reads. */
+  /** Values are strings, numbers, booleans, buffers or null, as the database reads them; for MySQL, also rows of them. */
   run(statement: SqlStatement, values: readonly unknown[]): Promise<string | null>;
 }
 

@@ -48,7 +48,7 @@ function nestedRead(scope: Scope, read: Read): Json {
   }
   // Lists of lists multiply, so they are stopped as soon as one is too large, well before the whole result is built.
   const list = listSelect(scope, read, scope.compilation.maxRows);
-  return { ...list, sql: sql`(${list.nests ? withinSize(scope, list.sql) : list.sql})` };
+  return { ...list, sql: sql`(${list.nests && scope.dialect.correlates ? withinSize(scope, list.sql) : list.sql})` };
 }
 
 /** A select of at most one row, whose one column, `j`, is its JSON. */

@@ -27,7 +27,7 @@ export async function checkQuery(
         span: statement.binding.span,
       });
     }
-    return { read, batches: read !== undefined && mayBatch(stages.schema, read.output) };
+    return { read, batches: read !== undefined && mayBatch(stages, read.output) };
   });
   // Every argument is read now, so that a wrong one is refused even where the rules fold its condition away.
   for (const input of inputs) operandOf(facts, input);

@@ -28,7 +28,9 @@ export function unmarshalled(column: Sql, type: ValueType, spelling: Spelling): 
   const split = (quoted: Sql): Sql => bracketed(replace(quoted, ',', '","'));
   const unquoted = spelling.hideQuotedCommas(replace(replace(column, '\\\\', '\\u005c'), '\\"', '\\u0022'));
   // Each backslash that is left starts an escape, so quoting must not double it.
-  const escaped = split(replace(sql`json_quote(${unquoted})`, '\\\\', '\\'));
+  const items = split(replace(sql`json_quote(${unquoted})`, '\\\\', '\\'));
+  // MariaDB compares JSON strings as they are spelled.
+  const escaped = replace(replace(replace(items, '\\u002c', ','), '\\u0022', '\\"'), '\\u005c', '\\\\');
   const plain = split(sql`json_quote(${column})`);
   const quote = sql`instr(${column}, '"')`;
   return sql`case when ${quote} > 0 then ${escaped} when length(${column}) > 0 then ${plain} when ${quote} = 0 then '[]' end`;

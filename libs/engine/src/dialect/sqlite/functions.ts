@@ -56,14 +56,21 @@ function truncated(number: Sql): Sql {
 /** SQLite's own takes negative digits for zero, and always gives a float. */
 function round(value: Operand, digits: Operand | undefined, type: ValueType): Sql {
   const whole = isWhole(type);
-  const after = (number: Sql, places: Sql): Sql => (whole ? number : sql`round(${number}, ${places})`);
+  const after = (number: Sql, places: Sql): Sql => (whole ? number : halfAway(number, places));
   const known = roundingDigits(digits) ?? -1;
-  if (!digits || known >= 0) return after(value.sql, sql`${known}`);
+  if (!digits || known >= 0) return named(value.sql, (number) => after(number, sql`${known}`));
   const [number, places] = [sql`fc_let.v`, sql`fc_let.places`];
   const unit = sql`cast('1e' || min(-${places}, 308) as real)`;
   const before = truncated(sql`(round(${number} / ${unit}) * ${unit})`);
   const both = sql`select ${value.sql} as v, ${digits.sql} as places`;
   return sql`(select case ${places} < 0 when 1 then ${before} when 0 then ${after(number, places)} end from (${both}) fc_let)`;
+}
+
+/** The float nearest to 10.8575 lies below it, so a number is read to 15 digits before it is rounded. */
+function halfAway(number: Sql, places: Sql): Sql {
+  const unit = sql`cast('1e' || ${places} as real)`;
+  const rounded = sql`round(cast(printf('%.15g', ${number} * ${unit}) as real)) / ${unit}`;
+  return sql`iif(abs(${number} * ${unit}) < 1e14, ${rounded}, round(${number}, ${places}))`;
 }
 
 function arithmetic(operator: Arithmetic['operator'], left: Operand, right: Operand, type: ValueType): Sql {

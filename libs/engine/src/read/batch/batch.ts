@@ -1,27 +1,31 @@
-import type { Expr, Output, Read, Row, RowPath, ValueType } from '#checker';
+import type { Expr, Output, Read, Row, ValueType } from '#checker';
 import { limitExceeded } from '#language';
-import type { Schema } from '../../schema/schema.js';
 import { BOOLEAN } from '../../sql/operand.js';
+import type { Setting } from '../compilation.js';
+import { isAlwaysDetached } from '../list/detach.js';
 import { jsonOf, type Json } from '../output/json.js';
 import type { Bulk, Present } from '../output/presentation.js';
 import type { Scope } from '../scope.js';
 import { freeRows } from './free-rows.js';
+import { amongKeys, idAt } from './keys.js';
+
+type Model = Pick<Setting, 'schema' | 'dialect'>;
 
 /** Whether a read may need more than one statement, and so a snapshot. */
-export function mayBatch(schema: Schema, output: Output): boolean {
-  if (output.kind === 'object') return output.entries.some((entry) => mayBatch(schema, entry.output));
-  return output.kind === 'read' && (isMarked(schema, output.read) || mayBatch(schema, output.read.output));
+export function mayBatch(model: Model, output: Output): boolean {
+  if (output.kind === 'object') return output.entries.some((entry) => mayBatch(model, entry.output));
+  return output.kind === 'read' && (isWanted(model, output.read) || mayBatch(model, output.read.output));
 }
 
 /**
- * For a relation marked `fetch: 'batch'`: a key in place of its rows, which a second statement reads for all keys at
- * once, through the same doors. Undefined where the read must stay in this statement.
+ * For a relation marked `fetch: 'batch'`, or one that is detached: a key in place of its rows, which a second statement
+ * reads for all keys at once, through the same doors. Undefined where the read must stay in this statement.
  */
 export function batched(scope: Scope, read: Read): Json | undefined {
   const { from, row, steps } = read.rows;
   const { sight, rows } = scope.place;
   if (!from || !rows.has(from) || sight !== 'caller' || scope.compilation.fetching === read) return undefined;
-  if (!isMarked(scope.schema, read)) return undefined;
+  if (!isWanted(scope, read)) return undefined;
   const outside = [...freeRows(read)];
   // A row that many parents refer to is read and sent once.
   if (outside.length === 0 && !read.group && row.entity.key && steps.every((step) => !step.many)) {
@@ -36,19 +40,14 @@ export function batched(scope: Scope, read: Read): Json | undefined {
   return postponed(scope, idAt({ row: from, steps: [] }, from.entity.key), second, read);
 }
 
-function isMarked(schema: Schema, { rows }: Read): boolean {
-  return rows.steps.some((step) => schema.link(step).fetch === 'batch');
-}
-
-function idAt(of: RowPath, type: ValueType): Expr {
-  return { kind: 'id', of, type };
+function isWanted({ schema, dialect }: Model, read: Read): boolean {
+  return isAlwaysDetached(dialect, read) || read.rows.steps.some((step) => schema.link(step).fetch === 'batch');
 }
 
 /** `{ key, value }` for each row whose key is among the statement's `keys`. */
 function lookUp(row: Row, key: ValueType, value: Output, filter?: Expr): Read {
   const id = idAt({ row, steps: [] }, key);
-  const list: Expr = { kind: 'input', source: 'server', name: 'keys', type: { kind: 'array', item: key } };
-  const wanted: Expr = { kind: 'in', operand: id, list, type: BOOLEAN };
+  const wanted = amongKeys(row);
   const entries = [
     { key: 'key', output: { kind: 'value', value: id } as const },
     { key: 'value', output: value },

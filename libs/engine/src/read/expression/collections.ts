@@ -1,7 +1,9 @@
 import type { Aggregate, Exists } from '#checker';
-import { exists, type Condition } from '../../sql/condition.js';
+import { exists, isNull, not, type Condition } from '../../sql/condition.js';
 import { operand, type Operand } from '../../sql/operand.js';
 import { sql } from '../../sql/sql.js';
+import { keyOf } from '../door/columns.js';
+import { masked } from '../door/references.js';
 import { openRows, openWays } from '../door/rows.js';
 import type { Scope } from '../scope.js';
 import { applyFilter, guardedValue } from './risk.js';
@@ -26,7 +28,13 @@ export function aggregate(scope: Scope, expr: Aggregate): Operand {
   if (!expr.value || value.sql.includes(`${alias}.`)) {
     return operand(sql`(${select.toSql([scope.dialect.aggregate(name, value, type)])})`, type, nullable);
   }
-  // SQL gives an aggregate that names only outer rows to the outer select, so the value is made a column first.
+  // SQL gives an aggregate that names only outer rows to the outer select, so the value is tied to the row's key,
+  // or else made a column first.
+  if (opened.source.entity.key) {
+    const typed = operand(scope.dialect.cast(value, value.type), value.type);
+    const tied = masked(typed, not(isNull(keyOf(opened.scope, opened.source).sql)));
+    return operand(sql`(${select.toSql([scope.dialect.aggregate(name, tied, type)])})`, type, nullable);
+  }
   const column = scope.dialect.aggregate(name, operand(sql`${alias}.v`, value.type), type);
   const values = select.toSql([sql`${scope.dialect.cast(value, value.type)} as v`]);
   return operand(sql`(select ${column} from (${values}) ${alias})`, type, nullable);

@@ -40,13 +40,18 @@ export class Groups implements Grouped {
     return sql`select ${join(columns)} from (${this.rows.source.select.toSql(this.rowValues)}) ${this.inner}${groupBy}`;
   }
 
+  /** Groups the rows by one more column, and gives it as the level above sees it. */
+  groupedBy(column: Operand): Operand {
+    const name = this.rowValue(column.sql);
+    this.groupBy.push(sql`${this.inner}.${name}`);
+    return operand(sql`${this.alias}.${name}`, column.type, column.nullable);
+  }
+
   private key(expr: Expr): Operand {
     const { dialect } = this.rows.scope;
-    const columns = columnsOf(guardedValue(this.rows, expr)).map((column) => {
-      const name = this.rowValue(dialect.shown(this.typed(column)));
-      this.groupBy.push(sql`${this.inner}.${name}`);
-      return operand(sql`${this.alias}.${name}`, column.type, column.nullable);
-    });
+    const columns = columnsOf(guardedValue(this.rows, expr)).map((column) =>
+      this.groupedBy({ ...column, sql: dialect.shown(this.typed(column)) }),
+    );
     const key = tuple(columns, expr.type);
     this.known.set(expr, key);
     return key;

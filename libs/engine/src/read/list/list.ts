@@ -1,28 +1,28 @@
 import type { Read } from '#checker';
 import { exists, or, test, when, type Condition } from '../../sql/condition.js';
 import { operand, TEXT } from '../../sql/operand.js';
-import { join, sql, type Sql } from '../../sql/sql.js';
+import { sql, type Sql } from '../../sql/sql.js';
 import { assemble, listOf, orNull, type Json, type Piece } from '../output/json.js';
 import { outputJson } from '../output/output.js';
 import type { Scope } from '../scope.js';
+import { isPaged, unseenRows } from './detach.js';
 import { keysetOf, type Start } from './keyset.js';
-import { matchesOf, type Matches } from './matches.js';
-import { orderOf, reversed, sortable, type Key } from './order.js';
+import { matchesOf } from './matches.js';
+import { orderBy, orderOf, reversed, type Key } from './order.js';
 import { presentingList, presentingPage } from './page.js';
+import { keyColumn, pagedRows, rankedRows, wholeRows } from './rows.js';
 import { rangesAfter } from './seek.js';
-import { windowOf, type Window } from './window.js';
+import { windowOf } from './window.js';
 
-/**
- * A select whose one column, `j`, is the list. The inner select orders and pages the rows; the outer one builds their
- * JSON, so children are read only for the rows of the page.
- */
+/** A select whose one column, `j`, is the list. */
 export function listSelect(
   scope: Scope,
   read: Read,
   maxRows: number,
   lock?: 'update' | 'share',
 ): Json & { nests: boolean } {
-  const matches = matchesOf(scope, read);
+  const unseen = unseenRows(scope, read).length > 0;
+  const matches = matchesOf(scope, read, unseen && isPaged(read));
   const { alias } = matches;
   const order = orderOf(matches, read);
   const keyset = read.cursors || isCursor(read) ? keysetOf(scope, read, order.length) : undefined;
@@ -30,26 +30,31 @@ export function listSelect(
   const keyed = keyset && (read.cursors || start?.backward) ? keyset : undefined;
   const window = windowOf(scope, read, maxRows, read.cursors === true);
 
-  const item = outputJson(matches.scope.withoutJoins(), read.output);
+  const item = outputJson((matches.outside ?? matches.scope).withoutJoins(), read.output);
   const each = keyed ? listOf(scope, [item.sql, cursorKeys(scope, alias, order)]) : orNull(item.sql);
-  const rows = pageOfRows(matches, start?.backward ? order.map(reversed) : order, window, keyset !== undefined, start);
-  const locked = lock ? sql`${rows}${scope.dialect.lock(lock, alias)}` : rows;
+  const slice = { order: start?.backward ? order.map(reversed) : order, window, start, withKeys: keyset !== undefined };
+  const rows = !unseen ? pagedRows(matches, slice, lock) : (matches.ties ? rankedRows : wholeRows)(matches, slice);
 
   // SQL gives an aggregate that names only outer rows to the outer select.
-  const anchored = each.includes(`${alias}.`) ? each : when(test(sql`${alias}.fc_one = 1`), each);
-  const items: Piece[] = [{ text: '[' }, sql`coalesce(${scope.dialect.joinRows(anchored, sql``)}, '')`, { text: ']' }];
+  const anchored = !rows.derived || each.includes(`${alias}.`) ? each : when(test(sql`${alias}.fc_one = 1`), each);
+  const items: Piece[] = [
+    { text: '[' },
+    sql`coalesce(${scope.dialect.joinRows(anchored, rows.orderBy)}, '')`,
+    { text: ']' },
+  ];
   const extras: Piece[] = [
     ...(read.total ? [{ text: ',"total":' }, totalOf(scope, read)] : []),
     ...(read.cursors && start ? [{ text: ',"behind":' }, anyBehind(scope, read, start)] : []),
   ];
-  const text = assemble(
-    scope,
-    read.total || keyed ? [{ text: '{"items":' }, ...items, ...extras, { text: '}' }] : items,
-  );
+  const whole = (list: readonly Piece[]): Sql =>
+    assemble(scope, read.total || keyed ? [{ text: '{"items":' }, ...list, ...extras, { text: '}' }] : list);
   const tooMany: Condition = !read.limit && test(sql`count(*) > ${maxRows}`);
-  const checked = tooMany ? when(tooMany, scope.dialect.refuse('rows', sql`count(*)`), text) : text;
+  const select = (text: Sql): Sql =>
+    rows.select(sql`${tooMany ? when(tooMany, scope.dialect.refuse('rows', sql`count(*)`), text) : text} as j`);
+  // MariaDB makes null of any sub-select that stands beside an aggregate over no rows.
+  const apart = extras.length > 0 && !scope.dialect.correlates;
   return {
-    sql: sql`select ${checked} as j from (${locked}) ${alias}`,
+    sql: apart ? sql`select ${whole([sql`(${select(assemble(scope, items))})`])} as j` : select(whole(items)),
     present: keyed
       ? presentingPage(read, keyed, window, item.present)
       : item.present && presentingList(read, item.present),
@@ -62,28 +67,8 @@ function isCursor({ position }: Read): boolean {
   return position?.kind === 'after' || position?.kind === 'before';
 }
 
-function pageOfRows(matches: Matches, order: readonly Key[], window: Window, withKeys: boolean, start?: Start): Sql {
-  const { select, alias, scope } = matches;
-  const orderBy = (column: (key: Key, index: number) => Sql): Sql => {
-    const terms = order.map((key, index) =>
-      scope.dialect.order(column(key, index), { ...key, nullable: key.value.nullable }),
-    );
-    return terms.length === 0 ? sql`` : sql` order by ${join(terms)}`;
-  };
-  const keys = withKeys ? order.map((key, index) => sql`${sortable(key)} as fc_key${index}`) : [];
-  const columns = [sql`${alias}.*`, sql`1 as fc_one`, ...keys];
-  const ranges = start ? rangesAfter(start.marks(order), start.inclusive).filter((range) => range !== false) : [true];
-  if (ranges.length < 2) return sql`${select.toSql(columns, ranges[0] ?? false)}${orderBy(sortable)}${window.sql}`;
-  const parts = ranges.map(
-    (range) => sql`select * from (${select.toSql(columns, range)}${orderBy(sortable)}${window.limitSql}) ${alias}`,
-  );
-  return sql`select * from (${join(parts, ' union all ')}) ${alias}${orderBy((_, index) => sql`fc_key${index}`)}${window.sql}`;
-}
-
 function cursorKeys(scope: Scope, alias: Sql, order: readonly Key[]): Sql {
-  const texts = order.map(({ value }, index) =>
-    scope.dialect.cursorText(operand(sql`${alias}.fc_key${index}`, value.type)),
-  );
+  const texts = order.map(({ value }, index) => scope.dialect.cursorText(operand(keyColumn(alias, index), value.type)));
   return listOf(
     scope,
     texts.map((text) => scope.dialect.json(operand(text, TEXT))),
@@ -99,12 +84,12 @@ function anyBehind(scope: Scope, read: Read, start: Start): Sql {
   const matches = matchesOf(scope, read);
   const order = orderOf(matches, read);
   const away = start.backward ? order : order.map(reversed);
-  const terms = join(away.map((key) => scope.dialect.order(sortable(key), { ...key, nullable: key.value.nullable })));
-  // Ordered, and so not in an `exists`, because the planner would expect a scan to find such a row at once.
-  const nearest = (range: Condition): Condition =>
-    range !== false &&
-    exists(
-      sql`select 1 from (${matches.select.toSql([sql`1 as one`], range)} order by ${terms} limit 1) ${matches.alias}`,
-    );
-  return when(or(rangesAfter(start.marks(away), !start.inclusive).map(nearest)), sql`'true'`, sql`'false'`);
+  const nearest = (range: Condition): Condition => {
+    if (range === false) return false;
+    const rows = matches.select.toSql([sql`1 as one`], range);
+    if (!scope.dialect.correlates) return exists(rows);
+    // Ordered, and so not in an `exists`, because the planner would expect a scan to find such a row at once.
+    return exists(sql`select 1 from (${rows}${orderBy(scope, away)} limit 1) ${matches.alias}`);
+  };
+  return when(or(rangesAfter(scope, start.marks(away), !start.inclusive).map(nearest)), sql`'true'`, sql`'false'`);
 }

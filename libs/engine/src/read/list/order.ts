@@ -1,6 +1,6 @@
 import type { DefaultOrder, Expr, Field, Member, Read, Relation, Row, SortKey } from '#checker';
 import { columnsOf, isNullOperand, type Operand } from '../../sql/operand.js';
-import type { Sql } from '../../sql/sql.js';
+import { join, sql, type Sql } from '../../sql/sql.js';
 import { positionIn, type Opened } from '../door/rows.js';
 import { guardedValue } from '../expression/risk.js';
 import type { Scope } from '../scope.js';
@@ -38,6 +38,18 @@ export function sortable({ value }: Key): Sql {
   return value.raw ?? value.sql;
 }
 
+/** The clause, or nothing where there is no key. */
+export function orderBy(
+  scope: Scope,
+  keys: readonly Key[],
+  { column = sortable, joining = false }: { column?: (key: Key, index: number) => Sql; joining?: boolean } = {},
+): Sql {
+  const terms = keys.map((key, index) =>
+    scope.dialect.order(column(key, index), { ...key, nullable: key.value.nullable, joining }),
+  );
+  return terms.length === 0 ? sql`` : sql` order by ${join(terms)}`;
+}
+
 function ascending(value: Operand): Key {
   return { value, descending: false, nullsFirst: false };
 }
@@ -50,8 +62,8 @@ function defaultOrder({ scope, source }: Opened, { rows }: Read, keysOf: (key: S
         keysOf({ value: valueAt(rows.row, path), descending, nullsFirst }),
       );
   const relation = rows.steps.at(-1);
-  const join = relation && rows.steps.length === 1 ? scope.schema.link(relation).join : undefined;
-  const position = rows.from && join?.kind === 'pivot' && positionIn(scope, scope.source(rows.from), join, source);
+  const link = relation && rows.steps.length === 1 ? scope.schema.link(relation).join : undefined;
+  const position = rows.from && link?.kind === 'pivot' && positionIn(scope, scope.source(rows.from), link, source);
   return [...mapped(relation?.order ?? []), ...(position ? [ascending(position)] : []), ...mapped(source.entity.order)];
 }
 

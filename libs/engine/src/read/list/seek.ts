@@ -1,5 +1,6 @@
 import { and, isNull, not, or, test, type Condition } from '../../sql/condition.js';
 import { row, sql, type Sql } from '../../sql/sql.js';
+import type { Scope } from '../scope.js';
 import { sortable, type Key } from './order.js';
 
 /** A key of the order, with the cursor's value for it. */
@@ -13,7 +14,7 @@ export interface Mark {
  * The rows that come after the cursor, as one or two ranges that an index on the first key can seek to.
  * Nulls are a range of their own, since an `or` would make the database scan from the start.
  */
-export function rangesAfter(marks: readonly Mark[], inclusive: boolean): Condition[] {
+export function rangesAfter(scope: Scope, marks: readonly Mark[], inclusive: boolean): Condition[] {
   const [first, ...rest] = marks;
   if (!first) return [inclusive];
   const column = sortable(first.key);
@@ -23,9 +24,10 @@ export function rangesAfter(marks: readonly Mark[], inclusive: boolean): Conditi
     (mark, index) =>
       mark.value && mark.key.descending === first.key.descending && (index === 0 || !mark.key.value.nullable),
   );
-  const values = alike
-    ? beyond(marks, inclusive)
-    : and([beyond([first], true), or([beyond([first], false), after(rest, inclusive)])]);
+  const values =
+    alike && scope.dialect.seeksRows
+      ? beyond(marks, inclusive)
+      : and([beyond([first], true), or([beyond([first], false), after(rest, inclusive)])]);
   return [values, value.nullable && !nullsFirst && isNull(column)];
 }
 

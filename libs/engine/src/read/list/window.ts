@@ -12,10 +12,9 @@ type Counter = (facts: Facts) => number;
 export interface Window {
   readonly limit?: Counter;
   readonly offset?: Counter;
-  /** The `limit` and `offset` clauses. */
-  readonly sql: Sql;
-  /** The limit alone, for a part of the list. */
-  readonly limitSql: Sql;
+  /** The numbers for SQL's `limit` and `offset`. */
+  readonly taken: Sql;
+  readonly skipped?: Sql;
 }
 
 /** Without a limit it takes one row more than a list may hold, so that a list which is too long is seen to be. */
@@ -23,15 +22,14 @@ export function windowOf(scope: Scope, { limit, position }: Read, maxRows: numbe
   const size = limit && limitOf(scope, limit);
   const extra = Number(lookAhead);
   const taken = limit && size ? written(scope, [limit], (facts) => size(facts) + extra) : sql`${maxRows + 1}`;
-  const limitSql = sql` limit ${taken}`;
-  if (position?.kind !== 'page' && position?.kind !== 'offset') return { limit: size, sql: limitSql, limitSql };
+  if (position?.kind !== 'page' && position?.kind !== 'offset') return { limit: size, taken };
 
   const paged = position.kind === 'page';
   const count = counter(scope, position.value, position.kind, Number(paged));
   const offset: Counter = (facts) =>
     Math.min(paged ? (count(facts) - 1) * (size?.(facts) ?? 0) : count(facts), Number.MAX_SAFE_INTEGER);
   const skipped = written(scope, limit ? [limit, position.value] : [position.value], offset);
-  return { limit: size, offset, sql: sql`${limitSql} offset ${skipped}`, limitSql };
+  return { limit: size, offset, taken, skipped };
 }
 
 function limitOf(scope: Scope, limit: Count): Counter {

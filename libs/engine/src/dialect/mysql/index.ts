@@ -1,0 +1,54 @@
+import type { ValueType } from '#checker';
+import { kindOf, storedType } from '../../sql/operand.js';
+import { join, sql, type Sql } from '../../sql/sql.js';
+import type { Clauses, Dialect } from '../dialect.js';
+import { comparisons } from './comparisons.js';
+import { functions } from './functions.js';
+import { json } from './json.js';
+import { typed } from './types.js';
+import { values } from './values.js';
+
+const clauses: Clauses = {
+  correlates: false,
+  seeksRows: false,
+
+  order(key, { descending, nullsFirst, nullable, joining }) {
+    const directed = (term: Sql, down: boolean): Sql => (down ? sql`${term} desc` : term);
+    // Nulls are the smallest, and there is no clause to say otherwise. `group_concat` takes them for zero.
+    const native = !nullable || (nullsFirst !== descending && !joining);
+    return join([...(native ? [] : [directed(sql`${key} is null`, nullsFirst)]), directed(key, descending)]);
+  },
+
+  count: (bound) => bound.slot(String),
+
+  lock: (mode) => (mode === 'update' ? sql` for update` : sql` lock in share mode`),
+
+  cursorText(key) {
+    if (kindOf(key) === 'bytes') return sql`hex(${key.sql})`;
+    return sql`concat(${kindOf(key) === 'float' ? typed(key.sql, key.type) : key.sql})`;
+  },
+
+  cursorValue(bound, key) {
+    const type = storedType(key.type);
+    if (type.kind === 'bytes') return sql`unhex(${bound.slot(String)})`;
+    // A sum, or an unsigned key, may not fit in a signed integer.
+    const whole: ValueType = { kind: 'decimal', scale: 0 };
+    return typed(
+      bound.slot(String),
+      type.kind === 'bigint' ? whole : type.kind === 'decimal' ? { kind: 'decimal' } : type,
+    );
+  },
+
+  explain: (statement) => `explain format=json ${statement}`,
+};
+
+/** MySQL and MariaDB. Either driver may reach either server, so the SQL keeps to what both have. */
+export const mysql: Dialect = {
+  numbered: false,
+  placeholder: () => '?',
+  ...values,
+  ...comparisons,
+  ...functions,
+  ...json,
+  ...clauses,
+};

@@ -1,0 +1,100 @@
+import { and, or, sqlOf, test, type Condition } from '../../sql/condition.js';
+import { join, sql, type Sql } from '../../sql/sql.js';
+import type { Start } from './keyset.js';
+import type { Matches } from './matches.js';
+import { orderBy, sortable, type Key } from './order.js';
+import { rangesAfter } from './seek.js';
+import type { Window } from './window.js';
+
+/** Which of the matches a list holds. */
+export interface Slice {
+  readonly order: readonly Key[];
+  readonly window: Window;
+  readonly start?: Start;
+  /** The rows carry their sort keys, as `fc_key0` and so on. */
+  readonly withKeys: boolean;
+}
+
+/** The rows of a list, under the alias of their matches, ready to be joined into one text. */
+export interface ListRows {
+  /** For the aggregate, where the rows do not arrive in order. */
+  readonly orderBy: Sql;
+  /** Whether they have the column `fc_one`. */
+  readonly derived: boolean;
+  select(column: Sql): Sql;
+}
+
+export function keyColumn(alias: Sql, index: number): Sql {
+  return sql`${alias}.fc_key${index}`;
+}
+
+/** An inner select orders and pages the rows, so children are read only for the rows of the page. */
+export function pagedRows(matches: Matches, slice: Slice, lock?: 'update' | 'share'): ListRows {
+  const { alias, scope } = matches;
+  const { correlates } = scope.dialect;
+  const rows = page(matches, correlates ? slice : { ...slice, withKeys: true });
+  const locked = lock ? sql`${rows}${scope.dialect.lock(lock, alias)}` : rows;
+  return {
+    orderBy: correlates
+      ? sql``
+      : orderBy(scope, slice.order, { column: (_, index) => keyColumn(alias, index), joining: true }),
+    derived: true,
+    select: (column) => sql`select ${column} from (${locked}) ${alias}`,
+  };
+}
+
+/** All the matches, with no derived table. */
+export function wholeRows({ select, scope }: Matches, { order }: Slice): ListRows {
+  return {
+    orderBy: orderBy(scope, order, { joining: true }),
+    derived: false,
+    select: (column) => select.toSql([column]),
+  };
+}
+
+/** For matches that are detached: the rows of every parent are numbered, and each parent takes its page of them. */
+export function rankedRows(matches: Matches, slice: Slice): ListRows {
+  const { select, alias, scope, ties = [] } = matches;
+  const { taken, skipped } = slice.window;
+  const tied = ties.map(({ inner }) => inner.sql);
+  const rank = sql`${alias}.fc_rank`;
+  const columns = [
+    ...columnsOf(matches, { ...slice, withKeys: true }),
+    ...tied.map((column, index) => sql`${column} as fc_tie${index}`),
+    sql`row_number() over (partition by ${join(tied)}${orderBy(scope, slice.order)}) as fc_rank`,
+  ];
+  const own = and([
+    ...ties.map(({ outer }, index) => test(sql`${alias}.fc_tie${index} = ${outer}`)),
+    test(skipped ? sql`${rank} between ${skipped} + 1 and ${skipped} + ${taken}` : sql`${rank} <= ${taken}`),
+  ]);
+  const rows = select.toSql(columns, or(rangesOf(matches, slice)));
+  return {
+    orderBy: sql` order by ${rank}`,
+    derived: true,
+    select: (column) => sql`select ${column} from (${rows}) ${alias} where ${sqlOf(own)}`,
+  };
+}
+
+function page(matches: Matches, slice: Slice): Sql {
+  const { select, alias, scope } = matches;
+  const { order, window } = slice;
+  const within = (range: Condition): Sql =>
+    sql`${select.toSql(columnsOf(matches, slice), range)}${orderBy(scope, order)}`;
+  const limit = sql` limit ${window.taken}`;
+  const clauses = window.skipped ? sql`${limit} offset ${window.skipped}` : limit;
+  const ranges = rangesOf(matches, slice);
+  if (ranges.length < 2) return sql`${within(ranges[0] ?? false)}${clauses}`;
+  const parts = ranges.map((range) => sql`select * from (${within(range)}${limit}) ${alias}`);
+  const merged = orderBy(scope, order, { column: (_, index) => keyColumn(alias, index) });
+  return sql`select * from (${join(parts, ' union all ')}) ${alias}${merged}${clauses}`;
+}
+
+function columnsOf({ alias }: Matches, { order, withKeys }: Slice): Sql[] {
+  const keys = withKeys ? order.map((key, index) => sql`${sortable(key)} as fc_key${index}`) : [];
+  return [sql`${alias}.*`, sql`1 as fc_one`, ...keys];
+}
+
+function rangesOf({ scope }: Matches, { order, start }: Slice): Condition[] {
+  if (!start) return [true];
+  return rangesAfter(scope, start.marks(order), start.inclusive).filter((range) => range !== false);
+}
