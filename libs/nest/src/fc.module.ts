@@ -6,10 +6,12 @@ import { HttpAdapterHost } from '@nestjs/core';
 import { Engine } from '#engine';
 import { Callers } from './caller/callers.js';
 import { Injectables } from './caller/injectables.js';
+import { FcModelsService, getFcModelsServiceToken } from './fc-models.service.js';
 import { FC_OPTIONS, FC_ORM, type FcAsyncOptions, type FcOptions } from './fc.options.js';
 import { FcService, getFcServiceToken } from './fc.service.js';
 import { Gateway } from './gateway.js';
 import { explainBodyErrors } from './http/body-errors.js';
+import { RouteGuard } from './http/route.guard.js';
 import { Routes } from './http/routes.js';
 import { asyncOptionsProviders } from './options.providers.js';
 
@@ -47,6 +49,7 @@ export class FcModule implements NestModule, OnModuleInit {
 function define({ imports, contextName }: FcOptions, optionsProviders: Provider[]): DynamicModule {
   const routes = new Routes();
   const service = getFcServiceToken(contextName);
+  const models = getFcModelsServiceToken(contextName);
   return {
     module: FcModule,
     global: true,
@@ -60,12 +63,18 @@ function define({ imports, contextName }: FcOptions, optionsProviders: Provider[
         useFactory: (orm: MikroORM, options: FcOptions) => new Engine(orm, options),
         inject: [FC_ORM, FC_OPTIONS],
       },
-      { provide: Routes, useFactory: (options: FcOptions) => routes.mount(options), inject: [FC_OPTIONS] },
+      {
+        provide: Routes,
+        useFactory: (options: FcOptions, guard: RouteGuard) => routes.mount(options, guard),
+        inject: [FC_OPTIONS, RouteGuard],
+      },
       { provide: service, useClass: FcService },
+      { provide: models, useClass: FcModelsService },
       Callers,
       Gateway,
       Injectables,
+      RouteGuard,
     ],
-    exports: [service],
+    exports: [service, models],
   };
 }

@@ -1,7 +1,8 @@
 import { Utils, type EntityMetadata } from '@mikro-orm/core';
+import type { SqlEntityManager } from '@mikro-orm/sql';
 import { FcError } from '#language';
 import { LRUCache } from 'lru-cache';
-import { once, type Facts } from '../request/facts.js';
+import type { Facts } from '../request/facts.js';
 import type { Question } from '../request/question.js';
 import { compileOrmCondition, type OrmCondition } from './orm-condition.js';
 
@@ -24,18 +25,30 @@ export class OrmFilters {
       const id = {};
       const options = which === 'staying' ? this.leaving : {};
       const find = (facts: Facts): Promise<OrmCondition | null> | OrmCondition | null =>
-        once(facts.outcomes, id, () => this.resolve(facts, meta, options));
+        facts.outcomes.has(id) ? (facts.outcomes.get(id) as OrmCondition | null) : this.ask(facts, id, meta, options);
       question = { id, find, key: (condition) => condition?.shape ?? '', guess: null };
       this.questions[which].set(meta, question);
     }
     return question;
   }
 
-  private async resolve({ em }: Facts, meta: EntityMetadata, options: object): Promise<OrmCondition | null> {
-    const where: unknown = await em
-      .applyFilters(meta.class, {}, options as never, 'read')
-      .catch(refuseWithoutParameters);
-    if (!where || Reflect.ownKeys(where).length === 0) return null;
+  /** Every request asks this for each of its tables, so it makes as few promises as it can. */
+  private ask(
+    { em, outcomes }: Facts,
+    id: object,
+    meta: EntityMetadata,
+    options: object,
+  ): Promise<OrmCondition | null> {
+    const asking = em.applyFilters(meta.class, {}, options as never, 'read').then((where: unknown) => {
+      const condition = where && Reflect.ownKeys(where).length > 0 ? this.compile(em, meta, where) : null;
+      outcomes.set(id, condition);
+      return condition;
+    }, refuseWithoutParameters);
+    outcomes.set(id, asking);
+    return asking;
+  }
+
+  private compile(em: SqlEntityManager, meta: EntityMetadata, where: object): OrmCondition {
     // Classes that share a table then share their SQL.
     const table = meta.root.inheritanceType === 'sti' ? meta.root : meta;
     const print = fingerprint(where);

@@ -1,4 +1,4 @@
-import { Get, Header, HttpCode, Inject, Post, Req, Res, UseGuards, applyDecorators } from '@nestjs/common';
+import { Get, Header, HttpCode, Inject, Post, Req, Res, applyDecorators } from '@nestjs/common';
 import { INTERCEPTORS_METADATA } from '@nestjs/common/constants.js';
 import { ApplicationConfig } from '@nestjs/core';
 import { ExecutionContextHost } from '@nestjs/core/helpers/execution-context-host.js';
@@ -8,7 +8,6 @@ import { Gateway } from '../gateway.js';
 import { Disconnection, sendJson, type HttpRequest, type HttpResponse } from './exchange.js';
 import { ApiRoute } from './openapi.js';
 import { readRequest } from './read-request.js';
-import { RouteGuard } from './route.guard.js';
 
 /** Data for Nest to serialize, the same as JSON text, or nothing once it is sent. */
 type Reply = Promise<{ result: unknown } | string | undefined>;
@@ -24,7 +23,6 @@ const Passthrough = (): ParameterDecorator => Res({ passthrough: true });
  * The routes. They read the body from the request, so that the app's pipes leave it alone.
  * Each registration of the module mounts a subclass, which inherits the metadata that an app puts on this class.
  */
-@UseGuards(RouteGuard)
 export class FcController {
   private intercepted: boolean | undefined;
 

@@ -1,8 +1,10 @@
 import { Controller, type Type } from '@nestjs/common';
+import { GUARDS_METADATA } from '@nestjs/common/constants.js';
 import type { FcOptions } from '../fc.options.js';
 import { FcConsoleController } from './console.controller.js';
 import { FcController } from './fc.controller.js';
 import { ApiTag } from './openapi.js';
+import type { RouteGuard } from './route.guard.js';
 
 const ROUTE_WITH_BODY = /\/(query|create|update|delete|upsert|run|explain|op\/[^/]+)\/?$/i;
 
@@ -24,8 +26,10 @@ export class Routes {
     for (const controller of this.controllers) Controller(NOWHERE)(controller);
   }
 
-  mount({ path = 'fc', console }: FcOptions): this {
+  mount({ path = 'fc', console, guards }: FcOptions, guard: RouteGuard): this {
     if (path === false) return this;
+    // A route with no guard at all is a little faster in Nest.
+    if (guards?.length) Reflect.defineMetadata(GUARDS_METADATA, [guard, ...inheritedGuards()], this.api);
     const segments = path.split('/').filter(Boolean);
     this.prefix = segments.map((segment) => `/${segment.toLowerCase()}`).join('');
 
@@ -43,6 +47,11 @@ export class Routes {
     if (!route || this.prefix === undefined) return false;
     return urlPath.slice(0, route.index).toLowerCase().endsWith(this.prefix);
   }
+}
+
+/** Those that the app put on `FcController`. */
+function inheritedGuards(): unknown[] {
+  return (Reflect.getMetadata(GUARDS_METADATA, FcController) as unknown[] | undefined) ?? [];
 }
 
 function mount(controller: Type, path: string, name: string): void {
