@@ -3,6 +3,7 @@ import { FcModule } from 'fatcoach';
 import { AuthModule } from './auth/auth.module.js';
 import { DatabaseModule } from './database/database.module.js';
 import { fcOptions } from './fc.options.js';
+import { ModelsController } from './models/models.controller.js';
 
 @Controller()
 class FrontPageController {
@@ -11,5 +12,8 @@ class FrontPageController {
   open(): void {}
 }
 
-@Module({ imports: [DatabaseModule, AuthModule, FcModule.forRoot(fcOptions)], controllers: [FrontPageController] })
+@Module({
+  imports: [DatabaseModule, AuthModule, FcModule.forRoot(fcOptions)],
+  controllers: [FrontPageController, ModelsController],
+})
 export class AppModule {}

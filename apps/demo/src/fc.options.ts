@@ -19,6 +19,7 @@ export const fcOptions: FcOptions = {
     bestSellers: 'query OrderLine group product sort sold desc limit ?top { product { name }, sold: sum(quantity) }',
   },
   idempotency: { caller: (viewer: Viewer) => viewer.userId },
+  runtimeModels: true,
   console: consoleOptions,
   explain: isAdmin,
 };

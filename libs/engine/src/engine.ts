@@ -15,14 +15,17 @@ import { checkQuery } from './request/query.js';
 import type { EngineRequest } from './request/request.js';
 import { runScript, type Job } from './request/run-script.js';
 import { buildStages, type Stages } from './request/stages.js';
+import { RuntimeModels } from './runtime/runtime-models.js';
 import { traced } from './telemetry.js';
 
 const DOCUMENT_SIZE_PER_ENTITY = 4_000;
 
 /** Answers requests in the language, for one MikroORM instance. It knows nothing of Nest or HTTP. */
 export class Engine {
+  /** Present with the option `runtimeModels`. */
+  readonly models?: RuntimeModels;
   private readonly limits: Limits;
-  private readonly stages: Stages;
+  private readonly coded: Stages;
   private readonly database: Database;
 
   constructor(
@@ -30,7 +33,8 @@ export class Engine {
     private readonly options: EngineOptions = {},
   ) {
     this.limits = limitsFrom(options.limits);
-    this.stages = buildStages(orm, options, this.limits);
+    this.coded = buildStages(orm, options, this.limits);
+    if (options.runtimeModels) this.models = new RuntimeModels(orm, options, this.limits, this.coded);
     this.database = createDatabase(orm, {
       limits: this.limits,
       preparedStatements: options.preparedStatements ?? true,
@@ -73,7 +77,8 @@ export class Engine {
   }
 
   /** The model, cut to what the caller may use. */
-  describe(caller: Caller): Promise<SchemaDocument> {
+  async describe(caller: Caller): Promise<SchemaDocument> {
+    await this.models?.live.catchUp();
     const { schema, policy, plans, scripts } = this.stages;
     return plans.get<SchemaDocument>(schema, factsOf(this.em, caller, this.limits, {}), {
       make: (probe) => ({
@@ -84,14 +89,24 @@ export class Engine {
     });
   }
 
+  private get stages(): Stages {
+    return this.models?.live.stages ?? this.coded;
+  }
+
   private get em(): SqlEntityManager {
     return this.orm.em.getContext(false) as SqlEntityManager;
   }
 
   private handle<T>(request: EngineRequest, work: (job: Job) => Promise<T>): Promise<T> {
+    const { models, coded } = this;
+    return models
+      ? models.live.serve((stages) => this.handleOn(stages, request, work))
+      : this.handleOn(coded, request, work);
+  }
+
+  private handleOn<T>(stages: Stages, request: EngineRequest, work: (job: Job) => Promise<T>): Promise<T> {
     const { source, args, caller } = request;
     return traced('fatcoach.request', { 'fatcoach.route': source.route }, async () => {
-      const { stages } = this;
       const free = request.fromApp || !this.options.onlyOperations;
       const script = free ? stages.scripts.find(source) : stages.scripts.findRegistered(source);
       const job = { stages, script, facts: factsOf(this.em, caller, this.limits, args), progress: { statement: 0 } };

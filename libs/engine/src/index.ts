@@ -15,3 +15,7 @@ export { Engine } from './engine.js';
 export type { EngineOptions } from './options.js';
 export { IdempotencyRecord } from './idempotency/idempotency-record.js';
 export type { IdempotencyOptions } from './idempotency/idempotently.js';
+export type { EntityDefinition, FieldDefinition, ModelChange, ModelDefinition } from './runtime/definition.js';
+export { RUNTIME_TABLES } from './runtime/names.js';
+export type { ModelOutcome, RuntimeModels } from './runtime/runtime-models.js';
+export { RuntimeModelRecord } from './runtime/store/model-record.js';

@@ -18,6 +18,8 @@ export interface EngineOptions extends Pick<SchemaOptions, 'marks' | 'functions'
   readonly preparedStatements?: boolean;
   /** Makes a write with an `Idempotency-Key` header take effect once. */
   readonly idempotency?: IdempotencyOptions | boolean;
+  /** Lets the app define entities while it runs. `pollMs` is how often it looks for changes; 0 for never. */
+  readonly runtimeModels?: boolean | { readonly pollMs?: number };
   /** Who may see the SQL and the database's plan for a query. Nobody, by default. */
   readonly explain?: boolean | ((context: Context) => boolean | Promise<boolean>);
 }

@@ -2,12 +2,15 @@ export { FcModule } from './fc.module.js';
 export type { FcAsyncOptions, FcOptions, FcOptionsFactory, FcSettings } from './fc.options.js';
 export type { FcCallOptions, FcRunner } from './fc.runner.js';
 export { FcService, getFcServiceToken, InjectFcService } from './fc.service.js';
+export { FcModelsService, getFcModelsServiceToken } from './fc-models.service.js';
 export { getInstruction } from './caller/instruction-context.js';
 export { FcConsoleController } from './http/console.controller.js';
 export { FcController } from './http/fc.controller.js';
 
 export { Access, CheckIf, Computed, defineMarks, DeriveFrom, Detail, Linked, Master, Owned, rule } from '#engine';
 export { IdempotencyRecord, ModelError, type IdempotencyOptions } from '#engine';
+export { RUNTIME_TABLES, RuntimeModelRecord } from '#engine';
+export type { EntityDefinition, FieldDefinition, ModelChange, ModelDefinition, ModelOutcome } from '#engine';
 export type {
   ClassMarks,
   ComputedOptions,

@@ -1,4 +1,4 @@
-import { IdempotencyRecord } from 'fatcoach';
+import { IdempotencyRecord, RuntimeModelRecord } from 'fatcoach';
 import { Address } from '../people/address.entity.js';
 import { Country } from '../people/country.entity.js';
 import { Permission } from '../people/permission.entity.js';
@@ -14,4 +14,5 @@ export const entities = [
   ...[Country, User, Address, Role, Permission],
   ...[Category, Product, Review, Order, OrderLine],
   IdempotencyRecord,
+  RuntimeModelRecord,
 ];

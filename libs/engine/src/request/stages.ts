@@ -1,4 +1,3 @@
-import type { MikroORM } from '@mikro-orm/core';
 import type { Limits } from '#language';
 import { Guards } from '../access/guards.js';
 import { OrmFilters } from '../access/orm-filters.js';
@@ -7,7 +6,7 @@ import { RuleChecker } from '../access/rule-checker.js';
 import { dialectOf } from '../dialect/index.js';
 import type { EngineOptions } from '../options.js';
 import type { Setting } from '../read/compilation.js';
-import { buildSchema } from '../schema/build-schema.js';
+import { buildSchema, type Orm } from '../schema/build-schema.js';
 import { PlanCache } from './plan-cache.js';
 import { Scripts } from './scripts.js';
 
@@ -19,7 +18,7 @@ export interface Stages extends Setting {
 }
 
 /** Throws a `ModelError` with every fault of the model, its rules and the operations. */
-export function buildStages(orm: MikroORM, options: EngineOptions, limits: Limits): Stages {
+export function buildStages(orm: Orm, options: EngineOptions, limits: Limits): Stages {
   const scripts = new Scripts(limits);
   const schema = buildSchema(orm, {
     marks: options.marks,

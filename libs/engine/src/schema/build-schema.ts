@@ -23,7 +23,7 @@ export interface SchemaOptions {
 }
 
 /** What is needed of a `MikroORM`, whatever its driver. */
-interface Orm {
+export interface Orm {
   getMetadata(): MetadataStorage;
   readonly em: Pick<EntityManager, 'getPlatform' | 'fork'>;
 }

@@ -1,0 +1,98 @@
+import type { MikroORM, Transaction } from '@mikro-orm/core';
+import { BaseMySqlPlatform, BasePostgreSqlPlatform, DatabaseSchema, SqlitePlatform } from '@mikro-orm/sql';
+import type { AbstractSqlConnection, AbstractSqlDriver, AbstractSqlPlatform, SchemaHelper } from '@mikro-orm/sql';
+import { homeSchema } from '../mapping/entity-schemas.js';
+import type { Obstacle } from './obstacles.js';
+import { difference } from './statements.js';
+
+/** Looks at and alters the run-time tables. All that differs between databases, beyond the DDL itself, is here. */
+export class DdlSession {
+  private readonly driver: AbstractSqlDriver;
+  private readonly platform: AbstractSqlPlatform;
+  private readonly connection: AbstractSqlConnection;
+
+  /** Without a transaction, each statement stands alone. */
+  constructor(
+    private readonly orm: MikroORM,
+    private readonly transaction?: Transaction,
+  ) {
+    this.driver = orm.driver as AbstractSqlDriver;
+    this.platform = this.driver.getPlatform();
+    this.connection = this.driver.getConnection('write');
+  }
+
+  /** Gives `work` a transaction, and a session that is inside it wherever DDL can be rolled back. */
+  async transactional<T>(work: (session: DdlSession, transaction: Transaction) => Promise<T>): Promise<T> {
+    const { orm, platform, connection } = this;
+    if (!(platform instanceof SqlitePlatform)) {
+      // MySQL commits before any DDL, which would also give up the transaction's locks.
+      const session = (transaction: Transaction): DdlSession =>
+        platform instanceof BaseMySqlPlatform ? this : new DdlSession(orm, transaction);
+      return connection.transactional((transaction) => work(session(transaction), transaction));
+    }
+    // SQLite alters a table by copying and dropping it. Unless foreign keys are off, the drop deletes every row
+    // that refers to it; and they can be turned off only outside a transaction.
+    await connection.ensureConnection();
+    const pinned = connection.getClient().connection();
+    return pinned.execute(async (client) => {
+      const outside = new DdlSession(orm, client);
+      await outside.execute(this.helper.disableForeignKeysSQL());
+      try {
+        return await client.transaction().execute((transaction) => work(new DdlSession(orm, transaction), transaction));
+      } finally {
+        await outside.execute(this.helper.enableForeignKeysSQL());
+      }
+    });
+  }
+
+  /** Keeps writers out of the tables, so that what is counted stays true. SQLite has one writer anyway. */
+  async hold(tables: readonly string[], timeoutMs: number): Promise<void> {
+    if (!(this.platform instanceof BasePostgreSqlPlatform)) return;
+    // While DDL waits for a table, every query on that table waits behind it.
+    await this.execute(`set local lock_timeout = ${timeoutMs}`);
+    if (tables.length > 0) await this.execute(`lock table ${tables.map((table) => this.quote(table)).join(', ')}`);
+  }
+
+  tableExists(table: string): Promise<boolean> {
+    return this.helper.tableExists(this.connection, table, homeSchema(this.platform), this.transaction);
+  }
+
+  async count({ table, where }: Obstacle): Promise<number> {
+    const test = where?.values ? 'in (?)' : where?.values === null ? 'is null' : 'is not null';
+    const condition = where ? ` where ${this.platform.quoteIdentifier(where.column)} ${test}` : '';
+    const sql = `select count(*) as total from ${this.quote(table)}${condition}`;
+    const [row] = await this.execute(sql, where?.values ? [where.values] : []);
+    return Number(row?.total);
+  }
+
+  /** Runs the statements and then `finish`. Outside a transaction, a failure is undone with more DDL. */
+  async alter(statements: readonly string[], tables: string[], finish: () => Promise<void>): Promise<void> {
+    const before = this.transaction || statements.length === 0 ? undefined : await this.inspect(tables);
+    try {
+      for (const statement of statements) await this.execute(statement);
+      await finish();
+    } catch (error) {
+      if (before) for (const undo of difference(this.orm, await this.inspect(tables), before)) await this.execute(undo);
+      throw error;
+    }
+  }
+
+  private async inspect(tables: string[]): Promise<DatabaseSchema> {
+    const { connection, platform, orm } = this;
+    const schema = await DatabaseSchema.create(connection, platform, orm.config, homeSchema(platform), [], tables);
+    schema.setViews([]);
+    return schema;
+  }
+
+  private execute(sql: string, values: unknown[] = []): Promise<Record<string, unknown>[]> {
+    return this.driver.execute(sql, values, 'all', this.transaction);
+  }
+
+  private quote(table: string): string {
+    return this.platform.quoteIdentifier([homeSchema(this.platform), table].filter(Boolean).join('.'));
+  }
+
+  private get helper(): SchemaHelper {
+    return this.platform.getSchemaHelper() as SchemaHelper;
+  }
+}
