@@ -1,4 +1,4 @@
-import { POSTGRESQL_ONLY, SHARED } from './test/dialects/suites.js';
+import { excludedFrom, SHARED } from './test/dialects/suites.js';
 
 // Neither the app nor the database runs in UTC, so that a value which depends on a time zone shows up.
 process.env.TZ = 'Asia/Kathmandu';
@@ -33,7 +33,7 @@ function project(driver) {
   return {
     ...all,
     testMatch: SHARED.map((folder) => `<rootDir>/test/${folder}/**/*.spec.ts`),
-    testPathIgnorePatterns: Object.keys(POSTGRESQL_ONLY).map((file) => `<rootDir>/test/${file}`),
+    testPathIgnorePatterns: excludedFrom(driver).map((file) => `<rootDir>/test/${file}`),
   };
 }
 

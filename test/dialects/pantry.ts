@@ -2,7 +2,7 @@ import { afterAll, beforeAll } from '@jest/globals';
 import { ArrayType, Collection, type Rel } from '@mikro-orm/core';
 import { Entity, Enum, ManyToOne, OneToMany, PrimaryKey, Property, Unique } from '@mikro-orm/decorators/legacy';
 import { Linked, Master, type FcOptions } from 'fatcoach';
-import { startApp, type AppSetup, type Json, type TestApp } from '../support/index.js';
+import { startApp, type Json, type TestApp } from '../support/index.js';
 
 const Maybe = (type: unknown, more = {}) => Property({ type: type as string, nullable: true, ...more });
 
@@ -82,12 +82,15 @@ export interface Pantry extends TestApp {
   ids(clauses: string, args?: object): Promise<number[]>;
 }
 
-export function usePantry(options: FcOptions = {}, setup: Partial<AppSetup> = {}): Pantry {
+export function usePantry(options: FcOptions = {}): Pantry {
   const app = {} as Pantry;
   app.value = async (expression, args) => (await app.query(`Jar @id == 1 { v: ${expression} }`, args)).v;
   app.ids = async (clauses, args) => (await app.query(`Jar ${clauses} { @id }`, args)).map((jar: Json) => jar['@id']);
   beforeAll(async () => {
-    Object.assign(app, await startApp({ entities: [Rack, Jar], options: { access: true, ...options }, ...setup }));
+    Object.assign(
+      app,
+      await startApp({ entities: [Rack, Jar], options: { access: true, ...options }, orm: { collate: undefined } }),
+    );
     await app.run('create Rack [{ reach: 4 }, { reach: 6 }, {}] create Jar ?jars', { jars: JARS });
   });
   afterAll(() => app.close());

@@ -1,11 +1,25 @@
 /** The folders of test/ that run on every database. */
-export const SHARED = ['access', 'dialects', 'mappings', 'reads', 'writes'];
+export const SHARED = ['access', 'dialects', 'mappings', 'reads', 'runtime', 'writes'];
 
-/**
- * The files in them that run on PostgreSQL alone, and why.
- * A single test that does so says it where it stands, through `onlyOn`.
- */
-export const POSTGRESQL_ONLY = {
-  'reads/indexes.spec.ts': "reads PostgreSQL's plans; dialects/statements.spec.ts reads the others'",
+// The files in them that do not, and why. A single test says so where it stands, through `onlyOn`.
+
+const POSTGRESQL_ONLY = {
+  'mappings/behaviour.spec.ts': 'has tables in schemas, and formulas in its SQL',
+  'mappings/custom-types.spec.ts': 'converts values with its functions',
+  'mappings/embedded-types.spec.ts': 'reads bytes inside JSON by their key, which the others refuse',
+  'mappings/tenants.spec.ts': 'uses schemas and row-level security',
+  'mappings/types.spec.ts': 'has its column types; dialects/values.spec.ts has the shared ones',
+  'mappings/values.spec.ts': 'has its column types',
+  'mappings/views.spec.ts': 'has a materialized view',
+  'reads/indexes.spec.ts': "reads its plans; dialects/statements.spec.ts reads the others'",
   'writes/crash/crash.spec.ts': 'starts an app on pg, and ends its connections with pg_terminate_backend',
 };
+
+const NOT_ON_MARIADB = {
+  'mappings/keys.spec.ts': 'the server refuses a foreign key that MikroORM makes for this model',
+  'mappings/properties.spec.ts': "has a generated column in PostgreSQL's and SQLite's syntax",
+};
+
+export function excludedFrom(driver) {
+  return Object.keys({ ...POSTGRESQL_ONLY, ...(['mariadb', 'mysql'].includes(driver) && NOT_ON_MARIADB) });
+}

@@ -32,7 +32,7 @@ function fleet(inheritance: EntityOptions<unknown>) {
   @Entity()
   class Truck extends Vehicle {
     @Property({ type: 'integer' }) tons!: number;
-    @Formula((columns) => `${columns.plate} || ${columns.tons}`, { type: 'string', lazy: true }) label!: string;
+    @Formula((columns) => `concat(${columns.plate}, ${columns.tons})`, { type: 'string', lazy: true }) label!: string;
     @Owned() @OneToMany(() => Crate, 'truck') crates = new Collection<Crate>(this);
   }
 

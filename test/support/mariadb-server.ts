@@ -9,8 +9,6 @@ const SETTINGS = {
   'bind-address': '127.0.0.1',
   'default-time-zone': '-03:30',
   'character-set-server': 'utf8mb4',
-  // As PostgreSQL's in these tests. test/dialects has columns with other collations.
-  'collation-server': 'utf8mb4_nopad_bin',
   'max-connections': 300,
   'innodb-flush-log-at-trx-commit': 0,
   'innodb-file-per-table': 0,

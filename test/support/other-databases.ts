@@ -16,6 +16,9 @@ const SQLITE_DRIVERS = {
   'node-sqlite': (file: string) => ({ driver: SqliteDriver, driverOptions: new NodeSqliteDialect(file) }),
 };
 
+/** As PostgreSQL's in these tests. test/dialects keeps the server's own, which ignores case. */
+const EXACT_COLLATION = 'utf8mb4_nopad_bin';
+
 const MYSQL_DRIVERS = {
   mysql: async () => (await import('@mikro-orm/mysql')).MySqlDriver,
   mariadb: async () => (await import('@mikro-orm/mariadb')).MariaDbDriver,
@@ -42,7 +45,7 @@ export async function createSqliteDatabase(driver: keyof typeof SQLITE_DRIVERS):
 export async function createMariaDatabase(driver: keyof typeof MYSQL_DRIVERS): Promise<TestDatabase> {
   const name = `test_${randomUUID().replaceAll('-', '')}`;
   const url = new URL(name, await sharedServerUrl('mariadb')).href;
-  const ormOptions = { driver: await MYSQL_DRIVERS[driver](), clientUrl: url } as Settings;
+  const ormOptions = { driver: await MYSQL_DRIVERS[driver](), clientUrl: url, collate: EXACT_COLLATION } as Settings;
   const { orm, sql } = await connect({ ...ormOptions, clientUrl: new URL('mysql', url).href, pool: { max: 1 } });
   await sql(`create database ${name}; use ${name}; set sql_mode = concat(@@sql_mode, ',ANSI_QUOTES,PIPES_AS_CONCAT')`);
   return {

@@ -6,7 +6,7 @@ import { codeOf, column, count, rows, useApp } from './harness.js';
 const app = useApp({ entities, options: { filtersMayLeave: ['current'] } }, CLINIC_ROWS);
 const vet = (): Requests => app.as({ vet: 1 });
 const chief = (): Requests => app.as({ chief: true });
-const TABLES = ['pet', 'visit', 'bill', 'pet_diets', 'photo', 'complaint', 'key', 'ward'];
+const TABLES = ['pet', 'visit', 'bill', 'pet_diets', 'photo', 'complaint', '"key"', 'ward'];
 const everything = () => Promise.all(TABLES.map((table) => rows(app, `select * from ${table} order by 1, 2`)));
 
 /** The code of the refusal, having seen that it changed nothing. */

@@ -142,4 +142,4 @@ export const CLINIC_ROWS = `
   insert into visit (pet_id, signed, sealed) values (1, false, false), (1, false, true), (4, true, false), (3, false, false), (2, false, false);
   insert into bill (pet_id) values (1);
   insert into photo (pet_id) values (1);
-  insert into key (ward_id, holder_id) values (1, 1);`;
+  insert into "key" (ward_id, holder_id) values (1, 1);`;

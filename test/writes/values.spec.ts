@@ -1,6 +1,6 @@
 import { inspect } from 'node:util';
 import { describe, expect, it } from '@jest/globals';
-import { byEngine } from '../support/engines.js';
+import { byEngine, onlyOn } from '../support/engines.js';
 import { codeOf, column, count, faultsOf, rows, useShop } from './harness.js';
 import { Ware } from './shop.js';
 
@@ -158,7 +158,7 @@ describe("the database's constraints", () => {
     expect(await rows(app, 'select stock from ware where id = 3')).toEqual([[0]]);
   });
 
-  it('name a field that only the table requires', async () => {
+  onlyOn('postgresql', 'alters a column in its syntax').it('name a field that only the table requires', async () => {
     await app.sql(`update ware set blurb = ''; alter table ware alter blurb set not null`);
     const faults = await faultsOf(app.fails.create('Ware { sku: "x" }'));
     await app.sql('alter table ware alter blurb drop not null');

@@ -1,5 +1,5 @@
 import { describe, expect, it } from '@jest/globals';
-import { numbers } from '../support/engines.js';
+import { byEngine, numbers } from '../support/engines.js';
 import { count, useShop } from './harness.js';
 
 const app = useShop({ options: { limits: { writes: 3_000, depth: 2 } } });
@@ -15,7 +15,12 @@ describe('work', () => {
     const items = times(9, (place) => ({ place, ware: 1 + (place % 3) }));
     await app.create('Basket { title: "x", buyer: 1, items: ?items }', { items });
     const verbs = app.takeSql().map((sql) => /^\w+/.exec(sql)?.[0]);
-    expect(verbs).toEqual(['begin', 'select', 'insert', 'insert', 'commit']);
+    expect(verbs).toEqual(
+      byEngine(['begin', 'select', 'insert', 'insert', 'commit'], {
+        // The isolation level is set, and MikroORM asks by how much the keys grow.
+        mariadb: ['set', 'begin', 'select', 'insert', 'show', 'select', 'insert', 'commit'],
+      }),
+    );
   });
 
   it('for a thousand rows is a handful of statements', async () => {
@@ -35,7 +40,7 @@ describe('work', () => {
     await app.sql(`insert into ware (sku, shelf_id) select 'w' || n, 2 from ${numbers(4000)};
       insert into label (id) select n + 3 from ${numbers(4000)};
       insert into ware_labels (ware_id, label_id) select 2, id from label where id > 3;
-      insert into item (basket_id, place, ware_id) select 2, n, 1 from generate_series(2, 4000) n`);
+      insert into item (basket_id, place, ware_id) select 2, n + 1, 1 from ${numbers(3999)}`);
     await app.run(`update Ware @id == 2 { labels: @add 1 @del 9 } update Shelf @id == 2 { wares: @add 1 @del 9 }
       update Basket @id == 2 { items: @add { place: 0, ware: 1 } @del 3 }`);
     expect(app.takeSql().filter((sql) => /^select "\w+"\.\*.* from "(label|ware_labels)"/.test(sql))).toEqual([]);

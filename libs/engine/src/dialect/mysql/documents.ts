@@ -2,6 +2,7 @@ import type { Call, ValueType } from '#checker';
 import { test, when, type Condition } from '../../sql/condition.js';
 import { isNumeric, operand, storedType, type Operand } from '../../sql/operand.js';
 import { join, sql, trusted, type Sql } from '../../sql/sql.js';
+import { lacks } from '../common/lacks.js';
 import { exactText, repeated, typed } from './types.js';
 
 const NUMBER_TYPES = sql`'INTEGER', 'UNSIGNED INTEGER', 'DOUBLE', 'DECIMAL'`;
@@ -65,7 +66,7 @@ function valueIn(json: Sql, type: ValueType): Sql {
     case 'time':
       return like(CLOCK, typed(text, type));
     case 'bytes':
-      return only(sql`'STRING'`, sql`from_base64(${text})`);
+      return lacks('read bytes inside JSON');
     default:
       return only(sql`'STRING'`, exactText(text));
   }
