@@ -11,6 +11,8 @@ export interface Read {
   /** The order before its tie-break, which is the key or the group's keys. */
   readonly sort: readonly SortKey[];
   readonly limit?: Count;
+  /** The limit only saves work, since whoever asked refuses a list of that length. It may be left out. */
+  readonly limitIsCeiling?: boolean;
   readonly position?: Position;
   readonly total?: boolean;
   readonly cursors?: boolean;

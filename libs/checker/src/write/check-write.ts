@@ -1,5 +1,6 @@
 import { FcError, type syntax } from '#language';
 import type { Checker } from '../check/checker.js';
+import { assertUsable } from '../check/expression/route.js';
 import type { Entity, Member } from '../model/model.js';
 import type { Expr, Row } from '../tree/expr.js';
 import type { ObjectOutput, SortKey } from '../tree/read.js';
@@ -117,6 +118,7 @@ function uniqueKey(names: readonly syntax.Name[], entity: Entity, checker: Check
     if (name.text === '@id') return primary;
     const member = checker.member(entity, name);
     checker.touch(entity, member, name.span);
+    if (member.kind === 'field') assertUsable(member, name.span, checker);
     return [member];
   });
   const by = [...new Set(named)];

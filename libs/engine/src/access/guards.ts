@@ -1,37 +1,63 @@
-import { family, lineage, type Entity } from '#checker';
+import { family, lineage, type Entity, type View } from '#checker';
 import { FcError } from '#language';
 import type { Caller, Instruction } from '../request/caller.js';
 import type { Schema } from '../schema/schema.js';
 
-/** Puts instructions to the app's guards. */
-export class Guards {
-  private readonly known = new Map<Entity, readonly unknown[]>();
+/** An instruction, with the entity guards that must see it. */
+export interface Guarded {
+  readonly instruction: Instruction;
+  readonly guards: readonly unknown[];
+}
 
+type Reads = ReadonlyMap<Entity, ReadonlySet<string>>;
+
+/** Says which of the app's guards see which instructions. */
+export class Guards {
   constructor(private readonly schema: Schema) {}
 
-  async authorize(caller: Caller, entity: Entity, instruction: Instruction): Promise<void> {
-    if (caller.trusted || !caller.authorize || (await caller.authorize(instruction, this.of(entity)))) return;
-    throw new FcError('FORBIDDEN', `You may not ${instruction.action} ${instruction.entity}.`);
+  /** Those of these classes, of their bases and of their owners. */
+  of(classes: readonly Entity[]): unknown[] {
+    const guardsOf = (entity: Entity): unknown[] => [
+      ...(entity.parent ? guardsOf(entity.parent.target) : []),
+      ...lineage(entity).flatMap((each) => this.schema.table(each).guards),
+    ];
+    return [...new Set(classes.flatMap(guardsOf))];
   }
 
-  /** A read of a base may give rows of any subclass, so each class that has guards of its own is asked too. */
-  async authorizeReads(caller: Caller, reads: ReadonlyMap<Entity, ReadonlySet<string>>): Promise<void> {
-    for (const [named, fields] of reads) {
-      for (const entity of family(named)) {
-        if (entity !== named && this.schema.table(entity).guards.length === 0) continue;
-        await this.authorize(caller, entity, { action: 'read', entity: entity.name, fields: [...fields] });
-      }
+  /** A read may give rows of any subclass that is open to the caller, and details of such rows, so their guards count. */
+  ofReads(reads: Reads, view: View): Guarded[] {
+    const openFamily = (entity: Entity): Entity[] => family(entity).filter((each) => view.entity(each));
+    const owners = ({ parent }: Entity): Entity[] =>
+      parent ? [...owners(parent.target), ...openFamily(parent.target)] : [];
+
+    const asked = new Map<Entity, Set<string>>();
+    for (const [named, fields] of [...reads, ...this.pivotsOf(reads)]) {
+      const subclasses = openFamily(named).filter((each) => this.schema.table(each).guards.length > 0);
+      for (const entity of [named, ...subclasses])
+        asked.set(entity, new Set([...(asked.get(entity) ?? []), ...fields]));
     }
+    return Array.from(asked, ([entity, fields]) => ({
+      instruction: { action: 'read', entity: entity.name, fields: [...fields] },
+      guards: this.of([...owners(entity), entity]),
+    }));
   }
 
-  /** Those of the entity's classes, and of its owners. */
-  private of(entity: Entity): readonly unknown[] {
-    let guards = this.known.get(entity);
-    if (!guards) {
-      const owners = entity.parent ? this.of(entity.parent.target) : [];
-      guards = [...new Set([...owners, ...lineage(entity).flatMap((each) => this.schema.table(each).guards)])];
-      this.known.set(entity, guards);
-    }
-    return guards;
+  /** A many-to-many link is read from its pivot entity. */
+  private pivotsOf(reads: Reads): [Entity, string[]][] {
+    const members = [...reads].flatMap(([entity, names]) => Array.from(names, (name) => entity.members.get(name)));
+    return members.flatMap((member) => {
+      const join = member?.kind === 'relation' ? this.schema.link(member).join : undefined;
+      return join?.kind === 'pivot' && join.entity ? [[join.entity, []]] : [];
+    });
   }
+}
+
+export async function passes(caller: Caller, { instruction, guards }: Guarded): Promise<boolean> {
+  if (caller.trusted || !caller.authorize) return true;
+  // A copy, since the instruction of a read is cached, and a guard may change what it is given.
+  return caller.authorize({ ...instruction, fields: [...instruction.fields] }, guards);
+}
+
+export function refusalOf({ action, entity }: Instruction): FcError {
+  return new FcError('FORBIDDEN', `You may not ${action} ${entity}.`);
 }

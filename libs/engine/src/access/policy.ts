@@ -18,10 +18,14 @@ export class Policy {
 
   /** For rows of exactly this class: its own rules and those of its bases. A detail's owners are not counted. */
   rulesOf(entity: Entity, action: Action): Rule[] {
-    const declared = lineage(entity).flatMap((each) => this.schema.table(each).access ?? []);
-    const sets = declared.length === 0 && entity.role === 'master' ? [this.fallback] : declared;
-    const named = sets.flatMap((rules) => rules[action] ?? (action === 'read' ? [] : (rules.write ?? [])));
+    const named = this.named(entity, action);
     return named.length === 0 && entity.role === 'master' ? [false] : named;
+  }
+
+  /** Whether a rule of any class, or for a detail one of its owners, speaks of the write. */
+  hasRule(entity: Entity, action: Action): boolean {
+    if (concreteClasses(entity).some((each) => this.named(each, action).length > 0)) return true;
+    return entity.parent !== undefined && this.hasRule(entity.parent.target, 'update');
   }
 
   /** Without a `write` rule, a property can be written only where it can be read. */
@@ -37,5 +41,11 @@ export class Policy {
       .filter((entity) => entity.role === 'master' && concreteClasses(entity).includes(entity))
       .filter((entity) => lineage(entity).every((each) => !this.schema.table(each).access))
       .map((entity) => entity.name);
+  }
+
+  private named(entity: Entity, action: Action): Rule[] {
+    const declared = lineage(entity).flatMap((each) => this.schema.table(each).access ?? []);
+    const sets = declared.length === 0 && entity.role === 'master' ? [this.fallback] : declared;
+    return sets.flatMap((rules) => rules[action] ?? (action === 'read' ? [] : (rules.write ?? [])));
   }
 }

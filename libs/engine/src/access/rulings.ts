@@ -46,6 +46,7 @@ export class Rulings {
     return {
       entity: (entity) => this.verdict(entity, 'read') !== false,
       member: (member) => this.readVerdict(member) !== false,
+      isTrusted: () => askFor(this.probe, isTrusted),
       conditional: (subject) =>
         ('members' in subject ? this.verdict(subject, 'read') : this.readVerdict(subject)) === 'depends',
     };

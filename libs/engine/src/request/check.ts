@@ -1,4 +1,5 @@
-import { Checker, type Entity, type Input } from '#checker';
+import { Checker, type Input } from '#checker';
+import { passes, refusalOf, type Guarded } from '../access/guards.js';
 import { Rulings } from '../access/rulings.js';
 import { traced } from '../telemetry.js';
 import type { Facts } from './facts.js';
@@ -12,7 +13,7 @@ const TREE_WEIGHT = 20;
 
 export interface Checked<T> {
   readonly value: T;
-  readonly reads: ReadonlyMap<Entity, ReadonlySet<string>>;
+  readonly reads: readonly Guarded[];
   readonly inputs: readonly Input[];
   readonly repeats: Repeats;
 }
@@ -33,11 +34,14 @@ export async function check<T>(
       const inputs = inputsOf(probe);
       const checker = new Checker({ model: schema.model, limits, audience: 'client', view, fragments, inputs });
       const value = traced('fatcoach.check', {}, () => work(checker));
-      return { value, reads: checker.reads, inputs: checker.inputs, repeats: repeatsIn(checker.inputs) };
+      const reads = stages.guards.ofReads(checker.reads, view);
+      return { value, reads, inputs: checker.inputs, repeats: repeatsIn(checker.inputs) };
     },
     size: () => script.text.length * TREE_WEIGHT,
   });
   boundRepeats(facts, checked.repeats);
-  if (facts.caller.authorize) await stages.guards.authorizeReads(facts.caller, checked.reads);
+  for (const read of facts.caller.authorize ? checked.reads : []) {
+    if (!(await passes(facts.caller, read))) throw refusalOf(read.instruction);
+  }
   return checked;
 }

@@ -26,8 +26,12 @@ export interface Execution {
   memberVerdict(member: Member, action: 'read' | 'write'): Promise<Verdict>;
   /** Whether ORM filters apply to the entity, apart from those that a row may leave. */
   filtered(entity: Entity): Promise<boolean>;
-  /** Puts an instruction to the global guards and to those of `entity`'s classes and owners. Throws on a refusal. */
-  authorize(entity: Entity, instruction: Instruction): Promise<void>;
+  /** Whether any rule speaks of the action, as against its being closed for want of one. */
+  hasRule(entity: Entity, action: Action): boolean;
+  /** Puts a read of the entity to the guards, unless the statement has done so. Throws on a refusal. */
+  authorizeRead(entity: Entity): Promise<void>;
+  /** Puts an instruction to the global guards, and to those of the classes of a row and of its owners. */
+  passesGuards(classes: readonly Entity[], instruction: Instruction): Promise<boolean>;
 }
 
 export type Verdict = boolean | 'depends';
@@ -45,6 +49,8 @@ export interface LookupOptions {
   readonly server?: Readonly<Record<string, unknown>>;
   /** Ids by root class. Inside a rule, a path that leaves the row's island does not find these rows. */
   readonly created?: ReadonlyMap<Entity, readonly unknown[]>;
+  /** Ids by root class. Inside a rule, these rows are found though they have left a filter in `filtersMayLeave`. */
+  readonly updated?: ReadonlyMap<Entity, readonly unknown[]>;
   /** Lifts `limits.rows` to one more than `limits.writes`. */
   readonly forWrite?: boolean;
   /** In the second statement of a batched relation, the read that it is for. Its root list has no bound of its own. */

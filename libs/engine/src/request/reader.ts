@@ -46,7 +46,11 @@ export class Reader {
       facts,
       resolvers: this.resolvers,
       batches: new Postponed(),
-      read: async (read, lookup) => (await this.read({ ...facts, lookup, operands: new Map() }, read)).data,
+      read: async (read, { server, fetching }) => {
+        // The rest of the look-up still holds for the part of it that was put off.
+        const lookup = { ...facts.lookup, lock: undefined, server: { ...facts.lookup.server, ...server }, fetching };
+        return (await this.read({ ...facts, lookup, operands: new Map() }, read)).data;
+      },
     };
   }
 }

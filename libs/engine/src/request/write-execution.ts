@@ -1,5 +1,6 @@
 import { family, lineage, type Checker, type Entity, type Input, type Member, type Read } from '#checker';
 import type { Limits } from '#language';
+import { passes } from '../access/guards.js';
 import type { Action } from '../access/rule.js';
 import { Rulings } from '../access/rulings.js';
 import type { Session } from '../execute/session.js';
@@ -20,6 +21,7 @@ export class WriteExecution implements Execution {
   readonly schema: Schema;
   readonly limits: Limits;
   readonly caller: Caller;
+  private readonly readEntities = new Set<string>();
 
   constructor(
     private readonly stages: Stages,
@@ -37,7 +39,8 @@ export class WriteExecution implements Execution {
   }
 
   async check<T>(owner: object, work: (checker: Checker) => T): Promise<T> {
-    const { value, inputs } = await check(this.stages, this.facts, this.script, owner, work);
+    const { value, inputs, reads } = await check(this.stages, this.facts, this.script, owner, work);
+    for (const { instruction } of reads) this.readEntities.add(instruction.entity);
     // A missing argument is refused even where the rules fold its condition away.
     for (const input of inputs) this.argument(input);
     return value;
@@ -66,8 +69,17 @@ export class WriteExecution implements Execution {
     return entity.parent !== undefined && this.filtered(entity.parent.target);
   }
 
-  authorize(entity: Entity, instruction: Instruction): Promise<void> {
-    return this.stages.guards.authorize(this.caller, entity, instruction);
+  hasRule(entity: Entity, action: Action): boolean {
+    return this.stages.policy.hasRule(entity, action);
+  }
+
+  async authorizeRead(entity: Entity): Promise<void> {
+    if (!this.caller.authorize || this.readEntities.has(entity.name)) return;
+    await this.check(entity, (checker) => checker.touch(entity));
+  }
+
+  passesGuards(classes: readonly Entity[], instruction: Instruction): Promise<boolean> {
+    return passes(this.caller, { instruction, guards: this.stages.guards.of(classes) });
   }
 
   private async consult(ask: (rulings: Rulings) => Verdict): Promise<Verdict> {

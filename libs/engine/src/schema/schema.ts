@@ -121,6 +121,13 @@ export interface PivotJoin {
   readonly order?: Column;
 }
 
+/** Whether the relation is a reference whose foreign key is these columns. */
+export function isStoredIn(schema: Schema, relation: Relation, columns: readonly Column[]): boolean {
+  const { join, owning } = schema.link(relation);
+  const names = (list: readonly Column[]): string => list.map(({ name }) => name).join();
+  return owning && join.kind === 'key' && names(join.from) === names(columns);
+}
+
 export function mappingOf(schema: Schema, member: Member): FieldMapping | Link {
   return member.kind === 'field' ? schema.field(member) : schema.link(member);
 }

@@ -17,8 +17,8 @@ export function idTrees(plan: Plan, rows: readonly PlannedRow[]): Identified[] {
     (row) => row.owner,
   );
   const treeOf = (row: PlannedRow): Identified => {
-    const owned = [...row.written.keys()].filter(
-      (member): member is Relation => member.kind === 'relation' && member.role === 'owned' && !member.hidden,
+    const owned = row.named.filter(
+      (member): member is Relation => member.kind === 'relation' && member.role === 'owned',
     );
     const entries = owned.map((relation) => {
       const trees = (details.get(row) ?? []).filter(({ entity }) => entity.parent?.inverse === relation).map(treeOf);

@@ -102,12 +102,12 @@ function descend(value: FieldValue, names: readonly syntax.Name[], context: Cont
   return descend({ ...value, type: field.type, fields: [...value.fields, field] }, inner, context);
 }
 
-function assertUsable(field: Field, span: Span, { environment }: Context): void {
+export function assertUsable(field: Field, span: Span, { environment }: Pick<Context, 'environment'>): void {
   if (field.needs) {
     const hint = 'Filter, sort or calculate with the stored fields that it is made from.';
     throw invalidQuery(`"${field.name}" is computed by the app, so it can only be selected.`, span, hint);
   }
-  if (field.serializer?.raw === false && environment.audience === 'client') {
+  if (field.serializer?.raw === false && environment.audience === 'client' && !environment.view.isTrusted?.()) {
     throw new FcError('FORBIDDEN', `"${field.name}" can only be selected.`, {
       hint: 'It has a serializer. An @Access rule on the property opens its stored value to other uses.',
       span,

@@ -21,6 +21,15 @@ export function ormFilters(scope: Scope, source: Source): Condition {
   ]);
 }
 
+/** Whether any of them is in `filtersMayLeave`. */
+export function mayLeaveFilters(scope: Scope, source: Source): boolean {
+  const staying = scope.with({ sight: 'staying' });
+  return family(source.entity).some((entity) => {
+    const { meta } = scope.schema.table(entity);
+    return scope.probe.ask(questionOf(scope, meta))?.shape !== scope.probe.ask(questionOf(staying, meta))?.shape;
+  });
+}
+
 export function filtersAt(scope: Scope, alias: Sql, meta: EntityMetadata): Condition {
   const question = questionOf(scope, meta);
   const condition = scope.probe.ask(question);

@@ -1,5 +1,5 @@
 import type { Entity, Relation, RowSet } from '#checker';
-import type { PivotJoin } from '../../schema/schema.js';
+import { isStoredIn, type PivotJoin } from '../../schema/schema.js';
 import { and, exists, type Condition } from '../../sql/condition.js';
 import { operand, type Operand } from '../../sql/operand.js';
 import { Select, type TableRef } from '../../sql/select.js';
@@ -93,7 +93,7 @@ class Way {
 
   link(from: Source, relation: Relation, to: Source): Select {
     const { join } = this.scope.schema.link(relation);
-    const pivot = join.kind === 'pivot' ? this.pivot(join) : undefined;
+    const pivot = join.kind === 'pivot' ? this.pivot(join, from) : undefined;
     const select = this.select ?? to.select;
     const scope = this.scope.with({ select });
     if (join.kind === 'key') select.reach(keysMatch(scope, relation, join, from, to));
@@ -102,9 +102,10 @@ class Way {
     return select;
   }
 
-  private pivot({ meta, entity }: PivotJoin): { alias: Sql; shows: Condition } {
+  private pivot({ meta, entity, enter }: PivotJoin, from: Source): { alias: Sql; shows: Condition } {
     if (entity) {
-      const source = this.add(entity, false);
+      const isOwn = entity.parent !== undefined && isStoredIn(this.scope.schema, entity.parent, enter.to);
+      const source = this.add(entity, from.onIsland && isOwn);
       return { alias: source.alias, shows: visible(this.scope.with({ select: source.select }), source) };
     }
     const alias = this.scope.compilation.alias();

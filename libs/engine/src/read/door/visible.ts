@@ -1,14 +1,14 @@
 import { rootOf, type Can, type Relation } from '#checker';
 import type { Facts } from '../../request/facts.js';
 import { askFor } from '../../request/question.js';
-import { and, exists, not, type Condition } from '../../sql/condition.js';
+import { and, exists, not, or, type Condition } from '../../sql/condition.js';
 import { Select } from '../../sql/select.js';
 import { sql } from '../../sql/sql.js';
 import { serverList } from '../expression/given.js';
 import type { Scope, Source } from '../scope.js';
 import { ofOwnClass } from './classes.js';
 import { keyOf } from './columns.js';
-import { ormFilters } from './filters.js';
+import { mayLeaveFilters, ormFilters } from './filters.js';
 import { keysMatch } from './links.js';
 import { classRules, mask, memberRule } from './rules.js';
 import { newSource, rootTableOf } from './tables.js';
@@ -23,7 +23,7 @@ export function visible(scope: Scope, source: Source, via?: Relation): Condition
   if (sight === 'all') return ofOwnClass(scope, source);
   return and([
     ofOwnClass(scope, source),
-    ormFilters(scope, source),
+    meetsFilters(scope, source),
     sight !== 'caller' || classRules(scope, source, 'read'),
     via?.role === 'owned' ||
       ofOwner(scope, source, (inner, owner, owned) => and([visible(inner, owner), mask(inner, owner, owned)])),
@@ -63,9 +63,20 @@ function ofOwner(
 
 /** A row cannot authorise itself: once a rule's path leaves the island, what the statement created is not there. */
 function notJustCreated(scope: Scope, source: Source): Condition {
-  if (!scope.place.rule || source.onIsland || !source.entity.key) return true;
+  return !scope.place.rule || source.onIsland || not(wasJust('created', scope, source));
+}
+
+/** The rule that is tested after a soft delete still finds the row, as it did before. */
+function meetsFilters(scope: Scope, source: Source): Condition {
+  const updated = scope.place.rule !== undefined && wasJust('updated', scope, source);
+  if (updated === false || !mayLeaveFilters(scope, source)) return ormFilters(scope, source);
+  return or([ormFilters(scope, source), and([updated, ormFilters(scope.with({ sight: 'staying' }), source)])]);
+}
+
+function wasJust(change: 'created' | 'updated', scope: Scope, source: Source): Condition {
+  const { key } = source.entity;
   const root = rootOf(source.entity);
-  const created = (facts: Facts): readonly unknown[] => facts.lookup.created?.get(root) ?? [];
-  if (askFor(scope.probe, (facts) => created(facts).length === 0)) return true;
-  return not(scope.dialect.among(keyOf(scope, source), serverList(scope, created, source.entity.key)));
+  const ids = (facts: Facts): readonly unknown[] => facts.lookup[change]?.get(root) ?? [];
+  if (!key || askFor(scope.probe, (facts) => ids(facts).length === 0)) return false;
+  return scope.dialect.among(keyOf(scope, source), serverList(scope, ids, key));
 }

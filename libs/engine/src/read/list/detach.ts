@@ -41,8 +41,8 @@ export function unseenRows(scope: Scope, read: Read): Row[] {
   return [...(read.rows.from ? free.add(read.rows.from) : free)];
 }
 
-export function isPaged({ limit, position, cursors }: Read): boolean {
-  return limit !== undefined || position !== undefined || cursors === true;
+export function isPaged({ limit, limitIsCeiling, position, cursors }: Read): boolean {
+  return (limit !== undefined && !limitIsCeiling) || position !== undefined || cursors === true;
 }
 
 /** Whether the read is detached wherever it is nested, and so is better fetched for known parents only. */

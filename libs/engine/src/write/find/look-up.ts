@@ -13,7 +13,7 @@ export interface Found {
   readonly values: readonly unknown[];
 }
 
-export interface Search extends Pick<LookupOptions, 'lock' | 'server' | 'created'> {
+export interface Search extends Pick<LookupOptions, 'lock' | 'server' | 'created' | 'updated'> {
   readonly sight: NonNullable<LookupOptions['sight']>;
   readonly where?: readonly Probe[];
   readonly probes?: readonly Probe[];
@@ -29,10 +29,10 @@ export function rowOf(entity: Entity): Row {
 
 /** The rows that meet every condition, in key order. Every decision of a write rests on a look-up here. */
 export async function findRows(execution: Execution, row: Row, search: Search): Promise<Found[]> {
-  const { sight, lock, server, created, where = [], probes = [] } = search;
-  const key = [sight, lock, created && 'created', ...namesOf(where), '/', ...namesOf(probes)].join();
+  const { sight, lock, server, created, updated, where = [], probes = [] } = search;
+  const key = [sight, lock, ...namesOf(where), '/', ...namesOf(probes)].join();
   const read = memoised(row, key, () => listOf(execution, row, where, identified(row, probes)));
-  const answer = await execution.read(read, { sight, lock, server, created, forWrite: true });
+  const answer = await execution.read(read, { sight, lock, server, created, updated, forWrite: true });
   return foundIn(execution, row.entity, answer.data as Answered[], probes.length);
 }
 
@@ -96,6 +96,7 @@ function relatedRead(execution: Execution, relation: Relation, narrowed: boolean
     filter: narrowed ? among(idOf(row), 'only') : undefined,
     sort: [],
     limit: relation.many ? oneTooMany(execution) : undefined,
+    limitIsCeiling: true,
     output: identified(row, []),
   };
   const entries: Entry[] = [entry('id', idOf(holder)), { key: 'related', output: { kind: 'read', read: related } }];

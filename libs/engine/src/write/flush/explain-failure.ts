@@ -95,7 +95,7 @@ function columnTest(
   { kind, columns, constraint = '', table = '' }: Violation,
 ): (column: string) => boolean {
   if (columns.length > 0 && kind !== 'check') return (column) => columns.includes(column);
-  const keyed = keyNamed(meta, constraint).flatMap((name) => meta.properties[name]?.fieldNames ?? []);
+  const keyed = keyNamed(meta, constraint);
   if (keyed.length > 0) return (column) => keyed.includes(column);
   const expression = meta.checks.find(({ name }) => name === constraint)?.expression;
   const words = typeof expression === 'string' ? expression.split(/[^\p{L}\p{N}_$]+/u) : [];
@@ -104,11 +104,15 @@ function columnTest(
 
 /** MySQL names only the key that was broken. */
 function keyNamed(meta: EntityMetadata, constraint: string): string[] {
-  if (constraint === 'PRIMARY') return meta.primaryKeys;
-  const declared = meta.uniques.find(({ name }) => name === constraint)?.properties;
-  return declared
-    ? [declared].flat()
-    : meta.props.filter(({ unique }) => unique === constraint).map(({ name }) => name);
+  const columnsOf = (names: string[]): string[] => names.flatMap((name) => meta.properties[name]?.fieldNames ?? []);
+  const keys = [
+    { name: 'PRIMARY', properties: meta.primaryKeys },
+    ...meta.uniques,
+    ...meta.props.filter(({ unique }) => unique).map(({ name, unique }) => ({ name: unique, properties: name })),
+  ].map(({ name, properties = [] }) => ({ name, columns: columnsOf([properties].flat()) }));
+  const isMeant = ({ name, columns }: (typeof keys)[number]): boolean =>
+    constraint === name || constraint === `${meta.tableName}_${columns.join('_')}_unique`;
+  return keys.find(isMeant)?.columns ?? [];
 }
 
 /** A name is shown if the caller used it, or could read it. */

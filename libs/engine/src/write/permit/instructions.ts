@@ -1,14 +1,24 @@
+import type { Entity } from '#checker';
+import { refusalOf } from '../../access/guards.js';
 import type { Instruction } from '../../request/caller.js';
 import type { Plan } from '../plan/plan.js';
 import type { Change, PlannedRow } from '../plan/planned-row.js';
+import { forbiddenCascade } from '../refusals.js';
 
 /** Puts each row's change to the guards: nested and cascaded rows, and the owners of a written detail, too. */
 export async function authorizeChanges({ execution, rows }: Plan): Promise<void> {
   if (execution.caller.trusted || !execution.caller.authorize) return;
   for (const row of rows) {
-    if (row.change && row.entity.role !== 'hidden')
-      await execution.authorize(row.entity, instructionFor(row, row.change));
+    if (!row.change || row.entity.role === 'hidden') continue;
+    const instruction = instructionFor(row, row.change);
+    if (await execution.passesGuards(classesOf(row), instruction)) continue;
+    throw row.takenAlong || row.isCovered ? forbiddenCascade() : refusalOf(instruction);
   }
+}
+
+/** An owner may be of a subclass with guards of its own. */
+function classesOf({ entity, owner }: PlannedRow): Entity[] {
+  return owner ? [...classesOf(owner), entity] : [entity];
 }
 
 function instructionFor({ entity, id, written }: PlannedRow, action: Change): Instruction {

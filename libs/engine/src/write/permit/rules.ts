@@ -50,12 +50,9 @@ export class Rules {
     }
     if (demands.length === 0) return;
 
-    const created = groupBy(
-      rows.filter((row) => row.isNew),
-      (row) => rootOf(row.entity),
-    );
-    const ids = new Map(Array.from(created, ([entity, group]) => [entity, idsOf(group)]));
-    await this.test(demands, { sight: 'staying', created: ids.size > 0 ? ids : undefined });
+    const created = idsByRoot(rows.filter((row) => row.isNew));
+    const updated = idsByRoot(rows.filter((row) => !row.isNew));
+    await this.test(demands, { sight: 'staying', created, updated });
   }
 
   /** Throws where a rule refuses outright. */
@@ -77,7 +74,8 @@ export class Rules {
       }
       for (const [member, named] of guardedMembers(this.plan.schema, row)) {
         const verdict = await this.verdict(member, 'write');
-        weigh(verdict, { row, probe: canUse(member, 'write'), refusal: () => forbiddenMember(named) });
+        const refusal = (): FcError => (row.takenAlong ? forbiddenCascade() : forbiddenMember(named));
+        weigh(verdict, { row, probe: canUse(member, 'write'), refusal });
       }
     }
     return demands;
@@ -105,6 +103,11 @@ export class Rules {
       }
     }
   }
+}
+
+function idsByRoot(rows: readonly PlannedRow[]): Map<Entity, unknown[]> {
+  const groups = groupBy(rows, (row) => rootOf(row.entity));
+  return new Map(Array.from(groups, ([entity, group]) => [entity, idsOf(group)]));
 }
 
 /** A detail without a rule of its own is guarded by its owners, which are in the plan too. */

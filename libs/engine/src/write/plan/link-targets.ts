@@ -45,7 +45,7 @@ async function allowReading({ execution }: Plan, target: Entity, { span }: IdDat
   if ((await execution.verdict(target, 'read')) === false) {
     throw new FcError('FORBIDDEN', `You may not read ${target.name}, so you cannot link to one.`, { span });
   }
-  await execution.authorize(target, { action: 'read', entity: target.name, fields: [] });
+  await execution.authorizeRead(target);
 }
 
 async function lookFor(

@@ -2,7 +2,6 @@ import type { CheckedWrite } from '#checker';
 import type { Span } from '#language';
 import { findByIds, findRows } from '../find/look-up.js';
 import { checked } from '../find/probes.js';
-import { declaresRule } from '../permit/declares-rule.js';
 import { forbidden, notFound } from '../refusals.js';
 import { lockIslands, markLocked } from './lock-islands.js';
 import type { Plan } from './plan.js';
@@ -25,7 +24,7 @@ export async function locate(
   const { entity, row, target, filter } = write;
   const closed = (await execution.verdict(entity, action)) === false;
   // Where a rule refuses, a target that cannot be read is still not found. With no rule, no row comes into it.
-  if (closed && !(target && declaresRule(plan.schema, entity, action))) throw forbidden(entity, action);
+  if (closed && !(target && execution.hasRule(entity, action))) throw forbidden(entity, action);
 
   const condition = filter && checked('filter', filter);
   const where = target ? [checked('target', target)] : condition && [condition];

@@ -1,15 +1,13 @@
 import { Cascade } from '@mikro-orm/core';
-import { isA, type Entity, type Relation } from '#checker';
-import type { Schema } from '../../schema/schema.js';
+import type { Relation } from '#checker';
 import { findRows, rowOf } from '../find/look-up.js';
 import { refersToTargets } from '../find/probes.js';
 import { groupBy } from '../group-by.js';
-import { membersOf } from '../keys.js';
-import { memoised } from '../memoised.js';
+import { forbiddenCascade } from '../refusals.js';
 import { relatedTo } from './assignment.js';
+import { cascadingReferrers, relationsOf } from './cascades.js';
 import { disconnect } from './connect.js';
 import { lockIslands, lockRows } from './lock-islands.js';
-import { pivotEnd } from './pivot-end.js';
 import type { Plan } from './plan.js';
 import { idsOf, type PlannedRow } from './planned-row.js';
 
@@ -22,7 +20,7 @@ export async function planDeletes(plan: Plan, given: readonly PlannedRow[]): Pro
   }
   for (const [entity, group] of groupBy(rows, (row) => row.entity)) {
     for (const relation of relationsOf(entity)) await followRelation(plan, relation, group);
-    for (const referrer of cascadingReferrers(plan.schema, entity)) await followReferrer(plan, referrer, group);
+    for (const referrer of cascadingReferrers(plan, entity)) await followReferrer(plan, referrer, group);
   }
 }
 
@@ -48,30 +46,15 @@ async function followRelation(plan: Plan, relation: Relation, holders: readonly 
 async function followReferrer(plan: Plan, referrer: Relation, targets: readonly PlannedRow[]): Promise<void> {
   const search = { sight: 'all', where: [refersToTargets(referrer)], server: { targets: idsOf(targets) } } as const;
   const found = await findRows(plan.execution, rowOf(referrer.entity), search);
-  await takeAlong(plan, await lockIslands(plan, referrer.entity, idsOf(found)));
+  if (!referrer.entity.readonly) return takeAlong(plan, await lockIslands(plan, referrer.entity, idsOf(found)));
+  // The ORM does not delete read-only rows. The database may, for a caller who can delete any of them.
+  if (found.length > 0 && (await plan.execution.verdict(referrer.entity, 'delete')) !== true) throw forbiddenCascade();
 }
 
 function takeAlong(plan: Plan, rows: readonly PlannedRow[]): Promise<void> {
-  for (const row of rows) row.takenAlong ||= row.change !== 'delete';
+  for (const row of rows) {
+    row.takenAlong ||= row.change !== 'delete';
+    for (let { owner } = row; owner && !owner.change; owner = owner.owner) owner.takenAlong = true;
+  }
   return planDeletes(plan, rows);
-}
-
-/** The foreign keys of other marked rows that the database itself would delete along with this entity's. */
-function cascadingReferrers(schema: Schema, entity: Entity): readonly Relation[] {
-  return memoised(entity, 'cascading referrers', () => {
-    const ownLinks = relationsOf(entity).flatMap((relation) => {
-      const { join, owning } = schema.link(relation);
-      return owning && join.kind === 'pivot' && join.entity ? [pivotEnd(schema, join.entity, join.enter.to)] : [];
-    });
-    const marked = [...schema.model.entities.values()].filter((each) => each.role !== 'hidden' && !each.readonly);
-    return [...new Set(marked.flatMap(relationsOf))].filter((relation) => {
-      const { join, owning, property } = schema.link(relation);
-      const cascades = owning && join.kind === 'key' && property?.deleteRule?.toLowerCase() === 'cascade';
-      return cascades && relation.role !== 'parent' && isA(entity, relation.target) && !ownLinks.includes(relation);
-    });
-  });
-}
-
-function relationsOf(entity: Entity): Relation[] {
-  return membersOf(entity).filter((member) => member.kind === 'relation');
 }

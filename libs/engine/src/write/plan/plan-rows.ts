@@ -35,6 +35,7 @@ function assignFields(plan: Plan, { row, data }: Assignment): void {
     plan.update(row);
     if (data.named.length > 0) plan.reachOwners(row, true);
   }
+  row.named = data.named;
   for (const member of data.named) row.write(member);
   for (const { field, value } of data.fields) {
     row.write(field, value);

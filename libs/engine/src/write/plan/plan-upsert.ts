@@ -1,10 +1,11 @@
 import { placeUnder, type CheckedWrite, type Member, type RowData } from '#checker';
 import { findByValues } from '../find/find-by-values.js';
 import { byId, findByIds, rowOf, type Found } from '../find/look-up.js';
-import { canUse } from '../find/probes.js';
+import { canUse, valueOf } from '../find/probes.js';
 import { idText, splitId } from '../keys.js';
 import { conflict, forbidden } from '../refusals.js';
 import type { Assignment } from './assignment.js';
+import { findTargets } from './link-targets.js';
 import { lockIslands } from './lock-islands.js';
 import { givenFor, without } from './own-key.js';
 import type { Plan } from './plan.js';
@@ -23,16 +24,17 @@ export async function matchUpserts(plan: Plan, write: CheckedWrite, items: reado
   if (verdicts.every((verdict) => verdict === false)) throw forbidden(entity, 'create');
 
   const keyed = withKeys(plan, by, items);
+  await findLinkedKeys(plan, by, keyed);
   const matches = await lockMatches(plan, write, keyed);
   const isReadable = await readability(
     plan,
     write,
     matches.filter((match) => match !== undefined),
   );
-  return keyed.map(({ data }, index) => {
+  return keyed.map(({ data, key }, index) => {
     const match = matches[index];
     if (!match) return { row: plan.create(data.entity, data), data };
-    if (!isReadable(match)) throw conflict(`Another ${entity.name} has the same ${namesOf(by)}`, data);
+    if (!isReadable(match, key)) throw conflict(`Another ${entity.name} has the same ${namesOf(by)}`, data);
     // The key found the row and is not written again, so its own `write` rule does not come into it.
     return { row: plan.existing(match), data: without(data, by) };
   });
@@ -58,6 +60,17 @@ function withKeys(plan: Plan, by: readonly Member[], items: readonly RowData[]):
   });
 }
 
+/** A link in the key needs a readable target, whether it is to find a row or to be written. */
+async function findLinkedKeys(plan: Plan, by: readonly Member[], keyed: readonly Keyed[]): Promise<void> {
+  for (const [index, member] of by.entries()) {
+    if (member.kind !== 'relation') continue;
+    const named = keyed.flatMap(({ data, key }) =>
+      key[index] === null ? [] : [{ ...placeUnder(data, member.name), id: key[index] }],
+    );
+    await findTargets(plan, member, named);
+  }
+}
+
 /** While a row is waited for, its key may change or it may go. So the search is repeated until it finds locked rows. */
 async function lockMatches(
   plan: Plan,
@@ -79,10 +92,16 @@ async function readability(
   plan: Plan,
   { entity, by }: CheckedWrite,
   found: readonly Found[],
-): Promise<(match: Found) => boolean> {
-  const probes = by.map((member) => canUse(member, 'read'));
+): Promise<(match: Found, key: Keyed['key']) => boolean> {
+  // A link can be hidden from either side, which only its value shows.
+  const probes = by.map((member) => (member.kind === 'relation' ? valueOf(member) : canUse(member, 'read')));
   const visible = byId(await findByIds(plan.execution, rowOf(entity), idsOf(found), { sight: 'caller', probes }));
-  return ({ id }) => visible.get(idText(id))?.values.every((value) => value === true) ?? false;
+  return ({ id }, key) =>
+    visible
+      .get(idText(id))
+      ?.values.every((value, index) =>
+        by[index]?.kind === 'relation' ? value !== null || key[index] === null : value === true,
+      ) ?? false;
 }
 
 function namesOf(members: readonly Member[]): string {

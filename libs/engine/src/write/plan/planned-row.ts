@@ -18,7 +18,7 @@ export class PlannedRow {
   locked = false;
   /** It is part of another's data, which settles who its owner is. */
   nested = false;
-  /** A cascade from another island deletes it. */
+  /** A cascade from another island deletes it, or a detail of it. */
   takenAlong = false;
   /** It counts towards `limits.writes`, as the owners of a written detail do not. */
   counted = false;
@@ -26,6 +26,8 @@ export class PlannedRow {
   changedWithin = false;
   /** Where the data describes it. */
   place: Place = { path: '' };
+  /** What its own data names. A link through a pivot that it owns also writes a relation that is not named. */
+  named: readonly Member[] = [];
 
   /** What is written, with the value that guards see. An owned relation has none: its rows have their own turn. */
   readonly written = new Map<Member, unknown>();
