@@ -39,7 +39,7 @@ function project(driver) {
 
 /** @type {import('jest').Config} */
 export default {
-  projects: (process.env.FC_DATABASE ?? 'postgresql').split(',').map(project),
+  projects: (process.env.FC_DATABASE ?? 'postgresql,sqlite').split(',').map(project),
   globalSetup: '<rootDir>/test/support/global-setup.js',
   globalTeardown: '<rootDir>/test/support/global-teardown.js',
   testTimeout: process.env.FC_LONG ? 3_600_000 : 120_000,

@@ -12,6 +12,7 @@ const POSTGRESQL_ONLY = {
   'mappings/values.spec.ts': 'has its column types',
   'mappings/views.spec.ts': 'has a materialized view',
   'reads/indexes.spec.ts': "reads its plans; dialects/statements.spec.ts reads the others'",
+  'runtime/blog.spec.ts': 'runs the demo, which is an app on PostgreSQL',
   'writes/crash/crash.spec.ts': 'starts an app on pg, and ends its connections with pg_terminate_backend',
 };
 

@@ -3,6 +3,7 @@ import { Collection, type Rel } from '@mikro-orm/core';
 import { Embeddable, Embedded, Entity, ManyToOne, OneToMany, Unique } from '@mikro-orm/decorators/legacy';
 import { Access, Detail, Linked, Master, Owned } from 'fatcoach';
 import { describeModel, modelFromDocument, type SchemaDocument } from '#checker';
+import { byEngine } from '../support/engines.js';
 import { useApp } from './oracle.js';
 import { Id, Maybe, Text } from './shorthand.js';
 
@@ -63,7 +64,7 @@ describe('the schema document', () => {
     expect(all.Club?.fields.name).toEqual({
       name: 'name',
       type: 'text',
-      valueType: { kind: 'text', length: 255 },
+      valueType: { kind: 'text', length: byEngine<number | undefined>(255, { sqlite: undefined }) },
       input: true,
       unique: true,
       description: 'As printed',

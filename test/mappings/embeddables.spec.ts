@@ -2,6 +2,7 @@ import { describe, expect, it } from '@jest/globals';
 import type { Rel } from '@mikro-orm/core';
 import { Embeddable, Embedded, Entity, Enum, ManyToOne } from '@mikro-orm/decorators/legacy';
 import { CheckIf, Linked, Master } from 'fatcoach';
+import { byEngine } from '../support/engines.js';
 import { expectAsOrm, useApp } from './oracle.js';
 import { Id, idsOf, Maybe, Text } from './shorthand.js';
 
@@ -50,6 +51,8 @@ class Depot {
 const gps = { northOf: 1.5, takenAt: '2020-01-02T03:04:05.000Z' };
 const site = { streetName: 'Mill', rent: '10.50', parcel: '9007199254740995', gates: ['east'], gps };
 const FIELDS = ['inline', 'object', 'list', 'power'];
+// From SQLite's columns, the ORM itself reads a big integer as a float and a decimal without its scale.
+const EXACT_IN_ORM = byEngine(FIELDS, { sqlite: FIELDS.filter((name) => name !== 'inline') });
 
 const app = useApp({ entities: [Depot, Site, Gps, Power, Solar, Grid] }, (em) => {
   const held = () => ({
@@ -64,7 +67,8 @@ const app = useApp({ entities: [Depot, Site, Gps, Power, Solar, Grid] }, (em) =>
 
 describe('embeddables', () => {
   it('read as the ORM serializes them, at the root and nested', async () => {
-    const rows = await expectAsOrm(app, Depot, [...FIELDS, { backup: FIELDS }]);
+    await expectAsOrm(app, Depot, [...EXACT_IN_ORM, { backup: EXACT_IN_ORM }]);
+    const rows = await app.query(`Depot { backup { ${FIELDS} } }`);
     const power = { kind: 'solar', panels: 8 };
     expect(rows[1].backup).toEqual({ '@id': 1, inline: site, object: site, list: [site], power });
   });
@@ -84,7 +88,7 @@ describe('embeddables', () => {
   it('are created whole', async () => {
     const data = { inline: site, object: site, list: [site, site], power: { kind: 'grid', supplier: 'town' } };
     expect(await app.create(`Depot ?data returning { ${FIELDS} }`, { data })).toEqual({ '@id': 3, ...data });
-    await expectAsOrm(app, Depot, FIELDS);
+    await expectAsOrm(app, Depot, EXACT_IN_ORM);
   });
 
   it('are patched, and keep their hidden fields', async () => {

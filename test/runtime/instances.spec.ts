@@ -1,6 +1,7 @@
 import { setTimeout as pause } from 'node:timers/promises';
 import { expect, it } from '@jest/globals';
 import { FcService } from 'fatcoach';
+import { onlyOn } from '../support/engines.js';
 import { master, startSite, TEXT } from './site.js';
 
 const OPTIONAL = { ...TEXT, nullable: true };
@@ -19,6 +20,14 @@ it('looks for a newer model when a request does not fit its own', async () => {
   expect(await second.query('Page @id == 1 { * }')).not.toHaveProperty('note');
   await first.define(master('Topic', {}));
   expect((await second.get('schema')).text).toContain('Topic');
+});
+
+it('starts before the table of definitions exists', async () => {
+  const first = await startSite();
+  await first.sql('drop table fc_runtime_model');
+  const second = await first.another();
+  expect(await second.models.read()).toEqual({ revision: 0, entities: [] });
+  expect((await second.refusal({ entities: [page] })).errorCode).toBe('CONFLICT');
 });
 
 it('spends one statement on a query that fits', async () => {
@@ -74,7 +83,9 @@ it('loses no write while the model changes under it', async () => {
   expect(await site.query('Page { name, e }')).toHaveLength(written);
 });
 
-it('takes changes from several instances one at a time', async () => {
+const twoWriters = onlyOn(['postgresql', 'mariadb'], 'a wait for SQLite would block the process that both share');
+
+twoWriters.it('takes changes from several instances one at a time', async () => {
   const first = await startSite();
   const second = await first.another();
   const outcomes = await Promise.all(

@@ -25,6 +25,13 @@ describe('an Idempotency-Key', () => {
     expect([answers.map((answer) => answer.stock), await stock()]).toEqual([Array(8).fill(11), 11]);
   });
 
+  it('is refused with a code while its table is missing', async () => {
+    await app.sql('alter table fc_idempotency rename to fc_elsewhere');
+    const refusal = await keyed('k').fails.update(RESTOCK, args);
+    await app.sql('alter table fc_elsewhere rename to fc_idempotency');
+    expect([refusal.errorCode, await stock()]).toEqual(['UNAVAILABLE', 10]);
+  });
+
   it('cannot be used for another request', async () => {
     await keyed('k').update(RESTOCK, args);
     expect(await codeOf(keyed('k').fails.update(RESTOCK, { ...args, n: 2 }))).toBe('CONFLICT');

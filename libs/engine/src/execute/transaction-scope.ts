@@ -1,4 +1,4 @@
-import { TransactionContext } from '@mikro-orm/core';
+import { TransactionContext, type EntityManager } from '@mikro-orm/core';
 import type { SqlEntityManager } from '@mikro-orm/sql';
 import type { Deadline } from './deadline.js';
 import type { KyselyTransaction } from './orm-internals.js';
@@ -50,7 +50,7 @@ function fence(transaction: KyselyTransaction, deadline: Deadline): void {
 }
 
 /** For a step that goes to the database without passing the ORM's conversion of errors. */
-export async function converting<T>(em: SqlEntityManager, step: Promise<T>): Promise<T> {
+export async function converting<T>(em: Pick<EntityManager, 'getDriver'>, step: Promise<T>): Promise<T> {
   try {
     return await step;
   } catch (error) {

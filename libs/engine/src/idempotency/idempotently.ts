@@ -4,6 +4,7 @@ import type { SqlEntityManager } from '@mikro-orm/sql';
 import { FcError } from '#language';
 import type { Context } from '../access/rule.js';
 import type { Session } from '../execute/session.js';
+import { converting } from '../execute/transaction-scope.js';
 import { Answer } from '../request/answer.js';
 import type { Caller } from '../request/caller.js';
 import { IdempotencyRecord, type StoredAnswer } from './idempotency-record.js';
@@ -49,20 +50,21 @@ export async function idempotently(
   const expiresAt = new Date(Date.now() + (options.ttlMs ?? DAY_MS));
   const claim: StoredAnswer = { id, format: FORMAT, fingerprint: digest(fingerprint), answer: null, expiresAt };
 
-  const stored = await claimOrFind(em, claim);
+  const stored = await converting(em, claimOrFind(em, claim));
   if (stored.answer !== null) return replay(stored, claim);
   const answer = await work();
   await em.nativeUpdate(IdempotencyRecord, { id }, { answer: answer.text }, { filters: false });
-  await sweep(em, options);
+  await converting(em, sweep(em, options));
   return answer;
 }
 
 /** The insert waits for a copy of the request that is under way, on whichever instance, and yields if that commits. */
 async function claimOrFind(em: SqlEntityManager, claim: StoredAnswer): Promise<StoredAnswer> {
   const { id } = claim;
-  const rows = () => em.createQueryBuilder(IdempotencyRecord, 'r', 'write');
+  const rows = () => em.createQueryBuilder(IdempotencyRecord, undefined, 'write');
   for (;;) {
-    await rows().insert(claim).onConflict('id').ignore().execute('run');
+    // In MySQL, `ignore` would give each waiting copy a shared lock, and they would deadlock on the next line.
+    await rows().insert(claim).onConflict('id').merge(['id']).execute('run');
     const [stored] = await rows()
       .select('*')
       .where({ id })

@@ -2,6 +2,7 @@ import type { ValueType } from '#checker';
 import { isNumeric, kindOf, storedType, type Operand } from '../../sql/operand.js';
 import { join, sql, trusted, type Sql } from '../../sql/sql.js';
 import { unmarshalled, type Spelling } from '../common/arrays.js';
+import { lacks } from '../common/lacks.js';
 import { boundType, columnType } from '../common/scale.js';
 import { arrayOf, written } from '../common/values.js';
 import type { Values } from '../dialect.js';
@@ -42,7 +43,8 @@ export const values: Values = {
   literal: (text) => spelling.literal(text),
   cast,
   argument: (value, type) => sql`(${cast(value, type)})`,
-  array: (items) => arrayOf(items, json),
+  array: (items) =>
+    items.some((item) => kindOf(item) === 'bytes') ? lacks('put stored bytes in a list') : arrayOf(items, json),
 };
 
 export function cast(value: Operand, type: ValueType): Sql {

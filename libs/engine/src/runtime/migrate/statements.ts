@@ -23,7 +23,14 @@ export function statementsFor(
 }
 
 export function difference(orm: MikroORM, from: DatabaseSchema, to: DatabaseSchema): string[] {
-  const diff = new SchemaComparator(orm.config.getPlatform() as AbstractSqlPlatform).compare(from, to);
+  const platform = orm.config.getPlatform() as AbstractSqlPlatform;
+  const diff = new SchemaComparator(platform).compare(from, to);
+  if (!platform.getSchemaHelper()?.supportsSchemaConstraints()) {
+    // SQLite drops a foreign key only with a copy of its table, which MikroORM makes only for a changed one.
+    for (const table of Object.values(diff.changedTables)) {
+      Object.assign(table.changedForeignKeys, table.removedForeignKeys);
+    }
+  }
   diff.newNamespaces.clear();
   diff.removedNamespaces.clear();
   const sql = (orm.schema as SqlSchemaGenerator).diffToSQL(diff, { wrap: false, safe: false, dropTables: true });

@@ -1,6 +1,7 @@
 import { TableNotFoundException, type MikroORM, type Transaction } from '@mikro-orm/core';
 import type { AbstractSqlDriver, QueryBuilder } from '@mikro-orm/sql';
 import { FcError } from '#language';
+import { converting } from '../../execute/transaction-scope.js';
 import type { EntityDefinition, ModelDefinition } from '../definition.js';
 import { RuntimeModelRecord, type StoredModel } from './model-record.js';
 
@@ -19,22 +20,22 @@ export class ModelStore {
   /** It runs every few seconds, so it is kept out of the query log. */
   async revision(): Promise<number> {
     const query = this.query(undefined, false).select('revision').where(ROW);
-    return (await orBlank(query.execute<StoredModel | null>('get'))).revision;
+    return (await this.orBlank(query.execute<StoredModel | null>('get'))).revision;
   }
 
   async read(): Promise<ModelDefinition> {
-    return parse(await orBlank(this.query().select('*').where(ROW).execute<StoredModel | null>('get')));
+    return parse(await this.orBlank(this.query().select('*').where(ROW).execute<StoredModel | null>('get')));
   }
 
   /** Waits for a change that is under way on any instance, and keeps others out until the transaction ends. */
   async lock(transaction: Transaction): Promise<ModelDefinition> {
-    await this.query(transaction).insert(BLANK).onConflict('id').merge(['id']).execute('run');
-    return parse(await this.query(transaction).select('*').where(ROW).execute<StoredModel>('get'));
+    await converting(this.orm.em, this.query(transaction).insert(BLANK).onConflict('id').merge(['id']).execute('run'));
+    return parse(await this.orBlank(this.query(transaction).select('*').where(ROW).execute<StoredModel>('get')));
   }
 
   async write({ revision, entities }: ModelDefinition, transaction: Transaction): Promise<void> {
     const values = { format: FORMAT, revision, entities: JSON.stringify(entities) };
-    await this.query(transaction).update(values).where(ROW).execute('run');
+    await converting(this.orm.em, this.query(transaction).update(values).where(ROW).execute('run'));
   }
 
   private query(transaction?: Transaction, logged = true): QueryBuilder<StoredModel> {
@@ -42,16 +43,16 @@ export class ModelStore {
     const logging = logged ? undefined : { enabled: false };
     return driver.createQueryBuilder(RuntimeModelRecord, transaction, 'write', true, logging) as never;
   }
-}
 
 /** An app may create its tables after it has started. Until then it has no definitions. */
-async function orBlank(row: Promise<StoredModel | null>): Promise<StoredModel> {
+private async orBlank(row: Promise<StoredModel | null>): Promise<StoredModel> {
   try {
-    return (await row) ?? BLANK;
+    return (await converting(this.orm.em, row)) ?? BLANK;
   } catch (error) {
     if (error instanceof TableNotFoundException) return BLANK;
     throw error;
   }
+}
 }
 
 function parse({ format, revision, entities }: StoredModel): ModelDefinition {
