@@ -73,6 +73,10 @@ export interface Json {
 export interface Clauses {
   /** Whether a derived table can see the rows around it, and is read in its own order. */
   readonly correlates: boolean;
+  /** Set where a nested `order by` cannot see the rows around it, but can name a column that does. */
+  readonly sortsByName?: true;
+  /** Set where the parser has room for only two levels of lists, so that deeper ones are fetched in batches. */
+  readonly shallow?: true;
   /** Whether an index can serve `(a, b) > (1, 2)`. */
   readonly seeksRows: boolean;
   /** `joining` is set for the order inside `joinRows`. */

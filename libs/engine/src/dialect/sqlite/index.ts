@@ -10,6 +10,7 @@ import { values } from './values.js';
 const clauses: Clauses = {
   correlates: true,
   seeksRows: true,
+  sortsByName: true,
 
   order(key, { descending, nullsFirst, nullable }) {
     // Spelled only where it differs from the order of an index, in which nulls are the smallest.
@@ -48,3 +49,6 @@ export const sqlite: Dialect = {
   ...json,
   ...clauses,
 };
+
+/** libSQL is a fork of SQLite 3.45. */
+export const libsql: Dialect = { ...sqlite, shallow: true };

@@ -47,8 +47,8 @@ function jsonOf(value: Sql, type: ValueType): Sql {
   if (isDocument(type)) return sql`json(${value})`;
   if (type.kind === 'boolean') return sql`case ${value} <> 0 when 1 then 'true' when 0 then 'false' end`;
   if (type.kind === 'bytes') return named(value, markedBytes);
-  // `quote` keeps every digit of a float.
-  if (type.kind === 'float') return sql`nullif(quote(${value} + 0.0), 'NULL')`;
+  // `quote` keeps every digit of a float. Older versions spell infinity as a word.
+  if (type.kind === 'float') return sql`nullif(replace(quote(${value} + 0.0), 'Inf', '9.0e+999'), 'NULL')`;
   if (type.kind === 'decimal' && type.asNumber) return textOf(value, type);
   return sql`json_quote(${isNumeric(type) && !isQuotedNumber(type) ? value : textOf(value, type)})`;
 }

@@ -17,6 +17,8 @@ const LOCKED = /database (table )?is locked/;
 /** By SQLite's own words, which are all that its drivers have in common. */
 const EXPLANATIONS: readonly (readonly [RegExp, Explanation])[] = [
   [LOCKED, contended],
+  // libSQL leaves a statement open once it has met a lock.
+  [/statements in progress/, contended],
   [/^(UNIQUE|FOREIGN KEY) constraint failed/, conflicting],
   [/^(CHECK|NOT NULL) constraint failed|^cannot store|^datatype mismatch/, refusedData],
   [/^integer overflow/, outOfRange],

@@ -41,7 +41,12 @@ export function batched(scope: Scope, read: Read): Json | undefined {
 }
 
 function isWanted({ schema, dialect }: Model, read: Read): boolean {
+  if (dialect.shallow && (read.shape === 'list' || nests(read.output))) return true;
   return isAlwaysDetached(dialect, read) || read.rows.steps.some((step) => schema.link(step).fetch === 'batch');
+}
+
+function nests(output: Output): boolean {
+  return output.kind === 'object' && output.entries.some((entry) => entry.output.kind === 'read');
 }
 
 /** `{ key, value }` for each row whose key is among the statement's `keys`. */

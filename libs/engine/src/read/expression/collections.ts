@@ -1,5 +1,5 @@
 import type { Aggregate, Exists } from '#checker';
-import { exists, isNull, not, type Condition } from '../../sql/condition.js';
+import { exists, test, type Condition } from '../../sql/condition.js';
 import { operand, type Operand } from '../../sql/operand.js';
 import { sql } from '../../sql/sql.js';
 import { keyOf } from '../door/columns.js';
@@ -32,7 +32,9 @@ export function aggregate(scope: Scope, expr: Aggregate): Operand {
   // or else made a column first.
   if (opened.source.entity.key) {
     const typed = operand(scope.dialect.cast(value, value.type), value.type);
-    const tied = masked(typed, not(isNull(keyOf(opened.scope, opened.source).sql)));
+    // An older SQLite would fold `is not null` away.
+    const key = keyOf(opened.scope, opened.source).sql;
+    const tied = masked(typed, test(sql`${key} = ${key}`));
     return operand(sql`(${select.toSql([scope.dialect.aggregate(name, tied, type)])})`, type, nullable);
   }
   const column = scope.dialect.aggregate(name, operand(sql`${alias}.v`, value.type), type);

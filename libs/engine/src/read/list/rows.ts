@@ -78,8 +78,10 @@ export function rankedRows(matches: Matches, slice: Slice): ListRows {
 function page(matches: Matches, slice: Slice): Sql {
   const { select, alias, scope } = matches;
   const { order, window } = slice;
-  const within = (range: Condition): Sql =>
-    sql`${select.toSql(columnsOf(matches, slice), range)}${orderBy(scope, order)}`;
+  const { sortsByName = false } = scope.dialect;
+  const columns = columnsOf(matches, sortsByName ? { ...slice, withKeys: true } : slice);
+  const sorted = orderBy(scope, order, sortsByName ? { column: (_, index) => sql`fc_key${index}` } : {});
+  const within = (range: Condition): Sql => sql`${select.toSql(columns, range)}${sorted}`;
   const limit = sql` limit ${window.taken}`;
   const clauses = window.skipped ? sql`${limit} offset ${window.skipped}` : limit;
   const ranges = rangesOf(matches, slice);

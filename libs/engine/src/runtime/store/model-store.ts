@@ -44,15 +44,15 @@ export class ModelStore {
     return driver.createQueryBuilder(RuntimeModelRecord, transaction, 'write', true, logging) as never;
   }
 
-/** An app may create its tables after it has started. Until then it has no definitions. */
-private async orBlank(row: Promise<StoredModel | null>): Promise<StoredModel> {
-  try {
-    return (await converting(this.orm.em, row)) ?? BLANK;
-  } catch (error) {
-    if (error instanceof TableNotFoundException) return BLANK;
-    throw error;
+  /** An app may create its tables after it has started. Until then it has no definitions. */
+  private async orBlank(row: Promise<StoredModel | null>): Promise<StoredModel> {
+    try {
+      return (await converting(this.orm.em, row)) ?? BLANK;
+    } catch (error) {
+      if (error instanceof TableNotFoundException) return BLANK;
+      throw error;
+    }
   }
-}
 }
 
 function parse({ format, revision, entities }: StoredModel): ModelDefinition {
