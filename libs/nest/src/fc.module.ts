@@ -2,7 +2,7 @@ import { MikroORM } from '@mikro-orm/core';
 import { getMikroORMToken } from '@mikro-orm/nestjs';
 import { Inject, Logger, Module } from '@nestjs/common';
 import type { DynamicModule, NestModule, OnModuleInit, Provider } from '@nestjs/common';
-import { HttpAdapterHost } from '@nestjs/core';
+import { ApplicationConfig, HttpAdapterHost } from '@nestjs/core';
 import { Engine } from '#engine';
 import { Callers } from './caller/callers.js';
 import { Injectables } from './caller/injectables.js';
@@ -29,11 +29,13 @@ export class FcModule implements NestModule, OnModuleInit {
     @Inject(Engine) private readonly engine: Engine,
     @Inject(Routes) private readonly routes: Routes,
     @Inject(HttpAdapterHost) private readonly host: HttpAdapterHost,
+    @Inject(ApplicationConfig) private readonly config: ApplicationConfig,
   ) {}
 
   /** Nest calls this after it sets up the body parsers and before it adds any route. */
   configure(): void {
     explainBodyErrors(this.host.httpAdapter, (url) => this.routes.takesBody(url));
+    this.routes.yieldToInterceptors(this.config);
   }
 
   onModuleInit(): void {

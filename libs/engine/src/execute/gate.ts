@@ -1,12 +1,16 @@
 import type { Deadline } from './deadline.js';
 import { busy } from './failures.js';
 
+interface Waiter {
+  admit: (() => void) | undefined;
+}
+
 /**
  * Lets a fixed number of requests through at once, in order of arrival. A pool's own queue cannot be left,
  * so it would grow for as long as the database is stuck; here a stopped request takes up no room.
  */
 export class Gate {
-  private readonly waiting = new Set<() => void>();
+  private readonly waiting = new Set<Waiter>();
 
   constructor(private free: number) {}
 
@@ -20,27 +24,35 @@ export class Gate {
 
   leave(): void {
     const places = ++this.free;
-    for (const admit of this.waiting) {
-      admit();
+    for (const waiter of this.waiting) {
+      waiter.admit?.();
       if (this.free < places) return;
     }
   }
 
   private queue(deadline: Deadline): Promise<void> {
     return new Promise((resolve, reject) => {
-      const admit = (): void => {
-        this.waiting.delete(admit);
-        stopListening();
-        // Under lasting overload, starting statements only to cancel them would leave no time for any to finish.
-        if (deadline.nearlyOver) return reject(busy());
-        this.free--;
-        resolve();
+      const waiter: Waiter = {
+        admit: () => {
+          this.dismiss(waiter);
+          stopListening();
+          // Under lasting overload, starting statements only to cancel them would leave no time for any to finish.
+          if (deadline.nearlyOver) return reject(busy());
+          this.free--;
+          resolve();
+        },
       };
-      this.waiting.add(admit);
+      this.waiting.add(waiter);
       const stopListening = deadline.onStop((reason) => {
-        this.waiting.delete(admit);
+        this.dismiss(waiter);
         reject(reason);
       });
     });
+  }
+
+  /** V8 keeps a set's outgrown tables until a full collection, and through them each request that ever waited. */
+  private dismiss(waiter: Waiter): void {
+    this.waiting.delete(waiter);
+    waiter.admit = undefined;
   }
 }

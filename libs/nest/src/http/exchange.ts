@@ -11,20 +11,21 @@ export interface HttpRequest {
 /** Express extends Node's response; Fastify wraps it. */
 export type HttpResponse = (ServerResponse | { readonly raw: ServerResponse }) & {
   header(name: string, value: string): unknown;
+  send(body: string): unknown;
 };
 
-/** Sends text that is already JSON. Gives what the handler should return for Nest to send, if anything is left. */
-export function sendJson(response: HttpResponse, json: string): string | undefined {
+/** Sends text that is already JSON. */
+export function sendJson(response: HttpResponse, json: string): void {
   const type = 'application/json; charset=utf-8';
   // Fastify sends text as it is. A middleware that wraps Express's `send` expects to see the body.
   if ('raw' in response || Object.hasOwn(response, 'send')) {
     response.header('Content-Type', type);
-    return json;
+    response.send(json);
+  } else {
+    // Express's own `send` would copy and hash the body for an ETag, which is of no use on a POST.
+    response.setHeader('Content-Type', type);
+    response.end(json);
   }
-  // Express's own `send` would copy and hash the body for an ETag, which is of no use on a POST.
-  response.setHeader('Content-Type', type);
-  response.end(json);
-  return undefined;
 }
 
 /** Tells the engine when the client leaves before its answer is sent. */

@@ -1,6 +1,4 @@
 import { Get, Header, HttpCode, Inject, Post, Req, Res, applyDecorators } from '@nestjs/common';
-import { INTERCEPTORS_METADATA } from '@nestjs/common/constants.js';
-import { ApplicationConfig } from '@nestjs/core';
 import { ExecutionContextHost } from '@nestjs/core/helpers/execution-context-host.js';
 import type { Caller, Source } from '#engine';
 import { Callers } from '../caller/callers.js';
@@ -9,8 +7,8 @@ import { Disconnection, sendJson, type HttpRequest, type HttpResponse } from './
 import { ApiRoute } from './openapi.js';
 import { readRequest } from './read-request.js';
 
-/** Data for Nest to serialize, the same as JSON text, or nothing once it is sent. */
-type Reply = Promise<{ result: unknown } | string | undefined>;
+/** Data for Nest to serialize, or nothing once it is sent. */
+type Reply = Promise<{ result: unknown } | undefined>;
 
 type Handler = Source['route'] | 'explain' | 'schema';
 
@@ -24,46 +22,46 @@ const Passthrough = (): ParameterDecorator => Res({ passthrough: true });
  * Each registration of the module mounts a subclass, which inherits the metadata that an app puts on this class.
  */
 export class FcController {
-  private intercepted: boolean | undefined;
+  /** Set on a subclass whose answers must go through Nest, as data. */
+  static intercepted = false;
 
   constructor(
     @Inject(Gateway) private readonly gateway: Gateway,
     @Inject(Callers) private readonly callers: Callers,
-    @Inject(ApplicationConfig) private readonly config: ApplicationConfig,
   ) {}
 
   @Route('query', 'Read rows')
-  query(@Req() request: HttpRequest, @Passthrough() response: HttpResponse): Reply {
+  query(@Req() request: HttpRequest, @Res() response: HttpResponse): Reply {
     return this.execute('query', request, response);
   }
 
   @Route('create', 'Create rows, with the details that they own')
-  create(@Req() request: HttpRequest, @Passthrough() response: HttpResponse): Reply {
+  create(@Req() request: HttpRequest, @Res() response: HttpResponse): Reply {
     return this.execute('create', request, response);
   }
 
   @Route('update', 'Change rows, their details and their links')
-  update(@Req() request: HttpRequest, @Passthrough() response: HttpResponse): Reply {
+  update(@Req() request: HttpRequest, @Res() response: HttpResponse): Reply {
     return this.execute('update', request, response);
   }
 
   @Route('delete', 'Delete rows, with the details that they own')
-  delete(@Req() request: HttpRequest, @Passthrough() response: HttpResponse): Reply {
+  delete(@Req() request: HttpRequest, @Res() response: HttpResponse): Reply {
     return this.execute('delete', request, response);
   }
 
   @Route('upsert', 'Create or change rows by a unique key')
-  upsert(@Req() request: HttpRequest, @Passthrough() response: HttpResponse): Reply {
+  upsert(@Req() request: HttpRequest, @Res() response: HttpResponse): Reply {
     return this.execute('upsert', request, response);
   }
 
   @Route('run', 'Run a script in one transaction')
-  run(@Req() request: HttpRequest, @Passthrough() response: HttpResponse): Reply {
+  run(@Req() request: HttpRequest, @Res() response: HttpResponse): Reply {
     return this.execute('run', request, response);
   }
 
   @Route('op/:name', 'Run an operation that the app registered')
-  op(@Req() request: HttpRequest, @Passthrough() response: HttpResponse): Reply {
+  op(@Req() request: HttpRequest, @Res() response: HttpResponse): Reply {
     return this.execute('op', request, response);
   }
 
@@ -90,23 +88,19 @@ export class FcController {
       const asked = readRequest(route, request);
       const caller = await this.callerOf(route, request, response);
       const answer = await engine.execute({ ...asked, caller, cancellation: new Disconnection(response) });
-      if ((this.intercepted ??= this.hasInterceptors())) return { result: answer.data };
+      if (this.controller.intercepted) return { result: answer.data };
 
       // Nothing stands between here and the client, so the database's JSON need not be parsed.
-      return sendJson(response, `{"result":${answer.text}}`);
+      sendJson(response, `{"result":${answer.text}}`);
+      return undefined;
     });
   }
 
   private callerOf(handler: Handler, request: HttpRequest, response: HttpResponse): Promise<Caller> {
-    const controller = this.constructor as typeof FcController;
-    return this.callers.behind(new ExecutionContextHost([request, response], controller, this[handler]));
+    return this.callers.behind(new ExecutionContextHost([request, response], this.controller, this[handler]));
   }
 
-  private hasInterceptors(): boolean {
-    return (
-      this.config.getGlobalInterceptors().length > 0 ||
-      this.config.getGlobalRequestInterceptors().length > 0 ||
-      Reflect.hasMetadata(INTERCEPTORS_METADATA, this.constructor)
-    );
+  private get controller(): typeof FcController {
+    return this.constructor as typeof FcController;
   }
 }

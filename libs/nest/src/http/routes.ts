@@ -1,5 +1,6 @@
-import { Controller, type Type } from '@nestjs/common';
-import { GUARDS_METADATA } from '@nestjs/common/constants.js';
+import { Controller, Res, type Type } from '@nestjs/common';
+import { GUARDS_METADATA, INTERCEPTORS_METADATA } from '@nestjs/common/constants.js';
+import type { ApplicationConfig } from '@nestjs/core';
 import type { FcOptions } from '../fc.options.js';
 import { FcConsoleController } from './console.controller.js';
 import { FcController } from './fc.controller.js';
@@ -7,6 +8,8 @@ import { ApiTag } from './openapi.js';
 import type { RouteGuard } from './route.guard.js';
 
 const ROUTE_WITH_BODY = /\/(query|create|update|delete|upsert|run|explain|op\/[^/]+)\/?$/i;
+
+const SELF_SENDING = ['query', 'create', 'update', 'delete', 'upsert', 'run', 'op'] as const;
 
 /** A controller with an empty list of paths has no routes. */
 const NOWHERE: string[] = [];
@@ -39,6 +42,19 @@ export class Routes {
     if (console) mount(this.page, path, `${name}ConsoleController`);
     ApiTag(segments.join('/') || 'fc')(this.api);
     return this;
+  }
+
+  /**
+   * The handlers send their own answers, unless an interceptor wants to see them. Nest keeps the request of any answer
+   * that it sends until a full garbage collection, which costs a small query about a tenth of its speed.
+   */
+  yieldToInterceptors(config: ApplicationConfig): void {
+    const { api } = this;
+    const targets = [api, ...SELF_SENDING.map((handler) => api.prototype[handler])];
+    api.intercepted =
+      config.getGlobalInterceptors().length + config.getGlobalRequestInterceptors().length > 0 ||
+      targets.some((target) => Reflect.hasMetadata(INTERCEPTORS_METADATA, target));
+    if (api.intercepted) for (const handler of SELF_SENDING) Res({ passthrough: true })(api.prototype, handler, 1);
   }
 
   /** Judges by the end of the path, since the app may put a prefix and a version before ours. */
