@@ -69,6 +69,14 @@ describe(`on ${ROWS} rows under a rule, one statement reads only what it needs`,
     }
   });
 
+  it('a reference that the filter has joined is not looked up again', async () => {
+    const filter = 'Person | @id between 1000 and 1099 and boss.rank >= 100 |';
+    const code = `${filter} { boss { name }, rank: boss.rank }`;
+    await app.sql('update person set open = true where id between 100 and 1099');
+    expect(await rowsRead(code)).toBe(await rowsRead(`${filter} { name }`));
+    expect((await app.query(code))[99]).toEqual({ '@id': 1099, boss: { '@id': 109, name: 'p109' }, rank: 109 });
+  });
+
   it('and the explain route shows that', async () => {
     const { body } = await app.post('explain', { code: 'query Person | name == ?v | { rank }', args: { v: 'p500' } });
     expect(body.result).toEqual([{ sql: expect.stringContaining('$1'), plan: expect.stringContaining('Index') }]);

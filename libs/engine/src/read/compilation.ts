@@ -33,6 +33,7 @@ export type Getter = (facts: Facts) => unknown;
 export class Compilation {
   readonly parameters = new Parameters<Getter>();
   readonly rulings: Rulings;
+  private readonly watched = new Map<Sql, Set<string>>();
   private aliases = 0;
   private terms = 0;
 
@@ -50,6 +51,17 @@ export class Compilation {
   /** Prefixed, so that it cannot clash with an alias inside a formula. */
   alias(): Sql {
     return sql`fc${++this.aliases}`;
+  }
+
+  /** Fills with the name of each column that is read under the alias from now on. */
+  columnsUsedAt(alias: Sql): ReadonlySet<string> {
+    const names = new Set<string>();
+    this.watched.set(alias, names);
+    return names;
+  }
+
+  noteColumn(alias: Sql, name: string): void {
+    this.watched.get(alias)?.add(name);
   }
 
   bind(get: Getter, width?: Bound['width']): Bound {

@@ -31,19 +31,14 @@ export function compileRead(setting: Setting, probe: Probe, read: Read, options:
   const compilation = new Compilation(setting, probe, forWrite ? limits.writes + 1 : limits.rows, fetching);
   const scope = new Scope(compilation, TRANSLATOR, { sight, rows: new Map(), groups: new Map() });
   const maxRows = fetching ? MAX_PARENTS : compilation.maxRows;
-  const root = read.shape === 'list' ? listSelect(scope, read, maxRows, lock) : rowSelect(scope, read, true, lock);
+  const root = read.shape === 'list' ? listSelect(scope, read, maxRows, lock) : rowSelect(scope, read, lock);
   const { text, values } = compilation.parameters.render(withinSize(scope, root.sql), setting.dialect);
   return { statement: { text }, values, present: root.present };
 }
 
 function nestedRead(scope: Scope, read: Read): Json {
   if (read.shape === 'one') {
-    // A foreign key leads to one row by itself.
-    const row = rowSelect(
-      scope,
-      read,
-      !read.rows.from || read.rows.steps.some((step) => !scope.schema.link(step).owning),
-    );
+    const row = rowSelect(scope, read);
     return { ...row, sql: sql`(${row.sql})` };
   }
   // Lists of lists multiply, so they are stopped as soon as one is too large, well before the whole result is built.
@@ -52,10 +47,11 @@ function nestedRead(scope: Scope, read: Read): Json {
 }
 
 /** A select of at most one row, whose one column, `j`, is its JSON. */
-function rowSelect(scope: Scope, read: Read, limited: boolean, lock?: LookupOptions['lock']): Json {
+function rowSelect(scope: Scope, read: Read, lock?: LookupOptions['lock']): Json {
   const matches = matchesOf(scope, read);
   const item = outputJson(matches.scope, read.output);
-  const tail = sql`${limited ? sql` limit 1` : sql``}${lock ? scope.dialect.lock(lock, matches.alias) : sql``}`;
+  // A foreign key leads to one row anyway, but a small table is scanned, and the limit ends that at the match.
+  const tail = sql` limit 1${lock ? scope.dialect.lock(lock, matches.alias) : sql``}`;
   return { ...item, sql: sql`${matches.select.toSql([sql`${item.sql} as j`])}${tail}` };
 }
 

@@ -1,4 +1,4 @@
-import type { Entity, Expr, GroupAggregate, GroupKey, Read, Row } from '#checker';
+import type { Entity, Expr, GroupAggregate, GroupKey, Read, Relation, Row } from '#checker';
 import type { RuleFunction } from '../access/rule.js';
 import type { Dialect } from '../dialect/dialect.js';
 import type { LookupOptions } from '../request/execution.js';
@@ -6,7 +6,7 @@ import type { Probe } from '../request/question.js';
 import type { Schema } from '../schema/schema.js';
 import type { Condition } from '../sql/condition.js';
 import type { Operand } from '../sql/operand.js';
-import type { Select } from '../sql/select.js';
+import type { Select, TableRef } from '../sql/select.js';
 import type { Sql } from '../sql/sql.js';
 import type { Compilation } from './compilation.js';
 import type { Json } from './output/json.js';
@@ -25,6 +25,15 @@ export interface Source {
   readonly onIsland: boolean;
   /** What has been joined to it, so that a path named twice is joined once. */
   readonly joined: Map<string, Source>;
+  /** The aliases of those joins that have every row which the caller can read. */
+  readonly reusable: Map<Relation, Sql>;
+  /** Set where this is a row of a page, as the page's items see it. */
+  readonly carrier?: Carrier;
+}
+
+export interface Carrier {
+  /** A table, to be read under that alias, that holds just the row which the reference leads to. */
+  standIn(relation: Relation, alias: Sql): TableRef | undefined;
 }
 
 /** The columns of a grouped select, as the level above it sees them. */

@@ -8,6 +8,7 @@ import type { Scope, Source } from '../scope.js';
 import { newSource, quote, schemaOf, tableOf } from './tables.js';
 
 export function columnAt(scope: Scope, alias: Sql, column: Column): Sql {
+  scope.compilation.noteColumn(alias, column.name);
   return sql`${alias}.${quote(scope, column.name)}`;
 }
 

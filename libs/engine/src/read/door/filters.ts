@@ -21,6 +21,10 @@ export function ormFilters(scope: Scope, source: Source): Condition {
   ]);
 }
 
+export function hasOrmFilters(scope: Scope, meta: EntityMetadata): boolean {
+  return scope.probe.ask(questionOf(scope, meta)) !== null;
+}
+
 /** Whether any of them is in `filtersMayLeave`. */
 export function mayLeaveFilters(scope: Scope, source: Source): boolean {
   const staying = scope.with({ sight: 'staying' });

@@ -49,9 +49,10 @@ function joined(scope: Scope, from: Source, relation: Relation): Source {
   if (!target) {
     target = besides(scope, from, relation);
     const matches = keysMatch(scope.withoutJoins(), relation, keyJoinOf(scope, relation), from, target);
-    const on = and([matches, shows(scope, from, relation, target)]);
-    from.select.leftJoin(rootTableOf(scope, relation.target), target.alias, on);
+    const shown = shows(scope, from, relation, target);
+    from.select.leftJoin(rootTableOf(scope, relation.target), target.alias, and([matches, shown]));
     from.joined.set(name, target);
+    if (shown === true || scope.place.sight === 'caller') from.reusable.set(relation, target.alias);
   }
   return target;
 }

@@ -35,7 +35,9 @@ export function reach(scope: Scope, from: Source, steps: readonly Relation[]): S
   const last = steps.at(-1);
   if (!last) throw new Error('A set of related rows has at least one step.');
   const onIsland = steps.reduce(staysOnIsland, from.onIsland);
-  const target = new Way(scope).add(last.target, onIsland);
+  // A rule may see rows that the page did not join.
+  const carrier = steps.length === 1 && scope.place.sight === 'caller' ? from.carrier : undefined;
+  const target = new Way(scope).add(last.target, onIsland, (alias) => carrier?.standIn(last, alias));
   const inner = scope.with({ select: target.select });
   target.select.restrict(visible(inner, target, last));
 
@@ -86,9 +88,10 @@ class Way {
     return to;
   }
 
-  add(entity: Entity, onIsland: boolean): Source {
+  add(entity: Entity, onIsland: boolean, standIn?: (alias: Sql) => TableRef | undefined): Source {
     const alias = this.scope.compilation.alias();
-    return newSource(entity, alias, this.include(rootTableOf(this.scope, entity), alias), { onIsland });
+    const table = standIn?.(alias) ?? rootTableOf(this.scope, entity);
+    return newSource(entity, alias, this.include(table, alias), { onIsland });
   }
 
   link(from: Source, relation: Relation, to: Source): Select {

@@ -33,7 +33,7 @@ export function rootTableOf(scope: Scope, entity: Entity): TableRef {
 }
 
 export function newSource(entity: Entity, alias: Sql, select: Select, traits: Partial<Source> = {}): Source {
-  return { entity, alias, select, optional: false, onIsland: false, joined: new Map(), ...traits };
+  return { entity, alias, select, optional: false, onIsland: false, joined: new Map(), reusable: new Map(), ...traits };
 }
 
 /** A callback may answer differently for each request, so its SQL is part of the plan's key. */

@@ -2,12 +2,13 @@ import type { Read } from '#checker';
 import { exists, or, test, when, type Condition } from '../../sql/condition.js';
 import { operand, TEXT } from '../../sql/operand.js';
 import { sql, type Sql } from '../../sql/sql.js';
+import { PageCarrier } from '../door/carry.js';
 import { assemble, listOf, orNull, type Json, type Piece } from '../output/json.js';
 import { outputJson } from '../output/output.js';
 import type { Scope } from '../scope.js';
 import { isPaged, unseenRows } from './detach.js';
 import { keysetOf, type Start } from './keyset.js';
-import { matchesOf } from './matches.js';
+import { matchesOf, type Matches } from './matches.js';
 import { orderBy, orderOf, reversed, type Key } from './order.js';
 import { presentingList, presentingPage } from './page.js';
 import { keyColumn, pagedRows, rankedRows, wholeRows } from './rows.js';
@@ -30,9 +31,15 @@ export function listSelect(
   const keyed = keyset && (read.cursors || start?.backward) ? keyset : undefined;
   const window = windowOf(scope, read, maxRows, read.cursors === true);
 
-  const item = outputJson((matches.outside ?? matches.scope).withoutJoins(), read.output);
+  const { item, carried } = itemOf(matches, read, lock !== undefined);
   const each = keyed ? listOf(scope, [item.sql, cursorKeys(scope, alias, order)]) : orNull(item.sql);
-  const slice = { order: start?.backward ? order.map(reversed) : order, window, start, withKeys: keyset !== undefined };
+  const slice = {
+    order: start?.backward ? order.map(reversed) : order,
+    window,
+    start,
+    withKeys: keyset !== undefined,
+    carried,
+  };
   const rows = !unseen ? pagedRows(matches, slice, lock) : (matches.ties ? rankedRows : wholeRows)(matches, slice);
 
   // SQL gives an aggregate that names only outer rows to the outer select.
@@ -61,6 +68,18 @@ export function listSelect(
     lists: true,
     nests: item.lists === true,
   };
+}
+
+/** The JSON of one row, and the columns that the page must carry for it. */
+function itemOf({ scope, outside, opened }: Matches, read: Read, locked: boolean): { item: Json; carried: Sql[] } {
+  const { correlates, shallow } = scope.dialect;
+  // After waiting for a lock, a select reads its own row again, but not those that it joined.
+  if (!opened || !correlates || shallow || locked) {
+    return { item: outputJson((outside ?? scope).withoutJoins(), read.output), carried: [] };
+  }
+  const carrier = new PageCarrier(scope, opened.source);
+  const item = outputJson(scope.withRow(read.rows.row, { ...opened.source, carrier }).withoutJoins(), read.output);
+  return { item, carried: carrier.columns };
 }
 
 function isCursor({ position }: Read): boolean {

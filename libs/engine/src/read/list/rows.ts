@@ -13,6 +13,8 @@ export interface Slice {
   readonly start?: Start;
   /** The rows carry their sort keys, as `fc_key0` and so on. */
   readonly withKeys: boolean;
+  /** Columns of joined rows that the items use. */
+  readonly carried: readonly Sql[];
 }
 
 /** The rows of a list, under the alias of their matches, ready to be joined into one text. */
@@ -91,9 +93,9 @@ function page(matches: Matches, slice: Slice): Sql {
   return sql`select * from (${join(parts, ' union all ')}) ${alias}${merged}${clauses}`;
 }
 
-function columnsOf({ alias }: Matches, { order, withKeys }: Slice): Sql[] {
+function columnsOf({ alias }: Matches, { order, withKeys, carried }: Slice): Sql[] {
   const keys = withKeys ? order.map((key, index) => sql`${sortable(key)} as fc_key${index}`) : [];
-  return [sql`${alias}.*`, sql`1 as fc_one`, ...keys];
+  return [sql`${alias}.*`, sql`1 as fc_one`, ...keys, ...carried];
 }
 
 function rangesOf({ scope }: Matches, { order, start }: Slice): Condition[] {
