@@ -11,9 +11,9 @@ export function readOptions() {
     options: {
       scenarios: { type: 'string' },
       contenders: { type: 'string' },
-      rounds: { type: 'string', default: '3' },
-      seconds: { type: 'string', default: '2' },
-      warmup: { type: 'string', default: '3' },
+      rounds: { type: 'string', default: '15' },
+      seconds: { type: 'string', default: '1' },
+      warmup: { type: 'string', default: '15' },
       texts: { type: 'string', default: '100000' },
       server: { type: 'string' },
       save: { type: 'boolean', default: false },

@@ -1,6 +1,6 @@
 import { createApp, listen } from '../app/app.js';
 
-const TEXTS = {
+export const TEXTS = {
   row: 'Product @id == ?id { name, price, category { name } }',
   tree: 'Customer @id == ?id { name, sales { status, total, lines { quantity, price } } }',
   list: 'Product | shelf == ?shelf and weight >= ?weight | { name, price, weight }',

@@ -1,9 +1,19 @@
 import { createApp } from '../app/app.js';
+import { TEXTS } from '../contenders/fatcoach.js';
 import { median, rounded } from './statistics.js';
 
 const WARM_TEXTS = 1000;
 const TIMED_TEXTS = 1000;
 const CHECKPOINTS = 5;
+
+const NEW_TEXTS = {
+  'One row and a reference': TEXTS.row,
+  'The tree, of three levels': TEXTS.tree,
+  'The page with aggregates': TEXTS.page,
+  'Four levels, with two filters and two sorts': `Customer | region == ?region | sort name limit 2 {
+    name, sales | status == "paid" | sort total desc limit 3 { total, lines { quantity, product { name } } }
+  }`,
+};
 
 /** The time from the call until the SQL is ready to send, for texts that were never seen. */
 export async function compileCost({ url }) {
@@ -14,17 +24,21 @@ export async function compileCost({ url }) {
   };
   const { fc } = await createApp({ url, orm: { onQuery } });
 
-  const times = [];
+  const times = new Map(Object.keys(NEW_TEXTS).map((title) => [title, []]));
   for (let n = 0; n < WARM_TEXTS + TIMED_TEXTS; n++) {
-    const code = `Customer | region == ?region | sort name limit 2 {
-      key${n}: name, sales | status == "paid" | sort total desc limit 3 { total, lines { quantity, product { name } } }
-    }`;
-    const calledAt = performance.now();
-    await fc.trusted.query(code, { region: 1 });
-    if (n >= WARM_TEXTS) times.push(readyAt - calledAt);
+    for (const [title, code] of Object.entries(NEW_TEXTS)) {
+      const text = code.replace(/}$/, `, key${n}: @id }`);
+      const calledAt = performance.now();
+      await fc.trusted.query(text, { id: 1, region: 1, below: 500 });
+      if (n >= WARM_TEXTS) times.get(title).push(readyAt - calledAt);
+    }
   }
-  const p99 = times.toSorted((a, b) => a - b)[Math.ceil(times.length * 0.99) - 1];
-  return { texts: TIMED_TEXTS, medianMs: rounded(median(times), 2), p99Ms: rounded(p99, 2) };
+  return {
+    texts: Array.from(times, ([title, all]) => {
+      const p99 = all.toSorted((a, b) => a - b)[Math.ceil(all.length * 0.99) - 1];
+      return { title, medianMs: rounded(median(all), 2), p99Ms: rounded(p99, 2) };
+    }),
+  };
 }
 
 /** Sends distinct texts over one connection, every fourth one twice so that it earns a name. */

@@ -3,7 +3,7 @@ import { fileURLToPath } from 'node:url';
 import { format, resolveConfig } from 'prettier';
 import { SCENARIOS } from '../scenarios/scenarios.js';
 import { chart } from './chart.js';
-import { compileSentence, conditionsList, measured, memoryTable, throughputTable } from './tables.js';
+import { compileTable, conditionsList, measured, memoryTable, throughputTable } from './tables.js';
 
 const [RESULTS, PAGE, CHART] = ['../results.json', '../../docs/performance.md', '../../docs/performance.svg'].map(
   (path) => fileURLToPath(new URL(path, import.meta.url)),
@@ -14,7 +14,7 @@ export function sections(results) {
   const groups = new Set(Object.values(SCENARIOS).map(({ group }) => group));
   return {
     ...Object.fromEntries([...groups].map((group) => [group, throughputTable(results, group)])),
-    compile: compileSentence(results),
+    compile: compileTable(results),
     memory: memoryTable(results),
     conditions: conditionsList(results),
   };

@@ -1,3 +1,4 @@
+import { median, rounded } from '../measure/statistics.js';
 import { SCENARIOS } from '../scenarios/scenarios.js';
 
 export const number = (value) => value.toLocaleString('en-US', { maximumFractionDigits: value < 100 ? 1 : 0 });
@@ -19,7 +20,8 @@ export function measured(results, group) {
 export function throughputTable(results, group) {
   const rows = measured(results, group).flatMap(({ title, entries }) =>
     entries.map(({ label, rate, rates, p99Ms, peakMemoryMb, target }, index) => {
-      const ratio = entries[0].rate / rate;
+      // Taken round by round, since the machine's speed drifts.
+      const ratio = rounded(median(rates.map((each, round) => entries[0].rates[round] / each)), 2);
       return [
         index === 0 ? title : '',
         label,
@@ -35,9 +37,14 @@ export function throughputTable(results, group) {
   return table(['Request', 'Served by', 'Requests/s', 'Spread', 'p99 ms', 'Peak MB', 'Ratio', 'Goal'], rows);
 }
 
-export function compileSentence({ compile }) {
-  if (!compile) return NOT_MEASURED;
-  return `The median over ${number(compile.texts)} new texts is ${compile.medianMs} ms, and the p99 ${compile.p99Ms} ms.`;
+export function compileTable({ compile }) {
+  const rows = (compile?.texts ?? []).map(({ title, medianMs, p99Ms }) => [
+    title,
+    medianMs,
+    p99Ms,
+    medianMs < 1 ? 1 : '1, **missed**',
+  ]);
+  return table(['Text', 'Median ms', 'p99 ms', 'Goal'], rows);
 }
 
 export function memoryTable({ memory }) {

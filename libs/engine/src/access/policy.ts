@@ -8,6 +8,7 @@ export type DefaultAccess = Rule | EntityRules;
 /** Says which rules a row or a property must meet. What they come to for a caller is for `Rulings` to say. */
 export class Policy {
   private readonly fallback: EntityRules;
+  private readonly known = new Map<Entity, Partial<Record<Action, readonly Rule[]>>>();
 
   constructor(
     private readonly schema: Schema,
@@ -17,8 +18,10 @@ export class Policy {
   }
 
   /** For rows of exactly this class: its own rules and those of its bases. A detail's owners are not counted. */
-  rulesOf(entity: Entity, action: Action): Rule[] {
-    const named = this.named(entity, action);
+  rulesOf(entity: Entity, action: Action): readonly Rule[] {
+    let known = this.known.get(entity);
+    if (!known) this.known.set(entity, (known = {}));
+    const named = (known[action] ??= this.named(entity, action));
     return named.length === 0 && entity.role === 'master' ? [false] : named;
   }
 
