@@ -109,6 +109,7 @@ describe('fatcoach check', () => {
     [[], 'A command is missing'],
     [['chek'], 'Did you mean "check"?'],
     [['check'], '--schema is missing'],
+    [['check', '--schema', 'localhost:3000/fc'], '--schema http://localhost:3000/fc'],
     [['check', '--shema', 'x'], "Unknown option '--shema'"],
     [['check', '-s', 'none.json'], 'Cannot read'],
     [['check', '-s', 'src/api.ts'], 'is not a FatCoach schema'],

@@ -75,9 +75,10 @@ const CASES: Case[] = [
   [
     'create',
     'Job ?job',
-    `{ ${JOB}; parts?: { ${ID} }[] } | { ${JOB}; parts?: { ${ID} }[] }[]`,
+    `{ ${JOB}; parts?: { ${ID} }[] }`,
     { job: { due: DUE, vehicle: { '@id': 1 }, parts: [{ price: '2.50' }] } },
   ],
+  ['upsert', 'Owner by name ?owners', `{ ${ID} }[]`, { owners: [{ name: 'Ola', phone: '7' }] }],
   ['create', 'Owner { name: "Hidden too", phone: "4" } returning { name }', `{ ${ID}; name: string } | null`],
   [
     'update',
@@ -122,6 +123,8 @@ const MISUSES = `
   // @ts-expect-error: a detail needs its owner
   api.create('Part ?part', { part: { price: 1 } });
   api.create('Part ?part', { part: { price: 1, '@parent': 1n } });
+  // @ts-expect-error: a wrong field in the data
+  api.create('Part ?part', { part: { price: 1, '@parent': 1n, prize: 2 } });
   api.from('Job').select('due', 'note').many().then((jobs) => jobs[0]?.note?.length);
 `;
 

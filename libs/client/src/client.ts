@@ -11,15 +11,15 @@ import type {
 } from './generated.js';
 import { pages, type PagesOptions } from './pages.js';
 import { QueryBuilder } from './query-builder.js';
-import type { ArgsOf, Checked, Method, Rest, ResultOf } from './signatures.js';
+import type { ArgsOf, Checked, Method, Rest, ResultOf, RowsMethod } from './signatures.js';
 import { createTransport, type ClientOptions, type RequestOptions } from './transport.js';
 
 export interface Client {
   readonly query: Method<QueryTexts>;
-  readonly create: Method<CreateTexts>;
+  readonly create: RowsMethod<CreateTexts>;
   readonly update: Method<UpdateTexts>;
   readonly delete: Method<DeleteTexts>;
-  readonly upsert: Method<UpsertTexts>;
+  readonly upsert: RowsMethod<UpsertTexts>;
   /** Runs a script in one transaction, and gives one result for each statement. */
   readonly run: Method<RunTexts>;
   /** Runs a script that the app registered under this name. */

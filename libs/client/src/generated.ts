@@ -12,8 +12,8 @@ export interface Operations {}
 /** Maps each entity's name to its `EntityTypes`. */
 export interface Entities {}
 
-/** What a text takes and gives, or why it is wrong. */
-export type Signature = { args: object; result: unknown } | { error: string };
+/** What a text takes and gives, or why it is wrong. `data` names an argument that may be one row or a list. */
+export type Signature = { args: object; result: unknown; data?: string } | { error: string };
 
 export interface EntityTypes {
   /** `@id` as it is read; `never` for an entity without a key. */

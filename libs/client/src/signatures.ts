@@ -39,3 +39,23 @@ export type Method<Texts> = <Text extends string>(
   text: Checked<Texts, Text>,
   ...rest: Rest<ArgsOf<Texts, Text>>
 ) => Promise<ResultOf<Texts, Text>>;
+
+type List = readonly unknown[];
+
+/** For a text whose data is one argument: its arguments, with that one narrowed to a row or to a list. */
+type WithData<Texts, Text, Many> = Text extends keyof Texts
+  ? Texts[Text] extends { args: infer Given; data: infer Name }
+    ? { [Key in keyof Given]: Key extends Name ? Narrowed<Given[Key], Many> : Given[Key] }
+    : never
+  : never;
+
+type Narrowed<Either, Many> = Many extends true ? Extract<Either, List> : Exclude<Either, List>;
+
+type NarrowedMethod<Texts, Many> = <Text extends string>(
+  text: Checked<Texts, Text>,
+  args: WithData<Texts, Text, Many>,
+  options?: RequestOptions,
+) => Promise<Narrowed<ResultOf<Texts, Text>, Many>>;
+
+/** As `Method`, but a row as the data gives one result, and a list gives a list. */
+export type RowsMethod<Texts> = NarrowedMethod<Texts, false> & NarrowedMethod<Texts, true> & Method<Texts>;

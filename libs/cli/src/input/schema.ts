@@ -5,6 +5,7 @@ import { Failure, reasonOf } from '../terminal.js';
 import { readText } from './read-text.js';
 
 const TIMEOUT_MS = 15_000;
+const HOST_AND_PORT = /^[\w.-]{2,}:\d+(\/|$)/;
 
 export interface Schema {
   /** As it is read: what a rule can hide is nullable. */
@@ -20,7 +21,9 @@ export function isUrl(source: string): boolean {
 }
 
 export async function schemaText({ schema, headers }: Options, cwd: string): Promise<string> {
-  return isUrl(schema) ? download(schema, headers) : readText(resolve(cwd, schema));
+  if (isUrl(schema)) return download(schema, headers);
+  if (HOST_AND_PORT.test(schema)) throw new Failure(`An address needs its scheme: --schema http://${schema}`);
+  return readText(resolve(cwd, schema));
 }
 
 export function parseSchema(text: string, source: string): Schema {

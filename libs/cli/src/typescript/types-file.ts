@@ -56,7 +56,15 @@ function signature(text: CheckedText): Ts {
   const args = argumentsOf(text);
   const results = text.statements.map((statement) => resultOf(statement, { args: args.nullable })).join(', ');
   const isScript = text.found.route === 'run' || text.found.route === 'operation';
-  return multilineObject({ args: args.type, result: isScript ? `[${results}]` : results });
+  if (isScript) return multilineObject({ args: args.type, result: `[${results}]` });
+  const data = text.statements.map(rowsArgument)[0];
+  return multilineObject({ args: args.type, result: results, ...(data && { data: literal(data) }) });
+}
+
+/** The argument that decides whether the result is one row or a list. */
+function rowsArgument(checked: CheckedStatement): string | undefined {
+  if (checked.kind !== 'write' || checked.write.shape !== 'argument') return undefined;
+  return checked.write.slots[0]?.parameter.name;
 }
 
 function resultOf(checked: CheckedStatement, known: Known): Ts {

@@ -56,7 +56,9 @@ export class Scripts {
     if (source.route === 'op') {
       const script = this.operations.get(source.name);
       if (script) return script;
-      throw new FcError('NOT_FOUND', 'There is no such operation.', { hint: 'GET schema lists their names.' });
+      throw new FcError('NOT_FOUND', 'There is no such operation.', {
+        hint: 'GET schema lists those that the app\'s option "operations" registers.',
+      });
     }
     const key = `${source.route} ${source.code}`;
     let script = this.texts.get(key);
