@@ -46,13 +46,24 @@ export function reach(scope: Scope, from: Source, steps: readonly Relation[]): S
     return target;
   }
   // The tables on the way stand in an `exists`, so that they cannot multiply the rows.
-  const way = new Way(scope);
-  const previous = steps.slice(0, -1).reduce((source, step) => way.step(source, step), from);
+  const cut = lastMeeting(steps);
+  const start = cut > 0 ? reach(scope, from, steps.slice(0, cut)) : from;
+  const way = new Way(scope, cut > 0 ? start.select : undefined);
+  const previous = steps.slice(cut, -1).reduce((source, step) => way.step(source, step), start);
   const between = way.link(previous, last, target);
   const reached = exists(between.toSql([sql`1`]));
   if (between.gate === true) target.select.reach(reached);
   else target.select.restrict(reached);
   return target;
+}
+
+/**
+ * The number of steps up to the last place where several ways meet in one row and then fan out again, or 0.
+ * Going on from each such row once keeps the work a sum of the steps instead of their product.
+ */
+function lastMeeting(steps: readonly Relation[]): number {
+  const [first, last] = [steps.findIndex((step) => step.many), steps.findLastIndex((step) => step.many)];
+  return steps.findLastIndex((step, index) => index > first && index < last && step.inverse?.many !== false) + 1;
 }
 
 /** Where the target stands in an ordered many-to-many collection. */
