@@ -75,7 +75,8 @@ export function expression(depth: number): Arbitrary<syntax.Expression> {
 }
 
 const value = expression(2);
-const count = fc.oneof(number, parameter);
+// `group page -1` is read as arithmetic, and no negative count is valid.
+const count = fc.oneof(tagged('number', { text: oneOf('0', '0.99', '1e3', '10') }), parameter);
 const direction = oneOf('asc', 'desc');
 
 const clauses: Arbitrary<syntax.Clauses> = fc.record({

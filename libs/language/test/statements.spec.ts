@@ -39,6 +39,10 @@ describe('queries', () => {
       'Shop group a, having b sort c, limit 1 with total, { d: f(e,), }',
       'query Shop group a having b sort c limit 1 with total { d: f(e) }',
     ],
+    [
+      'Shop group page - 1 sort limit - 1 limit -1 { a }',
+      'query Shop group `page` - 1 sort `limit` - 1 limit -1 { a }',
+    ],
     ['Shop { a: b -c }', 'query Shop { a: b - c }'],
   ])('reads %j as %s', (text, expected) => {
     expect(canonical(text)).toBe(expected);

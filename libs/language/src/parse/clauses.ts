@@ -47,9 +47,14 @@ export function atPaging(reader: Reader, ahead = 0): boolean {
   }
 }
 
+/** Where a key could start, `limit - 1` is arithmetic on a field, since no count is negative. */
+function atPagingNotKey(reader: Reader, ahead = 0): boolean {
+  return atPaging(reader, ahead) && !reader.at('-', ahead + 1);
+}
+
 /** Whether `sort` or `having` starts its clause here, rather than naming a field. */
 export function atClause(reader: Reader, word: 'sort' | 'having'): boolean {
-  return reader.at(word) && atOperand(reader, 1) && !reader.at(':', 2) && !atPaging(reader, 1);
+  return reader.at(word) && atOperand(reader, 1) && !reader.at(':', 2) && !atPagingNotKey(reader, 1);
 }
 
 /** clauses = [filter] [group] [sort] ['limit' count] [position] [with] */
@@ -67,7 +72,7 @@ export function clauses(reader: Reader): Clauses {
 /** filter = '|' expression '|' */
 export function optionalFilter(reader: Reader): Expression | undefined {
   if (!reader.at('|')) return undefined;
-  const hint = 'A filter is one condition between two bars: | a == 1 and b == 2 |.';
+  const hint = 'A filter is one condition between two bars, its parts joined by "and" or "or": | a == 1 and b == 2 |.';
   return reader.bracketed('|', () => expression(reader), hint);
 }
 
@@ -76,7 +81,7 @@ function optionalGroup(reader: Reader): Group | undefined {
   const start = reader.here;
   if (!reader.accept('group')) return undefined;
   const atEnd = (): boolean =>
-    reader.at('{') || atClause(reader, 'having') || atClause(reader, 'sort') || atPaging(reader);
+    reader.at('{') || atClause(reader, 'having') || atClause(reader, 'sort') || atPagingNotKey(reader);
   const keys = atEnd() ? [] : commaSeparated(reader, () => groupKey(reader), atEnd);
   const having = reader.accept('having') ? expression(reader) : undefined;
   return { keys, having, span: reader.spanFrom(start) };
@@ -92,7 +97,7 @@ function groupKey(reader: Reader): GroupKey {
 function optionalSort(reader: Reader): Sort | undefined {
   const start = reader.here;
   if (!reader.accept('sort')) return undefined;
-  const atEnd = (): boolean => reader.at('{') || atPaging(reader);
+  const atEnd = (): boolean => reader.at('{') || atPagingNotKey(reader);
   if (atEnd()) throw reader.unexpected('something to sort by', 'For example: sort title desc, year.');
   return { keys: commaSeparated(reader, () => sortKey(reader), atEnd), span: reader.spanFrom(start) };
 }

@@ -4,6 +4,7 @@ import { excerpt, matchAt, type Token } from '../scan/token.js';
 type Habit = readonly [pattern: RegExp, hint: string];
 
 const FILTER_HINT = 'Put the condition between bars: Album | title == "X" | { title }.';
+const CAST_HINT = 'There are no casts: a value takes the type of what it is compared with. For text, use concat(x).';
 const PARAMETER_HINT = 'A parameter is written ?name, and its value is sent in "args".';
 
 /** Forms that start at the token where parsing failed. */
@@ -20,12 +21,20 @@ const AT_FAULT: readonly Habit[] = [
   [/\?\./y, 'A plain "." is enough: a path through null is null.'],
   [/\?(?![\p{ID_Continue}$])/uy, `${PARAMETER_HINT} To choose between values, write if(condition, a, b).`],
   [/\$\{|(?<=[\s=(]):[a-z]/iy, PARAMETER_HINT],
-  [/::/y, 'There are no casts: a value takes the type of what it is compared with.'],
+  [/::/y, CAST_HINT],
+  [/(?<=\bcast\s?\([^()]{1,80})as\b/iy, CAST_HINT],
+  [/(?<=\bextract\s?\([^()]{1,20})from\b/iy, 'Write year(x), month(x) or day(x).'],
+  [
+    /(?<=\w)\[|(?<=\w\.)\d/y,
+    'A path takes names only. Test a list with contains(tags, "x"), and put an odd key in backticks.',
+  ],
+  [/:\s*(?:asc|desc)\b/iy, 'The direction follows the key without a colon: sort title desc.'],
   [/--/y, 'A comment starts with //.'],
   [/\(\s*\$/y, `Parameters are not declared. ${PARAMETER_HINT} For example: Album @id == ?id { title }.`],
   [/where\b/iy, FILTER_HINT],
   [/order\s*by\b/iy, 'Order with "sort", before the selection: Album sort title desc { title }.'],
   [/is\s+not\b/iy, 'Write != null. Nulls compare like any other value.'],
+  [/not\s+null\b/iy, 'Write != null. Nulls compare like any other value.'],
   [/is\b/iy, 'Write == null. Nulls compare like any other value.'],
   [/(?:(?:left|right|inner|outer|full|cross)\s+)*join\b/iy, 'Follow a relation by name: Album { artist { name } }.'],
   [/as\b/iy, 'Put the name first: { total: sum(lines.quantity) }.'],
@@ -52,6 +61,10 @@ const BEFORE_FAULT: readonly Habit[] = [
   [/(?:mutation|subscription)\b/y, 'A statement starts with query, create, update, delete or upsert, then an entity.'],
   [/where\s+[\w@(]/iy, FILTER_HINT],
   [/case\s+when\b/iy, 'Choose between values with if(condition, a, b).'],
+  [
+    /(?<=count\s?\(\s{0,9})distinct\s+\w/iy,
+    'Count distinct values with "group" and the total: Customer group country limit 0 with total { country }.',
+  ],
   [/distinct\s+\w/iy, 'Get distinct values with "group": Customer group country { country }.'],
   [/interval\s+['"\d]/iy, 'A duration is written #P3D or #PT12H.'],
   [/(?:date|timestamp)\s+['"]/iy, 'A date is written #2020-10-25, and a datetime #2020-10-25T15:10:30.'],

@@ -20,6 +20,7 @@ export function missingSelectionHint(reader: Reader): string {
   if (reader.at('by', -1)) return 'Leave out "by": Invoice group country sort country { country }.';
   if (reader.at('(')) return ARGUMENTS_HINT;
   if (reader.at(',') && reader.atKind('number', 1)) return 'Skip rows with "offset": limit 10 offset 20.';
+  if (reader.at('having')) return `"having" follows "group". To choose rows, use a filter. ${CLAUSE_ORDER}`;
   if (reader.at('|') || CLAUSE_WORDS.includes(reader.spelling())) return CLAUSE_ORDER;
   if (reader.at('}') || reader.at(',')) {
     return (
@@ -28,6 +29,7 @@ export function missingSelectionHint(reader: Reader): string {
     );
   }
   if (!reader.atKind('word')) return 'End with the fields to return: Album { title }, or Album { * }.';
+  if (reader.at('|', 1)) return 'An entity takes no alias. Name its fields directly: Album | title == "X" | { title }.';
   const keywords = [...CLAUSE_WORDS, 'asc', 'desc', 'nulls'];
   return (
     bareConditionHint(reader) ??
@@ -40,6 +42,7 @@ export function itemHint(reader: Reader): string {
   if (reader.atKind('string')) return 'Names take no quotes, or backticks: { title, `any key`: year }.';
   if (reader.at(',') || reader.at(';')) return 'Put one comma, or just a space, between items.';
   if (reader.at('{')) return 'Only a relation takes a selection: artist { name }.';
+  if (reader.at('==') && reader.at('@id', -1)) return 'A relation takes a filter: tracks | @id == 1 | { name }.';
   if (atComparison(reader))
     return 'Filter between bars, before the braces, or give the value a key: { long: bytes > 9 }.';
   if (CLAUSE_WORDS.includes(reader.spelling(-1))) return CLAUSE_ORDER;
