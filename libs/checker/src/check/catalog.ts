@@ -6,12 +6,20 @@ import type { Environment } from './environment.js';
 import { shorten } from './errors.js';
 
 const META_NAMES = ['@id', '@type', '@gid'];
-const LISTED_NAMES = 15;
+const LISTED_NAMES = 16;
 const COUNTING = 'Count rows with a function, as in n: count(tracks).';
+const NO_OPERATION_NAME = 'Use an entity that the schema lists. A query has no name of its own.';
+const CLOCK = 'The present time is now().';
+const NO_WRAPPER = 'A list has no wrapper: put the fields straight into its { }.';
 const HABITS = new Map([
   ['__typename', 'Did you mean "@type"?'],
   ['count', COUNTING],
   ['length', COUNTING],
+  ['current_date', CLOCK],
+  ['current_timestamp', CLOCK],
+  ['edges', NO_WRAPPER],
+  ['nodes', NO_WRAPPER],
+  ['undefined', 'Write null.'],
   ['totalCount', 'Put "with total" before the { } of the list.'],
 ]);
 
@@ -42,8 +50,8 @@ export class Catalog {
     const entity = this.findEntity(name.text);
     if (entity) return entity;
     const names = this.readableEntities().map((each) => each.name);
-    const hint = didYouMean(name.text, names) ?? didYouMean(name.text.replace(/s$/, ''), names);
-    throw unknownName(`There is no entity "${shorten(name.text)}".`, name, hint);
+    const near = didYouMean(name.text, names) ?? didYouMean(name.text.replace(/s$/, ''), names);
+    throw unknownName(`There is no entity "${shorten(name.text)}".`, name, near ?? NO_OPERATION_NAME);
   }
 
   member(entity: Entity, name: syntax.Name, around: Surroundings = {}): Member {
@@ -103,9 +111,22 @@ export class Catalog {
     const names = [...entity.members].filter(([, each]) => this.canRead(each)).map(([key]) => key);
     const outer = enclosing?.members.get(name);
     if (outer && this.canRead(outer)) return `For that of the enclosing row, write ^.${name}.`;
-    const near = this.subclassHint(entity, name) ?? didYouMean(name, [...names, ...keys, ...META_NAMES]);
-    const listed = ['@id', ...names.slice(0, LISTED_NAMES)].join(', ') + (names.length > LISTED_NAMES ? ', ...' : '.');
-    return near ?? HABITS.get(name) ?? `${mayBeText ? 'If it is text, put it in quotes. ' : ''}There are: ${listed}`;
+    return (
+      this.subclassHint(entity, name) ??
+      dataKeyHint(name, names) ??
+      didYouMean(name, [...names, ...keys, ...META_NAMES]) ??
+      this.entityHint(entity, name) ??
+      HABITS.get(name) ??
+      HABITS.get(name.toLowerCase()) ??
+      `${mayBeText ? 'If it is text, put it in quotes. ' : ''}${thereAre(['@id', ...names])}`
+    );
+  }
+
+  private entityHint(entity: Entity, name: string): string | undefined {
+    const named = this.findEntity(name);
+    if (!named || !this.canReadEntity(named)) return undefined;
+    if (named === entity) return `Name its fields directly, without "${name}".`;
+    return `Follow a relation to ${name}, or use its rows in a function: some(${name}, city == ^.city), count(${name}).`;
   }
 
   private subclassHint(entity: Entity, name: string): string | undefined {
@@ -133,6 +154,18 @@ export class Catalog {
     if (this.environment.audience === 'rule') return true;
     return !member.hidden && (member.kind === 'field' || this.exists(member.target));
   }
+}
+
+/** For the ways in which other libraries write the keys of a filter object or a sort list. */
+function dataKeyHint(name: string, names: readonly string[]): string | undefined {
+  if (name.startsWith('-') && names.includes(name.slice(1))) return `To sort downwards, write "${name.slice(1)} desc".`;
+  const [first = '', second] = name.split('.');
+  if (second === undefined || !names.includes(first)) return undefined;
+  return `A filter object nests its keys: { "${first}": { "${shorten(second)}": ... } }. In text, a path takes no backticks.`;
+}
+
+function thereAre(names: readonly string[]): string {
+  return `There are: ${names.slice(0, LISTED_NAMES).join(', ')}${names.length > LISTED_NAMES ? ', ...' : '.'}`;
 }
 
 export function unknownName(message: string, name: syntax.Name, hint: string | undefined): FcError {

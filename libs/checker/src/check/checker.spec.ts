@@ -5,6 +5,7 @@ import { FcError } from '#language';
 import { check, refusal } from '../../../../test/checker/check.js';
 import { seeded } from '../../../../test/support/property.js';
 
+const LISTED = 'Use an entity that the schema lists. A query has no name of its own.';
 const VISIBLE = 'There are: @id, id, name, phone, story, home, boss, pens, badge.';
 
 const repeat = (count: number, make: (index: number) => string): string =>
@@ -12,8 +13,8 @@ const repeat = (count: number, make: (index: number) => string): string =>
 
 describe('what the caller may not see', () => {
   it.each([
-    ['Audit { passed }', 'UNKNOWN_NAME <Audit> There is no entity "Audit".'],
-    ['Valut { @id }', 'UNKNOWN_NAME <Valut> There is no entity "Valut".'],
+    ['Audit { passed }', `UNKNOWN_NAME <Audit> There is no entity "Audit". ${LISTED}`],
+    ['Valut { @id }', `UNKNOWN_NAME <Valut> There is no entity "Valut". ${LISTED}`],
     ['Keeper { password }', `UNKNOWN_NAME <password> Keeper has no field "password". ${VISIBLE}`],
     ['Keeper { audits }', `UNKNOWN_NAME <audits> Keeper has no field "audits". ${VISIBLE}`],
     ['Keeper { pasword }', `UNKNOWN_NAME <pasword> Keeper has no field "pasword". ${VISIBLE}`],

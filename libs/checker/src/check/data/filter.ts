@@ -59,7 +59,8 @@ function condition(key: string, value: unknown, place: Place): Expr {
   if (QUANTIFIERS.includes(key)) return quantifier(key, place, (rows) => filter(value, rows));
   if (VALUE_OPERATORS.includes(key)) return valueTest(key, value, place);
   if (key.startsWith('$')) {
-    throw fault(place, 'is not an operator', didYouMean(key, OPERATORS) ?? `There are: ${OPERATORS.join(' ')}.`);
+    const hints = [didYouMean(key, OPERATORS), `There are: ${OPERATORS.join(' ')}.`];
+    throw fault(place, 'is not an operator', hints.filter(Boolean).join(' '));
   }
   return member(value, { ...place, steps: [...place.steps, { text: key, span: place.at.span }] });
 }

@@ -1,12 +1,13 @@
 import type { syntax } from '#language';
 import type { ValueType } from '../../model/value-type.js';
 import type { Expr } from '../../tree/expr.js';
-import { invalidQuery } from '../errors.js';
+import { describeType } from '../../values/describe-type.js';
+import { invalidQuery, labelOf } from '../errors.js';
 import type { Context, Scope } from '../scope.js';
 import { fit, fitNumber } from '../typing/fit.js';
 import { guess } from '../typing/guess.js';
 import type { Operand } from '../typing/operand.js';
-import { DATETIME, FLOAT, INTERVAL, isMoment, widestNumber } from '../typing/types.js';
+import { DATETIME, FLOAT, INTERVAL, isMoment, isNumeric, widestNumber } from '../typing/types.js';
 
 export function checkArithmetic(node: syntax.Arithmetic, scope: Scope): Expr {
   const { context } = scope;
@@ -22,7 +23,17 @@ export function checkArithmetic(node: syntax.Arithmetic, scope: Scope): Expr {
 }
 
 export function checkNegate(node: syntax.Negate, scope: Scope): Expr {
-  const operand = fitNumber(scope.context.operand(node.operand, scope), '-', scope.context);
+  const { context } = scope;
+  const given = context.operand(node.operand, scope);
+  if (timeType(given, context) === INTERVAL) {
+    throw invalidQuery('A duration takes no sign.', node.span, 'Subtract it: now() - #P3D.');
+  }
+  if (given.kind === 'typed' && !isNumeric(given.expr.type)) {
+    const label = labelOf(node.operand);
+    const message = `"${label}" is ${describeType(given.expr.type)}, but "-" takes a number.`;
+    throw invalidQuery(message, node.operand.span, `To sort downwards, write ${label} desc.`);
+  }
+  const operand = fitNumber(given, '-', context);
   return { kind: 'call', type: widestNumber([operand.type]), name: 'negate', args: [operand] };
 }
 

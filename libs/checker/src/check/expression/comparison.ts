@@ -2,7 +2,8 @@ import type { syntax } from '#language';
 import type { ValueType } from '../../model/value-type.js';
 import type { CompareOperator, Expr } from '../../tree/expr.js';
 import { describeType } from '../../values/describe-type.js';
-import { invalidQuery, labelOf } from '../errors.js';
+import { readValue } from '../../values/read-value.js';
+import { invalidQuery, invalidValue, labelOf } from '../errors.js';
 import { compare, not, test } from '../nodes.js';
 import type { Context, Scope } from '../scope.js';
 import { fit } from '../typing/fit.js';
@@ -54,6 +55,7 @@ function comparison(operator: CompareOperator, left: Operand, right: Operand, co
   const type = guessShared([left, right], context) ?? JSON_VALUE;
   const testsNull = operator === '==' && (left.node.kind === 'null' || right.node.kind === 'null');
   if (!testsNull) assertComparable(left, right, type);
+  if (!testsNull) assertIsId(left, right, type, context);
   const side = (operand: Operand, other: Operand): Expr =>
     operand.kind === 'typed' ? operand.expr : fit(operand, type, placeBeside(other), context);
   return compare(operator, side(left, right), side(right, left));
@@ -102,6 +104,16 @@ function assertComparable(left: Operand, right: Operand, type: ValueType): void 
   if (left.kind !== 'typed' || right.kind !== 'typed' || areComparable(left.expr.type, right.expr.type)) return;
   const [a, b] = [left, right].map(({ node, expr }) => `"${labelOf(node)}" (${describeType(expr.type)})`);
   throw invalidQuery(`${a} cannot be compared with ${b}.`, { start: left.node.span.start, end: right.node.span.end });
+}
+
+/** `artist == "Queen"` is a slip for `artist.name == "Queen"`, which the key's type alone would not explain. */
+function assertIsId(subject: Operand, given: Operand, type: ValueType, { environment }: Context): void {
+  if (subject.kind !== 'typed' || subject.expr.kind !== 'id' || given.kind !== 'literal') return;
+  const label = labelOf(subject.node);
+  const read = readValue(type, given.value, 'operand', environment.limits.nesting);
+  if (read.ok || label.endsWith('@id')) return;
+  const hint = `A relation compares as its id. For one of its fields, write a path such as ${label}.name.`;
+  throw invalidValue(`The value for "${label}" ${read.fault}.`, given.node.span, hint);
 }
 
 function assertWhole({ node }: Operand, type: ValueType): void {

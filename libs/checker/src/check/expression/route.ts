@@ -9,6 +9,7 @@ import type { Context, Scope } from '../scope.js';
 import { JSON_VALUE, TEXT } from '../typing/types.js';
 
 const META = new Set(['@id', '@type', '@gid']);
+const PROPERTY_LIKE = new Set(['length', 'year', 'month', 'day']);
 
 /** A path split where its relations end. */
 export interface Route {
@@ -96,7 +97,11 @@ function descend(value: FieldValue, names: readonly syntax.Name[], context: Cont
     return { kind: 'jsonPath', type: JSON_VALUE, json: value, keys: names.map((each) => each.text) };
   }
   if (owner.type.kind !== 'embeddable') {
-    throw invalidQuery(`"${owner.name}" is ${describeType(owner.type)}, so a path cannot go into it.`, name.span);
+    const hint =
+      PROPERTY_LIKE.has(name.text) && owner.type.kind !== 'array'
+        ? `That is a function: ${name.text}(${owner.name}).`
+        : undefined;
+    throw invalidQuery(`"${owner.name}" is ${describeType(owner.type)}, so a path cannot go into it.`, name.span, hint);
   }
   const field = context.catalog.embedded(owner.entity, owner.name, owner.type, name);
   return descend({ ...value, type: field.type, fields: [...value.fields, field] }, inner, context);

@@ -70,8 +70,15 @@ export function fitLiteral(
   const subject = place === undefined ? 'This value' : `The value for "${place}"`;
   if (form && type.kind === 'text') throw invalidValue(`${subject} must be text.`, node.span, 'Put it in quotes.');
   const read = readValue(type, value, 'operand', context.environment.limits.nesting);
-  if (!read.ok) throw invalidValue(`${subject} ${read.fault}.`, node.span);
+  if (!read.ok) throw invalidValue(`${subject} ${read.fault}.`, node.span, literalHint(node, type));
   return { kind: 'constant', type, value: read.value };
+}
+
+function literalHint({ kind }: LiteralOperand['node'], wanted: ValueType): string | undefined {
+  if (wanted.kind === 'text' && (kind === 'number' || kind === 'boolean')) return 'Put it in quotes.';
+  if (wanted.kind === 'boolean' && kind === 'map') return 'Write | a == 1 |, or send the object in "args": | ?where |.';
+  if (wanted.kind !== 'array' || kind === 'list') return undefined;
+  return 'A list takes square brackets. To look for one item in a list, write contains(tags, "x").';
 }
 
 function fitJson(operand: JsonOperand, type: ValueType, place: string | undefined): Expr {
