@@ -39,6 +39,36 @@ describe('items', () => {
     expect(ids((await app.query('Team @id == 1 { skills: people.tags { name } }')).skills)).toEqual([1, 2, 3]);
   });
 
+  it('also where its ways meet and part again', async () => {
+    const text = 'Team { a: people.tags.people, n: count(people.tags.people.notes), b: people.boss.people }';
+    expect(await app.query(text)).toEqual([
+      { '@id': 1, a: [1, 2, 5], n: 4, b: [2, 3, 4, 5] },
+      { '@id': 2, a: [], n: 0, b: [2, 3] },
+      { '@id': 3, a: [], n: 0, b: [] },
+    ]);
+  });
+
+  it('items that differ only in spelling merge', async () => {
+    const text =
+      'Tag @id == 1 { n: COUNT(people), n: count(people), people sort rank asc { }, people sort rank { rank } }';
+    expect(await app.query(text)).toMatchObject({ n: 2, people: [{ rank: 2 }, { rank: 3 }] });
+  });
+
+  it('concat writes a datetime in its JSON form', async () => {
+    expect((await app.query('Person @id == 2 { x: concat(name, " ", born) }')).x).toBe('bo 1990-06-01T00:00:00.250Z');
+  });
+
+  it.each([
+    ['limit 1', true],
+    ['limit ?five page 1', true],
+    ['offset 0', true],
+    ['limit 0', false],
+    ['limit ?five page 2', false],
+    ['offset 1', false],
+  ])('a target takes %s', async (clauses, found) => {
+    expect(await app.query(`Tag @id == 2 ${clauses} { }`, { five: 5 })).toEqual(found ? { '@id': 2 } : null);
+  });
+
   it('repeated items and fragments merge', async () => {
     const text = 'query Note @id == 3 { ...Card, @parent { rank } } fragment Card on Note { @type, @parent { name } }';
     expect(await app.query(text)).toEqual({ '@id': 3, '@type': 'Note', '@parent': { '@id': 2, name: 'bo', rank: 1 } });
@@ -92,6 +122,31 @@ describe('groups', () => {
       { team: { '@id': 2, name: 'docs' }, paid: '60.25' },
       { team: null, paid: '0.00' },
     ]);
+  });
+
+  it('know a key by its meaning, and from a fragment', async () => {
+    const years = [{ y: 1990 }, { y: 2001 }, { y: null }];
+    expect(await app.query('Person group YEAR(born) { y: year(born) }')).toEqual(years);
+    expect(await app.query('Person group y { ...Y } fragment Y on Person { y: year(born) }')).toEqual(years);
+  });
+
+  it("aggregate over the collections of all the group's rows", async () => {
+    const items = 'n: count(notes), s: sum(notes.rank), a: avg(notes.rank), m: max(tags.name), all: every(notes, open)';
+    expect(await app.query(`Person group team { team, ${items} }`)).toEqual([
+      { team: 1, n: 4, s: 16, a: expect.closeTo(16 / 3), m: 'sql', all: false },
+      { team: 2, n: 0, s: 0, a: null, m: null, all: true },
+      { team: null, n: 0, s: 0, a: null, m: null, all: true },
+    ]);
+    const paid = 'Team group having some(people.tags) { s: sum(people, salary, active), a: avg(people.salary) }';
+    expect(await app.query(paid)).toEqual({ s: '1060.75', a: 285.1875 });
+  });
+
+  it("take a key's collection once, and refuse to count other shared rows twice", async () => {
+    const sizes = await app.query('Person group team sort n desc { n: count(team.people) }');
+    expect(sizes).toEqual([{ n: 3 }, { n: 1 }, { n: 0 }]);
+    for (const item of ['count(tags)', 'count(boss.notes)', 'count(team.people, rank > ^.rank)']) {
+      expect((await app.fails.query(`Person group team { n: ${item} }`)).message).toContain('may share rows');
+    }
   });
 
   it('may be nested, with a total of their own', async () => {

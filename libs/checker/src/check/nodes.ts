@@ -1,6 +1,6 @@
 import type { Span } from '#language';
 import type { Entity } from '../model/model.js';
-import type { Call, CompareOperator, Constant, Expr, RowPath, RowSet, RowValue } from '../tree/expr.js';
+import type { Call, CompareOperator, Constant, Expr, Row, RowPath, RowSet, RowValue } from '../tree/expr.js';
 import { invalidQuery } from './errors.js';
 import { BOOLEAN } from './typing/types.js';
 
@@ -47,6 +47,11 @@ export function idOf(of: RowPath, span: Span): RowValue {
   const { key, name } = entityAt(of);
   if (!key) throw invalidQuery(`${name} has no primary key, so its rows have no id.`, span, 'Use one of its fields.');
   return { kind: 'id', type: key, of };
+}
+
+export function readsRow(expr: Expr, row: Row): boolean {
+  const start = 'of' in expr ? expr.of.row : 'rows' in expr ? expr.rows.from : 'row' in expr ? expr.row : undefined;
+  return start === row || partsOf(expr).some((part) => readsRow(part, row));
 }
 
 /** The expressions directly inside this one. */

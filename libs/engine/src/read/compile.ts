@@ -9,6 +9,7 @@ import { conditionOf } from './expression/condition.js';
 import { valueOf } from './expression/value.js';
 import { listSelect } from './list/list.js';
 import { matchesOf } from './list/matches.js';
+import { windowOf } from './list/window.js';
 import type { Json } from './output/json.js';
 import { outputJson } from './output/output.js';
 import type { Present } from './output/presentation.js';
@@ -50,8 +51,10 @@ function nestedRead(scope: Scope, read: Read): Json {
 function rowSelect(scope: Scope, read: Read, lock?: LookupOptions['lock']): Json {
   const matches = matchesOf(scope, read);
   const item = outputJson(matches.scope, read.output);
+  const window = (read.limit ?? read.position) && windowOf(scope, read, 0, false);
   // A foreign key leads to one row anyway, but a small table is scanned, and the limit ends that at the match.
-  const tail = sql` limit 1${lock ? scope.dialect.lock(lock, matches.alias) : sql``}`;
+  const skipped = window?.skipped ? sql` offset ${window.skipped}` : sql``;
+  const tail = sql` limit ${window?.taken ?? 1}${skipped}${lock ? scope.dialect.lock(lock, matches.alias) : sql``}`;
   return { ...item, sql: sql`${matches.select.toSql([sql`${item.sql} as j`])}${tail}` };
 }
 

@@ -1,44 +1,59 @@
 import type { syntax } from '#language';
 import type { ValueType } from '../../model/value-type.js';
-import type { AggregateName, Expr } from '../../tree/expr.js';
+import type { Aggregate, AggregateName, Expr } from '../../tree/expr.js';
 import { describeType } from '../../values/describe-type.js';
 import { invalidQuery, labelOf } from '../errors.js';
 import { both, exists, isPresent, not } from '../nodes.js';
 import { type Context, type Scope, spendSteps } from '../scope.js';
 import { fitNumber, settle } from '../typing/fit.js';
 import { type Operand, operandOf } from '../typing/operand.js';
-import { FLOAT, INTEGER, isMoment, isNumeric, isTextual, widestNumber } from '../typing/types.js';
+import { FLOAT, INTEGER, isMoment, isNumeric, isTextual, sumType } from '../typing/types.js';
+import { acrossGroup, forAnyOwner, owningGroup } from './across-group.js';
 import { checkCollection, collect, leadingEntity, sourceOf } from './collection.js';
-import { follow, valueAt } from './route.js';
+import { valueAt } from './route.js';
 
 export type Quantifier = 'some' | 'none' | 'every';
 export type Arguments = readonly [syntax.Expression, ...syntax.Expression[]];
 type Measure = Exclude<AggregateName, 'count'>;
 
+const HAVING = 'A condition on groups goes in "having", not between the bars.';
+
 export function checkQuantifier(name: Quantifier, [source, condition]: Arguments, scope: Scope): Expr {
-  const { rows, where, scope: inner } = checkCollection(source, name, scope);
+  const group = owningGroup(source, scope);
+  const { rows, where, scope: inner } = checkCollection(source, name, group?.rows ?? scope);
   const holds = optionalCondition(condition, inner);
-  const found = exists(rows, both(where, holds && name === 'every' ? not(holds) : holds));
+  const own = exists(rows, both(where, holds && name === 'every' ? not(holds) : holds));
+  const found = group ? forAnyOwner(own, group) : own;
   return name === 'some' ? found : not(found);
 }
 
 export function checkCount(node: syntax.Call, scope: Scope): Expr {
   const [first, condition] = node.args;
+  const group = owningGroup(first, scope);
+  if (first && group) return acrossGroup(first, group, () => countOf(first, condition, group.rows));
   const rows = groupedRows(first, scope);
   if (rows) {
     const where = both(first && counted(first, rows), optionalCondition(condition, rows));
     return { kind: 'groupAggregate', type: INTEGER, name: 'count', row: rows.row, where };
   }
   if (!first) {
-    const hint = 'Count a collection, as in count(tracks), or the rows themselves: Entity group { n: count() }.';
+    const hint =
+      'Count a collection, as in count(tracks), or the rows themselves: Entity group { n: count() }. ' + HAVING;
     throw invalidQuery('count() without a collection needs "group".', node.span, hint);
   }
-  const collection = checkCollection(first, 'count', scope);
+  return countOf(first, condition, scope);
+}
+
+function countOf(source: syntax.Expression, condition: syntax.Expression | undefined, scope: Scope): Aggregate {
+  const collection = checkCollection(source, 'count', scope);
   const where = both(collection.where, optionalCondition(condition, collection.scope));
   return { kind: 'aggregate', type: INTEGER, name: 'count', rows: collection.rows, where };
 }
 
-export function checkMeasure(name: Measure, [first, second, third]: Arguments, scope: Scope): Expr {
+export function checkMeasure(name: Measure, args: Arguments, scope: Scope): Expr {
+  const [first, second, third] = args;
+  const group = owningGroup(first, scope);
+  if (group) return acrossGroup(first, group, () => measureOf(name, args, group.rows));
   const { context } = scope;
   const rows = groupedRows(first, scope);
   if (rows) {
@@ -46,6 +61,11 @@ export function checkMeasure(name: Measure, [first, second, third]: Arguments, s
     const measured = measure(name, context.operand(first, rows), context);
     return { kind: 'groupAggregate', name, row: rows.row, ...measured, where: optionalCondition(second, rows) };
   }
+  return measureOf(name, args, scope);
+}
+
+function measureOf(name: Measure, [first, second, third]: Arguments, scope: Scope): Aggregate {
+  const { context } = scope;
   if (!second) return shortMeasure(name, first, scope);
   const collection = checkCollection(first, name, scope);
   const measured = measure(name, context.operand(second, collection.scope), context);
@@ -54,11 +74,11 @@ export function checkMeasure(name: Measure, [first, second, third]: Arguments, s
 }
 
 /** `sum(invoices.total)`: the collection is the path up to its last to-many step. */
-function shortMeasure(name: Measure, node: syntax.Expression, scope: Scope): Expr {
+function shortMeasure(name: Measure, node: syntax.Expression, scope: Scope): Aggregate {
   const source = node.kind === 'path' ? sourceOf(node, scope) : undefined;
   if (!source || (source.origin && source.route.throughMany === 0)) {
     const hint = source
-      ? `For all rows together, write: Entity group { x: ${name}(${labelOf(node)}) }.`
+      ? `For all rows together, write: Entity group { x: ${name}(${labelOf(node)}) }. ${HAVING}`
       : `Name the collection first: ${name}(lines, unitPrice * quantity). Over the rows themselves, add "group".`;
     throw invalidQuery(`"${labelOf(node)}" is not a path through a collection.`, node.span, hint);
   }
@@ -74,8 +94,7 @@ function shortMeasure(name: Measure, node: syntax.Expression, scope: Scope): Exp
 function groupedRows(first: syntax.Expression | undefined, scope: Scope): Scope | undefined {
   const rows = scope.group?.rows;
   if (!rows || first?.kind !== 'path') return rows;
-  if (first.up > 0 || leadingEntity(first, scope)) return undefined;
-  return follow(rows.entity, first, rows).throughMany > 0 ? undefined : rows;
+  return first.up > 0 || leadingEntity(first, scope) ? undefined : rows;
 }
 
 /** In a group, `count(x)` counts the rows where a condition holds or, as in SQL, where a value is not null. */
@@ -94,10 +113,6 @@ function measure(name: Measure, operand: Operand, context: Context): { type: Val
   if (hasExtremes(value.type)) return { type: value.type, value };
   const message = `"${labelOf(operand.node)}" is ${describeType(value.type)}, but "${name}" takes numbers, text or times.`;
   throw invalidQuery(message, operand.node.span);
-}
-
-function sumType(type: ValueType): ValueType {
-  return type.kind === 'decimal' ? { ...type, precision: undefined } : widestNumber([type]);
 }
 
 function hasExtremes(type: ValueType): boolean {

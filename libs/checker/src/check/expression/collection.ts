@@ -36,7 +36,7 @@ export function sourceOf(node: syntax.Path, scope: Scope): Source {
   const origin = originOf(node, scope);
   const route = follow(origin.entity, node, scope);
   if (origin.group) {
-    const hint = 'Put it inside an aggregate over the group, as in sum(count(tracks)).';
+    const hint = 'Make its value a key of the group, as in group n: count(tracks), or select it on the rows.';
     throw invalidQuery(`"${labelOf(node)}" belongs to one row, not to a group.`, node.span, hint);
   }
   return { origin, start: origin.entity, route };

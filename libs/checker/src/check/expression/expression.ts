@@ -1,9 +1,10 @@
-import { printExpression, type syntax } from '#language';
+import type { syntax } from '#language';
 import type { Expr } from '../../tree/expr.js';
 import { describeType } from '../../values/describe-type.js';
 import { checkFilterArgument } from '../data/filter.js';
 import { invalidQuery, labelOf } from '../errors.js';
 import { literalValue } from '../literal.js';
+import { groupKeyName } from '../meaning.js';
 import { join, not, truth } from '../nodes.js';
 import type { Scope } from '../scope.js';
 import { templateOf } from '../template.js';
@@ -18,7 +19,7 @@ import { checkPath, quantified } from './path.js';
 export function checkOperand(node: syntax.Expression, scope: Scope): Operand {
   const { context } = scope;
   context.budget.spend({ nodes: sizeOf(node) }, node.span);
-  const groupKey = node.kind === 'path' ? undefined : scope.group?.named.get(printExpression(node));
+  const groupKey = node.kind === 'path' ? undefined : scope.group?.named.get(groupKeyName(node));
   if (groupKey && groupKey.node.kind === node.kind) return operandOf(node, groupKey.value);
   switch (node.kind) {
     case 'null':
@@ -86,7 +87,8 @@ function sizeOf(node: syntax.Expression): number {
 function notACondition(node: syntax.Expression, value: Expr, { crossings }: Scope): Error {
   const label = labelOf(node);
   const isCollection = value.kind === 'id' && crossings !== undefined && crossings.size > 0;
-  const what = isCollection ? 'a collection' : describeType(value.type);
+  const isReference = value.kind === 'id' && value.of.steps.length > 0;
+  const what = isCollection ? 'a collection' : isReference ? 'a reference' : describeType(value.type);
   const hint = isCollection ? `Write some(${label}) or none(${label}).` : `Compare it, as in ${label} != null.`;
   return invalidQuery(`"${label}" is ${what}, not a condition.`, node.span, hint);
 }

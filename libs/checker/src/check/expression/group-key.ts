@@ -1,13 +1,14 @@
 import { printExpression, type syntax } from '#language';
 import type { GroupKey } from '../../tree/expr.js';
 import { invalidQuery, labelOf } from '../errors.js';
+import { groupKeyName } from '../meaning.js';
 import type { Group, NamedKey, SelectionKeys } from '../scope.js';
 import { settle } from '../typing/fit.js';
 import { holdsEmbeddable } from '../typing/types.js';
 import { follow } from './route.js';
 
 export function addGroupKey(node: syntax.Expression, { rows, keys, named }: Group): NamedKey {
-  const text = printExpression(node);
+  const text = groupKeyName(node);
   const known = named.get(text);
   if (known) return known;
   const key = settle(rows.context.operand(node, rows), rows.context);

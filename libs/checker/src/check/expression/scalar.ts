@@ -7,14 +7,14 @@ import type { Context, Scope } from '../scope.js';
 import { fit, fitLiteral, fitNumber, recordInput, settle } from '../typing/fit.js';
 import { guess } from '../typing/guess.js';
 import type { Operand } from '../typing/operand.js';
-import { BOOLEAN, INTEGER, isNumeric, TEXT, widestNumber } from '../typing/types.js';
+import { BOOLEAN, INTEGER, isMoment, isNumeric, TEXT, widestNumber } from '../typing/types.js';
 
 const DIGITS: ValueType = { kind: 'integer', min: -1000, max: 1000 };
 
 export function checkConcat(parts: readonly Operand[], context: Context): Expr {
   const args = parts.map((part) => {
     const own = guess(part, context);
-    const printsAlike = own && (isNumeric(own) || own.kind === 'date' || own.kind === 'time');
+    const printsAlike = own && (isNumeric(own) || isMoment(own) || own.kind === 'time');
     return fit(part, printsAlike ? own : TEXT, 'concat', context);
   });
   return { kind: 'call', type: TEXT, name: 'concat', args };

@@ -2,12 +2,12 @@ import { printExpression, type syntax } from '#language';
 import { invalidQuery, shorten } from '../errors.js';
 import { addGroupKey } from '../expression/group-key.js';
 import type { Group, Scope } from '../scope.js';
+import { gather } from '../selection/gather.js';
 
 /** The scope in which each group of `rows` stands in for its rows. */
 export function groupScope(clause: syntax.Group, selections: readonly syntax.Selection[], rows: Scope): Scope {
   const group: Group = { rows, keys: [], named: new Map() };
-  const items = aliasedItems(selections);
-  const keys = clause.keys.map((key) => selectedKey(key, items, rows) ?? key);
+  const keys = clause.keys.map((key) => selectedKey(key, selections, rows) ?? key);
   const added = keys.map(({ alias, value }) => ({ alias, key: addGroupKey(value, group) }));
   const aliases = new Set<string>();
   for (const { alias, key } of added) {
@@ -24,14 +24,12 @@ export function groupScope(clause: syntax.Group, selections: readonly syntax.Sel
 /** As in SQL, a key may name an item of the selection: `group y { y: year(invoiceDate) }`. A field wins over it. */
 function selectedKey(
   { alias, value }: syntax.GroupKey,
-  items: ReadonlyMap<string, syntax.ValueItem>,
-  { context, entity }: Scope,
+  selections: readonly syntax.Selection[],
+  rows: Scope,
 ): syntax.ValueItem | undefined {
   const name = !alias && value.kind === 'path' && value.up === 0 && value.steps.length === 1 && value.steps[0]?.text;
-  return name && !context.catalog.findMember(entity, name) ? items.get(name) : undefined;
-}
-
-function aliasedItems(selections: readonly syntax.Selection[]): Map<string, syntax.ValueItem> {
-  const items = selections.flatMap((selection) => selection.items);
-  return new Map(items.flatMap((item) => (item.kind === 'value' && item.alias ? [[item.alias.text, item]] : [])));
+  if (!name || rows.context.catalog.findMember(rows.entity, name)) return undefined;
+  return gather(selections, rows)
+    .map(({ item }) => item)
+    .find((item): item is syntax.ValueItem => item.kind === 'value' && item.alias?.text === name);
 }

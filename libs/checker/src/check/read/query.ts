@@ -6,7 +6,7 @@ import type { Read } from '../../tree/read.js';
 import { invalidQuery } from '../errors.js';
 import { readGid } from '../expression/global-id.js';
 import { literalValue } from '../literal.js';
-import { partsOf } from '../nodes.js';
+import { readsRow } from '../nodes.js';
 import type { Context, Scope } from '../scope.js';
 import { checkSelection } from '../selection/selection.js';
 import { referenceTo } from '../typing/operand.js';
@@ -37,11 +37,6 @@ export function checkTarget({ by, value, span }: syntax.Target, scope: Scope): E
   if (!readsRow(test.kind === 'compare' ? test.right : test.kind === 'in' ? test.list : test, scope.row)) return test;
   const hint = 'Give it a literal or an argument, or use a filter: | ... |.';
   throw invalidQuery('A target names one row, so its value cannot depend on the row.', value.span, hint);
-}
-
-function readsRow(expr: Expr, row: Row): boolean {
-  const start = 'of' in expr ? expr.of.row : 'rows' in expr ? expr.rows.from : 'row' in expr ? expr.row : undefined;
-  return start === row || partsOf(expr).some((part) => readsRow(part, row));
 }
 
 function readEntity(query: syntax.Query, entity: Entity, context: Context): Read {

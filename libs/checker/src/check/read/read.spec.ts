@@ -54,7 +54,7 @@ describe('clauses', () => {
     ['Pen sort area { (asc 1) name }', 'INVALID_QUERY <(asc 1)>'],
     ['Pen { keeper limit 1 { name } }', 'a reference gives one object'],
     ['Pen @id == 1 with total { name }', 'a target gives one object'],
-    ['Pen @id == 1 limit 0 { name }', 'a target gives one object'],
+    ['Pen @id == 1 after ?c { name }', 'a target gives one object'],
     ['Pen @id == area { name }', 'INVALID_QUERY <area>'],
     ['Pen { animals after ?c { name } }', 'INVALID_QUERY <after ?c>'],
     ['Pen group name after ?c { name }', 'Groups have no cursors'],
@@ -62,7 +62,8 @@ describe('clauses', () => {
     ['Pen group name { area }', 'INVALID_QUERY <area> "area" is not a key of the group'],
     ['Pen group name { aera }', 'UNKNOWN_NAME <aera>'],
     ['Pen group name { * }', 'INVALID_QUERY <*>'],
-    ['Pen group name { n: count(animals) }', 'belongs to one row'],
+    ['Pen group name { n: some(keeper) }', 'belongs to one row'],
+    ['Pen group name { n: count(animals) }', 'may share rows of "animals"'],
   ])('refuses %s', (code, expected) => {
     expect(refusal(code)).toContain(expected);
   });

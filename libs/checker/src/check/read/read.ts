@@ -58,11 +58,8 @@ function assertClausesApply({ one, clauses }: ReadRequest): void {
   if (one === 'reference') {
     refuse(group ?? sort ?? limit ?? position ?? extras, 'a reference gives one object', 'It takes a filter only.');
   } else if (one === 'target') {
-    refuse(
-      group ?? limit ?? position ?? extras,
-      'a target gives one object',
-      'For a list, use a filter: | @id == ?id |.',
-    );
+    const cursor = position?.kind === 'after' || position?.kind === 'before' ? position : undefined;
+    refuse(group ?? cursor ?? extras, 'a target gives one object', 'For a list, use a filter: | @id == ?id |.');
   } else if (group?.keys.length === 0) {
     refuse(limit ?? position ?? extras, '"group" without keys gives one object', 'Remove it, or add a key.');
   }

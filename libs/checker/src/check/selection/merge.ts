@@ -2,6 +2,7 @@ import type { syntax } from '#language';
 import { concreteClasses, isA } from '../../model/hierarchy.js';
 import type { Entity } from '../../model/model.js';
 import { invalidQuery, shorten } from '../errors.js';
+import { meaningOf } from '../meaning.js';
 import type { Wanted } from './wanted.js';
 
 /** The items that make one entry of the result. */
@@ -33,23 +34,28 @@ export function merge(wanted: readonly Wanted[], entity: Entity): Merged[] {
 }
 
 function assertSame(first: Wanted, other: Wanted): void {
-  if (meaningOf(first.item) === meaningOf(other.item)) return;
+  if (itemMeaning(first.item) === itemMeaning(other.item)) return;
   const key = shorten(other.key.text);
-  const hint = `Give one of them another key, as in other: ${key}. A field comes out of "*" with -${key}.`;
+  const hint = conflictHint([first, other], key);
   throw invalidQuery(`Two different things are selected under the key "${key}".`, other.key.span, hint);
 }
 
 /** Equal for items that differ only in their place in the text, their rank and their selection. */
-function meaningOf(item: Wanted['item']): string {
+function itemMeaning(item: Wanted['item']): string {
   const known = meanings.get(item);
   if (known !== undefined) return known;
-  const meaning = JSON.stringify(item.kind === 'value' ? item.value : [item.path, item.clauses], withoutSpans);
+  const meaning = meaningOf(item.kind === 'value' ? item.value : [item.path, item.clauses]);
   meanings.set(item, meaning);
   return meaning;
 }
 
-function withoutSpans(key: string, value: unknown): unknown {
-  return key === 'span' ? undefined : value;
+function conflictHint(parts: readonly Wanted[], key: string): string {
+  if (parts.every(({ item }) => item.kind === 'nested')) {
+    return `Selections merge only under the same clauses. Give one another key, as in other: ${key}.`;
+  }
+  if (parts.every(({ aliased }) => aliased)) return 'Rename one of them.';
+  if (parts.some(({ aliased }) => aliased)) return `Choose another key. A field comes out of "*" with -${key}.`;
+  return `Drop the bare "${key}": a relation's selection holds its "@id". Or keep both, as in other: ${key}.`;
 }
 
 function groupBy<T>(items: readonly T[], keyOf: (item: T) => string): [T, ...T[]][] {

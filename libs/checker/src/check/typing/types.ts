@@ -64,3 +64,7 @@ export function widestNumber(types: readonly ValueType[]): ValueType {
   const asString = types.some((type) => (type.kind === 'decimal' || type.kind === 'bigint') && !type.asNumber);
   return asString ? { kind } : { kind, asNumber: true };
 }
+
+export function sumType(type: ValueType): ValueType {
+  return type.kind === 'decimal' ? { ...type, precision: undefined } : widestNumber([type]);
+}
