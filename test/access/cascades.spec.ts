@@ -1,6 +1,6 @@
 import { describe, expect, it } from '@jest/globals';
 import { Collection, type Rel } from '@mikro-orm/core';
-import { Entity, ManyToOne, OneToMany } from '@mikro-orm/decorators/legacy';
+import { Embeddable, Embedded, Entity, ManyToOne, OneToMany } from '@mikro-orm/decorators/legacy';
 import { Injectable, type CanActivate, type ExecutionContext } from '@nestjs/common';
 import { Access, Detail, getInstruction, Linked, Master, Owned } from 'fatcoach';
 import { Id, Maybe } from '../mappings/shorthand.js';
@@ -78,12 +78,27 @@ class Receipt {
   @Linked() @ManyToOne(() => Site, { deleteRule: 'cascade' }) site!: Rel<Site>;
 }
 
+@Embeddable()
+class Origin {
+  @ManyToOne(() => Site, { deleteRule: 'cascade' }) site!: Rel<Site>;
+}
+
+@Master()
+@Access({ read: false, delete: 'sealed != true' })
+@Entity()
+class Parcel {
+  @Id() id!: number;
+  @Maybe('boolean') sealed?: boolean;
+  @Embedded(() => Origin) origin!: Rel<Origin>;
+}
+
 const app = useApp(
   {
-    entities: [Site, Rack, Server, Lease, Audit, Finding, Permit, Receipt],
+    entities: [Site, Rack, Server, Lease, Audit, Finding, Permit, Receipt, Origin, Parcel],
     orm: { schemaGenerator: { defaultDeleteRule: 'cascade' } },
   },
-  `insert into site (id) values (1), (2), (3), (4), (5), (6);
+  `insert into site (id) values (1), (2), (3), (4), (5), (6), (7);
+   insert into parcel (origin_site_id, sealed) values (1, false), (7, true);
    insert into rack (id, site_id) values (1, 1), (2, 2);
    insert into server (rack_id, spare) values (1, true), (2, false);
    insert into lease (site_id) values (3);
@@ -105,11 +120,12 @@ describe("the database's cascade", () => {
     ["to another master's detail", 4],
     ['to a guarded row', 5],
     ['to a read-only row', 6],
+    ['by a key inside an embeddable', 7],
   ])('is refused %s, and does not say what it met', async (_, id) => {
     expect(await app.fails.delete(`Site @id == ${id}`)).toMatchObject({
       errorCode: 'FORBIDDEN',
       message: 'You may not delete a row that this would take along.',
     });
-    expect(await count(app, 'site')).toBe(6);
+    expect(await count(app, 'site')).toBe(7);
   });
 });

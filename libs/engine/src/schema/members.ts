@@ -7,7 +7,7 @@ import { checkPropertyMarks } from './marks/check-marks.js';
 import type { PropertyMarks } from './marks/marks.js';
 import { Refusal } from './model-error.js';
 import { isHidden, isRelation, marksFor, publicName } from './properties.js';
-import { buildRelations } from './relations.js';
+import { buildEmbeddedKey, buildRelations } from './relations.js';
 
 /** Gives an entity its base's members, then its own. */
 export function addMembers(draft: Draft, owner: EntityDraft): void {
@@ -26,6 +26,7 @@ export function addMembers(draft: Draft, owner: EntityDraft): void {
       else addMember(draft, owner, property, marks);
     });
   }
+  addEmbeddedKeys(draft, owner);
   addComputedFields(draft, owner);
 
   const names = new Set(properties.flatMap((property) => [property.name, publicName(property)]));
@@ -43,6 +44,18 @@ export function addMembers(draft: Draft, owner: EntityDraft): void {
 function isDeclared(property: EntityProperty): boolean {
   const madeUp = isRelation(property) && property.persist === false && property.hydrate === false;
   return !property.embedded && !property.inherited && !madeUp;
+}
+
+function addEmbeddedKeys(draft: Draft, owner: EntityDraft): void {
+  const { entity, meta, base } = owner;
+  for (const property of Object.values<EntityProperty>(meta.properties)) {
+    const isColumn = property.embedded && !property.embeddedPath && isRelation(property);
+    if (!isColumn || property.inherited || draft.memberFor(base?.entity.members ?? new Map(), property.name)) continue;
+    const key = draft.attempt(`${meta.className}.${property.name}`, false, () =>
+      buildEmbeddedKey(draft, owner, property),
+    );
+    if (key) entity.members.set(key.name, key);
+  }
 }
 
 function addMember(draft: Draft, owner: EntityDraft, property: EntityProperty, marks: PropertyMarks): void {

@@ -30,6 +30,12 @@ export function buildRelations(
   return relations;
 }
 
+/** A foreign key inside an inline embeddable. Clients never see it, but a cascade may run through it. */
+export function buildEmbeddedKey(draft: Draft, owner: EntityDraft, property: EntityProperty): Relation | undefined {
+  const target = property.polymorphic ? undefined : draft.find(property.targetMeta as EntityMetadata);
+  return target && buildRelation(draft, owner, property, {}, target, `${property.embedded?.join('.')}`);
+}
+
 function buildRelation(
   draft: Draft,
   { entity, meta }: EntityDraft,

@@ -9,6 +9,7 @@ import type { Assignment } from './plan/assignment.js';
 import { prefetchTargets } from './plan/link-targets.js';
 import { locate } from './plan/locate.js';
 import { Plan } from './plan/plan.js';
+import { planCascades } from './plan/plan-cascades.js';
 import { planDeletes } from './plan/plan-deletes.js';
 import { planRows } from './plan/plan-rows.js';
 import { matchUpserts } from './plan/plan-upsert.js';
@@ -63,6 +64,7 @@ async function planStatement(run: Run, data: readonly RowData[]): Promise<readon
   const assign = async (assignments: readonly Assignment[]): Promise<PlannedRow[]> => {
     if (assignments.length > 0) await prefetchTargets(plan, data);
     await planRows(plan, assignments);
+    if (plan.unfollowed.length + plan.orphans.length > 0) await planCascades(plan);
     return assignments.map(({ row }) => row);
   };
   try {
@@ -79,6 +81,7 @@ async function planStatement(run: Run, data: readonly RowData[]): Promise<readon
       case 'delete': {
         const rows = await claimRows(run, 'delete');
         await planDeletes(plan, rows);
+        await planCascades(plan);
         return rows;
       }
     }

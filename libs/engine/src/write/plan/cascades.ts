@@ -37,7 +37,8 @@ function cascadingKeys(schema: Schema, defaultRule: string | undefined): Relatio
   });
   return [...new Set(tables.flatMap(relationsOf))].filter((relation) => {
     const { join, owning, property } = schema.link(relation);
-    if (!owning || join.kind !== 'key' || relation.role === 'parent' || !property) return false;
+    // Within an island, a detail goes with its owner anyway, and an owner lets go of a detail before it goes.
+    if (!owning || join.kind !== 'key' || relation.role !== 'linked' || !property) return false;
     const hasConstraint = property.createForeignKeyConstraint && property.persist !== false && !property.polymorphic;
     return (property.deleteRule ?? (hasConstraint ? defaultRule : undefined))?.toLowerCase() === 'cascade';
   });

@@ -15,12 +15,22 @@ export interface LateValue extends FieldData {
   readonly entity: Entity;
 }
 
+/** A row that lost its link to a relation with `orphanRemoval`. */
+interface Orphan {
+  readonly row: PlannedRow;
+  readonly relation: Relation;
+}
+
 /** All that one statement will do, worked out on locked rows before anything is changed. */
 export class Plan {
   /** Owners come before their details. */
   readonly rows: PlannedRow[] = [];
   readonly faults: DataFault[] = [];
   readonly lateValues: LateValue[] = [];
+  /** Each is deleted, unless the statement gives it another holder. */
+  readonly orphans: Orphan[] = [];
+  /** The deleted rows whose cascades are yet to be followed. */
+  readonly unfollowed: PlannedRow[] = [];
   /** The rows that links may lead to, since the caller can read them, by the text of the id that the data gave. */
   readonly targets = new Map<Entity, Map<string, Found>>();
   readonly schema: Schema;
@@ -78,6 +88,7 @@ export class Plan {
 
   delete(row: PlannedRow): void {
     row.change = 'delete';
+    this.unfollowed.push(row);
     this.count(row);
     this.reachOwners(row, true);
   }

@@ -5,7 +5,6 @@ import { relatedTo } from './assignment.js';
 import { connect, disconnect, guardFarSide, holdingProperty } from './connect.js';
 import { lockRows } from './lock-islands.js';
 import type { Plan } from './plan.js';
-import { planDeletes } from './plan-deletes.js';
 import type { PlannedRow } from './planned-row.js';
 
 /** The links that one row really gains and loses. */
@@ -39,6 +38,7 @@ export async function setFarKeys(plan: Plan, relation: Relation, relinks: readon
   await lockFarRows(plan, relation, relinks);
 
   for (const { row, place, add, remove } of relinks) {
+    if (deletesOrphans) for (const far of remove) plan.orphans.push({ row: far, relation });
     const cleared = deletesOrphans ? [] : remove;
     const obstacle = obstacleTo(plan, relation, add.length > 0, cleared.length > 0);
     if (obstacle) plan.fault(place, obstacle);
@@ -51,11 +51,6 @@ export async function setFarKeys(plan: Plan, relation: Relation, relinks: readon
       connect(schema, row, relation, far);
     }
   }
-  if (deletesOrphans)
-    await planDeletes(
-      plan,
-      relinks.flatMap(({ remove }) => remove),
-    );
   const taken = relinks.flatMap(({ row, add }) => add.map((far) => ({ row: far, target: row })));
   for (const way of inverse ? waysOf(plan, inverse) : []) await leaveFormerTargets(plan, way, taken, relation);
 }
@@ -114,5 +109,6 @@ async function leaveFormerTargets(
   );
   const former = settings.flatMap(({ row, target }) => [...present(row).values()].filter((each) => each !== target));
   if (inverse) for (const row of former) row.guarded.set(inverse, named);
-  if (deletesOrphans) await planDeletes(plan, await lockRows(plan, relation.target, former));
+  if (!deletesOrphans) return;
+  for (const row of await lockRows(plan, relation.target, former)) plan.orphans.push({ row, relation });
 }
