@@ -194,6 +194,9 @@ describe('details of several classes', () => {
   it('need a class, and keep it', async () => {
     expect(await codeOf(app.fails.update('Poll @id == 1 { media: @add {} }'))).toBe('INVALID_QUERY');
     expect(await faultsOf(app.fails.update('Media @id == 1 { @type: "Film", seconds: 1 }'))).toEqual(['@type']);
+    expect(await faultsOf(app.fails.update('Media @id == 1 { @type: "Film", seconds: seconds + 1 }'))).toEqual([
+      '@type',
+    ]);
     expect(await faultsOf(app.fails.create('Media { @type: "Poll", @parent: 1 }'))).toEqual(['@type']);
   });
 });

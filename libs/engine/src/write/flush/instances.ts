@@ -1,9 +1,17 @@
-import { Reference, wrap, type EntityClass, type EntityMetadata, type FilterQuery } from '@mikro-orm/core';
+import {
+  Reference,
+  ReferenceKind,
+  wrap,
+  type EntityClass,
+  type EntityMetadata,
+  type EntityProperty,
+  type FilterQuery,
+} from '@mikro-orm/core';
 import type { SqlEntityManager } from '@mikro-orm/sql';
 import type { Entity, Member } from '#checker';
 import { mappingOf, type Schema } from '../../schema/schema.js';
 import { groupBy } from '../group-by.js';
-import { joinId, keyParts, splitId } from '../keys.js';
+import { idText, joinId, keyParts, splitId } from '../keys.js';
 import type { PlannedRow } from '../plan/planned-row.js';
 
 export type Instance = Record<string, unknown>;
@@ -27,14 +35,15 @@ export class Instances {
   async load(rows: readonly PlannedRow[]): Promise<PlannedRow[]> {
     for (const [entity, group] of groupBy(new Set(rows), (row) => row.entity)) {
       const meta = this.metaOf(entity);
-      const populate = [...lazyFieldsIn(group), ...byOtherKeys(meta)] as never;
+      const populate = [...lazyFieldsIn(group), ...withoutWholeKey(meta)] as never;
       for (const where of this.conditions(entity, group)) {
-        await this.em.find(meta.class as EntityClass<Instance>, where, {
+        const found = await this.em.find(meta.class as EntityClass<Instance>, where, {
           filters: false,
           cache: false,
           disableIdentityMap: false,
           populate,
         });
+        if (hasDatetimeKey(entity)) this.match(group, found);
       }
     }
     return rows.filter((row) => wrap(this.of(row)).isInitialized());
@@ -73,10 +82,22 @@ export class Instances {
     return this.schema.table(entity).meta;
   }
 
+  /** The identity map finds no entity by a `Date`, and of two in the same second it keeps only one. */
+  private match(rows: readonly PlannedRow[], found: readonly Instance[]): void {
+    const { entity } = rows[0] as PlannedRow;
+    const byId = new Map(found.map((instance) => [idText(this.idOf(entity, instance)), instance]));
+    for (const row of rows) {
+      const instance = byId.get(idText(row.id));
+      if (!instance) continue;
+      this.known.set(row, instance);
+      this.em.persist(instance);
+    }
+  }
+
   /** An id as MikroORM takes it: a value, or an object for a composite key. */
   private primaryKey(entity: Entity, id: unknown): unknown {
     const [only, second] = keyParts(this.schema, entity);
-    return only && !second ? this.keyValue(only.member, id) : this.keyObject(entity, id);
+    return only?.width === 1 && !second ? this.keyValue(only.member, id) : this.keyObject(entity, id);
   }
 
   private keyValue(member: Member, value: unknown): unknown {
@@ -120,12 +141,25 @@ export class Instances {
   }
 }
 
+function hasDatetimeKey({ key }: Entity): boolean {
+  return (key?.kind === 'tuple' ? key.items : [key]).some((type) => type?.kind === 'datetime');
+}
+
 /** The unit of work compares with what was loaded, and an embeddable is patched onto it. */
 function lazyFieldsIn(rows: readonly PlannedRow[]): Set<string> {
   return new Set(rows.flatMap(({ fields }) => [...fields.keys()].filter(({ lazy }) => lazy).map(({ name }) => name)));
 }
 
-/** Unless it is loaded, the target of such a reference has no primary key, and the flush takes it for a new row. */
-function byOtherKeys(meta: EntityMetadata): string[] {
-  return meta.relations.filter(({ targetKey, mapToPk }) => targetKey && !mapToPk).map(({ name }) => name);
+/**
+ * Unless it is loaded, the target of such a reference has no whole primary key, and the flush takes it for a new row:
+ * one by `targetKey`, and one whose key is a single reference to a composite key.
+ */
+function withoutWholeKey(meta: EntityMetadata): string[] {
+  const sharesCompositeKey = ({ kind, targetMeta }: EntityProperty): boolean =>
+    (kind === ReferenceKind.ONE_TO_ONE || kind === ReferenceKind.MANY_TO_ONE) &&
+    targetMeta?.compositePK === false &&
+    targetMeta.getPrimaryProps().some(({ fieldNames }) => fieldNames.length > 1);
+  return meta.relations
+    .filter((property) => !property.mapToPk && (property.targetKey || sharesCompositeKey(property)))
+    .map(({ name }) => name);
 }

@@ -1,6 +1,7 @@
 import { ReferenceKind, type EntityMetadata } from '@mikro-orm/core';
 import { rootOf } from '#checker';
 import type { Schema } from '../../schema/schema.js';
+import { groupBy } from '../group-by.js';
 import type { Plan } from '../plan/plan.js';
 import type { PlannedRow } from '../plan/planned-row.js';
 import { derivedMembers } from './fill.js';
@@ -27,12 +28,13 @@ export function stagesOf({ schema, rows }: Plan): Stage[] {
     updates,
     (row) => !needsNewRow(row) && (growing.has(rootOf(row.entity)) || releasesOneToOne(row)),
   );
-  const [firstDeletes, nextDeletes] = split(earlyDeletes, (row) => hangsFromSubclassTable(schema, row));
+  const [firstLate = [], ...otherLate] = deleteLayers(schema, lateDeletes);
+  const deleting = (layer: readonly PlannedRow[]): Stage => ({ creates: [], updates: [], deletes: layer });
   return [
-    { creates: [], updates: [], deletes: firstDeletes },
-    { creates: [], updates: [], deletes: nextDeletes },
+    ...deleteLayers(schema, earlyDeletes).map(deleting),
     { creates: [], updates: earlyUpdates, deletes: [] },
-    { creates, updates: lateUpdates, deletes: lateDeletes },
+    { creates, updates: lateUpdates, deletes: firstLate },
+    ...otherLate.map(deleting),
   ].filter((stage) => stage.creates.length + stage.updates.length + stage.deletes.length > 0);
 }
 
@@ -60,10 +62,18 @@ function stillReferredTo(
   return (row) => waiting.has(top(row));
 }
 
-/** Under table-per-type inheritance, one flush may delete from a subclass's table before the details that refer to it. */
-function hangsFromSubclassTable(schema: Schema, { entity: { parent }, owner }: PlannedRow): boolean {
-  if (!parent || !owner || !schema.link(parent).owning) return false;
-  return schema.table(parent.target).meta.tptParent !== undefined || hangsFromSubclassTable(schema, owner);
+/**
+ * Under table-per-type inheritance, one flush may delete a row of a subclass before the details that refer to it,
+ * whichever of its tables they refer to. So the rows with the most such owners above them go first.
+ */
+function deleteLayers(schema: Schema, deletes: readonly PlannedRow[]): PlannedRow[][] {
+  if (deletes.length === 0) return [];
+  const depthOf = ({ entity: { parent }, owner, isCovered }: PlannedRow): number => {
+    if (!parent || !owner || !isCovered) return 0;
+    const refersToSubclass = schema.link(parent).owning && schema.table(owner.entity).meta.tptParent !== undefined;
+    return depthOf(owner) + Number(refersToSubclass);
+  };
+  return [...groupBy(deletes, depthOf)].sort(([a], [b]) => b - a).map(([, layer]) => layer);
 }
 
 function needsNewRow({ references, links }: PlannedRow): boolean {

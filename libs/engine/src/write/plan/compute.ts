@@ -1,4 +1,5 @@
 import {
+  isA,
   NOT_NULL,
   placeUnder,
   readValue,
@@ -25,9 +26,11 @@ type Results = (expression: RowExpression) => unknown;
 /** Turns expressions into plain values, read from the locked rows as the caller sees them. */
 export async function computeExpressions(plan: Plan, assignments: readonly Assignment[]): Promise<Assignment[]> {
   const computed = new Map<Assignment, RowData>();
-  for (const [data, group] of groupBy(assignments, (each) => each.data)) {
+  for (const [data, all] of groupBy(assignments, (each) => each.data)) {
     const expressions = expressionsIn(data);
     if (expressions.length === 0) continue;
+    // A row of another class than the data's `@type` is a fault, which `settleKey` reports.
+    const group = all.filter(({ row }) => isA(row.entity, data.entity));
     const resultsOf = await evaluate(
       plan,
       expressions,
@@ -72,7 +75,9 @@ async function evaluate(
 function withResults(plan: Plan, data: RowData, results: Results): RowData {
   const stored = (expression: RowExpression, type: ValueType, nullable: boolean, place: Place): unknown => {
     const result = results(expression);
-    const read = readValue(type, result, 'stored', plan.execution.limits.nesting);
+    // As in SQL, a date takes the day of a datetime: `due: now() + #P30D`.
+    const isDay = type.kind === 'date' && expression.value.type.kind === 'datetime' && typeof result === 'string';
+    const read = readValue(type, isDay ? result.split('T')[0] : result, 'stored', plan.execution.limits.nesting);
     if (result === undefined) plan.fault(place, 'cannot be computed for a new row');
     else if (!read.ok) plan.fault(place, read.fault);
     else if (read.value === null && !nullable) plan.fault(place, NOT_NULL);
