@@ -115,4 +115,19 @@ describe('embeddables', () => {
     const { issues = [] } = await app.fails.create('Depot ?data', { data });
     expect(issues.map(({ path }) => path).sort()).toEqual(['inline.streetName', 'list[0].streetName', 'object.gates']);
   });
+
+  it.each([
+    ['list: [{}, { streetName: "" }]', ['list[0].streetName', 'list[1].streetName']],
+    ['inline: { rent: 1 }, object: { rent: 1 }', ['inline.streetName', 'object.streetName']],
+  ])('have every fault of the patch %s listed', async (data, paths) => {
+    const { issues = [] } = await app.fails.update(`Depot @id == 2 { ${data} }`);
+    expect(issues.map(({ path }) => path).sort()).toEqual(paths);
+  });
+
+  it('take no expression as a whole, and say what to write', async () => {
+    expect(await app.fails.update('Depot @id == 1 { inline: object }')).toMatchObject({
+      errorCode: 'INVALID_QUERY',
+      hint: expect.stringContaining('each field'),
+    });
+  });
 });

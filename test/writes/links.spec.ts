@@ -30,7 +30,7 @@ describe('a linked reference', () => {
   it('that is required cannot be cleared', async () => {
     expect(await app.update('Basket @id == 1 { buyer: @del 2 }')).toEqual({ '@id': 1 });
     expect(await faultsOf(app.fails.update('Basket @id == 1 { buyer: @del 1 }'))).toEqual(['buyer']);
-    expect(await codeOf(app.fails.create('Basket { title: "x", buyer: @del 1 }'))).toBe('INVALID_VALUE');
+    expect(await faultsOf(app.fails.create('Basket { title: "x", buyer: @del 1 }'))).toEqual(['buyer']);
   });
 
   it('needs its target, and says where it was named', async () => {

@@ -24,8 +24,10 @@ export function readField(reading: Reading, field: Field, given: Datum, subject:
 
   const isEmbeddable = type.kind === 'embeddable';
   if (isEmbeddable && (!datum.node || datum.node.kind === 'map')) return readEmbeddable(reading, type, datum, subject);
+  const holdsEmbeddables = type.kind === 'array' && type.item.kind === 'embeddable';
+  if (subject && datum.node && isComputed(datum.node) && (isEmbeddable || holdsEmbeddables)) throw computedWhole(datum);
   if (datum.node && isComputed(datum.node)) return readExpression(reading, datum, type, subject);
-  const items = type.kind === 'array' && type.item.kind === 'embeddable' && itemsOf(datum);
+  const items = holdsEmbeddables && itemsOf(datum);
   return items ? readEmbeddables(reading, type.item as EmbeddableType, items) : readPlain(reading, type, datum);
 }
 
@@ -87,6 +89,13 @@ function inputOf(reading: Reading, node: syntax.Expression, type: ValueType): un
 function itemType(type: ValueType, index: number): ValueType {
   if (type.kind === 'array') return type.item;
   return (type.kind === 'tuple' && type.items[index]) || { kind: 'json' };
+}
+
+function computedWhole({ path, span }: Datum): FcError {
+  return new FcError('INVALID_QUERY', `"${path}" cannot take an expression as a whole.`, {
+    hint: 'Give each field of an embeddable its own, as in "to: { city: from.city }". A list of them takes only values.',
+    span,
+  });
 }
 
 function notAValue({ span }: syntax.Expression): FcError {

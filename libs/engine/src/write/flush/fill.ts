@@ -1,5 +1,5 @@
 import { Reference, ScalarReference, Utils, wrap, type Collection, type EntityProperty } from '@mikro-orm/core';
-import { invalidData, placeUnder, type Entity, type Member } from '#checker';
+import { placeUnder, type DataFault, type Entity, type Member } from '#checker';
 import type { Context } from '../../access/rule.js';
 import { mappingOf, type Schema } from '../../schema/schema.js';
 import { membersOf } from '../keys.js';
@@ -46,8 +46,10 @@ export function build(instances: Instances, row: PlannedRow): void {
   }
 }
 
-export function patchFields(instances: Instances, row: PlannedRow): void {
+/** Gives the required fields that are left empty in embeddables, which only the stored row can show. */
+export function patchFields(instances: Instances, row: PlannedRow): DataFault[] {
   const { schema, em } = instances;
+  const gaps: DataFault[] = [];
   const instance = instances.of(row);
   for (const [field, value] of row.fields) {
     const property = schema.field(field).property as EntityProperty;
@@ -56,9 +58,9 @@ export function patchFields(instances: Instances, row: PlannedRow): void {
     // `assign` would test a custom type's value against the type of its column.
     if (!property.embeddable) setValue(instance, property, runtime);
     else em.assign(instance, { [property.name]: runtime }, ASSIGN);
-    const gaps = gapsIn(schema, field, instance[property.name], placeUnder(row.place, field.name));
-    if (gaps.length > 0) throw invalidData(gaps);
+    gaps.push(...gapsIn(schema, field, instance[property.name], placeUnder(row.place, field.name)));
   }
+  return gaps;
 }
 
 export function setRelations(instances: Instances, row: PlannedRow): void {

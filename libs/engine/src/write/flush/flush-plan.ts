@@ -1,3 +1,4 @@
+import { invalidData, type DataFault } from '#checker';
 import type { Plan } from '../plan/plan.js';
 import type { PlannedRow } from '../plan/planned-row.js';
 import { notFound } from '../refusals.js';
@@ -54,7 +55,12 @@ async function flushStage(plan: Plan, instances: Instances, { creates, updates, 
 }
 
 async function apply({ schema, execution }: Plan, instances: Instances, rows: readonly PlannedRow[]): Promise<void> {
-  for (const row of rows) (row.isNew ? build : patchFields)(instances, row);
+  const gaps: DataFault[] = [];
+  for (const row of rows) {
+    if (row.isNew) build(instances, row);
+    else gaps.push(...patchFields(instances, row));
+  }
+  if (gaps.length > 0) throw invalidData(gaps);
   for (const row of rows) setRelations(instances, row);
   for (const row of rows) await derive(instances, row, execution.caller.context);
   for (const row of rows) {

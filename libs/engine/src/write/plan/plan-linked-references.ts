@@ -29,6 +29,8 @@ export async function planLinkedReferences(
   const settings = group.flatMap(({ row, data }): Setting[] => {
     if (data.target != null) return [{ row, data, target: targetOf(data.target) }];
     const emptied = data.target === null && (!partial || (present(row).size > 0 && !row.references.has(property)));
+    // A new row has no link to keep, so `@del` leaves it without one.
+    if (row.isNew && relation.required && data.remove.length > 0) plan.fault(data, NOT_NULL);
     const clears = emptied || data.remove.some(({ id }) => present(row).has(idText(id)));
     return clears ? [{ row, data, target: null }] : [];
   });

@@ -5,7 +5,7 @@ import { membersOf } from '../keys.js';
 import { memoised } from '../memoised.js';
 import type { Plan } from '../plan/plan.js';
 import type { PlannedRow } from '../plan/planned-row.js';
-import { embeddedValues } from '../embedded-values.js';
+import { embeddableOf, embeddedValues } from '../embedded-values.js';
 
 const REQUIRED = 'is required';
 const FILLING_EVENTS = [EventType.onInit, EventType.beforeFlush, EventType.onFlush, EventType.beforeCreate];
@@ -18,7 +18,7 @@ export interface Omission extends DataFault {
 }
 
 export function omissionsIn(plan: Plan): Omission[] {
-  return plan.rows.filter((row) => row.isNew).flatMap((row) => omissionsOf(plan, row));
+  return plan.rows.flatMap((row) => (row.isNew ? omissionsOf(plan, row) : omittedInLists(plan.schema, row)));
 }
 
 /** The required fields that a patch leaves empty, in an embeddable that was null until now. */
@@ -58,6 +58,23 @@ function omissionsOf({ schema, execution }: Plan, row: PlannedRow): Omission[] {
       omissions.push({ ...fault, row });
   }
   return omissions;
+}
+
+/** A patch replaces a list of embeddables, so each item has to be whole. */
+function omittedInLists(schema: Schema, row: PlannedRow): Omission[] {
+  const within = (field: Field, value: unknown, place: Place): DataFault[] =>
+    Array.isArray(value)
+      ? omittedInside(schema, field, value, place)
+      : embeddedValues(schema, field, value, place).flatMap(({ type, values }) =>
+          Object.entries(values).flatMap(([name, inner]) =>
+            within(type.fields.get(name) as Field, inner, placeUnder(place, name)),
+          ),
+        );
+  if (row.fields.size === 0) return [];
+  return [...row.fields]
+    .filter(([field]) => embeddableOf(field))
+    .flatMap(([field, value]) => within(field, value, placeUnder(row.place, field.name)))
+    .map((fault) => ({ ...fault, row }));
 }
 
 function requiredOf(schema: Schema, { entity }: PlannedRow): readonly Member[] {
