@@ -79,10 +79,21 @@ class Hatch {
   @Maybe('integer') width?: number;
 }
 
+@Master()
+@Entity()
+class Tariff {
+  @PrimaryKey({ type: 'boolean' }) night!: boolean;
+  @PrimaryKey({ type: 'decimal', precision: 5, scale: 2 }) upTo!: string;
+  @Maybe('integer') cents?: number;
+}
+
 const [FIRST, SECOND] = ['2031-05-06T07:08:09.100Z', '2031-05-06T07:08:09.200Z'];
 
 const app = useApp(
-  { entities: [Meter, Sample, Dial, Seal, Shift, Vessel, Tanker, Hold, ColdHold, Hatch], options: { access: true } },
+  {
+    entities: [Meter, Sample, Dial, Seal, Shift, Vessel, Tanker, Hold, ColdHold, Hatch, Tariff],
+    options: { access: true },
+  },
   `create Meter {
      samples: [{ at: "${FIRST}", level: 1 }, { at: "${SECOND}", level: 2 }],
      dials: [{ code: "a", seal: { wax: "red" } }]
@@ -104,6 +115,15 @@ describe('a datetime in the key', () => {
     expect(await app.update(`${shift} { due: start + #P2D } returning { due }`)).toMatchObject({ due: '2031-05-08' });
     await app.delete(shift);
     expect(await count(app, 'shift')).toBe(0);
+  });
+});
+
+describe('a boolean and a decimal in the key', () => {
+  it('find their row in an update and a delete', async () => {
+    await app.run(`create Tariff [{ night: false, upTo: 2 }, { night: true, upTo: 2.5 }]
+      update Tariff | true | { cents: 7 }
+      delete Tariff @id == [false, 2]`);
+    expect(await app.query('Tariff { cents }')).toEqual([{ '@id': [true, '2.50'], cents: 7 }]);
   });
 });
 

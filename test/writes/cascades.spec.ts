@@ -49,6 +49,7 @@ class Guest {
 @Entity()
 class Badge {
   @Id() id!: number;
+  @Linked() @ManyToOne(() => Badge, { nullable: true, deleteRule: 'no action' }) follows?: Rel<Badge>;
 }
 
 const app = useApp(
@@ -89,6 +90,13 @@ describe('a cascade', () => {
       expect([await count(app, 'lane'), await count(app, 'task')]).toEqual([2, 2]);
     },
   );
+});
+
+describe('rows of one table that restrict one another', () => {
+  it('are deleted together', async () => {
+    await app.sql('insert into badge (id, follows_id) values (2, 1), (3, 2)');
+    expect(await app.delete('Badge | @id > 1 |')).toEqual({ count: 2 });
+  });
 });
 
 describe('orphanRemoval', () => {

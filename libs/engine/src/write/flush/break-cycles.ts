@@ -1,4 +1,5 @@
 import { Reference, type EntityProperty } from '@mikro-orm/core';
+import { BaseMySqlPlatform } from '@mikro-orm/sql';
 import type { Entity } from '#checker';
 import type { Schema } from '../../schema/schema.js';
 import { groupBy } from '../group-by.js';
@@ -11,9 +12,12 @@ import type { Instances } from './instances.js';
  * Such links between rows that are all deleted are cleared first, without hooks, since nobody will see the outcome.
  */
 export async function breakCycles(instances: Instances, deletes: readonly PlannedRow[]): Promise<void> {
+  if (deletes.length === 0) return;
   const doomed = new Set<unknown>(deletes.map((row) => instances.of(row)));
   // Rows of one table go in one statement, in which they may refer to one another, for as long as they fit a batch.
-  const batchSize = instances.em.config.get('batchSize');
+  // MySQL tests each row as it goes.
+  const { em } = instances;
+  const batchSize = em.getPlatform() instanceof BaseMySqlPlatform ? 1 : em.config.get('batchSize');
   for (const [entity, rows] of groupBy(deletes, (row) => row.entity)) {
     for (const property of clearableLinks(instances.schema, entity, rows.length > batchSize)) {
       const holders = rows.filter((row) =>

@@ -19,6 +19,12 @@ export type Instance = Record<string, unknown>;
 /** A composite key is looked for with one condition for each row, and databases bound how many there can be. */
 const COMPOSITE_KEYS_AT_ONCE = 300;
 
+/**
+ * The identity map misses entities by keys of these kinds, or keeps only one of two: a `Date` is hashed in two ways,
+ * and SQLite gives numbers for booleans and decimals.
+ */
+const UNHASHABLE = ['datetime', 'boolean', 'decimal'];
+
 /** The entity objects of planned rows, in a unit of work that holds nothing else, so that none of them is stale. */
 export class Instances {
   readonly em: SqlEntityManager;
@@ -43,7 +49,7 @@ export class Instances {
           disableIdentityMap: false,
           populate,
         });
-        if (hasDatetimeKey(entity)) this.match(group, found);
+        if (hasUnhashableKey(entity)) this.match(group, found);
       }
     }
     return rows.filter((row) => wrap(this.of(row)).isInitialized());
@@ -82,7 +88,7 @@ export class Instances {
     return this.schema.table(entity).meta;
   }
 
-  /** The identity map finds no entity by a `Date`, and of two in the same second it keeps only one. */
+  /** Pairs rows with their entities, and has the flush look at each, without the identity map. */
   private match(rows: readonly PlannedRow[], found: readonly Instance[]): void {
     const { entity } = rows[0] as PlannedRow;
     const byId = new Map(found.map((instance) => [idText(this.idOf(entity, instance)), instance]));
@@ -141,8 +147,8 @@ export class Instances {
   }
 }
 
-function hasDatetimeKey({ key }: Entity): boolean {
-  return (key?.kind === 'tuple' ? key.items : [key]).some((type) => type?.kind === 'datetime');
+function hasUnhashableKey({ key }: Entity): boolean {
+  return (key?.kind === 'tuple' ? key.items : [key]).some((type) => type && UNHASHABLE.includes(type.kind));
 }
 
 /** The unit of work compares with what was loaded, and an embeddable is patched onto it. */
