@@ -13,17 +13,13 @@ import { mappingOf, type Schema } from '../../schema/schema.js';
 import { groupBy } from '../group-by.js';
 import { idText, joinId, keyParts, splitId } from '../keys.js';
 import type { PlannedRow } from '../plan/planned-row.js';
+import { conflict } from '../refusals.js';
+import { hasUnhashableKey, isMistaken } from './hashed-keys.js';
 
 export type Instance = Record<string, unknown>;
 
 /** A composite key is looked for with one condition for each row, and databases bound how many there can be. */
 const COMPOSITE_KEYS_AT_ONCE = 300;
-
-/**
- * The identity map misses entities by keys of these kinds, or keeps only one of two: a `Date` is hashed in two ways,
- * and SQLite gives numbers for booleans and decimals.
- */
-const UNHASHABLE = ['datetime', 'boolean', 'decimal'];
 
 /** The entity objects of planned rows, in a unit of work that holds nothing else, so that none of them is stale. */
 export class Instances {
@@ -65,14 +61,15 @@ export class Instances {
 
   /** The loaded or new entity, or else a reference to it. */
   of(row: PlannedRow): Instance {
-    let instance = this.known.get(row);
-    if (!instance) {
-      instance = this.em.getReference(
-        this.metaOf(row.entity).class,
-        this.primaryKey(row.entity, row.id) as never,
-      ) as Instance;
-      this.known.set(row, instance);
+    const known = this.known.get(row);
+    if (known) return known;
+    const { entity, id, place } = row;
+    const instance = this.em.getReference(this.metaOf(entity).class, this.primaryKey(entity, id) as never) as Instance;
+    if (isMistaken(entity, id, () => this.idOf(entity, instance))) {
+      const hint = 'Write them in separate statements.';
+      throw conflict(`Two rows of ${entity.name} have keys that the server cannot tell apart`, place, hint);
     }
+    this.known.set(row, instance);
     return instance;
   }
 
@@ -145,10 +142,6 @@ export class Instances {
     const chunks = groupBy(keys.keys(), (index) => Math.floor(index / COMPOSITE_KEYS_AT_ONCE));
     return Array.from(chunks.values(), (indexes) => ({ $or: indexes.map((index) => keys[index] as Instance) }));
   }
-}
-
-function hasUnhashableKey({ key }: Entity): boolean {
-  return (key?.kind === 'tuple' ? key.items : [key]).some((type) => type && UNHASHABLE.includes(type.kind));
 }
 
 /** The unit of work compares with what was loaded, and an embeddable is patched onto it. */
