@@ -1,6 +1,6 @@
 import { describe, expect, it } from '@jest/globals';
 import { Collection, type Rel } from '@mikro-orm/core';
-import { Embeddable, Embedded, Entity, ManyToOne, OneToMany, Unique } from '@mikro-orm/decorators/legacy';
+import { Embeddable, Embedded, Entity, ManyToOne, OneToMany, Property, Unique } from '@mikro-orm/decorators/legacy';
 import { Access, Detail, Linked, Master, Owned } from 'fatcoach';
 import { describeModel, modelFromDocument, type SchemaDocument } from '#checker';
 import { byEngine } from '../support/engines.js';
@@ -38,6 +38,7 @@ class Club {
 @Entity()
 class Academy extends Club {
   @Text({ default: 'u12' }) group!: string;
+  @Property({ type: 'datetime' }) founded = new Date();
 }
 
 @Detail()
@@ -61,6 +62,7 @@ describe('the schema document', () => {
       cols: { players: { name: 'players', type: 'owned', ref: 'Player', inverse: 'club' } },
       uniqueKeys: [['id'], ['name'], ['name', 'secretRank']],
     });
+    expect(all.Academy?.fields.founded).toMatchObject({ input: true, optional: true });
     expect(all.Club?.fields.name).toEqual({
       name: 'name',
       type: 'text',

@@ -5,6 +5,7 @@ import { type Draft, type EntityDraft, isExposed } from './draft.js';
 import { embeddableConversion, presenter } from './embeddables.js';
 import { formulaSql } from './formula.js';
 import { checkPropertyMarks } from './marks/check-marks.js';
+import { initialValues } from './initial-values.js';
 import type { PropertyMarks } from './marks/marks.js';
 import { Refusal } from './model-error.js';
 import { isHidden, isRelation, isWritable, markedMapping, marksFor, needsValue, publicName } from './properties.js';
@@ -56,7 +57,8 @@ export function buildField(
     nullable: property.nullable === true || property.formula !== undefined || property.embeddedPath !== undefined,
     primary: property.primary === true,
     input,
-    required: input && (nesting?.declared ?? [property]).every(needsValue),
+    required:
+      input && (nesting?.declared.every(needsValue) ?? (needsValue(property) && !initialValues(meta).has(name))),
     lazy: property.lazy === true,
     serializer: property.serializer && { raw: marks.access?.read !== undefined },
     description: property.comment,

@@ -1,5 +1,6 @@
-import { EventType, Reference, type EntityMetadata } from '@mikro-orm/core';
+import { EventType, Reference } from '@mikro-orm/core';
 import { placeUnder, type DataFault, type Field, type Member, type Place } from '#checker';
+import { initialValues } from '../../schema/initial-values.js';
 import { mappingOf, type Schema } from '../../schema/schema.js';
 import { membersOf } from '../keys.js';
 import { memoised } from '../memoised.js';
@@ -97,17 +98,4 @@ function omittedInside(schema: Schema, field: Field, value: unknown, place: Plac
 
 function isAskedFor({ required, input, hidden }: Member): boolean {
   return required && input && !hidden;
-}
-
-/** The properties that the class gives a value by itself, seen on one instance that is thrown away. */
-function initialValues(meta: EntityMetadata): ReadonlySet<string> {
-  return memoised(meta, 'initial values', () => {
-    try {
-      const instance = new (meta.class as new () => Record<string, unknown>)();
-      return new Set(meta.props.map(({ name }) => name).filter((name) => instance[name] != null));
-    } catch {
-      // Its constructor needs arguments, so what it fills in is pending.
-      return new Set();
-    }
-  });
 }
