@@ -70,6 +70,7 @@ async function expectBlog({ admin, customer, visitor }: Demo): Promise<void> {
     },
     { title: 'Draft', views: 0, products: [], comments: [] },
   ]);
+  expect((await visitor.fc.fails.create('Post { title: "Mine" }')).errorCode).toBe('FORBIDDEN');
   expect((await visitor.fc.fails.update('Post @id == 1 { title: "Mine" }')).errorCode).toBe('FORBIDDEN');
   expect((await visitor.fc.get('schema')).text).toContain(post.description);
   await admin.models.get('').expect(200, { revision: 2, entities: [blog.entities[1], ...withViews.entities] });

@@ -5,7 +5,7 @@ import { mappingOf, type Schema } from '../../schema/schema.js';
 import { membersOf } from '../keys.js';
 import type { Plan } from '../plan/plan.js';
 import type { PlannedRow } from '../plan/planned-row.js';
-import { DuplicateKey } from '../refusals.js';
+import { DuplicateKey, forbidden } from '../refusals.js';
 import { passesThrough } from '../validate/checks.js';
 import { violationIn, type Violation } from './violation.js';
 
@@ -21,7 +21,8 @@ export async function explainFailure(plan: Plan, error: unknown, unfilled: reado
       cause: error,
     });
   }
-  if (error instanceof ValidationError && /^Value for .* is required/.test(error.message)) return valueMissing(error);
+  if (error instanceof ValidationError && /^Value for .* is required/.test(error.message))
+    return valueMissing(plan, error);
   return error;
 }
 
@@ -46,13 +47,18 @@ async function explainViolation(plan: Plan, violation: Violation, cause: unknown
     case 'missing':
       return new FcError('NOT_FOUND', `The row that ${names || 'a link'} leads to does not exist.`, { cause });
     case 'null':
-      return members.length > 0 ? invalidData(faultsAt(rows, members, 'is required'), cause) : valueMissing(cause);
+      return members.length > 0
+        ? invalidData(faultsAt(rows, members, 'is required'), cause)
+        : valueMissing(plan, cause);
     case 'check':
       return invalidData(faultsAt(rows, members, 'fails a check of the database'), cause);
   }
 }
 
-function valueMissing(cause: unknown): FcError {
+async function valueMissing({ rows, execution }: Plan, cause: unknown): Promise<FcError> {
+  // A visitor has no id to derive an owner from, so the row never gets as far as the rule that would refuse it.
+  const { entity } = rows.find(({ underived }) => underived) ?? {};
+  if (entity && (await execution.verdict(entity, 'create')) === 'depends') return forbidden(entity, 'create');
   return invalidData([{ path: '', reason: 'lacks a value that the server has to supply' }], cause);
 }
 

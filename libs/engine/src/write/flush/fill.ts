@@ -83,6 +83,7 @@ export async function derive(instances: Instances, row: PlannedRow, context: Con
   for (const member of derivedMembers(schema, row.entity, row.isNew)) {
     const { derive: rule, property } = mappingOf(schema, member);
     const value: unknown = await rule?.from(instance as never, context);
+    row.underived ||= row.isNew && value == null && !member.nullable;
     if (value === undefined || !property) continue;
     const isId = member.kind === 'relation' && value !== null && !property.mapToPk && !Utils.isEntity(value, true);
     setValue(instance, property, isId ? em.getReference(instances.metaOf(member.target).class, value as never) : value);

@@ -24,6 +24,8 @@ export class PlannedRow {
   counted = false;
   /** Something changes that is part of the row but not stored in it: a detail, or a many-to-many link. */
   changedWithin = false;
+  /** It is new, and a `@DeriveFrom` gave it no value. */
+  underived = false;
   /** Where the data describes it. */
   place: Place = { path: '' };
   /** What its own data names. A link through a pivot that it owns also writes a relation that is not named. */
