@@ -1,11 +1,9 @@
-import { setTimeout as sleep } from 'node:timers/promises';
+import { cancelUntilIdle } from '../cancel.js';
 import type { Channel } from '../driver.js';
 import type { SqlStatement } from '../session.js';
 import { withListsSpread } from './lists.js';
 import { connectBeside, type MySqlClient } from './mysql2.js';
 
-/** A `kill` that arrives before its statement is ignored, so it is sent again after each of these waits. */
-const KILL_WAITS_MS = [10, 50, 250, 750];
 const KILL_TIMEOUT_MS = 2000;
 
 /** One connection of mysql2's. */
@@ -27,22 +25,17 @@ export class MySqlChannel implements Channel {
     });
   }
 
-  async interrupt(): Promise<void> {
-    for (const wait of KILL_WAITS_MS) {
-      if (this.idle) return;
-      if (!(await this.killQuery())) break;
-      await sleep(wait);
-    }
-    // The server cannot be reached or does not listen. Hanging up at least ends the wait and the transaction.
-    if (!this.idle) this.client.stream.destroy();
+  interrupt(): Promise<void> {
+    const { client } = this;
+    return cancelUntilIdle({
+      isIdle: () => !client._command || client.stream.destroyed,
+      cancel: () => this.killQuery(),
+      hangUp: () => client.stream.destroy(),
+    });
   }
 
   discard(): void {
     this.client.destroy();
-  }
-
-  private get idle(): boolean {
-    return !this.client._command || this.client.stream.destroyed;
   }
 
   private killQuery(): Promise<boolean> {

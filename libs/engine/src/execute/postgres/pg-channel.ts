@@ -1,4 +1,4 @@
-import { setTimeout as sleep } from 'node:timers/promises';
+import { cancelUntilIdle } from '../cancel.js';
 import type { Channel } from '../driver.js';
 import { schemaChanged } from '../failures.js';
 import { RetryRequest } from '../retry.js';
@@ -9,9 +9,6 @@ import { PgQuery, type Preparation } from './pg-query.js';
 import type { PgClient } from './pg.js';
 import { PreparedStatements, UNNAMED } from './prepared-statements.js';
 import type { StatementNames } from './statement-names.js';
-
-/** A cancellation that arrives before its statement is ignored, so it is sent again after each of these waits. */
-const CANCEL_WAITS_MS = [10, 50, 250, 750];
 
 /** One connection of pg's. */
 export class PgChannel implements Channel {
@@ -34,23 +31,18 @@ export class PgChannel implements Channel {
     });
   }
 
-  async interrupt(): Promise<void> {
-    for (const wait of CANCEL_WAITS_MS) {
-      if (this.idle) return;
-      if (!(await requestCancel(this.client))) break;
-      await sleep(wait);
-    }
-    // The server cannot be reached or does not listen. Hanging up at least ends the wait and the transaction.
-    if (!this.idle) this.client.connection.stream.destroy();
+  interrupt(): Promise<void> {
+    const { client } = this;
+    return cancelUntilIdle({
+      isIdle: () => client.readyForQuery || client.connection.stream.destroyed,
+      cancel: () => requestCancel(client),
+      hangUp: () => client.connection.stream.destroy(),
+    });
   }
 
   discard(): void {
     // The pool drops a client that is ending, whoever releases it.
     void this.client.end();
-  }
-
-  private get idle(): boolean {
-    return this.client.readyForQuery || this.client.connection.stream.destroyed;
   }
 
   private preparationOf(statement: SqlStatement, text: string): Preparation {

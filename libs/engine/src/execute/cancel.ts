@@ -1,0 +1,22 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+
+/** A cancellation that arrives before its statement is ignored, so it is sent again after each of these waits. */
+const WAITS_MS = [10, 50, 250, 750];
+
+export interface Cancellable {
+  isIdle(): boolean;
+  /** Asks the server, by another connection, to stop the statement. False if it could not be asked. */
+  cancel(): Promise<boolean>;
+  hangUp(): void;
+}
+
+/** Stops whatever runs on a connection. */
+export async function cancelUntilIdle(connection: Cancellable): Promise<void> {
+  for (const wait of WAITS_MS) {
+    if (connection.isIdle()) return;
+    if (!(await connection.cancel())) break;
+    await sleep(wait);
+  }
+  // The server cannot be reached or does not listen. Hanging up at least ends the wait and the transaction.
+  if (!connection.isIdle()) connection.hangUp();
+}
