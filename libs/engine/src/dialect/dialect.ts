@@ -77,6 +77,8 @@ export interface Clauses {
   readonly sortsByName?: true;
   /** Set where the parser has room for only two levels of lists, so that deeper ones are fetched in batches. */
   readonly shallow?: true;
+  /** Set where a delete tests foreign keys row by row, so that the rows it removes may not refer to one another. */
+  readonly checksKeysByRow?: true;
   /** Whether an index can serve `(a, b) > (1, 2)`. */
   readonly seeksRows: boolean;
   /** `joining` is set for the order inside `joinRows`. */

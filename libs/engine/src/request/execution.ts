@@ -1,6 +1,7 @@
 import type { Checker, Entity, Input, Member, Read } from '#checker';
 import type { Limits } from '#language';
 import type { Action } from '../access/rule.js';
+import type { Dialect } from '../dialect/dialect.js';
 import type { Session } from '../execute/session.js';
 import type { Schema } from '../schema/schema.js';
 import type { Answer } from './answer.js';
@@ -9,6 +10,7 @@ import type { Caller, Instruction } from './caller.js';
 /** What a statement needs from the request that it runs in. */
 export interface Execution {
   readonly schema: Schema;
+  readonly dialect: Dialect;
   readonly limits: Limits;
   readonly caller: Caller;
   readonly session: Session;

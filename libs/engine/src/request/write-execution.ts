@@ -3,6 +3,7 @@ import type { Limits } from '#language';
 import { passes } from '../access/guards.js';
 import type { Action } from '../access/rule.js';
 import { Rulings } from '../access/rulings.js';
+import type { Dialect } from '../dialect/dialect.js';
 import type { Session } from '../execute/session.js';
 import type { Schema } from '../schema/schema.js';
 import type { Answer } from './answer.js';
@@ -19,6 +20,7 @@ import type { Stages } from './stages.js';
 /** Gives a write statement its way to the checker, the doors, the rules and the guards. */
 export class WriteExecution implements Execution {
   readonly schema: Schema;
+  readonly dialect: Dialect;
   readonly limits: Limits;
   readonly caller: Caller;
   private readonly readEntities = new Set<string>();
@@ -30,6 +32,7 @@ export class WriteExecution implements Execution {
     readonly session: Session,
   ) {
     this.schema = stages.schema;
+    this.dialect = stages.dialect;
     this.limits = stages.limits;
     this.caller = facts.caller;
   }

@@ -11,6 +11,7 @@ import { values } from './values.js';
 const clauses: Clauses = {
   correlates: false,
   seeksRows: false,
+  checksKeysByRow: true,
 
   order(key, { descending, nullsFirst, nullable, joining }) {
     const directed = (term: Sql, down: boolean): Sql => (down ? sql`${term} desc` : term);

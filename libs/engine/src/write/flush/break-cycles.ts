@@ -1,6 +1,6 @@
 import { Reference, type EntityProperty } from '@mikro-orm/core';
-import { BaseMySqlPlatform } from '@mikro-orm/sql';
 import type { Entity } from '#checker';
+import type { Dialect } from '../../dialect/dialect.js';
 import type { Schema } from '../../schema/schema.js';
 import { groupBy } from '../group-by.js';
 import { membersOf } from '../keys.js';
@@ -11,13 +11,15 @@ import type { Instances } from './instances.js';
  * A master may link to one of its own details, which then cannot go before it, nor it before them.
  * Such links between rows that are all deleted are cleared first, without hooks, since nobody will see the outcome.
  */
-export async function breakCycles(instances: Instances, deletes: readonly PlannedRow[]): Promise<void> {
+export async function breakCycles(
+  instances: Instances,
+  dialect: Dialect,
+  deletes: readonly PlannedRow[],
+): Promise<void> {
   if (deletes.length === 0) return;
   const doomed = new Set<unknown>(deletes.map((row) => instances.of(row)));
   // Rows of one table go in one statement, in which they may refer to one another, for as long as they fit a batch.
-  // MySQL tests each row as it goes.
-  const { em } = instances;
-  const batchSize = em.getPlatform() instanceof BaseMySqlPlatform ? 1 : em.config.get('batchSize');
+  const batchSize = dialect.checksKeysByRow ? 1 : instances.em.config.get('batchSize');
   for (const [entity, rows] of groupBy(deletes, (row) => row.entity)) {
     for (const property of clearableLinks(instances.schema, entity, rows.length > batchSize)) {
       const holders = rows.filter((row) =>

@@ -36,6 +36,7 @@ async function flushStage(plan: Plan, instances: Instances, { creates, updates, 
 
   await breakCycles(
     instances,
+    plan.execution.dialect,
     deletes.filter((row) => loaded.has(row)),
   );
   if (updates.length > 1) batchUniqueUpdates(instances, updates);
