@@ -27,8 +27,13 @@ export class Policy {
 
   /** Whether a rule of any class, or for a detail one of its owners, speaks of the write. */
   hasRule(entity: Entity, action: Action): boolean {
-    if (concreteClasses(entity).some((each) => this.named(each, action).length > 0)) return true;
+    if (concreteClasses(entity).some((each) => this.declaresRule(each, action))) return true;
     return entity.parent !== undefined && this.hasRule(entity.parent.target, 'update');
+  }
+
+  /** Whether a rule for rows of exactly this class speaks of the action. */
+  declaresRule(entity: Entity, action: Action): boolean {
+    return this.named(entity, action).length > 0;
   }
 
   /** Without a `write` rule, a property can be written only where it can be read. */

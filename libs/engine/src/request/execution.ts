@@ -30,6 +30,8 @@ export interface Execution {
   filtered(entity: Entity): Promise<boolean>;
   /** Whether any rule speaks of the action, as against its being closed for want of one. */
   hasRule(entity: Entity, action: Action): boolean;
+  /** The same for rows of exactly this class, without a detail's owners. */
+  declaresRule(entity: Entity, action: Action): boolean;
   /** Puts a read of the entity to the guards, unless the statement has done so. Throws on a refusal. */
   authorizeRead(entity: Entity): Promise<void>;
   /** Puts an instruction to the global guards, and to those of the classes of a row and of its owners. */

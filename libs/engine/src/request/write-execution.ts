@@ -76,6 +76,10 @@ export class WriteExecution implements Execution {
     return this.stages.policy.hasRule(entity, action);
   }
 
+  declaresRule(entity: Entity, action: Action): boolean {
+    return this.stages.policy.declaresRule(entity, action);
+  }
+
   async authorizeRead(entity: Entity): Promise<void> {
     if (!this.caller.authorize || this.readEntities.has(entity.name)) return;
     await this.check(entity, (checker) => checker.touch(entity));

@@ -11,7 +11,6 @@ import type { Plan } from '../plan/plan.js';
 import { idsOf, type Change, type PlannedRow } from '../plan/planned-row.js';
 import { forbidden, forbiddenCascade, forbiddenMember } from '../refusals.js';
 import { embeddableOf } from '../embedded-values.js';
-import { declaresRule } from './declares-rule.js';
 
 /** A rule that only the database can judge, and the row that must meet it. */
 interface Demand {
@@ -66,7 +65,7 @@ export class Rules {
 
     for (const row of rows) {
       const { entity, change, owner } = row;
-      if (change && answersForItself(this.plan.schema, row, change)) {
+      if (change && answersForItself(this.plan.execution, row, change)) {
         // A detail's verdict counts on an update of its owner, which a new island does not need.
         const verdict = isInNewIsland(row) ? 'depends' : await this.verdict(entity, change);
         const refusal = (): FcError => (row.takenAlong ? forbiddenCascade() : forbidden(entity, change));
@@ -111,9 +110,9 @@ function idsByRoot(rows: readonly PlannedRow[]): Map<Entity, unknown[]> {
 }
 
 /** A detail without a rule of its own is guarded by its owners, which are in the plan too. */
-function answersForItself(schema: Schema, { entity, owner, isCovered }: PlannedRow, change: Change): boolean {
+function answersForItself(execution: Execution, { entity, owner, isCovered }: PlannedRow, change: Change): boolean {
   if (entity.role === 'hidden' || isCovered) return false;
-  return !owner || declaresRule(schema, entity, change);
+  return !owner || execution.declaresRule(entity, change);
 }
 
 function isInNewIsland({ owner }: PlannedRow): boolean {
