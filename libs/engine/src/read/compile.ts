@@ -52,8 +52,8 @@ function rowSelect(scope: Scope, read: Read, lock?: LookupOptions['lock']): Json
   const matches = matchesOf(scope, read);
   const item = outputJson(matches.scope, read.output);
   const window = (read.limit ?? read.position) && windowOf(scope, read, 0, false);
-  // A foreign key leads to one row anyway, but a small table is scanned, and the limit ends that at the match.
   const skipped = window?.skipped ? sql` offset ${window.skipped}` : sql``;
+  // A foreign key leads to one row anyway, but a small table is scanned, and the limit ends that at the match.
   const tail = sql` limit ${window?.taken ?? 1}${skipped}${lock ? scope.dialect.lock(lock, matches.alias) : sql``}`;
   return { ...item, sql: sql`${matches.select.toSql([sql`${item.sql} as j`])}${tail}` };
 }
