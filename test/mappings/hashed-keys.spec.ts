@@ -67,6 +67,18 @@ it.each(['Token', 'Route'])(
   },
 );
 
+it('creates and upserts rows whose keys hash alike together', async () => {
+  await app.create('Route [{ start: "p~", end: "q", uses: 3 }, { start: "p", end: "~q", uses: 4 }]');
+  await app.create('Route { start: "x~", end: "y", uses: 5 }');
+  await app.run('upsert Route by start, end [{ start: "x", end: "~y", uses: 6 }, { start: "x~", end: "y", uses: 7 }]');
+  expect(await app.query('Route | start not in ["a", "a~"] | sort uses { start, end, uses }')).toMatchObject([
+    { start: 'p~', end: 'q', uses: 3 },
+    { start: 'p', end: '~q', uses: 4 },
+    { start: 'x', end: '~y', uses: 6 },
+    { start: 'x~', end: 'y', uses: 7 },
+  ]);
+});
+
 it('never links to the wrong one', async () => {
   const grants = [{ token: LOW }, { token: HIGH }];
   expect((await app.fails.create('Grant ?grants', { grants })).errorCode).toBe('CONFLICT');
