@@ -58,5 +58,9 @@ function amongBound(value: Operand, list: Operand, bound: Bound): Condition {
     const text = written(type, typed(index === 0 ? slot : sql`?`, type, bound.width));
     return comparable({ ...operand(text, type), bound });
   });
-  return test(sql`${row(rows.columns.map(comparable))} in (${eachRow(row(items))})`);
+  // MySQL finds no `time` column in a list of parameters.
+  const columns = rows.columns.map((column) =>
+    kindOf(column) === 'time' ? typed(column.sql, column.type) : comparable(column),
+  );
+  return test(sql`${row(columns)} in (${eachRow(row(items))})`);
 }

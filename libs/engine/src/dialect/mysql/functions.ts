@@ -57,7 +57,8 @@ function round(value: Operand, digits: Operand | undefined): Sql {
 /** A division by zero is null already. */
 function arithmetic(operator: Arithmetic['operator'], left: Operand, right: Operand, type: ValueType): Sql {
   if (!isNumeric(type)) return shifted(shiftOf(operator, left, right));
-  return sql`(${widen(left, type)} ${trusted(operator)} ${widen(right, type)})`;
+  // MariaDB's remainder may be a negative zero, which it holds to be less than zero until something is added.
+  return sql`(${widen(left, type)} ${trusted(operator)} ${widen(right, type)}${operator === '%' ? sql` + 0` : sql``})`;
 }
 
 /** Unsigned columns must be able to give a negative result, and big integers one beyond 64 bits. */

@@ -40,9 +40,16 @@ export function textOf(value: Sql, type: ValueType): Sql {
       return sql`replace(to_base64(${value}), char(10 using ascii), '')`;
     case 'decimal':
       return type.scale === undefined ? withoutZeros(sql`(${value} + 0.0)`) : sql`concat(${typed(value, type)})`;
+    case 'float':
+      return floatText(value);
     default:
       return sql`concat(${value})`;
   }
+}
+
+/** A plain cast has room for about 23 characters, and would round a longer number or cut the text around it. */
+export function floatText(value: Sql): Sql {
+  return sql`nullif(trim(trailing '.0' from json_extract(json_array(${value}), '$[0]')), 'null')`;
 }
 
 function jsonOf(value: Sql, type: ValueType): Sql {

@@ -19,8 +19,10 @@ export function encode(declared: ValueType, value: unknown): string | Buffer {
 
 /** Text is left uncast, so that it takes the collation of the column that it meets. */
 export function typed(value: Sql, declared: ValueType, width?: Bound['width']): Sql {
-  const name = typeName(storedType(declared), width);
-  return name ? sql`cast(${value} as ${name})` : value;
+  const type = storedType(declared);
+  const name = typeName(type, width);
+  // MySQL reads a parameter that is cast straight to a time as a datetime, which makes it midnight.
+  return name ? sql`cast(${type.kind === 'time' ? sql`concat(${value})` : value} as ${name})` : value;
 }
 
 function typeName(type: ValueType, width?: Bound['width']): Sql | undefined {

@@ -8,13 +8,20 @@ import type { Values } from '../dialect.js';
 import { json } from './json.js';
 import { encode, literal, typed } from './types.js';
 
-/** A comma that an odd number of quotes follow. */
-const QUOTED_COMMA = sql`',(?=[^"]*+"(?:[^"]*+"[^"]*+")*+[^"]*+$)'`;
+/** The next item, and the comma that ends it. */
+const ITEM = literal('\\G("[^"]*"|[^,"]*),');
+/** No JSON string holds this. */
+const SEPARATOR = '\\s';
+/** The item and the separator. Only MariaDB reads the comment, which has its spelling of a captured group. */
+const SEPARATED = sql`coalesce(/*M! ${literal(`\\1\\${SEPARATOR}`)}, */ ${literal(`$1\\${SEPARATOR}`)})`;
 
 const spelling: Spelling = {
   literal,
   concat: (parts) => sql`concat(${join(parts)})`,
-  hideQuotedCommas: (text) => sql`replace(regexp_replace(${text}, ${QUOTED_COMMA}, ${literal('\\\\u002c')}), '"', '')`,
+  hideQuotedCommas(text) {
+    const hidden = sql`replace(regexp_replace(${text}, ${ITEM}, ${SEPARATED}), ',', ${literal('\\u002c')})`;
+    return sql`replace(replace(${hidden}, ${literal(SEPARATOR)}, ','), '"', '')`;
+  },
 };
 
 export const values: Values = {

@@ -9,14 +9,19 @@ import type { MySqlClient, MySqlPool } from './mysql2.js';
 /** The size of mysql2's pool when nothing sets it. */
 const USUAL_POOL_SIZE = 10;
 
-/**
- * By default MySQL cuts a list at 1 KB, and a sort looks at 1 KB of a text. And the unit of work pastes values with
- * backslash escapes, which would not hold under the mode that is dropped here.
- */
-const SETTINGS = `set session
-  group_concat_max_len = greatest(@@group_concat_max_len, @@max_allowed_packet),
-  max_sort_length = greatest(@@max_sort_length, 4096),
-  sql_mode = replace(@@sql_mode, 'NO_BACKSLASH_ESCAPES', '')`;
+/** A numbered comment is read by MySQL from that version on, and not by MariaDB. */
+const SETTINGS = [
+  'set session',
+  // By default MySQL cuts a list at 1 KB, and a sort looks at 1 KB of a text.
+  'group_concat_max_len = greatest(@@group_concat_max_len, @@max_allowed_packet),',
+  'max_sort_length = cast(greatest(@@max_sort_length, 4096) as unsigned),',
+  // A sort fails on a row whose JSON does not fit in this buffer, which is only allocated as it fills.
+  '/*!80012 sort_buffer_size = cast(greatest(@@sort_buffer_size, 16 * 1024 * 1024) as unsigned), */',
+  // The newer format leaves out a derived table of one row, and that is the whole query.
+  '/*!80300 explain_json_format_version = 1, */',
+  // The unit of work pastes values with backslash escapes, which would not hold under this mode.
+  "sql_mode = replace(@@sql_mode, 'NO_BACKSLASH_ESCAPES', '')",
+].join(' ');
 
 /** MySQL and MariaDB, which MikroORM reaches through mysql2. */
 export const mysqlDriver: Driver = {
