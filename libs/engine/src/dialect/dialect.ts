@@ -81,6 +81,8 @@ export interface Clauses {
   readonly checksKeysByRow?: true;
   /** Whether an index can serve `(a, b) > (1, 2)`. */
   readonly seeksRows: boolean;
+  /** What stands for a value in an order and in its cursors. Only the first may be null. */
+  sortKeys(value: Operand): readonly Operand[];
   /** `joining` is set for the order inside `joinRows`. */
   order(key: Sql, options: { descending: boolean; nullsFirst: boolean; nullable: boolean; joining: boolean }): Sql;
   /** A whole number for `limit` or `offset`. */

@@ -2,10 +2,12 @@ import type { Call, ValueType } from '#checker';
 import { test, when, type Condition } from '../../sql/condition.js';
 import { isNumeric, operand, storedType, type Operand } from '../../sql/operand.js';
 import { join, sql, trusted, type Sql } from '../../sql/sql.js';
+import { jsonOrder } from '../common/json-order.js';
 import { lacks } from '../common/lacks.js';
-import { exactText, repeated, typed } from './types.js';
+import { exactText, literal, repeated, typed } from './types.js';
 
-const NUMBER_TYPES = sql`'INTEGER', 'UNSIGNED INTEGER', 'DOUBLE', 'DECIMAL'`;
+const NUMBER_NAMES = ['INTEGER', 'UNSIGNED INTEGER', 'DOUBLE', 'DECIMAL'];
+const NUMBER_TYPES = join(NUMBER_NAMES.map(literal));
 const DAY = '[0-9]{4}-[0-9]{2}-[0-9]{2}';
 const CLOCK = '[0-9]{2}:[0-9]{2}(:[0-9]{2}([.][0-9]+)?)?';
 const ZONE = '[+-][0-9]{2}:[0-9]{2}';
@@ -18,6 +20,15 @@ export function jsonPath(json: Operand, keys: readonly Operand[], type: ValueTyp
 /** MySQL compares JSON by its meaning. MariaDB compares its text, and alone reads the comment that mends that. */
 export function canonical(document: Sql): Sql {
   return sql`(/*M! json_normalize*/(json_extract(${document}, '$')))`;
+}
+
+export function documentOrder(document: Sql): Operand[] {
+  return jsonOrder({
+    type: sql`json_type(${repeated(document)})`,
+    ranks: [['NULL'], ['STRING'], NUMBER_NAMES, ['BOOLEAN'], ['ARRAY'], ['OBJECT']],
+    number: valueIn(document, { kind: 'float' }),
+    text: exactText(sql`json_unquote(${document})`),
+  });
 }
 
 export function containerTest(name: Call['name'], subject: Operand, other: Operand): Condition {

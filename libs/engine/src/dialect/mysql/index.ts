@@ -1,10 +1,12 @@
 import type { ValueType } from '#checker';
-import { kindOf, storedType } from '../../sql/operand.js';
+import { kindOf, operand, storedType, TEXT } from '../../sql/operand.js';
 import { join, sql, type Sql } from '../../sql/sql.js';
+import { isDocument } from '../common/arrays.js';
 import type { Clauses, Dialect } from '../dialect.js';
 import { comparisons } from './comparisons.js';
+import { documentOrder } from './documents.js';
 import { functions } from './functions.js';
-import { json } from './json.js';
+import { floatText, json } from './json.js';
 import { typed } from './types.js';
 import { values } from './values.js';
 
@@ -12,6 +14,12 @@ const clauses: Clauses = {
   correlates: false,
   seeksRows: false,
   checksKeysByRow: true,
+
+  sortKeys(value) {
+    if (kindOf(value) === 'json') return documentOrder(value.sql);
+    // MySQL sorts lists and objects by their size, but compares them by their items.
+    return [isDocument(value.type) ? operand(sql`concat(${value.raw ?? value.sql})`, TEXT, value.nullable) : value];
+  },
 
   order(key, { descending, nullsFirst, nullable, joining }) {
     const directed = (term: Sql, down: boolean): Sql => (down ? sql`${term} desc` : term);
@@ -26,7 +34,7 @@ const clauses: Clauses = {
 
   cursorText(key) {
     if (kindOf(key) === 'bytes') return sql`hex(${key.sql})`;
-    return sql`concat(${kindOf(key) === 'float' ? typed(key.sql, key.type) : key.sql})`;
+    return kindOf(key) === 'float' ? floatText(typed(key.sql, key.type)) : sql`concat(${key.sql})`;
   },
 
   cursorValue(bound, key) {

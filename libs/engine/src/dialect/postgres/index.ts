@@ -11,6 +11,8 @@ const clauses: Clauses = {
   correlates: true,
   seeksRows: true,
 
+  sortKeys: (value) => [value],
+
   order(key, { descending, nullsFirst, nullable }) {
     // Spelled only where it differs from the order of a plain index.
     const nulls = !nullable || nullsFirst === descending ? sql`` : nullsFirst ? sql` nulls first` : sql` nulls last`;

@@ -2,6 +2,7 @@ import type { Call, ValueType } from '#checker';
 import { and, exists, not, test, type Condition } from '../../sql/condition.js';
 import { isNumeric, operand, storedType, type Operand } from '../../sql/operand.js';
 import { sql, type Sql } from '../../sql/sql.js';
+import { jsonOrder } from '../common/json-order.js';
 import { lacks } from '../common/lacks.js';
 import { named, parsedInstant } from './types.js';
 
@@ -33,6 +34,16 @@ export function canonical(document: Sql): Sql {
   const leaf = sql`iif(fc_node.type = 'real', cast(fc_node.atom || '' as numeric), fc_node.atom)`;
   const node = sql`json_array(fc_node.fullkey, ${kindOf(nodeAt(sql`fc_node`))}, ${leaf})`;
   return sql`(select group_concat(${node}, '' order by fc_node.fullkey) from json_tree(${document}) fc_node)`;
+}
+
+export function documentOrder(document: Sql): Operand[] {
+  const { type, value } = rootOf(document);
+  return jsonOrder({
+    type,
+    ranks: [['null'], ['text'], ['integer', 'real'], ['false', 'true'], ['array'], ['object']],
+    number: typed({ type, value }, { kind: 'float' }),
+    text: sql`${value} || ''`,
+  });
 }
 
 export function containerTest(name: Call['name'], subject: Operand, other: Operand): Condition {

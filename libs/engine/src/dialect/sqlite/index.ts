@@ -2,6 +2,7 @@ import { kindOf } from '../../sql/operand.js';
 import { sql } from '../../sql/sql.js';
 import type { Clauses, Dialect } from '../dialect.js';
 import { comparisons } from './comparisons.js';
+import { documentOrder } from './documents.js';
 import { functions } from './functions.js';
 import { json } from './json.js';
 import { isNumber, named } from './types.js';
@@ -11,6 +12,8 @@ const clauses: Clauses = {
   correlates: true,
   seeksRows: true,
   sortsByName: true,
+
+  sortKeys: (value) => (kindOf(value) === 'json' ? documentOrder(value.sql) : [value]),
 
   order(key, { descending, nullsFirst, nullable }) {
     // Spelled only where it differs from the order of an index, in which nulls are the smallest.

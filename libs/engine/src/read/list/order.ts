@@ -24,9 +24,10 @@ export function orderOf(matches: Matches, read: Read): Key[] {
     }));
   const chosen = read.sort.length > 0 || !opened ? read.sort.flatMap(keysOf) : defaultOrder(opened, read, keysOf);
   const seen = new Set<Sql>();
-  return [...chosen, ...matches.identity.map(ascending)].filter(
+  const keys = [...chosen, ...matches.identity.map(ascending)].filter(
     ({ value }) => !isNullOperand(value) && !value.bound && !value.fixed && !seen.has(value.sql) && seen.add(value.sql),
   );
+  return keys.flatMap((key) => scope.dialect.sortKeys(key.value).map((value) => ({ ...key, value })));
 }
 
 export function reversed(key: Key): Key {
