@@ -69,7 +69,7 @@ describe('with many rows', () => {
       insert into jar (rack_id, grams, label) select 101 + n % 400, n, '${'é'.repeat(400)}' from ${numbers(4000)}`);
     app.takeSql();
     const racks = await app.query(code);
-    expect(app.takeSql().filter((sql) => sql.startsWith('select'))).toHaveLength(byEngine(1, { mariadb: 2 }));
+    expect(app.takeSql().filter((sql) => sql.startsWith('select'))).toHaveLength(byEngine(1, { mysql: 2 }));
     expect(racks).toHaveLength(400);
     expect(racks[1].jars.map((jar: Json) => jar.grams)).toEqual([3601, 3201]);
   });

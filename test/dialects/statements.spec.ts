@@ -28,9 +28,9 @@ it('says so when the tables do not match the entities', async () => {
   expect(refusal.errorCode).toBe('UNAVAILABLE');
 });
 
-onlyOn(['sqlite', 'mariadb'], "reads/indexes.spec.ts has PostgreSQL's plans").describe('an index', () => {
+onlyOn(['sqlite', 'mysql', 'mariadb'], "reads/indexes.spec.ts has PostgreSQL's plans").describe('an index', () => {
   it.each([
-    ['Jar | @id in [1, 2] | { label }', byEngine(/INTEGER PRIMARY KEY/, { mariadb: /"key": "PRIMARY"/ })],
+    ['Jar | @id in [1, 2] | { label }', byEngine(/INTEGER PRIMARY KEY/, { mysql: /"key": "PRIMARY"/ })],
     ['Jar | serial == 5 | { label }', /(INDEX |"key": ")one_of_each/],
     ['Rack @id == 1 { jars { label } }', /(INDEX |"key": ")jar_rack_id_index/],
   ])('serves %s', async (code, step) => {
@@ -49,7 +49,7 @@ onlyOn('sqlite', 'the others lock rows').it('a write waits while another process
   expect(await answer).toEqual({ '@id': 1, grams: 11 });
 });
 
-onlyOn('mariadb', 'these are settings and limits of that server').describe('the server', () => {
+onlyOn(['mysql', 'mariadb'], 'these are settings and limits of those servers').describe('the server', () => {
   const running = () =>
     app.sql(`select id from information_schema.processlist where db = database() and state = 'User sleep'`);
 

@@ -16,11 +16,11 @@ const POSTGRESQL_ONLY = {
   'writes/crash/crash.spec.ts': 'starts an app on pg, and ends its connections with pg_terminate_backend',
 };
 
-const NOT_ON_MARIADB = {
+const NOT_ON_MYSQL = {
   'mappings/keys.spec.ts': 'the server refuses a foreign key that MikroORM makes for this model',
   'mappings/properties.spec.ts': "has a generated column in PostgreSQL's and SQLite's syntax",
 };
 
 export function excludedFrom(driver) {
-  return Object.keys({ ...POSTGRESQL_ONLY, ...(['mariadb', 'mysql'].includes(driver) && NOT_ON_MARIADB) });
+  return Object.keys({ ...POSTGRESQL_ONLY, ...(/mariadb|mysql/.test(driver) && NOT_ON_MYSQL) });
 }

@@ -14,7 +14,8 @@ describe('each type', () => {
   });
 
   it.each(FIELDS)('is found by the value that it shows: %s', async (name) => {
-    const args = { one: FULL[name], list: [FULL[name]] };
+    // A server may read a list of one as an equality.
+    const args = { one: FULL[name], list: [FULL[name], FULL[name]] };
     const expected = name === 'brine' ? [1, 4] : [1];
     expect(await app.ids(`| ${name} == ?one |`, args)).toEqual(expected);
     expect(await app.ids(`| ${name} in ?list |`, args)).toEqual(expected);
@@ -141,7 +142,7 @@ it('sorts an enum by name, and nulls as the largest', async () => {
   expect(groups).toEqual(['bitter', 'sour', 'sweet', null].map((taste) => ({ taste })));
 });
 
-onlyOn(['sqlite', 'mariadb'], 'PostgreSQL has all of these').it.each([
+onlyOn(['sqlite', 'mysql', 'mariadb'], 'PostgreSQL has all of these').it.each([
   ['filled + (#P1D + #P1D)', 'calculate with durations'],
   ['#P1D < #P2D', 'compare durations'],
   ['spices < spices', 'is larger'],

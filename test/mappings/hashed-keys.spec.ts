@@ -5,7 +5,7 @@ import { useApp } from '../access/use-app.js';
 import { byEngine } from '../support/engines.js';
 import { Id, Maybe } from './shorthand.js';
 
-const BYTES = { type: 'blob', ...byEngine({}, { mariadb: { columnType: 'varbinary(16)' } }) };
+const BYTES = { type: 'blob', ...byEngine({}, { mysql: { columnType: 'varbinary(16)' } }) };
 
 @Master()
 @Entity()

@@ -83,7 +83,10 @@ it('loses no write while the model changes under it', async () => {
   expect(await site.query('Page { name, e }')).toHaveLength(written);
 });
 
-const twoWriters = onlyOn(['postgresql', 'mariadb'], 'a wait for SQLite would block the process that both share');
+const twoWriters = onlyOn(
+  ['postgresql', 'mysql', 'mariadb'],
+  'a wait for SQLite would block the process that both share',
+);
 
 twoWriters.it('takes changes from several instances one at a time', async () => {
   const first = await startSite();

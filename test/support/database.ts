@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { PostgreSqlDriver } from '@mikro-orm/postgresql';
 import pg from 'pg';
-import { createMariaDatabase, createSqliteDatabase } from './other-databases.js';
+import { createMySqlDatabase, createSqliteDatabase } from './other-databases.js';
 import { sharedServerUrl, type TestDatabase } from './test-database.js';
 
 export type { TestDatabase };
@@ -12,11 +12,12 @@ const DRIVERS: Record<string, { engine: Engine; create: () => Promise<TestDataba
   sqlite: { engine: 'sqlite', create: () => createSqliteDatabase('sqlite') },
   libsql: { engine: 'sqlite', create: () => createSqliteDatabase('libsql') },
   'node-sqlite': { engine: 'sqlite', create: () => createSqliteDatabase('node-sqlite') },
-  mariadb: { engine: 'mariadb', create: () => createMariaDatabase('mariadb') },
-  mysql: { engine: 'mariadb', create: () => createMariaDatabase('mysql') },
+  mariadb: { engine: 'mariadb', create: () => createMySqlDatabase('mariadb', 'mariadb') },
+  'mariadb-as-mysql': { engine: 'mariadb', create: () => createMySqlDatabase('mariadb', 'mysql') },
+  mysql: { engine: 'mysql', create: () => createMySqlDatabase('mysql', 'mysql') },
 };
 
-export type Engine = 'postgresql' | 'sqlite' | 'mariadb';
+export type Engine = 'postgresql' | 'sqlite' | 'mysql' | 'mariadb';
 
 const chosen = DRIVERS[(globalThis as { FC_DATABASE?: string }).FC_DATABASE ?? 'postgresql'];
 if (!chosen) throw new Error(`FC_DATABASE must be one of: ${Object.keys(DRIVERS).join(', ')}.`);

@@ -10,9 +10,10 @@ export function onlyOn(engines: Engine | readonly Engine[], _reason: string): Su
   return [engines].flat().includes(databaseEngine) ? { it, describe } : ({ it: nothing, describe: nothing } as never);
 }
 
-/** What is expected where the engines differ, as docs/databases.md says they do. */
+/** What is expected where the engines differ, as docs/databases.md says they do. MariaDB goes by MySQL's. */
 export function byEngine<T>(usual: T, others: Partial<Record<Engine, T>>): T {
-  return databaseEngine in others ? (others[databaseEngine] as T) : usual;
+  const engine = databaseEngine === 'mariadb' && !('mariadb' in others) ? 'mysql' : databaseEngine;
+  return engine in others ? (others[engine] as T) : usual;
 }
 
 /** A table of the numbers from 1, in the column `n`. */

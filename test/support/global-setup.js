@@ -1,9 +1,13 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
-import { startMariaDb } from './mariadb-server.ts';
+import { startMySql } from './mysql-server.ts';
 import { freePort, startPostgres } from './postgres-server.ts';
 
-const STARTERS = { postgresql: startPostgres, mariadb: async () => startMariaDb(await freePort()) };
+const STARTERS = {
+  postgresql: startPostgres,
+  mariadb: async () => startMySql('mariadb', await freePort()),
+  mysql: async () => startMySql('mysql', await freePort()),
+};
 
 /**
  * All workers share one server of each kind, which starts when the first of them asks this broker for its address.

@@ -4,6 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { MikroORM, type Options } from '@mikro-orm/core';
 import { NodeSqliteDialect, SqliteDriver } from '@mikro-orm/sql';
+import type { MySqlServer } from './mysql-server.js';
 import { sharedServerUrl, type TestDatabase } from './test-database.js';
 
 type Settings = Partial<Options>;
@@ -17,7 +18,7 @@ const SQLITE_DRIVERS = {
 };
 
 /** As PostgreSQL's in these tests. test/dialects keeps the server's own, which ignores case. */
-const EXACT_COLLATION = 'utf8mb4_nopad_bin';
+const EXACT_COLLATION = { mariadb: 'utf8mb4_nopad_bin', mysql: 'utf8mb4_0900_bin' };
 
 const MYSQL_DRIVERS = {
   mysql: async () => (await import('@mikro-orm/mysql')).MySqlDriver,
@@ -42,12 +43,20 @@ export async function createSqliteDatabase(driver: keyof typeof SQLITE_DRIVERS):
   };
 }
 
-export async function createMariaDatabase(driver: keyof typeof MYSQL_DRIVERS): Promise<TestDatabase> {
+export async function createMySqlDatabase(
+  server: MySqlServer,
+  driver: keyof typeof MYSQL_DRIVERS,
+): Promise<TestDatabase> {
   const name = `test_${randomUUID().replaceAll('-', '')}`;
-  const url = new URL(name, await sharedServerUrl('mariadb')).href;
-  const ormOptions = { driver: await MYSQL_DRIVERS[driver](), clientUrl: url, collate: EXACT_COLLATION } as Settings;
+  const url = new URL(name, await sharedServerUrl(server)).href;
+  const ormOptions = {
+    driver: await MYSQL_DRIVERS[driver](),
+    clientUrl: url,
+    collate: EXACT_COLLATION[server],
+  } as Settings;
   const { orm, sql } = await connect({ ...ormOptions, clientUrl: new URL('mysql', url).href, pool: { max: 1 } });
   await sql(`create database ${name}; use ${name}; set sql_mode = concat(@@sql_mode, ',ANSI_QUOTES,PIPES_AS_CONCAT')`);
+  if (server === 'mysql') await sql('set cte_max_recursion_depth = 1000000');
   return {
     url,
     ormOptions: ormOptions as TestDatabase['ormOptions'],

@@ -13,7 +13,7 @@ export interface TestDatabase {
 }
 
 /** The address of the server that all workers share. See global-setup.js. */
-export async function sharedServerUrl(server: 'postgresql' | 'mariadb'): Promise<string> {
+export async function sharedServerUrl(server: 'postgresql' | 'mariadb' | 'mysql'): Promise<string> {
   const response = await fetch(`${process.env.FC_TEST_BROKER}/${server}`);
   if (!response.ok) throw new Error(await response.text());
   return response.text();

@@ -6,7 +6,7 @@ import { byEngine } from '../support/engines.js';
 import { createDatabase, startApp } from '../support/index.js';
 import { rows } from './harness.js';
 
-const BLIND = byEngine('citext', { sqlite: 'text collate nocase', mariadb: 'varchar(20) collate utf8mb4_general_ci' });
+const BLIND = byEngine('citext', { sqlite: 'text collate nocase', mysql: 'varchar(20) collate utf8mb4_general_ci' });
 
 @Master()
 @Entity()

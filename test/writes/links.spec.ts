@@ -105,7 +105,7 @@ describe('a many-to-many link', () => {
     expect(await labels()).toEqual(['1:1', '1:2']);
   });
 
-  onlyOn(['postgresql', 'mariadb'], 'SQLite cannot alter a constraint').it(
+  onlyOn(['postgresql', 'mysql', 'mariadb'], 'SQLite cannot alter a constraint').it(
     'goes with its owner where the database has no cascade, and holds back the other side',
     async () => {
       const restrict = (rule: string) =>

@@ -54,7 +54,7 @@ describe('racing requests', () => {
   });
 });
 
-const rowLocks = onlyOn(['postgresql', 'mariadb'], 'SQLite locks the whole database');
+const rowLocks = onlyOn(['postgresql', 'mysql', 'mariadb'], 'SQLite locks the whole database');
 
 rowLocks.describe('a write that waited for a lock', () => {
   it('matches its filter against what it then finds in other tables', async () => {

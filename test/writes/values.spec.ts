@@ -44,7 +44,7 @@ describe('text', () => {
 
 describe('JSON', () => {
   const WHOLE = { sorted: true, depth: null };
-  const FACTS_TEXT = byEngine('cast(facts as text)', { mariadb: 'cast(facts as char)' });
+  const FACTS_TEXT = byEngine('cast(facts as text)', { mysql: 'cast(facts as char)' });
 
   it.each([
     [{ $ne: null }],

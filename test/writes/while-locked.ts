@@ -8,6 +8,7 @@ const WAITING = byEngine(
   `select pid from pg_stat_activity where datname = current_database() and wait_event_type = 'Lock'`,
   // InnoDB's own list of waits is not refreshed while it is being polled.
   {
+    mysql: `select processlist_id from performance_schema.data_lock_waits join performance_schema.threads on thread_id = requesting_thread_id where processlist_db = database()`,
     mariadb: `select id from information_schema.processlist where db = database() and command <> 'Sleep' and time_ms > 200 and id <> connection_id()`,
   },
 );

@@ -18,7 +18,7 @@ describe('work', () => {
     expect(verbs).toEqual(
       byEngine(['begin', 'select', 'insert', 'insert', 'commit'], {
         // The isolation level is set, and MikroORM asks by how much the keys grow.
-        mariadb: ['set', 'begin', 'select', 'insert', 'show', 'select', 'insert', 'commit'],
+        mysql: ['set', 'begin', 'select', 'insert', 'show', 'select', 'insert', 'commit'],
       }),
     );
   });

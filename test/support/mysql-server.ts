@@ -10,24 +10,40 @@ const SETTINGS = {
   'default-time-zone': '-03:30',
   'character-set-server': 'utf8mb4',
   'max-connections': 300,
+  // MariaDB's default, which is below `limits.resultBytes`.
+  'max-allowed-packet': '16M',
   'innodb-flush-log-at-trx-commit': 0,
   'innodb-file-per-table': 0,
   'innodb-doublewrite': 0,
-  'debug-no-sync': 1,
 };
+
+const SERVERS = {
+  mariadb: {
+    install: ['mariadb-install-db', '--auth-root-authentication-method=normal', '--skip-test-db'],
+    start: ['mariadbd', '--debug-no-sync'],
+  },
+  mysql: {
+    // Debian's MariaDB answers to this name too, and refuses this flag.
+    install: ['mysqld', '--initialize-insecure'],
+    start: ['mysqld', '--mysqlx=off', '--skip-log-bin', '--innodb-flush-method=nosync'],
+  },
+} as const;
+
+export type MySqlServer = keyof typeof SERVERS;
 
 /** Debian keeps the server where only root's path looks. */
 const env = { ...process.env, PATH: `${process.env.PATH}:/usr/sbin` };
 
-/** Starts the installed MariaDB on that loopback port, with data of its own. It ends with this process at the latest. */
-export async function startMariaDb(port: number): Promise<{ url: string; stop(): Promise<void> }> {
-  const home = mkdtempSync(join(tmpdir(), 'fatcoach-mariadb-'));
+/** Starts the installed server on that loopback port, with data of its own. It ends with this process at the latest. */
+export async function startMySql(name: MySqlServer, port: number): Promise<{ url: string; stop(): Promise<void> }> {
+  const home = mkdtempSync(join(tmpdir(), `fatcoach-${name}-`));
+  const [installer, ...installFlags] = SERVERS[name].install;
+  const [program, ...flags] = SERVERS[name].start;
   const own = ['--no-defaults', `--datadir=${join(home, 'data')}`, `--user=${userInfo().username}`];
-  const accounts = ['--auth-root-authentication-method=normal', '--skip-test-db'];
-  await promisify(execFile)('mariadb-install-db', [...own, ...accounts], { env });
+  await promisify(execFile)(installer, [...own, ...installFlags], { env });
 
   const settings = Object.entries({ ...SETTINGS, port, socket: join(home, 'socket') });
-  const server = spawn('mariadbd', [...own, ...settings.map(([name, value]) => `--${name}=${value}`)], { env });
+  const server = spawn(program, [...own, ...flags, ...settings.map(([key, value]) => `--${key}=${value}`)], { env });
   const exited = once(server, 'exit');
   const halt = (): void => {
     server.kill('SIGKILL');
@@ -41,7 +57,7 @@ export async function startMariaDb(port: number): Promise<{ url: string; stop():
       log = log.slice(-2000) + String(chunk);
       if (log.includes('ready for connections')) resolve();
     });
-    void exited.then(() => reject(new Error(`MariaDB did not start:\n${log}`)), reject);
+    void exited.then(() => reject(new Error(`${program} did not start:\n${log}`)), reject);
   });
 
   return {
