@@ -53,9 +53,16 @@ onlyOn(['mysql', 'mariadb'], 'these are settings and limits of those servers').d
   const running = () =>
     app.sql(`select id from information_schema.processlist where db = database() and state = 'User sleep'`);
 
-  it('stops a statement at the time limit', async () => {
+  it('stops a statement at the time limit, for an account that has only its own database', async () => {
+    const database = new URL(app.database.url).pathname.slice(1);
+    const account = Object.assign(new URL(app.database.url), { username: database.slice(0, 20), password: 'secret' });
+    await app.sql(`create user ${account.username}@localhost identified by 'secret';
+      grant select on ${database}.* to ${account.username}@localhost`);
     const functions = { slow: { args: ['integer'], returns: 'integer', sql: 'sleep($1)' } } as const;
-    const twin = await app.twin({ options: { access: true, functions, limits: { timeoutMs: 1500 } } });
+    const twin = await app.twin({
+      orm: { clientUrl: account.href },
+      options: { access: true, functions, limits: { timeoutMs: 1500 } },
+    });
     try {
       expect((await twin.fails.query('Rack { v: slow(1000) }')).errorCode).toBe('TIMEOUT');
       await until(async () => (await running()).length === 0);

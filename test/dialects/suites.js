@@ -18,9 +18,16 @@ const POSTGRESQL_ONLY = {
 
 const NOT_ON_MYSQL = {
   'mappings/keys.spec.ts': 'the server refuses a foreign key that MikroORM makes for this model',
-  'mappings/properties.spec.ts': "has a generated column in PostgreSQL's and SQLite's syntax",
+};
+
+const NOT_ON_MARIADB = {
+  'mappings/properties.spec.ts': 'has a generated column in a syntax that it lacks',
 };
 
 export function excludedFrom(driver) {
-  return Object.keys({ ...POSTGRESQL_ONLY, ...(/mariadb|mysql/.test(driver) && NOT_ON_MYSQL) });
+  return Object.keys({
+    ...POSTGRESQL_ONLY,
+    ...(/mariadb|mysql/.test(driver) && NOT_ON_MYSQL),
+    ...(/mariadb/.test(driver) && NOT_ON_MARIADB),
+  });
 }
