@@ -1,4 +1,5 @@
-import { beforeEach, describe, expect, it } from '@jest/globals';
+import { afterEach, beforeEach, describe, expect, it } from '@jest/globals';
+import { onlyOn } from '../support/engines.js';
 import type { Json } from '../support/index.js';
 import { usePantry } from './pantry.js';
 
@@ -70,6 +71,33 @@ describe('values inside JSON', () => {
   it('order their groups', async () => {
     await store('facts', facts);
     expect(await read('group n: facts.n', 'n')).toEqual([...new Set(sorted)]);
+  });
+});
+
+describe('a sort key that the server knows is never null', () => {
+  async function expectOrder(sort: string, grams: readonly number[]): Promise<void> {
+    await store('grams', [1, 2, 3]);
+    expect(await read(`sort ${sort}`, 'grams')).toEqual(grams);
+    const code = `Rack @id == 1 { whole: jars sort ${sort} { grams }, paged: jars sort ${sort} limit 3 { grams } }`;
+    const jars = grams.map((each) => ({ grams: each }));
+    expect(await app.query(code)).toMatchObject({ whole: jars, paged: jars });
+  }
+
+  it.each([
+    ['coalesce(@id, 0) nulls first', [3, 2, 1]],
+    ['if(grams > 1, @id, @id) desc nulls last', [1, 2, 3]],
+  ])('keeps its direction in %s', expectOrder);
+
+  onlyOn(['mysql', 'mariadb'], 'alters a column in their syntax').describe('though the mapping allows it', () => {
+    beforeEach(() => app.sql('alter table jar modify grams int unsigned not null'));
+    afterEach(() => app.sql('alter table jar modify grams int unsigned null'));
+
+    it.each([
+      ['grams nulls first', [1, 2, 3]],
+      ['grams desc nulls last', [3, 2, 1]],
+      ['grams == null desc, grams', [1, 2, 3]],
+      ['if(grams == null, @type, @type) desc, grams', [1, 2, 3]],
+    ])('keeps its direction in %s', expectOrder);
   });
 });
 

@@ -70,6 +70,16 @@ export interface Json {
   refuse(limit: 'rows' | 'resultBytes', witness: Sql): Sql;
 }
 
+export interface Ordering {
+  readonly descending: boolean;
+  readonly nullsFirst: boolean;
+  readonly nullable: boolean;
+  /** Set for the order inside `joinRows`. */
+  readonly joining: boolean;
+  /** Set where the key is an expression, and not a column. */
+  readonly computed: boolean;
+}
+
 export interface Clauses {
   /** Whether a derived table can see the rows around it, and is read in its own order. */
   readonly correlates: boolean;
@@ -83,8 +93,7 @@ export interface Clauses {
   readonly seeksRows: boolean;
   /** What stands for a value in an order and in its cursors. Only the first may be null. */
   sortKeys(value: Operand): readonly Operand[];
-  /** `joining` is set for the order inside `joinRows`. */
-  order(key: Sql, options: { descending: boolean; nullsFirst: boolean; nullable: boolean; joining: boolean }): Sql;
+  order(key: Sql, options: Ordering): Sql;
   /** A whole number for `limit` or `offset`. */
   count(bound: Bound): Sql;
   lock(mode: 'update' | 'share', alias: Sql): Sql;

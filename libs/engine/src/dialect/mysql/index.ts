@@ -21,11 +21,14 @@ const clauses: Clauses = {
     return [isDocument(value.type) ? operand(sql`concat(${value.raw ?? value.sql})`, TEXT, value.nullable) : value];
   },
 
-  order(key, { descending, nullsFirst, nullable, joining }) {
+  order(key, { descending, nullsFirst, nullable, joining, computed }) {
     const directed = (term: Sql, down: boolean): Sql => (down ? sql`${term} desc` : term);
+    // MySQL's `group_concat` drops a constant term and gives its direction to the next. So none may be constant,
+    // as `is null` is where the server knows the answer.
+    const term = joining && computed ? sql`if(rand() < 1, ${key}, null)` : key;
     // Nulls are the smallest, and there is no clause to say otherwise. `group_concat` takes them for zero.
     const native = !nullable || (nullsFirst !== descending && !joining);
-    return join([...(native ? [] : [directed(sql`${key} is null`, nullsFirst)]), directed(key, descending)]);
+    return join([...(native ? [] : [directed(sql`${term} <=> null`, nullsFirst)]), directed(term, descending)]);
   },
 
   count: (bound) => bound.slot(String),

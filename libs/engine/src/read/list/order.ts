@@ -43,11 +43,13 @@ export function sortable({ value }: Key): Sql {
 export function orderBy(
   scope: Scope,
   keys: readonly Key[],
-  { column = sortable, joining = false }: { column?: (key: Key, index: number) => Sql; joining?: boolean } = {},
+  { column, joining = false }: { column?: (key: Key, index: number) => Sql; joining?: boolean } = {},
 ): Sql {
-  const terms = keys.map((key, index) =>
-    scope.dialect.order(column(key, index), { ...key, nullable: key.value.nullable, joining }),
-  );
+  const terms = keys.map((key, index) => {
+    const { nullable, raw } = key.value;
+    const computed = !column && !raw;
+    return scope.dialect.order(column?.(key, index) ?? sortable(key), { ...key, nullable, joining, computed });
+  });
   return terms.length === 0 ? sql`` : sql` order by ${join(terms)}`;
 }
 
