@@ -29,6 +29,16 @@ export function conflict(message: string, place?: Partial<Place>, hint?: string)
   return new FcError('CONFLICT', `${message}${at(place)}.`, { span: place?.span, hint });
 }
 
+export function unsendableKey(entity: Entity): FcError {
+  return new FcError(
+    'INVALID_QUERY',
+    `This database driver cannot change a row of ${entity.name}, whose key is bytes.`,
+    {
+      hint: "On the server, map the key with MikroORM's BlobType, or use @mikro-orm/sqlite.",
+    },
+  );
+}
+
 /** A unique key was taken. `members` are those of the key, as far as the database's error tells. */
 export class DuplicateKey extends FcError {
   constructor(

@@ -1,3 +1,5 @@
+import { types } from 'node:util';
+import type { EntityMetadata } from '@mikro-orm/core';
 import type { Entity, ValueType } from '#checker';
 
 /* MikroORM's identity map holds an entity under a text that it makes of the key. These are the keys that it gets wrong. */
@@ -18,6 +20,14 @@ export function isMistaken(entity: Entity, wanted: unknown, given: () => unknown
     ({ kind }, index) =>
       (kind === 'text' || kind === 'bytes') && (given() as unknown[])[index] !== (wanted as unknown[])[index],
   );
+}
+
+/** libSQL and `node:sqlite` give bytes as something other than a `Buffer`, which MikroORM then sends as text. */
+export function hasUnsendableKey(meta: EntityMetadata, instance: Record<string, unknown>): boolean {
+  return meta.getPrimaryProps().some(({ name, customType }) => {
+    const value = instance[name];
+    return !customType && !Buffer.isBuffer(value) && (types.isUint8Array(value) || types.isArrayBuffer(value));
+  });
 }
 
 function partsOf({ key }: Entity): readonly ValueType[] {

@@ -13,8 +13,8 @@ import { mappingOf, type Schema } from '../../schema/schema.js';
 import { groupBy } from '../group-by.js';
 import { idText, joinId, keyParts, splitId } from '../keys.js';
 import type { PlannedRow } from '../plan/planned-row.js';
-import { conflict } from '../refusals.js';
-import { hasUnhashableKey, isMistaken } from './hashed-keys.js';
+import { conflict, unsendableKey } from '../refusals.js';
+import { hasUnhashableKey, hasUnsendableKey, isMistaken } from './hashed-keys.js';
 
 export type Instance = Record<string, unknown>;
 
@@ -88,6 +88,7 @@ export class Instances {
   /** Pairs rows with their entities, and has the flush look at each, without the identity map. */
   private match(rows: readonly PlannedRow[], found: readonly Instance[]): void {
     const { entity } = rows[0] as PlannedRow;
+    if (found[0] && hasUnsendableKey(this.metaOf(entity), found[0])) throw unsendableKey(entity);
     const byId = new Map(found.map((instance) => [idText(this.idOf(entity, instance)), instance]));
     for (const row of rows) {
       const instance = byId.get(idText(row.id));
