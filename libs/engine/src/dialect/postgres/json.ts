@@ -14,8 +14,9 @@ export const json: Json = {
     const type = storedType(value.type);
     return jsonOf(read ? sql`(${trusted(read(value.raw ?? value.sql))})` : value.sql, type);
   },
-  // `concat` prints a number straight into its buffer, and skips nulls.
+  // `concat` prints a value straight into its buffer, which saves a cast to text, and it skips nulls.
   jsonParts({ raw, sql: column, type }) {
+    if (type.kind === 'text') return [sql`coalesce(to_json(${column}), 'null')`];
     const quoted = (type.kind === 'bigint' || type.kind === 'decimal') && !type.asNumber;
     if (raw !== column || !SIMPLE_COLUMN.test(column) || !(quoted || type.kind === 'integer')) return undefined;
     if (!quoted) return [column, sql`case when ${column} is null then 'null' end`];
