@@ -9,11 +9,12 @@ import { idempotently } from './idempotency/idempotently.js';
 import type { EngineOptions } from './options.js';
 import { Answer } from './request/answer.js';
 import type { Caller } from './request/caller.js';
+import { andThen, type Eventually } from './request/eventually.js';
 import { explainScript, type Explanation } from './request/explain.js';
 import { factsOf } from './request/facts.js';
 import { checkQuery } from './request/query.js';
 import type { EngineRequest } from './request/request.js';
-import { runScript, type Job } from './request/run-script.js';
+import { runQuery, runScript, type Job } from './request/run-script.js';
 import { buildStages, type Stages } from './request/stages.js';
 import { RuntimeModels } from './runtime/runtime-models.js';
 import { traced } from './telemetry.js';
@@ -97,14 +98,14 @@ export class Engine {
     return this.orm.em.getContext(false) as SqlEntityManager;
   }
 
-  private handle<T>(request: EngineRequest, work: (job: Job) => Promise<T>): Promise<T> {
+  private handle<T>(request: EngineRequest, work: (job: Job) => Eventually<T>): Promise<T> {
     const { models, coded } = this;
     return models
       ? models.live.serve((stages) => this.handleOn(stages, request, work))
       : this.handleOn(coded, request, work);
   }
 
-  private handleOn<T>(stages: Stages, request: EngineRequest, work: (job: Job) => Promise<T>): Promise<T> {
+  private handleOn<T>(stages: Stages, request: EngineRequest, work: (job: Job) => Eventually<T>): Promise<T> {
     const { source, args, caller } = request;
     return traced('fatcoach.request', { 'fatcoach.route': source.route }, async () => {
       const free = request.fromApp || !this.options.onlyOperations;
@@ -123,14 +124,21 @@ export class Engine {
     });
   }
 
-  private async read(request: EngineRequest, job: Job): Promise<Answer> {
+  private read(request: EngineRequest, job: Job): Eventually<Answer> {
     const { stages, facts, script } = job;
-    const [only, second] = script.statements;
-    // A lone query is checked first, since it needs no transaction unless it fetches a relation in a batch.
-    const checked = !second && only?.kind === 'query' ? await checkQuery(stages, facts, script, only) : undefined;
     const { cancellation, primary = false } = request;
-    const options = { em: facts.em, cancellation, primary, snapshot: checked?.batches ?? true };
-    return resultOf(request, await this.database.read(options, (session) => runScript(job, session, checked)));
+    const reading = <T>(snapshot: boolean, work: (session: Session) => Promise<T>): Promise<T> =>
+      this.database.read({ em: facts.em, cancellation, primary, snapshot }, work);
+
+    const [only, second] = script.statements;
+    if (second || only?.kind !== 'query') {
+      return reading(true, (session) => runScript(job, session)).then(Answer.ofList);
+    }
+    // A lone query is checked first, since it needs no transaction unless it fetches a relation in a batch.
+    return andThen(checkQuery(stages, facts, script, only), (query) => {
+      const answer = reading(query.batches, (session) => runQuery(job, session, query));
+      return isScript(request) ? answer.then((one) => Answer.ofList([one])) : answer;
+    });
   }
 
   private write(request: EngineRequest, job: Job): Promise<Answer> {

@@ -23,7 +23,7 @@ export class OrmFilters {
     let question = this.questions[which].get(meta);
     if (!question) {
       const id = {};
-      const options = which === 'staying' ? this.leaving : {};
+      const options = which === 'staying' ? this.leaving : undefined;
       const find = (facts: Facts): Promise<OrmCondition | null> | OrmCondition | null =>
         facts.outcomes.has(id) ? (facts.outcomes.get(id) as OrmCondition | null) : this.ask(facts, id, meta, options);
       question = { id, find, key: (condition) => condition?.shape ?? '', guess: null };
@@ -37,7 +37,7 @@ export class OrmFilters {
     { em, outcomes }: Facts,
     id: object,
     meta: EntityMetadata,
-    options: object,
+    options: object | undefined,
   ): Promise<OrmCondition | null> {
     const asking = em.applyFilters(meta.class, {}, options as never, 'read').then((where: unknown) => {
       const condition = where && Reflect.ownKeys(where).length > 0 ? this.compile(em, meta, where) : null;

@@ -32,25 +32,14 @@ class OrmDatabase implements Database {
     private readonly limits: Limits,
   ) {}
 
-  async read<T>(options: ReadOptions, work: Work<T>): Promise<T> {
+  read<T>(options: ReadOptions, work: Work<T>): Promise<T> {
     const em = options.em.getContext(false);
-    if (em.isInTransaction()) {
-      if (em.config.get('flushMode') !== FlushMode.COMMIT) await flushInTransaction(em);
-      return this.joining(em, options, work);
-    }
-
+    if (em.isInTransaction()) return this.readJoining(em, options, work);
     const flush = autoFlush(em);
-    if (flush) await flush;
     // What was just flushed may not have reached a replica yet.
-    const primary = options.primary || flush !== undefined || !em.config.get('preferReadReplicas');
-    const server = this.serverFor(em, primary ? 'write' : 'read');
-    // Row-level security needs a transaction to hold its settings.
-    if (options.snapshot || em.getTransactionSessionContext()) {
-      return this.owning(em, server, options, options.snapshot, work);
-    }
-    return this.limited(options, (deadline) =>
-      deadline.race(work({ em, run: (statement, values) => this.runAlone(em, server, deadline, statement, values) })),
-    );
+    if (flush) return flush.then(() => this.readFrom('write', em, options, work));
+    const primary = options.primary || !em.config.get('preferReadReplicas');
+    return this.readFrom(primary ? 'write' : 'read', em, options, work);
   }
 
   async write<T>(options: SessionOptions, work: Work<T>): Promise<T> {
@@ -61,6 +50,22 @@ class OrmDatabase implements Database {
     }
     await autoFlush(em);
     return this.owning(em, this.serverFor(em, 'write'), options, false, flushedAfter(work));
+  }
+
+  private async readJoining<T>(em: SqlEntityManager, options: ReadOptions, work: Work<T>): Promise<T> {
+    if (em.config.get('flushMode') !== FlushMode.COMMIT) await flushInTransaction(em);
+    return this.joining(em, options, work);
+  }
+
+  private readFrom<T>(type: 'read' | 'write', em: SqlEntityManager, options: ReadOptions, work: Work<T>): Promise<T> {
+    const server = this.serverFor(em, type);
+    // Row-level security needs a transaction to hold its settings.
+    if (options.snapshot || em.getTransactionSessionContext()) {
+      return this.owning(em, server, options, options.snapshot, work);
+    }
+    return this.limited(options, (deadline) =>
+      deadline.race(work({ em, run: (statement, values) => this.runAlone(em, server, deadline, statement, values) })),
+    );
   }
 
   /** Holds a connection only for as long as the statement runs. */

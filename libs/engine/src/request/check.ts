@@ -2,6 +2,7 @@ import { Checker, type Input } from '#checker';
 import { passes, refusalOf, type Guarded } from '../access/guards.js';
 import { Rulings } from '../access/rulings.js';
 import { traced } from '../telemetry.js';
+import { andThen, type Eventually } from './eventually.js';
 import type { Facts } from './facts.js';
 import { inputsOf } from './inputs.js';
 import { boundRepeats, repeatsIn, type Repeats } from './repeats.js';
@@ -19,15 +20,15 @@ export interface Checked<T> {
 }
 
 /** Checks part of a script as the caller sees the model. The guards are asked each time, cached or not. */
-export async function check<T>(
+export function check<T>(
   stages: Stages,
   facts: Facts,
   script: Script,
   owner: object,
   work: (checker: Checker) => T,
-): Promise<Checked<T>> {
+): Eventually<Checked<T>> {
   const { schema, policy, limits } = stages;
-  const checked = await stages.plans.get<Checked<T>>(owner, facts, {
+  const cached = stages.plans.get<Checked<T>>(owner, facts, {
     make(probe) {
       const { view } = new Rulings(schema, policy, probe);
       const { fragments } = script;
@@ -39,9 +40,13 @@ export async function check<T>(
     },
     size: () => script.text.length * TREE_WEIGHT,
   });
-  boundRepeats(facts, checked.repeats);
-  for (const read of facts.caller.authorize ? checked.reads : []) {
-    if (!(await passes(facts.caller, read))) throw refusalOf(read.instruction);
-  }
+  return andThen(cached, (checked) => {
+    boundRepeats(facts, checked.repeats);
+    return facts.caller.authorize ? authorized(facts, checked) : checked;
+  });
+}
+
+async function authorized<T>({ caller }: Facts, checked: Checked<T>): Promise<Checked<T>> {
+  for (const read of checked.reads) if (!(await passes(caller, read))) throw refusalOf(read.instruction);
   return checked;
 }

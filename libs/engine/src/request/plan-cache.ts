@@ -1,4 +1,5 @@
 import { LRUCache } from 'lru-cache';
+import { andThen, type Eventually } from './eventually.js';
 import type { Facts } from './facts.js';
 import { interview, type Step } from './interview.js';
 import type { Probe, Question } from './question.js';
@@ -32,16 +33,14 @@ export class PlanCache {
     dispose: (_, leaf) => prune(leaf),
   });
 
-  async get<T>(owner: object, facts: Facts, recipe: Recipe<T>): Promise<T> {
-    let node = this.roots.get(owner);
-    while (node?.question) {
-      const { question, next } = node;
-      const found = question.find(facts);
-      node = next.get(question.key(found instanceof Promise ? await found : found));
-    }
-    const cached = node && this.plans.get(node);
-    if (cached) return cached.value as T;
+  get<T>(owner: object, facts: Facts, recipe: Recipe<T>): Eventually<T> {
+    return andThen(follow(this.roots.get(owner), facts), (leaf) => {
+      const cached = leaf && this.plans.get(leaf);
+      return cached ? (cached.value as T) : this.make(owner, facts, recipe);
+    });
+  }
 
+  private async make<T>(owner: object, facts: Facts, recipe: Recipe<T>): Promise<T> {
     const { value, steps } = await interview(facts, (probe) => recipe.make(probe));
     const size = steps.reduce((sum, step) => sum + step.key.length + 100, recipe.size(value) + 1);
     if (size < MAX_CHARACTERS) this.plans.set(this.leafOf(owner, steps), { value }, { size });
@@ -59,6 +58,18 @@ export class PlanCache {
     }
     return node;
   }
+}
+
+/** Where the request's answers lead from this node, if any request has answered so before. */
+function follow(start: Node | undefined, facts: Facts): Eventually<Node | undefined> {
+  let node = start;
+  while (node?.question) {
+    const { question, next } = node;
+    const found = question.find(facts);
+    if (found instanceof Promise) return found.then((answer) => follow(next.get(question.key(answer)), facts));
+    node = next.get(question.key(found));
+  }
+  return node;
 }
 
 function prune(leaf: Node): void {

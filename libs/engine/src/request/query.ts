@@ -2,6 +2,7 @@ import type { Read } from '#checker';
 import { FcError, type syntax } from '#language';
 import { mayBatch } from '../read/batch/batch.js';
 import { check } from './check.js';
+import { andThen, type Eventually } from './eventually.js';
 import type { Facts } from './facts.js';
 import { operandOf } from './inputs.js';
 import type { Script } from './scripts.js';
@@ -14,13 +15,8 @@ export interface Query {
 }
 
 /** All that can be said of a query before the database is asked. */
-export async function checkQuery(
-  stages: Stages,
-  facts: Facts,
-  script: Script,
-  statement: syntax.Query,
-): Promise<Query> {
-  const { value, inputs } = await check(stages, facts, script, statement, (checker): Query => {
+export function checkQuery(stages: Stages, facts: Facts, script: Script, statement: syntax.Query): Eventually<Query> {
+  const checked = check(stages, facts, script, statement, (checker): Query => {
     const [read] = checker.query(statement).reads;
     if (statement.binding && read && (read.group || !read.rows.row.entity.key)) {
       throw new FcError('INVALID_QUERY', `These rows have no ids for "${statement.binding.text}" to stand for.`, {
@@ -29,9 +25,11 @@ export async function checkQuery(
     }
     return { read, batches: read !== undefined && mayBatch(stages, read.output) };
   });
-  // Every argument is read now, so that a wrong one is refused even where the rules fold its condition away.
-  for (const input of inputs) operandOf(facts, input);
-  return value;
+  return andThen(checked, ({ value, inputs }) => {
+    // Every argument is read now, so that a wrong one is refused even where the rules fold its condition away.
+    for (const input of inputs) operandOf(facts, input);
+    return value;
+  });
 }
 
 /** What `name = query ...` binds. */

@@ -4,27 +4,33 @@ import { compileRead, type Plan } from '../read/compile.js';
 import { Postponed, type Presentation } from '../read/output/presentation.js';
 import { traced } from '../telemetry.js';
 import { Answer } from './answer.js';
+import type { Eventually } from './eventually.js';
 import type { Facts } from './facts.js';
 import type { Stages } from './stages.js';
 
-export function planOf(stages: Stages, facts: Facts, read: Read): Promise<Plan> {
+export function planOf(stages: Stages, facts: Facts, read: Read): Eventually<Plan> {
   return stages.plans.get<Plan>(read, facts, {
     make: (probe) => traced('fatcoach.compile', {}, () => compileRead(stages, probe, read, facts.lookup)),
     size: ({ statement }) => statement.text.length * 2,
   });
 }
 
+/** A read that shares its resolvers' calls with no other. */
+export function readAlone(stages: Stages, session: Session, facts: Facts, read: Read): Promise<Answer> {
+  return new Reader(stages, session).read(facts, read, true);
+}
+
 /** Runs reads on one session: plan, bind, execute, and present where JavaScript is needed. */
 export class Reader {
-  private readonly resolvers = new Postponed();
+  private resolvers: Postponed | undefined;
 
   constructor(
     private readonly stages: Stages,
     private readonly session: Session,
   ) {}
 
-  /** Fields that a resolver computes stay null until `resolve` is called. */
-  async read(facts: Facts, read: Read): Promise<Answer> {
+  /** Fields that a resolver computes stay null until `resolve` is called, unless the read stands `alone`. */
+  async read(facts: Facts, read: Read, alone = false): Promise<Answer> {
     const { statement, values, present } = await planOf(this.stages, facts, read);
     const bound = values.map((get) => get(facts));
     const text = (await this.session.run(statement, bound)) ?? 'null';
@@ -33,18 +39,19 @@ export class Reader {
     const presentation = this.presentation(facts);
     const data = present(JSON.parse(text), presentation);
     await presentation.batches.settle(presentation);
+    if (alone) await this.resolve(facts);
     return Answer.ofData(data);
   }
 
   /** Calls each resolver once, for all the rows that have been read. */
   resolve(facts: Facts): Promise<void> | undefined {
-    return this.resolvers.isEmpty ? undefined : this.resolvers.settle(this.presentation(facts));
+    return this.resolvers?.settle(this.presentation(facts));
   }
 
   private presentation(facts: Facts): Presentation {
     return {
       facts,
-      resolvers: this.resolvers,
+      resolvers: (this.resolvers ??= new Postponed()),
       batches: new Postponed(),
       read: async (read, { server, fetching }) => {
         // The rest of the look-up still holds for the part of it that was put off.

@@ -5,7 +5,7 @@ import { runWrite } from '../write/run-write.js';
 import { Answer } from './answer.js';
 import type { Facts } from './facts.js';
 import { checkQuery, idsIn, type Query } from './query.js';
-import { Reader } from './reader.js';
+import { readAlone, Reader } from './reader.js';
 import type { Script } from './scripts.js';
 import type { Stages } from './stages.js';
 import { WriteExecution } from './write-execution.js';
@@ -19,14 +19,17 @@ export interface Job {
   readonly progress: { statement: number };
 }
 
-/**
- * Runs the statements in order. It keeps nothing between calls, so a transaction can be tried again.
- * `checked` is a script's only query, where that has been checked already.
- */
-export async function runScript(job: Job, session: Session, checked?: Query): Promise<Answer[]> {
+/** Runs a script's only query, which has been checked. Most requests are this, so it goes without a script's set-up. */
+export function runQuery({ stages, facts }: Job, session: Session, { read }: Query): Promise<Answer> {
+  if (!read) return Promise.resolve(Answer.ofData(null));
+  return readAlone(stages, session, session.em === facts.em ? facts : { ...facts, em: session.em }, read);
+}
+
+/** Runs the statements in order. It keeps nothing between calls, so a transaction can be tried again. */
+export async function runScript(job: Job, session: Session): Promise<Answer[]> {
   const { stages, facts: request, script, progress } = job;
   const bindings = new Map<string, unknown>();
-  const facts = { ...request, em: session.em, bindings, operands: checked ? request.operands : new Map() };
+  const facts = { ...request, em: session.em, bindings, operands: new Map() };
   const reader = new Reader(stages, session);
 
   const run = async (statement: syntax.Statement): Promise<{ answer: Answer; ids?: unknown }> => {
@@ -34,7 +37,7 @@ export async function runScript(job: Job, session: Session, checked?: Query): Pr
       const execution = new WriteExecution(stages, facts, script, session);
       return traced('fatcoach.write', { 'fatcoach.verb': statement.kind }, () => runWrite(statement, execution));
     }
-    const { read } = checked ?? (await checkQuery(stages, facts, script, statement));
+    const { read } = await checkQuery(stages, facts, script, statement);
     const answer = read ? await reader.read(facts, read) : Answer.ofData(null);
     return { answer, ids: statement.binding && idsIn(answer.data, read) };
   };

@@ -13,7 +13,7 @@ import type { Execution, LookupOptions, Verdict } from './execution.js';
 import type { Facts } from './facts.js';
 import { argumentOf } from './inputs.js';
 import { interview } from './interview.js';
-import { Reader } from './reader.js';
+import { readAlone } from './reader.js';
 import type { Script } from './scripts.js';
 import type { Stages } from './stages.js';
 
@@ -49,12 +49,8 @@ export class WriteExecution implements Execution {
     return value;
   }
 
-  async read(read: Read, lookup: LookupOptions = {}): Promise<Answer> {
-    const facts = { ...this.facts, lookup, operands: new Map() };
-    const reader = new Reader(this.stages, this.session);
-    const answer = await reader.read(facts, read);
-    await reader.resolve(facts);
-    return answer;
+  read(read: Read, lookup: LookupOptions = {}): Promise<Answer> {
+    return readAlone(this.stages, this.session, { ...this.facts, lookup, operands: new Map() }, read);
   }
 
   verdict(entity: Entity, action: Action): Promise<Verdict> {

@@ -1,4 +1,4 @@
-import type { Channel, Pool } from '../driver.js';
+import type { Channel, Lease, Pool } from '../driver.js';
 import { executeOn, type KyselyConnection } from '../orm-internals.js';
 import { PgChannel } from './pg-channel.js';
 import type { PgClient, PgPool, Wire } from './pg.js';
@@ -19,11 +19,18 @@ export function pgPool(pool: PgPool, names: StatementNames | undefined, direct: 
     return channel;
   }
 
+  // With a callback, since the pool's own promise comes in a chain of two.
+  function borrow(): Promise<Lease> {
+    return new Promise((resolve, reject) => {
+      pool.connect((error, client) =>
+        error ? reject(error) : resolve({ channel: channelFor(client), release: () => client.release() }),
+      );
+    });
+  }
+
   return {
     size: pool.options.max,
-    borrow: direct
-      ? () => pool.connect().then((client) => ({ channel: channelFor(client), release: () => client.release() }))
-      : undefined,
+    borrow: direct ? borrow : undefined,
     async channelOf(connection) {
       let client = clients.get(connection);
       if (!client) clients.set(connection, (client = await clientBehind(connection, pool)));

@@ -5,7 +5,7 @@ import type { Duplex } from 'node:stream';
 export interface PgPool {
   readonly options: { readonly max: number };
   readonly _clients: readonly PgClient[];
-  connect(): Promise<PgClient>;
+  connect(done: (error: Error | undefined, client: PgClient) => void): void;
 }
 
 export interface PgClient {

@@ -38,10 +38,6 @@ export class Postponed {
     return pending;
   }
 
-  get isEmpty(): boolean {
-    return this.queues.size === 0;
-  }
-
   async settle(presentation: Presentation): Promise<void> {
     for (const [id, { bulk, waiting }] of this.queues) {
       this.queues.delete(id);
