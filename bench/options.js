@@ -11,6 +11,7 @@ export function readOptions() {
     options: {
       scenarios: { type: 'string' },
       contenders: { type: 'string' },
+      launches: { type: 'string', default: '1' },
       rounds: { type: 'string', default: '15' },
       seconds: { type: 'string', default: '1' },
       warmup: { type: 'string', default: '15' },
@@ -23,6 +24,7 @@ export function readOptions() {
     ...values,
     scenarios: chosen('scenarios', values.scenarios, ALL_SCENARIOS),
     contenders: ['fatcoach', ...chosen('contenders', values.contenders, ALL_CONTENDERS)],
+    launches: atLeast(1, 'launches', values.launches),
     rounds: atLeast(1, 'rounds', values.rounds),
     seconds: atLeast(0.1, 'seconds', values.seconds),
     warmup: atLeast(0, 'warmup', values.warmup),

@@ -27,7 +27,8 @@ try {
 async function measureAll(postgres) {
   const conditions =
     `${availableParallelism()} cores of ${cpus()[0]?.model}, Node ${process.versions.node}, ` +
-    `PostgreSQL ${postgres.version}, ${options.rounds} × ${options.seconds} s after ${options.warmup} s of warm-up`;
+    `PostgreSQL ${postgres.version}, ${options.rounds} × ${options.seconds} s after ${options.warmup} s of warm-up` +
+    (options.launches > 1 ? `, in each of ${options.launches} launches` : '');
   console.log(conditions);
 
   const results = {};

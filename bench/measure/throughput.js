@@ -5,9 +5,17 @@ import { assertSameData, post } from './same-data.js';
 import { startChild } from './start-child.js';
 import { median, rounded } from './statistics.js';
 
-/** Starts the entries, checks their data, warms them up, and then loads them in turn, round after round. */
-export async function measureThroughput(scenario, entries, databases, { rounds, seconds, warmup }) {
+/** Pools the rounds of several launches, since one process can be a tenth faster than its twin for all of its life. */
+export async function measureThroughput(scenario, entries, databases, options) {
   for (const entry of entries) await databases.urlOf(dataSetOf(scenario, entry));
+  const launches = [];
+  while (launches.length < options.launches) launches.push(await launch(scenario, entries, databases, options));
+  const lives = (index) => launches.map((measured) => measured[index]);
+  return entries.map((entry, index) => summarize(entry, lives(index)));
+}
+
+/** Starts the entries, checks their data, warms them up, and then loads them in turn, round after round. */
+async function launch(scenario, entries, databases, { rounds, seconds, warmup }) {
   const runners = await Promise.all(entries.map((entry) => start(scenario, entry, databases)));
   try {
     await assertSameData(scenario, runners);
@@ -18,7 +26,9 @@ export async function measureThroughput(scenario, entries, databases, { rounds, 
         runner.rounds.push(await applyLoad(runner.url, runner.bodies, seconds));
       }
     }
-    return await Promise.all(runners.map(summarize));
+    return await Promise.all(
+      runners.map(async ({ rounds, child }) => ({ rounds, peakMb: await child.peakMemoryMb() })),
+    );
   } finally {
     await Promise.all(runners.map(({ child }) => child.stop()));
   }
@@ -40,13 +50,14 @@ async function start(scenario, entry, databases) {
   return { ...entry, data, databaseUrl, child, url, bodies, rounds: [] };
 }
 
-async function summarize({ label, target, rounds, child }) {
+function summarize({ label, target }, lives) {
+  const rounds = lives.flatMap((life) => life.rounds);
   return {
     label,
     target,
     rate: rounded(median(rounds.map(({ rate }) => rate))),
     rates: rounds.map(({ rate }) => rounded(rate)),
     p99Ms: rounded(median(rounds.map(({ p99 }) => p99))),
-    peakMemoryMb: rounded(await child.peakMemoryMb(), 0),
+    peakMemoryMb: rounded(Math.max(...lives.map(({ peakMb }) => peakMb)), 0),
   };
 }
