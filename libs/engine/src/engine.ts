@@ -132,13 +132,12 @@ export class Engine {
 
     const [only, second] = script.statements;
     if (second || only?.kind !== 'query') {
-      return reading(true, (session) => runScript(job, session)).then(Answer.ofList);
+      return reading(true, (session) => runScript(job, session)).then((answers) => resultOf(request, answers));
     }
     // A lone query is checked first, since it needs no transaction unless it fetches a relation in a batch.
-    return andThen(checkQuery(stages, facts, script, only), (query) => {
-      const answer = reading(query.batches, (session) => runQuery(job, session, query));
-      return isScript(request) ? answer.then((one) => Answer.ofList([one])) : answer;
-    });
+    return andThen(checkQuery(stages, facts, script, only), (query) =>
+      reading(query.batches, (session) => runQuery(job, session, query)).then((answer) => resultOf(request, [answer])),
+    );
   }
 
   private write(request: EngineRequest, job: Job): Promise<Answer> {

@@ -2,6 +2,7 @@ import { Utils, type EntityMetadata } from '@mikro-orm/core';
 import type { SqlEntityManager } from '@mikro-orm/sql';
 import { FcError } from '#language';
 import { LRUCache } from 'lru-cache';
+import type { Eventually } from '../request/eventually.js';
 import type { Facts } from '../request/facts.js';
 import type { Question } from '../request/question.js';
 import { compileOrmCondition, type OrmCondition } from './orm-condition.js';
@@ -24,7 +25,7 @@ export class OrmFilters {
     if (!question) {
       const id = {};
       const options = which === 'staying' ? this.leaving : undefined;
-      const find = (facts: Facts): Promise<OrmCondition | null> | OrmCondition | null =>
+      const find = (facts: Facts): Eventually<OrmCondition | null> =>
         facts.outcomes.has(id) ? (facts.outcomes.get(id) as OrmCondition | null) : this.ask(facts, id, meta, options);
       question = { id, find, key: (condition) => condition?.shape ?? '', guess: null };
       this.questions[which].set(meta, question);

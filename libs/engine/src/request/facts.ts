@@ -1,6 +1,7 @@
 import type { SqlEntityManager } from '@mikro-orm/sql';
 import type { Limits } from '#language';
 import type { Caller } from './caller.js';
+import type { Eventually } from './eventually.js';
 import type { LookupOptions } from './execution.js';
 import type { Args } from './request.js';
 
@@ -26,8 +27,8 @@ export function factsOf(em: SqlEntityManager, caller: Caller, limits: Limits, ar
 }
 
 /** Calls `find` once for the key. Once a promise has settled, its value is given without waiting. */
-export function once<T>(memo: Map<unknown, unknown>, key: unknown, find: () => T | Promise<T>): T | Promise<T> {
-  if (memo.has(key)) return memo.get(key) as T | Promise<T>;
+export function once<T>(memo: Map<unknown, unknown>, key: unknown, find: () => Eventually<T>): Eventually<T> {
+  if (memo.has(key)) return memo.get(key) as Eventually<T>;
   let found = find();
   if (found instanceof Promise) {
     found = found.then((value) => {

@@ -1,11 +1,12 @@
 import type { SqlEntityManager } from '@mikro-orm/sql';
+import type { Eventually } from './eventually.js';
 import type { Facts } from './facts.js';
 
 /** Something about a request that decides the shape of its plan: a rule's outcome, whether an argument is null. */
 export interface Question<T> {
   /** Questions with the same id are asked once. */
   readonly id: unknown;
-  find(facts: Facts): T | Promise<T>;
+  find(facts: Facts): Eventually<T>;
   /** Requests whose answers have the same key share a plan. */
   key(answer: T): string;
   /** Stands in while an answer that takes time is awaited. A wrong guess costs a second compilation. */
