@@ -62,7 +62,9 @@ export class Engine {
   }
 
   execute(request: EngineRequest): Promise<Answer> {
-    return this.handle(request, (job) => (job.script.writes ? this.write(request, job) : this.read(request, job)));
+    const start = (): Promise<Answer> =>
+      this.handle(request, (job) => (job.script.writes ? this.write(request, job) : this.read(request, job)));
+    return this.database.gather()?.then(start) ?? start();
   }
 
   async explain(request: EngineRequest): Promise<Explanation[]> {

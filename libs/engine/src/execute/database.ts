@@ -1,6 +1,7 @@
 import { DriverException, FlushMode, type MikroORM } from '@mikro-orm/core';
 import type { AbstractSqlConnection, SqlEntityManager } from '@mikro-orm/sql';
 import { limitExceeded, type Limits } from '#language';
+import { Convoy } from './convoy.js';
 import { Deadline } from './deadline.js';
 import type { Driver } from './driver.js';
 import { driverFor } from './drivers.js';
@@ -26,11 +27,16 @@ export function createDatabase(orm: MikroORM, { limits, preparedStatements }: Da
 
 class OrmDatabase implements Database {
   private readonly servers = new WeakMap<AbstractSqlConnection, Server>();
+  private readonly convoy = new Convoy();
 
   constructor(
     private readonly driver: Driver,
     private readonly limits: Limits,
   ) {}
+
+  gather(): Promise<void> | undefined {
+    return this.convoy.gather();
+  }
 
   read<T>(options: ReadOptions, work: Work<T>): Promise<T> {
     const em = options.em.getContext(false);
@@ -79,9 +85,12 @@ class OrmDatabase implements Database {
     return retrying(deadline, this.isTransient, async () => {
       const lease = await server.borrow(deadline);
       const interruption = new Interruption(lease.channel, deadline);
+      this.convoy.join();
       try {
         return await runStatement({ em, connection: server.connection, channel: lease.channel }, statement, values);
       } finally {
+        // Before the release, so that requests in the queue for a connection get theirs together too.
+        await this.convoy.leave();
         interruption.release(lease);
       }
     });

@@ -34,6 +34,8 @@ export interface ReadOptions extends SessionOptions {
 
 /** Runs work under the time limit, and turns the database's failures into coded errors. */
 export interface Database {
+  /** Where statements are running, waits for the other requests that this turn of the event loop brings. */
+  gather(): Promise<void> | undefined;
   read<T>(options: ReadOptions, work: (session: Session) => Promise<T>): Promise<T>;
   /** In one transaction. `work` may be called again after a deadlock, so it keeps nothing between calls. */
   write<T>(options: SessionOptions, work: (session: Session) => Promise<T>): Promise<T>;
