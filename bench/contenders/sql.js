@@ -1,3 +1,4 @@
+import { Convoy } from '../../dist/engine/src/execute/convoy.js';
 import { serveEndpoint } from '../app/app.js';
 
 const tree = (rule) => `
@@ -51,10 +52,29 @@ export function serve(setup) {
   const [text, names] = STATEMENTS[setup.request](setup.ruled);
   return serveEndpoint(setup, async (orm) => {
     const pool = await orm.em.getConnection().getNativeClient();
+    const database = setup.inStep ? inStep(pool) : pool;
     return async (args) => {
       const values = names.map((name) => args[name]);
-      const { rows } = await pool.query({ name: setup.request, text, values, rowMode: 'array' });
+      const { rows } = await database.query({ name: setup.request, text, values, rowMode: 'array' });
       return rows[0][0];
     };
   });
+}
+
+/** The pool, with the waits that FatCoach makes. */
+function inStep(pool) {
+  const convoy = new Convoy();
+  return {
+    async query(statement) {
+      await convoy.gather();
+      const client = await pool.connect();
+      convoy.join();
+      try {
+        return await client.query(statement);
+      } finally {
+        await convoy.leave();
+        client.release();
+      }
+    },
+  };
 }

@@ -1,18 +1,16 @@
 import { once } from 'node:events';
 import { connect } from 'node:net';
 
-export const CONNECTIONS = 16;
-
 const LAST_CHUNK = Buffer.from('\r\n0\r\n\r\n');
 
 /**
  * Sends the bodies in turn over keep-alive connections for so many seconds. The load shares its cores with the server,
  * so it only counts the bytes of an answer: a client that decoded them would flatten every ratio.
  */
-export async function applyLoad(address, bodies, seconds) {
+export async function applyLoad(address, bodies, seconds, connections = 16) {
   const url = new URL(address);
   const requests = bodies.map((body) => encode(url, JSON.stringify(body)));
-  const sockets = Array.from({ length: CONNECTIONS }, () =>
+  const sockets = Array.from({ length: connections }, () =>
     connect({ host: url.hostname, port: url.port, noDelay: true }),
   );
   await Promise.all(sockets.map((socket) => once(socket, 'connect')));

@@ -19,11 +19,11 @@ async function launch(scenario, entries, databases, { rounds, seconds, warmup })
   const runners = await Promise.all(entries.map((entry) => start(scenario, entry, databases)));
   try {
     await assertSameData(scenario, runners);
-    for (const { url, bodies } of runners) if (warmup > 0) await applyLoad(url, bodies, warmup);
+    for (const { url, bodies } of runners) if (warmup > 0) await applyLoad(url, bodies, warmup, scenario.connections);
     for (let round = 0; round < rounds; round++) {
       // Turning the order round keeps a drift in the machine's speed from favouring anyone.
       for (const runner of round % 2 === 0 ? runners : runners.toReversed()) {
-        runner.rounds.push(await applyLoad(runner.url, runner.bodies, seconds));
+        runner.rounds.push(await applyLoad(runner.url, runner.bodies, seconds, scenario.connections));
       }
     }
     return await Promise.all(

@@ -20,7 +20,8 @@ const withSetting = (setting) => ({ orm: { driverOptions: { options: `-c ${setti
 
 /**
  * Each scenario sends one `request` to all its entries, and compares the first entry with the others.
- * `target` is the least that the first one's rate over an entry's should be. `data` is '1x' unless it is given.
+ * `target` is the least that the first one's rate over an entry's should be. `data` is '1x', and `connections` 16,
+ * unless they are given.
  */
 export const SCENARIOS = {
   row: { group: 'peers', title: 'One row and a reference', request: 'row', entries: peers(1, 1.7, 3.5) },
@@ -48,6 +49,19 @@ export const SCENARIOS = {
     readBack: `select status, total, customer_id, quantity, price, state, product_id
       from sale join line on sale_id = sale.id where sale.id = $1 order by line.id`,
     entries: [fatcoach, { contender: 'orm', label: 'em.create and flush', target: 0.7 }],
+  },
+  'row-in-step': {
+    group: 'steps',
+    title: 'One row, 16 connections',
+    request: 'row',
+    entries: [fatcoach, { ...sql(), label: 'Hand-written, with the same waits', inStep: true }],
+  },
+  'row-alone': {
+    group: 'steps',
+    title: 'One row, one connection',
+    request: 'row',
+    connections: 1,
+    entries: [fatcoach, sql()],
   },
   'row-10x': { group: 'growth', title: 'One row and a reference', request: 'row', entries: growth },
   'tree-10x': { group: 'growth', title: 'Tree of 111 rows', request: 'tree', entries: growth },
