@@ -64,6 +64,7 @@ export class Engine {
   execute(request: EngineRequest): Promise<Answer> {
     const start = (): Promise<Answer> =>
       this.handle(request, (job) => (job.script.writes ? this.write(request, job) : this.read(request, job)));
+    // Not `andThen`: in a sandbox such as Jest, a promise that Node made is no `instanceof Promise`.
     return this.database.gather()?.then(start) ?? start();
   }
 
