@@ -1,5 +1,5 @@
 import { expect, it } from '@jest/globals';
-import { until } from '../execute/activity.js';
+import { until } from '../support/activity.js';
 import { byEngine, numbers, onlyOn } from '../support/engines.js';
 import { FULL, usePantry } from './pantry.js';
 

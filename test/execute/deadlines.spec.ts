@@ -1,6 +1,6 @@
 import { describe, expect, it } from '@jest/globals';
 import type { Session } from '../../libs/engine/src/execute/session.js';
-import { untilBlocked, whileLocked } from './activity.js';
+import { untilBlocked, whileLocked } from '../support/activity.js';
 import { leavingClient, Note, TEXTS, withPostgres } from './harness.js';
 
 const HURRIED = { limits: { timeoutMs: 1000 }, orm: { pool: { max: 1 } } };

@@ -2,7 +2,7 @@ import { describe, expect, it } from '@jest/globals';
 import type { EventSubscriber } from '@mikro-orm/core';
 import { FcError } from '#language';
 import { RetryRequest } from '../../libs/engine/src/execute/retry.js';
-import { until, untilBlocked } from './activity.js';
+import { until, untilBlocked } from '../support/activity.js';
 import { leavingClient, Note, TEXTS, withPostgres } from './harness.js';
 
 describe('a write', () => {

@@ -1,6 +1,6 @@
 import { describe, expect, it } from '@jest/globals';
 import type { TestApp } from '../support/index.js';
-import { startCluster } from './cluster.js';
+import { startCluster } from '../support/postgres-cluster.js';
 import { withLedger } from './ledger.js';
 import { Traffic } from './traffic.js';
 

@@ -1,6 +1,6 @@
 import { describe, expect, it } from '@jest/globals';
 import type { SqlEntityManager } from '@mikro-orm/sql';
-import { untilBlocked, whileLocked } from '../execute/activity.js';
+import { untilBlocked, whileLocked } from '../support/activity.js';
 import { withLedger } from './ledger.js';
 
 const READ = 'Account @id == 1 { name }';

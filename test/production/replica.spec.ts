@@ -1,7 +1,7 @@
 import { afterAll, beforeAll, describe, expect, it } from '@jest/globals';
-import { until } from '../execute/activity.js';
+import { until } from '../support/activity.js';
 import type { Requests, TestApp, TestDatabase } from '../support/index.js';
-import { startCluster, type Cluster } from './cluster.js';
+import { startCluster, type Cluster } from '../support/postgres-cluster.js';
 import { startLedger } from './ledger.js';
 
 async function balanceAt(requests: Requests, id: number): Promise<unknown> {

@@ -1,4 +1,4 @@
-import { until } from '../execute/activity.js';
+import { until } from '../support/activity.js';
 import type { ErrorBody, Requests } from '../support/index.js';
 
 const REQUESTS = [

@@ -1,5 +1,5 @@
 import { MikroORM, type Options } from '@mikro-orm/core';
-import { until } from '../execute/activity.js';
+import { until } from '../support/activity.js';
 import { byEngine } from '../support/engines.js';
 import type { TestApp } from '../support/index.js';
 import { column } from './harness.js';

@@ -1,6 +1,6 @@
 import { describe, expect, it } from '@jest/globals';
 import type { FcOptions } from 'fatcoach';
-import { untilBlocked, whileLocked } from '../../execute/activity.js';
+import { untilBlocked, whileLocked } from '../../support/activity.js';
 import type { ErrorBody, TestApp } from '../../support/index.js';
 import { withLedger } from '../ledger.js';
 import { Traffic } from '../traffic.js';

@@ -3,10 +3,10 @@ import { once } from 'node:events';
 import { chmodSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
-import { until } from '../../execute/activity.js';
+import { until } from '../../support/activity.js';
 import type { TestDatabase } from '../../support/index.js';
 import { freePort } from '../../support/postgres-server.js';
-import { databaseAt } from '../cluster.js';
+import { databaseAt } from '../../support/postgres-cluster.js';
 
 /** PgBouncer refuses to run as root. */
 const ACCOUNT = process.getuid?.() === 0 ? { uid: 65534, gid: 65534 } : {};

@@ -2,7 +2,7 @@ import { describe, expect, it } from '@jest/globals';
 import fc from 'fast-check';
 import type { ObjectOutput, ValueOutput } from '#checker';
 import { FcError } from '#language';
-import { check, refusal } from '../../../../test/checker/check.js';
+import { check, refusal } from './check.fixture.js';
 import { seeded } from '../../../../test/support/property.js';
 
 const LISTED = 'Use an entity that the schema lists. A query has no name of its own.';

@@ -1,8 +1,8 @@
 import { describe, expect, it } from '@jest/globals';
 import { DEFAULT_LIMITS, parseCondition } from '#language';
-import { check, checkerFor, refusal } from '../../../../../test/checker/check.js';
-import { show, showRead } from '../../../../../test/checker/show.js';
-import { zoo } from '../../../../../test/checker/zoo.js';
+import { check, checkerFor, refusal } from '../check.fixture.js';
+import { show, showRead } from '../show.fixture.js';
+import { zoo } from '../zoo.fixture.js';
 
 const FILTERED = 'Pen | ?w | { name }';
 const SORTED = 'Pen sort ?o { n: count(animals) }';

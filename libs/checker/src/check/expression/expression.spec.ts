@@ -1,9 +1,9 @@
 import { describe, expect, it } from '@jest/globals';
 import { encodeGid, type Expr, type In, type Input, type ObjectOutput, type ValueOutput } from '#checker';
 import { DEFAULT_LIMITS, parseCondition } from '#language';
-import { check, checkerFor, refusal } from '../../../../../test/checker/check.js';
-import { show } from '../../../../../test/checker/show.js';
-import { zoo } from '../../../../../test/checker/zoo.js';
+import { check, checkerFor, refusal } from '../check.fixture.js';
+import { show } from '../show.fixture.js';
+import { zoo } from '../zoo.fixture.js';
 
 const filterOf = (condition: string, args = {}): Expr => check(`Pen | ${condition} | { name }`, { args }).read.filter!;
 

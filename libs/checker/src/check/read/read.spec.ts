@@ -1,7 +1,7 @@
 import { describe, expect, it } from '@jest/globals';
 import { encodeGid } from '#checker';
-import { check, refusal } from '../../../../../test/checker/check.js';
-import { showRead } from '../../../../../test/checker/show.js';
+import { check, refusal } from '../check.fixture.js';
+import { showRead } from '../show.fixture.js';
 
 describe('clauses', () => {
   it.each([

@@ -1,6 +1,6 @@
 import { describe, expect, it } from '@jest/globals';
-import { check, refusal } from '../../../../../test/checker/check.js';
-import { showOutput, showRead } from '../../../../../test/checker/show.js';
+import { check, refusal } from '../check.fixture.js';
+import { showOutput, showRead } from '../show.fixture.js';
 
 describe('a selection', () => {
   it.each([

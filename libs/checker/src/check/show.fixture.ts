@@ -1,4 +1,4 @@
-import { type Expr, type Output, partsOf, type Read, type RowPath, type RowSet } from '#checker';
+import { type Expr, type Output, partsOf, type Read, type RowPath, type RowSet } from '../index.js';
 
 /** The checked tree as one line. A row shows as its entity's name. */
 export function showRead({ rows, shape, filter, group, sort, output }: Read): string {

@@ -4,9 +4,9 @@ import { chmodSync, chownSync, cpSync, existsSync, readdirSync, readFileSync, st
 import { dirname, join } from 'node:path';
 import { PostgreSqlDriver } from '@mikro-orm/postgresql';
 import pg from 'pg';
-import { until } from '../execute/activity.js';
-import type { TestDatabase } from '../support/database.js';
-import { freePort, startPostgres } from '../support/postgres-server.js';
+import { until } from './activity.js';
+import type { TestDatabase } from './database.js';
+import { freePort, startPostgres } from './postgres-server.js';
 
 /** A PostgreSQL server of a test's own, which it may stop and copy. */
 export interface Cluster {

@@ -1,6 +1,6 @@
-import { Checker, type Environment, type Read } from '#checker';
+import { Checker, type Environment, type Read } from '../index.js';
 import { DEFAULT_LIMITS, FcError, type Limits, parseScript, type syntax } from '#language';
-import { zoo } from './zoo.js';
+import { zoo } from './zoo.fixture.js';
 
 export interface Setup {
   readonly args?: Record<string, unknown>;

@@ -1,4 +1,4 @@
-import type { Entity, Field, Member, Model, Relation, ValueType } from '#checker';
+import type { Entity, Field, Member, Model, Relation, ValueType } from '../index.js';
 
 type Draft = Entity & { members: Map<string, Member>; subclasses: Entity[] };
 

@@ -1,6 +1,6 @@
 import { describe, expect, it } from '@jest/globals';
-import { DEFAULT_LIMITS, parseCondition, printExpression, type syntax } from '../src/index.js';
-import { refusal, shape } from './support.js';
+import { DEFAULT_LIMITS, parseCondition, printExpression, type syntax } from '../index.js';
+import { refusal, shape } from './parse.fixture.js';
 
 const read = (text: string): syntax.Expression => parseCondition(text, { limits: DEFAULT_LIMITS });
 

@@ -1,5 +1,5 @@
 import fc, { type Arbitrary } from 'fast-check';
-import type { syntax } from '../src/index.js';
+import type { syntax } from '../index.js';
 
 // Random syntax trees, with no regard for meaning, in which most names are keywords.
 

@@ -1,6 +1,6 @@
 import { describe, expect, it } from '@jest/globals';
-import { print, type syntax } from '../src/index.js';
-import { parse } from './support.js';
+import { print, type syntax } from '../index.js';
+import { parse } from './parse.fixture.js';
 
 const canonical = (text: string, verb: syntax.Verb = 'query'): string => print(parse(text, verb));
 

@@ -1,6 +1,6 @@
 import { describe, expect, it } from '@jest/globals';
-import type { syntax } from '../src/index.js';
-import { parse, refusal } from './support.js';
+import type { syntax } from '../index.js';
+import { parse, refusal } from './parse.fixture.js';
 
 /** A text with `»` where the error should point, and what its message or hint should say. */
 type Case = [marked: string, says: string, route?: syntax.Verb | 'run'];

@@ -1,4 +1,4 @@
-import { DEFAULT_LIMITS, FcError, parseScript, type Limits, type syntax } from '../src/index.js';
+import { DEFAULT_LIMITS, FcError, parseScript, type Limits, type syntax } from '../index.js';
 
 export function parse(text: string, defaultVerb?: syntax.Verb, limits: Partial<Limits> = {}): syntax.Script {
   return parseScript(text, { limits: { ...DEFAULT_LIMITS, ...limits }, defaultVerb });

@@ -1,9 +1,9 @@
 import { describe, expect, it } from '@jest/globals';
 import fc from 'fast-check';
-import { seeded } from '../../../test/support/property.js';
-import { DEFAULT_LIMITS, FcError, parseCondition, print, printExpression, tokenize } from '../src/index.js';
-import { expression, script } from './arbitrary.js';
-import { parse, shape } from './support.js';
+import { seeded } from '../../../../test/support/property.js';
+import { DEFAULT_LIMITS, FcError, parseCondition, print, printExpression, tokenize } from '../index.js';
+import { expression, script } from '../syntax/arbitrary.fixture.js';
+import { parse, shape } from '../parse/parse.fixture.js';
 
 const scrap = fc.oneof(
   fc.constantFrom(

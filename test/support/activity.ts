@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import pg from 'pg';
-import type { TestDatabase } from '../support/database.js';
+import type { TestDatabase } from './database.js';
 
 type Sql = TestDatabase['sql'];
 

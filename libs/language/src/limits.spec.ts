@@ -1,5 +1,5 @@
 import { describe, expect, it } from '@jest/globals';
-import { parse, refusal } from './support.js';
+import { parse, refusal } from './parse/parse.fixture.js';
 
 const filter = (condition: string): string => `query Shop | ${condition} | {}`;
 
