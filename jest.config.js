@@ -16,6 +16,7 @@ const common = {
   testMatch: ['**/*.spec.ts'],
   // These have commands of their own: they need a browser, the registry or PgBouncer.
   testPathIgnorePatterns: ['/node_modules/', '<rootDir>/test/browser/', '<rootDir>/test/package/', '/pgbouncer/'],
+  setupFilesAfterEnv: ['<rootDir>/test/support/each-file.ts'],
   extensionsToTreatAsEsm: ['.ts'],
   transform: { '\\.ts$': ['@swc/jest', swc] },
   moduleNameMapper: {

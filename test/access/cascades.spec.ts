@@ -4,7 +4,8 @@ import { Embeddable, Embedded, Entity, ManyToOne, OneToMany } from '@mikro-orm/d
 import { Injectable, type CanActivate, type ExecutionContext } from '@nestjs/common';
 import { Access, Detail, getInstruction, Linked, Master, Owned } from 'fatcoach';
 import { Id, Maybe } from '../mappings/shorthand.js';
-import { count, useApp } from '../writes/harness.js';
+import { useApp } from '../support/index.js';
+import { count } from '../writes/results.js';
 import { outcome } from './outcome.js';
 
 @Injectable()
@@ -92,12 +93,10 @@ class Parcel {
   @Embedded(() => Origin) origin!: Rel<Origin>;
 }
 
-const app = useApp(
-  {
-    entities: [Site, Rack, Server, Lease, Audit, Finding, Permit, Receipt, Origin, Parcel],
-    orm: { schemaGenerator: { defaultDeleteRule: 'cascade' } },
-  },
-  `insert into site (id) values (1), (2), (3), (4), (5), (6), (7);
+const app = useApp({
+  entities: [Site, Rack, Server, Lease, Audit, Finding, Permit, Receipt, Origin, Parcel],
+  orm: { schemaGenerator: { defaultDeleteRule: 'cascade' } },
+  seed: `insert into site (id) values (1), (2), (3), (4), (5), (6), (7);
    insert into parcel (origin_site_id, sealed) values (1, false), (7, true);
    insert into rack (id, site_id) values (1, 1), (2, 2);
    insert into server (rack_id, spare) values (1, true), (2, false);
@@ -106,7 +105,8 @@ const app = useApp(
    insert into finding (audit_id, site_id) values (1, 1), (2, 4);
    insert into permit (site_id) values (5);
    insert into receipt (site_id) values (6);`,
-);
+  resetEach: true,
+});
 
 describe("the database's cascade", () => {
   it('takes along the rows whose rules allow it', async () => {

@@ -3,8 +3,8 @@ import { Collection, type Rel } from '@mikro-orm/core';
 import { Embeddable, Embedded, Entity, ManyToOne, OneToMany } from '@mikro-orm/decorators/legacy';
 import { Access, Computed, FcService, Linked, Master } from 'fatcoach';
 import { Id, Maybe, Text } from '../mappings/shorthand.js';
+import { trustedScript, useApp } from '../support/index.js';
 import { outcome } from './outcome.js';
-import { useApp } from './use-app.js';
 
 const lastTwo = (text: string): string => `..${text.slice(-2)}`;
 const OWN = { read: 'name == $me' };
@@ -53,10 +53,12 @@ const player = (name: string, n: number): string => `create Player {
   name: "${name}", club: 1, wage: ${n}00, fines: ${n}, card: "card${n}", licence: "licence${n}",
   inline: ${contact(n)}, packed: ${contact(n)} }`;
 
-const app = useApp(
-  { entities: [Club, Player], options: { access: true } },
-  `create Club {} ${player('ada', 1)} ${player('bo', 2)} ${player('cy', 3)}`,
-);
+const app = useApp({
+  entities: [Club, Player],
+  options: { access: true },
+  seed: trustedScript(`create Club {} ${player('ada', 1)} ${player('bo', 2)} ${player('cy', 3)}`),
+  resetEach: true,
+});
 const ada = (code: string, args?: object) => outcome(app.as({ me: 'ada' }), code, args);
 
 describe('a field with a serializer', () => {

@@ -1,12 +1,11 @@
-import { afterAll, beforeAll, describe, expect, it } from '@jest/globals';
+import { describe, expect, it } from '@jest/globals';
 import { FcService } from 'fatcoach';
-import type { TestApp } from '../support/index.js';
-import { ids, startWorld } from '../world/rows.js';
+import { startApp, useApp } from '../support/index.js';
+import { ids, worldSetup } from '../world/rows.js';
 
 describe('with onlyOperations', () => {
-  let app: TestApp;
-  beforeAll(async () => {
-    app = await startWorld({
+  const app = useApp(
+    worldSetup({
       rules: { Person: { read: 'open', update: '@id == $me' } },
       onlyOperations: true,
       explain: true,
@@ -15,9 +14,8 @@ describe('with onlyOperations', () => {
         'text-1': 'query Tag | rank >= ?least | { name }',
         rename: 'p = update Person @id == ?id { name: ?name } query Person @id == ?p { name }',
       },
-    });
-  });
-  afterAll(() => app.close());
+    }),
+  );
 
   it('runs an operation under the rules, and names the statement that failed', async () => {
     expect(ids((await app.op('ranked', { least: 2 }))[0])).toEqual([1]);
@@ -55,11 +53,8 @@ describe('with onlyOperations', () => {
 describe('start-up', () => {
   it('lists every rule and operation that does not compile', async () => {
     const rules = { Person: { read: 'nme == $me' }, 'Tag.name': { write: 'rank = 1' }, Team: { read: 'can(update)' } };
-    const starting = startWorld({ rules, operations: { broken: 'query Team { title }' } });
-    const { message } = await starting.then(
-      (app) => app.close(),
-      (error) => error,
-    );
+    const starting = startApp(worldSetup({ rules, operations: { broken: 'query Team { title }' } }));
+    const { message } = await starting.catch((error) => error);
     for (const fault of [/Person: .*"name"/, /Tag\.name: .*==/, /Team: .*can/, /operations\.broken:1:14/]) {
       expect(message).toMatch(fault);
     }

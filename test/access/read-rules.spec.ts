@@ -1,14 +1,13 @@
-import { afterEach, describe, expect, it } from '@jest/globals';
+import { describe, expect, it } from '@jest/globals';
 import { rule, type FcOptions } from 'fatcoach';
-import type { TestApp } from '../support/index.js';
+import { startApp, type TestApp } from '../support/index.js';
 import type { Rules } from '../world/model.js';
-import { ids, startWorld } from '../world/rows.js';
+import { ids, worldSetup } from '../world/rows.js';
 
 let app: TestApp;
-afterEach(() => app.close());
 
 async function under(rules: Rules, options: FcOptions = {}): Promise<TestApp> {
-  return (app = await startWorld({ rules, ...options }));
+  return (app = await startApp(worldSetup({ rules, ...options })));
 }
 
 describe('an entity whose read rule is false', () => {

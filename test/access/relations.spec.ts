@@ -4,8 +4,8 @@ import { Entity, Filter, ManyToMany, ManyToOne, OneToMany, Unique } from '@mikro
 import { Injectable, type CanActivate, type ExecutionContext } from '@nestjs/common';
 import { Access, Detail, getInstruction, Linked, Master, Owned, type Context } from 'fatcoach';
 import { Id, Maybe, Text } from '../mappings/shorthand.js';
+import { trustedScript, useApp } from '../support/index.js';
 import { outcome } from './outcome.js';
-import { useApp } from './use-app.js';
 
 @Injectable()
 class SeatGuard implements CanActivate {
@@ -93,22 +93,21 @@ class Memo {
   @Maybe('integer') keeper?: number;
 }
 
-const app = useApp(
-  {
-    entities: [Human, Board, Seat, Vote, Ledger, Page, Line, Memo],
-    options: {
-      filtersMayLeave: ['alive'],
-      access: { read: 'keeper == $me', write: (context: Context) => context.staff === true },
-    },
+const app = useApp({
+  entities: [Human, Board, Seat, Vote, Ledger, Page, Line, Memo],
+  options: {
+    filtersMayLeave: ['alive'],
+    access: { read: 'keeper == $me', write: (context: Context) => context.staff === true },
   },
-  `create Human [{ name: "ada" }, { name: "bo" }, { name: "ghost" }]
+  seed: trustedScript(`create Human [{ name: "ada" }, { name: "bo" }, { name: "ghost" }]
    create Board [{ seats: [{ human: 1 }, { human: 2, secret: true }, { human: 3 }] }, { seats: [{ human: 2 }] }]
    create Vote [{ topic: "tea", human: 1 }, { topic: "tea", human: 3 }]
    create Ledger { keeper: 1, pages: [
      { lines: [{ amount: 1 }, { amount: 50 }, { amount: 500 }] }, { locked: true, lines: [{ amount: 2 }] }] }
    create Ledger { keeper: 2, pages: [{ lines: [{ amount: 3 }] }] }
-   create Memo [{ keeper: 1 }, { keeper: 2 }]`,
-);
+   create Memo [{ keeper: 1 }, { keeper: 2 }]`),
+  resetEach: true,
+});
 const ada = (code: string) => outcome(app.as({ me: 1 }), code);
 const staff = (code: string) => outcome(app.as({ me: 1, staff: true }), code);
 

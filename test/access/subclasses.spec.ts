@@ -4,8 +4,8 @@ import { Entity, ManyToOne, OneToMany } from '@mikro-orm/decorators/legacy';
 import { Injectable, type CanActivate, type ExecutionContext } from '@nestjs/common';
 import { Access, Detail, getInstruction, Linked, Master, Owned, type Context } from 'fatcoach';
 import { Id, Maybe, Text } from '../mappings/shorthand.js';
+import { trustedScript, useApp } from '../support/index.js';
 import { outcome } from './outcome.js';
-import { useApp } from './use-app.js';
 
 /** Refuses the action that a header names. */
 @Injectable()
@@ -83,7 +83,7 @@ describe.each([
   ['one table', { discriminatorColumn: 'kind', abstract: true }],
   ['a table for each type', { inheritance: 'tpt' }],
 ])('a subclass, in %s', (_, inheritance) => {
-  const app = useApp({ entities: archive(inheritance as never) }, ROWS);
+  const app = useApp({ entities: archive(inheritance as never), seed: trustedScript(ROWS), resetEach: true });
   const ada = () => app.as({ me: 'ada' });
 
   it.each([

@@ -1,7 +1,8 @@
 import { afterAll, beforeAll, expect, it } from '@jest/globals';
 import { UnauthorizedException, type CanActivate, type ExecutionContext } from '@nestjs/common';
 import type { Browser } from 'playwright-core';
-import { PLATFORMS, PUBLIC_SHELVES, startLibrary } from '../nest/model.js';
+import { librarySetup, PLATFORMS, PUBLIC_SHELVES } from '../nest/model.js';
+import { startApp } from '../support/index.js';
 import { ConsolePage, launchBrowser } from './console-page.js';
 
 class KeyGuard implements CanActivate {
@@ -18,23 +19,21 @@ beforeAll(async () => {
 afterAll(() => browser?.close());
 
 it.each(PLATFORMS)('works under a prefix on %s, once the headers satisfy the guard', async (platform) => {
-  const app = await startLibrary({
-    platform,
-    options: { path: 'data/live', console: true, guards: [KeyGuard] },
-    configure: (nest) => nest.setGlobalPrefix('api'),
-  });
-  try {
-    const ui = await ConsolePage.open(browser, `${app.url}/api/data/live/console?from=test`);
-    expect(await ui.panel('Model').getByRole('alert').innerText()).toBe('Unauthorized');
+  const app = await startApp(
+    librarySetup({
+      platform,
+      options: { path: 'data/live', console: true, guards: [KeyGuard] },
+      configure: (nest) => nest.setGlobalPrefix('api'),
+    }),
+  );
+  const ui = await ConsolePage.open(browser, `${app.url}/api/data/live/console?from=test`);
+  expect(await ui.panel('Model').getByRole('alert').innerText()).toBe('Unauthorized');
 
-    await ui.openTab('Headers');
-    await ui.write('{ "X-Key": "open" }', 'Headers');
-    await ui.page.getByRole('button', { name: 'Query Shelf' }).waitFor();
-    await ui.write('Shelf { label }');
-    await ui.run();
-    expect(await ui.result()).toEqual(PUBLIC_SHELVES);
-    expect(ui.incidents).toEqual([]);
-  } finally {
-    await app.close();
-  }
+  await ui.openTab('Headers');
+  await ui.write('{ "X-Key": "open" }', 'Headers');
+  await ui.page.getByRole('button', { name: 'Query Shelf' }).waitFor();
+  await ui.write('Shelf { label }');
+  await ui.run();
+  expect(await ui.result()).toEqual(PUBLIC_SHELVES);
+  expect(ui.incidents).toEqual([]);
 });

@@ -1,12 +1,17 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, it } from '@jest/globals';
-import type { TestApp } from '../support/index.js';
+import { afterEach, beforeAll, beforeEach, describe, expect, it } from '@jest/globals';
+import { useApp } from '../support/index.js';
 import { CLIENT, Project } from './project.js';
-import { startWorkshop } from './workshop.js';
+import { workshopSetup } from './workshop.js';
 
-let app: TestApp;
+const app = useApp(
+  workshopSetup({
+    operations: { plates: 'query Vehicle { plate }' },
+    context: (request) => ({ isStaff: request.headers['x-staff'] === 'yes' }),
+  }),
+);
 let schema: string;
 let project: Project;
 
@@ -15,13 +20,8 @@ const generate = (...more: string[]) => project.fatcoach(['generate', '-s', 'sch
 const placesIn = ({ output }: { output: string }) => output.match(/^\S+:\d+:\d+: \w+/gm) ?? [];
 
 beforeAll(async () => {
-  app = await startWorkshop({
-    operations: { plates: 'query Vehicle { plate }' },
-    context: (request) => ({ isStaff: request.headers['x-staff'] === 'yes' }),
-  });
   schema = (await app.get('schema')).text;
 });
-afterAll(() => app.close());
 beforeEach(() => {
   project = new Project();
   project.write({ 'schema.json': schema, 'src/api.ts': CLIENT });
@@ -152,13 +152,9 @@ describe('fatcoach generate', () => {
     await generate('--operations', 'operations.json');
     const operations = JSON.parse(project.read('operations.json')) as Record<string, string>;
     const strict = await app.twin({ options: { access: true, operations, onlyOperations: true } });
-    try {
-      expect(await strict.query('Owner\n  | name == "é" | { name }')).toEqual([]);
-      expect(await strict.op('due')).toMatchObject([[{ '@id': '1' }, { '@id': '2' }]]);
-      expect(await strict.fails.query('Owner { name }')).toMatchObject({ errorCode: 'FORBIDDEN' });
-    } finally {
-      await strict.close();
-    }
+    expect(await strict.query('Owner\n  | name == "é" | { name }')).toEqual([]);
+    expect(await strict.op('due')).toMatchObject([[{ '@id': '1' }, { '@id': '2' }]]);
+    expect(await strict.fails.query('Owner { name }')).toMatchObject({ errorCode: 'FORBIDDEN' });
   });
 
   it('writes no operations while two have one name', async () => {

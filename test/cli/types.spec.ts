@@ -1,7 +1,7 @@
-import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, it } from '@jest/globals';
-import type { TestApp } from '../support/index.js';
+import { afterEach, beforeEach, describe, expect, it } from '@jest/globals';
+import { useApp } from '../support/index.js';
 import { CLIENT, Project } from './project.js';
-import { startWorkshop } from './workshop.js';
+import { workshopSetup } from './workshop.js';
 
 type Verb = 'query' | 'create' | 'update' | 'delete' | 'upsert' | 'run';
 type Case = [verb: Verb, text: string, result: string, args?: Record<string, unknown>];
@@ -129,12 +129,10 @@ const MISUSES = `
 `;
 
 describe('generated types', () => {
-  let app: TestApp;
+  const app = useApp(workshopSetup());
   let project: Project;
   const generate = () => project.fatcoach(['generate', '--schema', `${app.url}/fc`]);
 
-  beforeAll(async () => void (app = await startWorkshop()));
-  afterAll(() => app.close());
   beforeEach(() => void (project = new Project()));
   afterEach(() => project.remove());
 

@@ -10,7 +10,7 @@ import {
   Property,
 } from '@mikro-orm/decorators/legacy';
 import { Access, Computed, Detail, type FcOptions, Linked, Master, Owned } from 'fatcoach';
-import { type AppSetup, startApp, type TestApp } from '../support/index.js';
+import type { AppSetup } from '../support/index.js';
 
 @Embeddable()
 class Address {
@@ -74,17 +74,16 @@ class Part {
   @ManyToOne(() => Job) job!: Rel<Job>;
 }
 
+const ROWS = `
+  insert into owner (name, phone, address_town) values ('Uma', '1', 'Ely'), ('Vic', '2', null), ('Hidden', '3', null);
+  insert into vehicle (kind, plate, owner_id, doors, load) values
+    ('car', 'A1', 1, 4, null), ('van', 'B2', 2, null, 1.5), ('car', 'C3', 3, null, null);
+  insert into job (due, note, tags, extra, vehicle_id) values
+    ('2024-05-01', 'brakes', '{rush}', '{"bay": 2}', 1), ('2024-06-01', null, null, null, 3);
+  insert into part (price, job_id) values (12.5, 1), (3, 1)`;
+
 /** A garage, with a null, a masked value and a hidden row wherever the model allows one. */
-export async function startWorkshop(options: FcOptions = {}): Promise<TestApp> {
+export function workshopSetup(options: FcOptions = {}): AppSetup {
   const entities = [Address, Owner, Vehicle, Car, Van, Job, Part] as AppSetup['entities'];
-  const app = await startApp({ entities, options: { access: true, ...options } });
-  await app.sql(
-    `insert into owner (name, phone, address_town) values ('Uma', '1', 'Ely'), ('Vic', '2', null), ('Hidden', '3', null)`,
-  );
-  await app.sql(`insert into vehicle (kind, plate, owner_id, doors, load) values
-    ('car', 'A1', 1, 4, null), ('van', 'B2', 2, null, 1.5), ('car', 'C3', 3, null, null)`);
-  await app.sql(`insert into job (due, note, tags, extra, vehicle_id) values
-    ('2024-05-01', 'brakes', '{rush}', '{"bay": 2}', 1), ('2024-06-01', null, null, null, 3)`);
-  await app.sql('insert into part (price, job_id) values (12.5, 1), (3, 1)');
-  return app;
+  return { entities, options: { access: true, ...options }, seed: ROWS };
 }

@@ -1,22 +1,19 @@
-import { afterAll, beforeAll, beforeEach, describe, expect, it } from '@jest/globals';
+import { beforeAll, describe, expect, it } from '@jest/globals';
 import { createClient, type Client, type QueryBuilder } from 'fatcoach/client';
-import type { TestApp } from '../support/index.js';
-import { restock, startLibrary } from './library.js';
+import { useApp } from '../support/index.js';
+import { librarySetup } from './library.js';
 
-let app: TestApp;
+const app = useApp(librarySetup());
 let client: Client;
 let books: QueryBuilder<'Book', 'title'>;
 
 const titles = async (query: { many(): Promise<{ title: unknown }[]> }): Promise<unknown[]> =>
   (await query.many()).map((book) => book.title);
 
-beforeAll(async () => {
-  app = await startLibrary();
+beforeAll(() => {
   client = createClient({ url: `${app.url}/fc` });
   books = client.from('Book').select('title');
 });
-beforeEach(() => restock(app));
-afterAll(() => app.close());
 
 describe('the query builder', () => {
   it('selects every field until told which', async () => {

@@ -1,7 +1,7 @@
 import { Collection, type Rel } from '@mikro-orm/core';
 import { Entity, ManyToMany, ManyToOne, OneToMany, PrimaryKey, Property } from '@mikro-orm/decorators/legacy';
 import { CheckIf, Linked, Master } from 'fatcoach';
-import { startApp, type AppSetup, type TestApp } from '../support/index.js';
+import type { AppSetup } from '../support/index.js';
 
 @Master()
 @Entity()
@@ -27,19 +27,18 @@ class Book {
   @Linked() @ManyToMany(() => Tag) tags = new Collection<Tag>(this);
 }
 
-export function startLibrary(
-  { options, ...setup }: Partial<AppSetup> = {},
-  more: readonly object[] = [],
-): Promise<TestApp> {
-  const entities = [Author, Tag, Book, ...more] as AppSetup['entities'];
-  return startApp({ entities, options: { access: true, ...options }, ...setup });
-}
+const ROWS = `
+  insert into author (name) values ('Ines'), ('Omar');
+  insert into tag (id) values ('new'), ('signed');
+  insert into book (title, pages, author_id) values
+    ('Dunes', 300, 1), ('Attics', 120, 1), ('Eels', 500, 2), ('Clocks', 120, 2), ('Bees', 80, null)`;
 
-/** Two authors, two tags and five books, with ids from 1. */
-export async function restock(app: TestApp): Promise<void> {
-  await app.sql('truncate author, tag, book restart identity cascade');
-  await app.sql(`insert into author (name) values ('Ines'), ('Omar')`);
-  await app.sql(`insert into tag (id) values ('new'), ('signed')`);
-  await app.sql(`insert into book (title, pages, author_id) values
-    ('Dunes', 300, 1), ('Attics', 120, 1), ('Eels', 500, 2), ('Clocks', 120, 2), ('Bees', 80, null)`);
+/** Two authors, two tags and five books before each test, with ids from 1. `entities` are added to these. */
+export function librarySetup({ options, entities = [] }: Partial<AppSetup> = {}): AppSetup {
+  return {
+    entities: [Author, Tag, Book, ...entities],
+    options: { access: true, ...options },
+    seed: ROWS,
+    resetEach: true,
+  };
 }

@@ -1,11 +1,10 @@
-import { afterAll, beforeAll, beforeEach, describe, expect, it } from '@jest/globals';
+import { beforeAll, describe, expect, it } from '@jest/globals';
 import { UnauthorizedException, type CanActivate } from '@nestjs/common';
 import { IdempotencyRecord } from 'fatcoach';
 import { createClient, FcClientError, type Client, type Page } from 'fatcoach/client';
-import type { TestApp } from '../support/index.js';
-import { restock, startLibrary } from './library.js';
+import { useApp } from '../support/index.js';
+import { librarySetup } from './library.js';
 
-let app: TestApp;
 let client: Client;
 let received: Record<string, string>;
 
@@ -17,14 +16,12 @@ const doorman: CanActivate = {
   },
 };
 
-beforeAll(async () => {
-  const operations = { 'longest/top': 'query Book sort pages desc limit ?top { title }' };
-  const options = { guards: [doorman], operations, idempotency: { caller: () => 'reader' } };
-  app = await startLibrary({ options }, [IdempotencyRecord]);
+const operations = { 'longest/top': 'query Book sort pages desc limit ?top { title }' };
+const options = { guards: [doorman], operations, idempotency: { caller: () => 'reader' } };
+const app = useApp(librarySetup({ options, entities: [IdempotencyRecord] }));
+beforeAll(() => {
   client = createClient({ url: `${app.url}/fc/` });
 });
-beforeEach(() => restock(app));
-afterAll(() => app.close());
 
 describe('sending text', () => {
   it('has a method for each verb', async () => {

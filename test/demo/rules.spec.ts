@@ -1,13 +1,10 @@
-import { afterAll, beforeAll, describe, expect, it } from '@jest/globals';
+import { describe, expect, it } from '@jest/globals';
 import supertest from 'supertest';
 import { consoleOptions } from '../../apps/demo/src/console.js';
-import { startDemo, type DemoApp } from './demo-app.js';
+import { useApp } from '../support/index.js';
+import { DEMO, withPeople } from './demo-app.js';
 
-let demo: DemoApp;
-beforeAll(async () => {
-  demo = await startDemo();
-});
-afterAll(() => demo.close());
+const demo = withPeople(useApp(DEMO));
 
 const FORBIDDEN = { errorCode: 'FORBIDDEN' };
 

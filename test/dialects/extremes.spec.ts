@@ -1,10 +1,9 @@
 import { afterEach, beforeEach, describe, expect, it } from '@jest/globals';
-import { onlyOn } from '../support/engines.js';
-import type { Json } from '../support/index.js';
-import { usePantry } from './pantry.js';
+import { onlyOn, useApp, type Json } from '../support/index.js';
+import { pantrySetup, withJarQueries } from './pantry.js';
 
 // These run on PostgreSQL too, which is what makes their answers the right ones.
-const app = usePantry();
+const app = withJarQueries(useApp(pantrySetup()));
 beforeEach(() => app.sql('delete from jar'));
 
 /** Stores a jar for each value, from the last, so that their ids are not in the same order. */

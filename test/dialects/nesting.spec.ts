@@ -1,9 +1,8 @@
 import { describe, expect, it } from '@jest/globals';
-import { byEngine, numbers } from '../support/engines.js';
-import type { Json } from '../support/index.js';
-import { usePantry } from './pantry.js';
+import { byEngine, numbers, useApp, type Json } from '../support/index.js';
+import { pantrySetup, withJarQueries } from './pantry.js';
 
-const app = usePantry();
+const app = withJarQueries(useApp(pantrySetup()));
 const perRack = async (item: string, args?: object): Promise<Json[]> =>
   (await app.query(`Rack { v: ${item} }`, args)).map((rack: Json) => rack.v);
 const rows = (...ids: number[]) => ids.map((id) => ({ '@id': id }));

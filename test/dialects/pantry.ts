@@ -1,8 +1,7 @@
-import { afterAll, beforeAll } from '@jest/globals';
 import { ArrayType, Collection, type Rel } from '@mikro-orm/core';
 import { Entity, Enum, ManyToOne, OneToMany, PrimaryKey, Property, Unique } from '@mikro-orm/decorators/legacy';
 import { Linked, Master, type FcOptions } from 'fatcoach';
-import { startApp, type Json, type TestApp } from '../support/index.js';
+import type { AppSetup, Json, TestApp } from '../support/index.js';
 
 const Maybe = (type: unknown, more = {}) => Property({ type: type as string, nullable: true, ...more });
 
@@ -82,17 +81,19 @@ export interface Pantry extends TestApp {
   ids(clauses: string, args?: object): Promise<number[]>;
 }
 
-export function usePantry(options: FcOptions = {}): Pantry {
-  const app = {} as Pantry;
-  app.value = async (expression, args) => (await app.query(`Jar @id == 1 { v: ${expression} }`, args)).v;
-  app.ids = async (clauses, args) => (await app.query(`Jar ${clauses} { @id }`, args)).map((jar: Json) => jar['@id']);
-  beforeAll(async () => {
-    Object.assign(
-      app,
-      await startApp({ entities: [Rack, Jar], options: { access: true, ...options }, orm: { collate: undefined } }),
-    );
-    await app.run('create Rack [{ reach: 4 }, { reach: 6 }, {}] create Jar ?jars', { jars: JARS });
+export function pantrySetup(options: FcOptions = {}): AppSetup {
+  return {
+    entities: [Rack, Jar],
+    options: { access: true, ...options },
+    orm: { collate: undefined },
+    seed: (_, app) => app.run('create Rack [{ reach: 4 }, { reach: 6 }, {}] create Jar ?jars', { jars: JARS }),
+  };
+}
+
+export function withJarQueries(app: TestApp): Pantry {
+  return Object.assign(app, {
+    value: async (expression: string, args?: Json) => (await app.query(`Jar @id == 1 { v: ${expression} }`, args)).v,
+    ids: async (clauses: string, args?: Json) =>
+      (await app.query(`Jar ${clauses} { @id }`, args)).map((jar: Json) => jar['@id']),
   });
-  afterAll(() => app.close());
-  return app;
 }

@@ -1,14 +1,18 @@
 import { expect, it } from '@jest/globals';
 import { until } from '../support/activity.js';
-import { byEngine, numbers, onlyOn } from '../support/engines.js';
-import { FULL, usePantry } from './pantry.js';
+import { byEngine, numbers, onlyOn, useApp } from '../support/index.js';
+import { FULL, pantrySetup, withJarQueries } from './pantry.js';
 
-const app = usePantry({
-  explain: true,
-  functions: {
-    slow: { args: ['integer'], returns: 'integer', sql: (seconds) => `sleep(${seconds})` },
-  },
-});
+const app = withJarQueries(
+  useApp(
+    pantrySetup({
+      explain: true,
+      functions: {
+        slow: { args: ['integer'], returns: 'integer', sql: (seconds) => `sleep(${seconds})` },
+      },
+    }),
+  ),
+);
 
 it('binds every value of a read', async () => {
   app.takeSql();
@@ -63,13 +67,9 @@ onlyOn(['mysql', 'mariadb'], 'these are settings and limits of those servers').d
       orm: { clientUrl: account.href },
       options: { access: true, functions, limits: { timeoutMs: 1500 } },
     });
-    try {
-      expect((await twin.fails.query('Rack { v: slow(1000) }')).errorCode).toBe('TIMEOUT');
-      await until(async () => (await running()).length === 0);
-      expect(await twin.query('Rack @id == 1 { reach }')).toEqual({ '@id': 1, reach: 4 });
-    } finally {
-      await twin.close();
-    }
+    expect((await twin.fails.query('Rack { v: slow(1000) }')).errorCode).toBe('TIMEOUT');
+    await until(async () => (await running()).length === 0);
+    expect(await twin.query('Rack @id == 1 { reach }')).toEqual({ '@id': 1, reach: 4 });
   });
 
   it('may end a connection', async () => {
@@ -85,16 +85,12 @@ onlyOn(['mysql', 'mariadb'], 'these are settings and limits of those servers').d
     const onCreateConnection = (connection: unknown) =>
       (connection as { executeQuery(query: object): Promise<void> }).executeQuery({ sql, parameters: [] });
     const twin = await app.twin({ orm: { onCreateConnection } });
-    try {
-      const label = `\\' or 1 -- \\`;
-      await twin.update('Jar @id == 3 { label: ?label }', { label });
-      const code =
-        'Rack { jars | contains(label, "\\\\") | limit 5 { label, spices }, all: jars group taste { n: count() } }';
-      expect(await twin.query(code)).toEqual(await app.query(code));
-      expect(await app.ids('| label == ?label |', { label })).toEqual([3]);
-    } finally {
-      await twin.close();
-    }
+    const label = `\\' or 1 -- \\`;
+    await twin.update('Jar @id == 3 { label: ?label }', { label });
+    const code =
+      'Rack { jars | contains(label, "\\\\") | limit 5 { label, spices }, all: jars group taste { n: count() } }';
+    expect(await twin.query(code)).toEqual(await app.query(code));
+    expect(await app.ids('| label == ?label |', { label })).toEqual([3]);
   });
 
   it('refuses a result that passes max_allowed_packet, though limits.resultBytes would let it through', async () => {

@@ -1,9 +1,9 @@
 import { describe, expect, it } from '@jest/globals';
-import { byEngine, onlyOn } from '../support/engines.js';
-import { FULL, usePantry } from './pantry.js';
+import { byEngine, onlyOn, useApp } from '../support/index.js';
+import { FULL, pantrySetup, withJarQueries } from './pantry.js';
 
 // These run on PostgreSQL too, which is what makes their answers the right ones.
-const app = usePantry();
+const app = withJarQueries(useApp(pantrySetup()));
 const FIELDS = Object.keys(FULL) as (keyof typeof FULL)[];
 
 describe('each type', () => {

@@ -1,13 +1,10 @@
-import { afterAll, beforeAll, expect, it } from '@jest/globals';
-import { startDemo, type DemoApp, type Person } from '../demo/demo-app.js';
+import { expect, it } from '@jest/globals';
+import { DEMO, withPeople, type Person } from '../demo/demo-app.js';
+import { useApp } from '../support/index.js';
 import { expectAnswersOf } from './guide.js';
 import { codeBlocks, PAGES } from './markdown.js';
 
-let demo: DemoApp;
-beforeAll(async () => {
-  demo = await startDemo();
-});
-afterAll(() => demo.close());
+const demo = withPeople(useApp(DEMO));
 
 /** An example may start with `// args: {json}`, `// as: visitor|customer|admin` and `// error: CODE`. */
 const directive = (code: string, name: string) => new RegExp(`^ *// ${name}: (.+)$`, 'm').exec(code)?.[1];

@@ -1,8 +1,8 @@
-import { afterAll, beforeAll, describe, expect, it } from '@jest/globals';
+import { describe, expect, it } from '@jest/globals';
 import { BlobType } from '@mikro-orm/core';
 import { Entity, PrimaryKey, Property } from '@mikro-orm/decorators/legacy';
 import { Master } from 'fatcoach';
-import { startApp, type TestApp, type TestDatabase } from '../support/index.js';
+import { trustedScript, useApp } from '../support/index.js';
 import { createSqliteDatabase } from '../support/other-databases.js';
 
 @Master()
@@ -20,17 +20,11 @@ class Converted {
 }
 
 describe.each(['libsql', 'node-sqlite'] as const)('a key of bytes on %s', (driver) => {
-  let database: TestDatabase;
-  let app: TestApp;
-  beforeAll(async () => {
-    database = await createSqliteDatabase(driver);
-    app = await startApp({ entities: [Plain, Converted], options: { access: true }, database });
-    await app.orm.schema.create();
-    await app.run('create Plain { id: "/gE=", uses: 1 } create Converted { id: "/gE=", uses: 1 }');
-  });
-  afterAll(async () => {
-    await app.close();
-    await database.drop();
+  const app = useApp({
+    entities: [Plain, Converted],
+    options: { access: true },
+    createDatabase: () => createSqliteDatabase(driver),
+    seed: trustedScript('create Plain { id: "/gE=", uses: 1 } create Converted { id: "/gE=", uses: 1 }'),
   });
 
   it('is refused in a write that MikroORM would lose', async () => {

@@ -2,7 +2,8 @@ import { describe, expect, it } from '@jest/globals';
 import { Collection, EntityCaseNamingStrategy, type Rel } from '@mikro-orm/core';
 import { Entity, Enum, Filter, Formula, ManyToMany, ManyToOne, OneToMany } from '@mikro-orm/decorators/legacy';
 import { Linked, Master } from 'fatcoach';
-import { expectAsOrm, useApp } from './oracle.js';
+import { useApp } from '../support/index.js';
+import { expectAsOrm } from './oracle.js';
 import { Id, idsOf, Maybe, Text } from './shorthand.js';
 
 function board(schema?: string) {
@@ -44,16 +45,21 @@ describe.each([
   ['a schema in the configuration', undefined, { schema: 'work' }],
 ])('filters, where and orderBy under %s', (_, schema, orm) => {
   const { TaskList, Chore } = board(schema);
-  const app = useApp({ entities: [TaskList, Chore], orm, options: { filtersMayLeave: ['kept'] } }, (em) => {
-    const taskList = em.create(TaskList, { displayName: 'home' });
-    em.create(TaskList, { displayName: 'work' });
-    const chores = [
-      { title: 'sweep?', urgency: 'mid' },
-      { title: 'cook', urgency: 'low', dueDay: '2020-01-01' },
-      { title: 'wash?', urgency: 'high', dueDay: '2020-01-02' },
-      { title: 'gone?', urgency: 'high', dueDay: '2020-01-03', binnedAt: new Date() },
-    ];
-    taskList.questions.set(chores.map((chore) => em.create(Chore, { ...chore, taskList } as never)));
+  const app = useApp({
+    entities: [TaskList, Chore],
+    orm,
+    options: { access: true, filtersMayLeave: ['kept'] },
+    seed: (em) => {
+      const taskList = em.create(TaskList, { displayName: 'home' });
+      em.create(TaskList, { displayName: 'work' });
+      const chores = [
+        { title: 'sweep?', urgency: 'mid' },
+        { title: 'cook', urgency: 'low', dueDay: '2020-01-01' },
+        { title: 'wash?', urgency: 'high', dueDay: '2020-01-02' },
+        { title: 'gone?', urgency: 'high', dueDay: '2020-01-03', binnedAt: new Date() },
+      ];
+      taskList.questions.set(chores.map((chore) => em.create(Chore, { ...chore, taskList } as never)));
+    },
   });
 
   it('read as in the ORM, at the root and nested', async () => {

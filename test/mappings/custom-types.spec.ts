@@ -2,7 +2,8 @@ import { describe, expect, it } from '@jest/globals';
 import { Collection, type Rel, Type } from '@mikro-orm/core';
 import { Entity, ManyToOne, OneToMany, PrimaryKey } from '@mikro-orm/decorators/legacy';
 import { Linked, Master } from 'fatcoach';
-import { expectAsOrm, useApp } from './oracle.js';
+import { useApp } from '../support/index.js';
+import { expectAsOrm } from './oracle.js';
 import { Id, idsOf, Maybe } from './shorthand.js';
 
 class Money {
@@ -110,15 +111,19 @@ const VALUES = {
 };
 const FIELDS = Object.keys(VALUES);
 
-const app = useApp({ entities: [Shelf, Parcel] }, (em) => {
-  const held = {
-    worth: new Money(1250),
-    sender: new Sender(VALUES.sender.address),
-    link: new URL(VALUES.link),
-    sent: new Date(VALUES.sent),
-  };
-  em.create(Parcel, { ...VALUES, ...held, shelf: em.create(Shelf, { tag: 'top' }) });
-  em.create(Parcel, {});
+const app = useApp({
+  entities: [Shelf, Parcel],
+  options: { access: true },
+  seed: (em) => {
+    const held = {
+      worth: new Money(1250),
+      sender: new Sender(VALUES.sender.address),
+      link: new URL(VALUES.link),
+      sent: new Date(VALUES.sent),
+    };
+    em.create(Parcel, { ...VALUES, ...held, shelf: em.create(Shelf, { tag: 'top' }) });
+    em.create(Parcel, {});
+  },
 });
 
 describe('custom types', () => {

@@ -4,7 +4,8 @@ import * as standard from '@mikro-orm/decorators/es';
 import * as legacy from '@mikro-orm/decorators/legacy';
 import * as fatcoach from 'fatcoach';
 import ts from 'typescript';
-import { expectAsOrm, useApp } from './oracle.js';
+import { useApp } from '../support/index.js';
+import { expectAsOrm } from './oracle.js';
 
 const { defineMarks } = fatcoach;
 

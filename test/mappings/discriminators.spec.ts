@@ -2,7 +2,8 @@ import { describe, expect, it } from '@jest/globals';
 import { BaseEntity, defineEntity, MetadataProvider, p } from '@mikro-orm/core';
 import { Entity, Enum, ManyToOne, PrimaryKey } from '@mikro-orm/decorators/legacy';
 import { defineMarks, Linked, Master } from 'fatcoach';
-import { expectAsOrm, useApp } from './oracle.js';
+import { useApp } from '../support/index.js';
+import { expectAsOrm } from './oracle.js';
 import { Id, Maybe } from './shorthand.js';
 
 enum Kind {
@@ -40,9 +41,11 @@ class Cheque extends Payment {
 class Voucher extends Payment {}
 
 describe('marked subclasses of an unmarked base, told apart by a numeric enum', () => {
-  const app = useApp({ entities: [Day, Payment, Cash, Cheque, Voucher] }, (em) =>
-    em.create(Voucher, { kind: Kind.Voucher }),
-  );
+  const app = useApp({
+    entities: [Day, Payment, Cash, Cheque, Voucher],
+    options: { access: true },
+    seed: (em) => em.create(Voucher, { kind: Kind.Voucher }),
+  });
 
   it('each keep their own column for one name', async () => {
     await app.run(`
@@ -70,7 +73,11 @@ describe.each([{ discriminatorColumn: 'type' }, { inheritance: 'tpt' }] as const
   const Shape = defineEntity({ name: 'Shape', abstract: true, ...options, properties });
   const Circle = defineEntity({ name: 'Circle', extends: Shape, properties: { radius: p.double() } });
   const marks = [defineMarks(Shape, { role: 'master' })];
-  const app = useApp({ entities: [Shape, Circle], orm: { metadataProvider: MetadataProvider }, options: { marks } });
+  const app = useApp({
+    entities: [Shape, Circle],
+    orm: { metadataProvider: MetadataProvider },
+    options: { access: true, marks },
+  });
 
   it('writes a subclass and reads it through its abstract base', async () => {
     await app.create('Circle { name: "dot", radius: 0.5 }');

@@ -3,8 +3,7 @@ import { Collection, type Rel } from '@mikro-orm/core';
 import { Embeddable, Embedded, Entity, ManyToOne, OneToMany, Property, Unique } from '@mikro-orm/decorators/legacy';
 import { Access, Detail, Linked, Master, Owned } from 'fatcoach';
 import { describeModel, modelFromDocument, type SchemaDocument } from '#checker';
-import { byEngine } from '../support/engines.js';
-import { useApp } from './oracle.js';
+import { byEngine, useApp } from '../support/index.js';
 import { Id, Maybe, Text } from './shorthand.js';
 
 const boss = (context: { boss?: boolean }): boolean => context.boss === true;
@@ -49,7 +48,7 @@ class Player {
 }
 
 const functions = { shout: { args: ['text'], returns: 'text', sql: 'upper($1)' } } as const;
-const app = useApp({ entities: [Contact, SecretFund, Club, Academy, Player], options: { functions } });
+const app = useApp({ entities: [Contact, SecretFund, Club, Academy, Player], options: { access: true, functions } });
 const schemaFor = async (context: object): Promise<SchemaDocument> => (await app.as(context).get('schema')).body.result;
 
 describe('the schema document', () => {

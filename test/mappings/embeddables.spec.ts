@@ -2,8 +2,8 @@ import { describe, expect, it } from '@jest/globals';
 import type { Rel } from '@mikro-orm/core';
 import { Embeddable, Embedded, Entity, Enum, ManyToOne } from '@mikro-orm/decorators/legacy';
 import { CheckIf, Linked, Master } from 'fatcoach';
-import { byEngine } from '../support/engines.js';
-import { expectAsOrm, useApp } from './oracle.js';
+import { byEngine, useApp } from '../support/index.js';
+import { expectAsOrm } from './oracle.js';
 import { Id, idsOf, Maybe, Text } from './shorthand.js';
 
 @Embeddable()
@@ -54,15 +54,19 @@ const FIELDS = ['inline', 'object', 'list', 'power'];
 // From SQLite's columns, the ORM itself reads a big integer as a float and a decimal without its scale.
 const EXACT_IN_ORM = byEngine(FIELDS, { sqlite: FIELDS.filter((name) => name !== 'inline') });
 
-const app = useApp({ entities: [Depot, Site, Gps, Power, Solar, Grid] }, (em) => {
-  const held = () => ({
-    ...site,
-    parcel: BigInt(site.parcel),
-    alarmPin: '77',
-    gps: { ...gps, takenAt: new Date(gps.takenAt) },
-  });
-  const power = { kind: 'solar', panels: 8 } as Solar;
-  em.create(Depot, { backup: em.create(Depot, { inline: held(), object: held(), list: [held()], power }) });
+const app = useApp({
+  entities: [Depot, Site, Gps, Power, Solar, Grid],
+  options: { access: true },
+  seed: (em) => {
+    const held = () => ({
+      ...site,
+      parcel: BigInt(site.parcel),
+      alarmPin: '77',
+      gps: { ...gps, takenAt: new Date(gps.takenAt) },
+    });
+    const power = { kind: 'solar', panels: 8 } as Solar;
+    em.create(Depot, { backup: em.create(Depot, { inline: held(), object: held(), list: [held()], power }) });
+  },
 });
 
 describe('embeddables', () => {

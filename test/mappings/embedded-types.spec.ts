@@ -2,7 +2,8 @@ import { describe, expect, it } from '@jest/globals';
 import { type Rel, Type } from '@mikro-orm/core';
 import { Embeddable, Embedded, Entity, Enum, Formula, ManyToOne } from '@mikro-orm/decorators/legacy';
 import { Access, Linked, Master } from 'fatcoach';
-import { expectAsOrm, useApp } from './oracle.js';
+import { useApp } from '../support/index.js';
+import { expectAsOrm } from './oracle.js';
 import { Id, idsOf, Maybe } from './shorthand.js';
 
 class PercentType extends Type<number | null, number | null> {
@@ -77,7 +78,7 @@ const FIELDS = [...Object.keys(data), 'two'];
 
 const app = useApp({
   entities: [Tank, Gauge, Panel, Lid, RoundLid, SquareLid],
-  options: { context: (request) => ({ engineer: !request.headers.guest }) },
+  options: { access: true, context: (request) => ({ engineer: !request.headers.guest }) },
 });
 
 describe('types inside embeddables', () => {

@@ -1,8 +1,8 @@
 import { expect, it } from '@jest/globals';
 import { Entity, ManyToOne, PrimaryKey } from '@mikro-orm/decorators/legacy';
 import { Linked, Master } from 'fatcoach';
-import { useApp } from '../access/use-app.js';
 import { byEngine } from '../support/engines.js';
+import { trustedScript, useApp } from '../support/index.js';
 import { Id, Maybe } from './shorthand.js';
 
 const BYTES = { type: 'blob', ...byEngine({}, { mysql: { columnType: 'varbinary(16)' } }) };
@@ -40,12 +40,14 @@ class Grant {
 // Neither is UTF-8.
 const [LOW, HIGH] = ['/gE=', '/wE='];
 
-const app = useApp(
-  { entities: [Token, Chunk, Route, Grant], options: { access: true } },
-  `create Token { id: "${LOW}", uses: 1 } create Token { id: "${HIGH}", uses: 2 }
+const app = useApp({
+  entities: [Token, Chunk, Route, Grant],
+  options: { access: true },
+  seed: trustedScript(`create Token { id: "${LOW}", uses: 1 } create Token { id: "${HIGH}", uses: 2 }
    create Chunk [{ digest: "${LOW}", part: 1, uses: 1 }, { digest: "${HIGH}", part: 1, uses: 2 }]
-   create Route { start: "a~", end: "b", uses: 1 } create Route { start: "a", end: "~b", uses: 2 }`,
-);
+   create Route { start: "a~", end: "b", uses: 1 } create Route { start: "a", end: "~b", uses: 2 }`),
+  resetEach: true,
+});
 
 const usesOf = async (entity: string): Promise<number[]> =>
   (await app.query(`${entity} sort uses { uses }`)).map(({ uses }: { uses: number }) => uses);

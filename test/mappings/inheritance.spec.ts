@@ -2,7 +2,8 @@ import { describe, expect, it } from '@jest/globals';
 import { Collection, type EntityOptions, type Rel } from '@mikro-orm/core';
 import { Entity, Formula, ManyToMany, ManyToOne, OneToMany, Property } from '@mikro-orm/decorators/legacy';
 import { Access, Detail, Linked, Master, Owned, rule } from 'fatcoach';
-import { expectAsOrm, useApp } from './oracle.js';
+import { useApp } from '../support/index.js';
+import { expectAsOrm } from './oracle.js';
 import { Id, idsOf, Maybe, Text } from './shorthand.js';
 
 function fleet(inheritance: EntityOptions<unknown>) {
@@ -57,17 +58,21 @@ describe.each([
 ] as const)('%s inheritance', (_, inheritance) => {
   const entities = fleet(inheritance);
   const { Garage, Vehicle, Bike, Truck, Tanker } = entities;
-  const app = useApp({ entities: Object.values(entities) }, async (em) => {
-    const garage = em.create(Garage, {});
-    for (const [type, data] of [
-      [Bike, { plate: 'B', gears: 21 }],
-      [Truck, { plate: 'T', tons: 7 }],
-      [Tanker, { plate: 'K', tons: 30, liquid: 'milk' }],
-    ] as const) {
-      await em.persist(em.create(type as never, { ...data, garage } as never)).flush();
-    }
-    em.create(entities.Crate, { truck: 2 });
-    em.assign(garage, { tow: 2, rented: [2] } as never);
+  const app = useApp({
+    entities: Object.values(entities),
+    options: { access: true },
+    seed: async (em) => {
+      const garage = em.create(Garage, {});
+      for (const [type, data] of [
+        [Bike, { plate: 'B', gears: 21 }],
+        [Truck, { plate: 'T', tons: 7 }],
+        [Tanker, { plate: 'K', tons: 30, liquid: 'milk' }],
+      ] as const) {
+        await em.persist(em.create(type as never, { ...data, garage } as never)).flush();
+      }
+      em.create(entities.Crate, { truck: 2 });
+      em.assign(garage, { tow: 2, rented: [2] } as never);
+    },
   });
 
   it('reads as the ORM does, by each name, at the root and nested', async () => {
@@ -127,13 +132,17 @@ describe('a base class that is not an entity', () => {
     @Property({ type: 'integer' }) stage!: number;
   }
 
-  const app = useApp({ entities: [Teamwork, Sketch] }, (em) => {
-    for (const [team, stage] of [
-      ['a', 1],
-      ['a', 2],
-      ['b', 2],
-    ] as const)
-      em.create(Sketch, { team, stage });
+  const app = useApp({
+    entities: [Teamwork, Sketch],
+    options: { access: true },
+    seed: (em) => {
+      for (const [team, stage] of [
+        ['a', 1],
+        ['a', 2],
+        ['b', 2],
+      ] as const)
+        em.create(Sketch, { team, stage });
+    },
   });
 
   it('passes its marks down, and its rules hold beside those of the subclass', async () => {

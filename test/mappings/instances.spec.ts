@@ -1,11 +1,10 @@
-import { afterAll, beforeAll, describe, expect, it } from '@jest/globals';
+import { describe, expect, it } from '@jest/globals';
 import type { MikroORM } from '@mikro-orm/core';
 import { Entity } from '@mikro-orm/decorators/legacy';
 import { getMikroORMToken, MikroOrmModule } from '@mikro-orm/nestjs';
-import { type INestApplication, Module } from '@nestjs/common';
-import { NestFactory } from '@nestjs/core';
+import { Module } from '@nestjs/common';
 import { FcModule, Master } from 'fatcoach';
-import { createDatabase, requestsTo, type TestDatabase } from '../support/index.js';
+import { afterTest, createDatabase, requestsTo, startModule } from '../support/index.js';
 import { Id, Text } from './shorthand.js';
 
 @Master()
@@ -21,38 +20,25 @@ class Audit {
   @Id() id!: number;
 }
 
-let live: TestDatabase;
-let archive: TestDatabase;
-let nest: INestApplication;
-
-beforeAll(async () => {
-  [live, archive] = await Promise.all([createDatabase(), createDatabase()]);
-  const shared = { registerRequestContext: false };
-
-  @Module({
-    imports: [
-      MikroOrmModule.forRoot({ ...live.ormOptions, ...shared, contextName: 'live', entities: [Memo] }),
-      MikroOrmModule.forRoot({ ...archive.ormOptions, ...shared, contextName: 'archive', entities: [Memo, Audit] }),
-      MikroOrmModule.forMiddleware(),
-      FcModule.forRoot({ path: 'live', contextName: 'live', access: true }),
-      FcModule.forRoot({ path: 'archive', contextName: 'archive', access: true }),
-    ],
-  })
-  class AppModule {}
-
-  nest = await NestFactory.create(AppModule, { logger: ['error'], abortOnError: false });
-  for (const name of ['live', 'archive']) await nest.get<MikroORM>(getMikroORMToken(name)).schema.create();
-  await nest.listen(0, '127.0.0.1');
-});
-
-afterAll(async () => {
-  await nest?.close();
-  await Promise.all([live.drop(), archive.drop()]);
-});
-
 describe('several ORM instances', () => {
   it('each serve their own entities from their own database', async () => {
-    const url = await nest.getUrl();
+    const [live, archive] = await Promise.all([createDatabase(), createDatabase()]);
+    afterTest(() => Promise.all([live.drop(), archive.drop()]));
+    const shared = { registerRequestContext: false };
+
+    @Module({
+      imports: [
+        MikroOrmModule.forRoot({ ...live.ormOptions, ...shared, contextName: 'live', entities: [Memo] }),
+        MikroOrmModule.forRoot({ ...archive.ormOptions, ...shared, contextName: 'archive', entities: [Memo, Audit] }),
+        MikroOrmModule.forMiddleware(),
+        FcModule.forRoot({ path: 'live', contextName: 'live', access: true }),
+        FcModule.forRoot({ path: 'archive', contextName: 'archive', access: true }),
+      ],
+    })
+    class AppModule {}
+
+    const { nest, url } = await startModule(AppModule);
+    for (const name of ['live', 'archive']) await nest.get<MikroORM>(getMikroORMToken(name)).schema.create();
     const [toLive, toArchive] = [requestsTo(`${url}/live`), requestsTo(`${url}/archive`)];
     await toLive.create('Memo { text: "new" }');
     await toArchive.create('Memo { text: "old" }');

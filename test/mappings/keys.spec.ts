@@ -3,7 +3,8 @@ import { describe, expect, it } from '@jest/globals';
 import { Collection, type Ref, type Rel } from '@mikro-orm/core';
 import { Entity, ManyToOne, OneToMany, OneToOne, PrimaryKey } from '@mikro-orm/decorators/legacy';
 import { Detail, Linked, Master, Owned } from 'fatcoach';
-import { expectAsOrm, useApp } from './oracle.js';
+import { useApp } from '../support/index.js';
+import { expectAsOrm } from './oracle.js';
 import { Id, idsOf, Maybe, Text } from './shorthand.js';
 
 @Master()
@@ -53,15 +54,19 @@ class Visit {
 
 const SHIP = '00000000-0000-4000-8000-000000000001';
 
-const app = useApp({ entities: [Port, Office, Berth, Ship, Visit] }, (em) => {
-  const oslo = em.create(Port, { code: 'OSL', radio: 'ch12' });
-  const riga = em.create(Port, { code: 'RIX', radio: 'ch09' });
-  em.create(Office, { port: oslo, hours: '8-16' });
-  const berth = em.create(Berth, { port: oslo, number: 2, depth: 9 });
-  em.create(Berth, { port: oslo, number: 10 });
-  em.create(Berth, { port: riga, number: 2 });
-  em.create(Ship, { uid: SHIP, name: 'Tern', listensTo: riga, home: oslo, bound: 'RIX' });
-  em.create(Visit, { port: oslo, berth });
+const app = useApp({
+  entities: [Port, Office, Berth, Ship, Visit],
+  options: { access: true },
+  seed: (em) => {
+    const oslo = em.create(Port, { code: 'OSL', radio: 'ch12' });
+    const riga = em.create(Port, { code: 'RIX', radio: 'ch09' });
+    em.create(Office, { port: oslo, hours: '8-16' });
+    const berth = em.create(Berth, { port: oslo, number: 2, depth: 9 });
+    em.create(Berth, { port: oslo, number: 10 });
+    em.create(Berth, { port: riga, number: 2 });
+    em.create(Ship, { uid: SHIP, name: 'Tern', listensTo: riga, home: oslo, bound: 'RIX' });
+    em.create(Visit, { port: oslo, berth });
+  },
 });
 
 describe('text, composite and foreign keys as primary keys', () => {

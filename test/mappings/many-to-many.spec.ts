@@ -2,7 +2,8 @@ import { describe, expect, it } from '@jest/globals';
 import { Collection, type Rel } from '@mikro-orm/core';
 import { Entity, ManyToMany, ManyToOne, PrimaryKey, Property } from '@mikro-orm/decorators/legacy';
 import { Linked, Master } from 'fatcoach';
-import { expectAsOrm, useApp } from './oracle.js';
+import { useApp } from '../support/index.js';
+import { expectAsOrm } from './oracle.js';
 import { Id, Text } from './shorthand.js';
 
 @Master()
@@ -41,11 +42,15 @@ class Oven {
   @Linked() @ManyToMany(() => Cook, 'ovens') users = new Collection<Cook>(this);
 }
 
-const app = useApp({ entities: [Cook, Dish, Skill, Oven] }, async (em) => {
-  const [soup, pie, tart] = ['soup', 'pie', 'tart'].map((name) => em.create(Dish, { name })) as [Dish, Dish, Dish];
-  const ovens = [1, 2].map((slot) => em.create(Oven, { room: 'back', slot }));
-  const first = em.create(Cook, { name: 'first', menu: [tart, soup, pie], knows: [pie], ovens });
-  em.create(Cook, { name: 'second', mentors: [first], knows: [soup, pie] });
+const app = useApp({
+  entities: [Cook, Dish, Skill, Oven],
+  options: { access: true },
+  seed: async (em) => {
+    const [soup, pie, tart] = ['soup', 'pie', 'tart'].map((name) => em.create(Dish, { name })) as [Dish, Dish, Dish];
+    const ovens = [1, 2].map((slot) => em.create(Oven, { room: 'back', slot }));
+    const first = em.create(Cook, { name: 'first', menu: [tart, soup, pie], knows: [pie], ovens });
+    em.create(Cook, { name: 'second', mentors: [first], knows: [soup, pie] });
+  },
 });
 
 const LINKS = { mentors: ['name'], pupils: ['name'], menu: ['name'], knows: ['name'], ovens: [] };

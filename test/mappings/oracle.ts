@@ -1,42 +1,9 @@
-import { afterAll, beforeAll, expect } from '@jest/globals';
+import { expect } from '@jest/globals';
 import { type EntityClass, type EntityProperty, Reference, serialize, Utils, wrap } from '@mikro-orm/core';
-import type { SqlEntityManager } from '@mikro-orm/sql';
-import {
-  type AppSetup,
-  createDatabase,
-  type Json,
-  startApp,
-  type TestApp,
-  type TestDatabase,
-} from '../support/index.js';
+import type { Json, TestApp } from '../support/index.js';
 
 /** Field names, and relations with what to take of their rows: `['title', { author: ['name'] }]`. */
 export type Shape = readonly (string | { readonly [relation: string]: Shape })[];
-
-interface Setup extends AppSetup {
-  /** SQL that the tables depend on. */
-  readonly before?: string;
-}
-
-/** An open app for the tests of one file. The object is filled in before they run. */
-export function useApp(setup: Setup, seed?: (em: SqlEntityManager, app: TestApp) => unknown): TestApp {
-  const app = {} as TestApp;
-  let database: TestDatabase | undefined;
-  beforeAll(async () => {
-    database = await createDatabase();
-    if (setup.before) await database.sql(setup.before);
-    Object.assign(app, await startApp({ ...setup, database, options: { access: true, ...setup.options } }));
-    await app.orm.schema.create();
-    const em = app.em();
-    await seed?.(em, app);
-    await em.flush();
-  });
-  afterAll(async () => {
-    await app.close?.();
-    await database?.drop();
-  });
-  return app;
-}
 
 /** Asks FatCoach and MikroORM for the same rows, expects one answer, and gives it. */
 export async function expectAsOrm(app: TestApp, entity: EntityClass, shape: Shape): Promise<Json[]> {

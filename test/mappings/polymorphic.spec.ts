@@ -2,7 +2,8 @@ import { describe, expect, it } from '@jest/globals';
 import { Collection } from '@mikro-orm/core';
 import { Entity, ManyToMany, ManyToOne, OneToMany } from '@mikro-orm/decorators/legacy';
 import { Linked, Master } from 'fatcoach';
-import { expectAsOrm, useApp } from './oracle.js';
+import { useApp } from '../support/index.js';
+import { expectAsOrm } from './oracle.js';
 import { Id, Text } from './shorthand.js';
 
 const labelled = { pivotTable: 'labelled', discriminator: 'item', owner: true } as const;
@@ -44,10 +45,14 @@ class Label {
 }
 
 // The photo and the clip have the same id, so only the type column tells them apart.
-const app = useApp({ entities: [Photo, Clip, Remark, Label] }, (em) => {
-  const labels = [em.create(Label, {}), em.create(Label, {})];
-  em.create(Remark, { text: 'sharp', subject: em.create(Photo, { labels }) });
-  em.create(Remark, { text: 'loud', subject: em.create(Clip, { labels: labels.slice(1) }) });
+const app = useApp({
+  entities: [Photo, Clip, Remark, Label],
+  options: { access: true },
+  seed: (em) => {
+    const labels = [em.create(Label, {}), em.create(Label, {})];
+    em.create(Remark, { text: 'sharp', subject: em.create(Photo, { labels }) });
+    em.create(Remark, { text: 'loud', subject: em.create(Clip, { labels: labels.slice(1) }) });
+  },
 });
 
 describe('polymorphic relations', () => {

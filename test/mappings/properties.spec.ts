@@ -3,7 +3,8 @@ import { Collection, EntitySchema, quote, type Rel } from '@mikro-orm/core';
 import { Entity, Formula, ManyToOne, OneToMany, Property } from '@mikro-orm/decorators/legacy';
 import { Injectable } from '@nestjs/common';
 import { Computed, defineMarks, Linked, Master } from 'fatcoach';
-import { expectAsOrm, useApp } from './oracle.js';
+import { useApp } from '../support/index.js';
+import { expectAsOrm } from './oracle.js';
 import { Id, idsOf, Maybe, Text } from './shorthand.js';
 
 @Injectable()
@@ -77,12 +78,17 @@ const Sheet = new EntitySchema<Record<string, unknown>>({
 });
 const marks = [defineMarks(Sheet, { role: 'master', properties: { next: { relation: 'linked' } } })];
 
-const app = useApp({ entities: [Rack, Tome, Sheet], providers: [StockResolver], options: { marks } }, (em) => {
-  const rack = em.create(Rack, { sort: 'a', null: 'b' } as never);
-  const printed = new Date('1990-12-31T23:00:00Z');
-  em.create(Tome, { title: 'Atlas', printed, blurb: 'maps', vault: 'v', isbn: '12', rack } as never);
-  em.create(Tome, { title: 'Ode', printed, rack } as never);
-  em.create(Sheet, { next: em.create(Sheet, {}) });
+const app = useApp({
+  entities: [Rack, Tome, Sheet],
+  providers: [StockResolver],
+  options: { access: true, marks },
+  seed: (em) => {
+    const rack = em.create(Rack, { sort: 'a', null: 'b' } as never);
+    const printed = new Date('1990-12-31T23:00:00Z');
+    em.create(Tome, { title: 'Atlas', printed, blurb: 'maps', vault: 'v', isbn: '12', rack } as never);
+    em.create(Tome, { title: 'Ode', printed, rack } as never);
+    em.create(Sheet, { next: em.create(Sheet, {}) });
+  },
 });
 
 describe('formulas, generated columns, accessors and getters', () => {

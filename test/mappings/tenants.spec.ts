@@ -4,8 +4,7 @@ import { Collection, EntityManager, type EntityOptions, type Rel } from '@mikro-
 import { Entity, Filter, ManyToOne, OneToMany } from '@mikro-orm/decorators/legacy';
 import { type CanActivate, type ExecutionContext, Inject, Injectable } from '@nestjs/common';
 import { Detail, Master, Owned } from 'fatcoach';
-import type { TestApp } from '../support/index.js';
-import { useApp } from './oracle.js';
+import { useApp, type TestApp } from '../support/index.js';
 import { Id, Text } from './shorthand.js';
 
 const TENANTS = ['north', 'south'];
@@ -72,9 +71,13 @@ describe.each(Object.entries(ISOLATIONS))('two tenants under %s', (_, isolation)
     }
   }
 
-  // One connection, so that both tenants meet whatever the other left on it.
-  const setup = { entities: [Folder, Page], options: { guards: [TenantGuard] }, orm: { pool: { min: 1, max: 1 } } };
-  const app = useApp(setup, (_em, started) => isolation.prepare?.(started));
+  const app = useApp({
+    entities: [Folder, Page],
+    options: { access: true, guards: [TenantGuard] },
+    // One connection, so that both tenants meet whatever the other left on it.
+    orm: { pool: { min: 1, max: 1 } },
+    seed: (_em, started) => isolation.prepare?.(started),
+  });
   const as = (tenant: string) => app.withHeaders({ tenant });
 
   it('alternate on one text, and never see or change a row of the other', async () => {

@@ -3,7 +3,8 @@ import { ArrayType, BigIntType, DecimalType, type Ref, ref, type Rel, types } fr
 import { Entity, Enum, ManyToOne } from '@mikro-orm/decorators/legacy';
 import { FullTextType } from '@mikro-orm/postgresql';
 import { Access, Linked, Master } from 'fatcoach';
-import { expectAsOrm, useApp } from './oracle.js';
+import { useApp } from '../support/index.js';
+import { expectAsOrm } from './oracle.js';
 import { Id, idsOf, Maybe } from './shorthand.js';
 
 enum Level {
@@ -99,12 +100,17 @@ const VALUES = {
 };
 const FIELDS = [...Object.keys(VALUES), 'vector'];
 
-const app = useApp({ entities: [Specimen, Card], before: 'create extension citext' }, (em) => {
-  const dates = { zoned: new Date(VALUES.zoned), zoneless: new Date(VALUES.zoneless) };
-  const held = { big: BigInt(VALUES.big), bytes: Buffer.from(VALUES.bytes, 'base64'), wrapped: ref(VALUES.wrapped) };
-  const full = em.create(Specimen, { ...VALUES, ...dates, ...held, vector: 'quick foxes' });
-  em.create(Specimen, { twin: full });
-  em.create(Card, { spare: em.create(Card, { digits: '4242', issued: new Date(86_400_000), holder: 'McKay' }) });
+const app = useApp({
+  entities: [Specimen, Card],
+  options: { access: true },
+  beforeTables: 'create extension citext',
+  seed: (em) => {
+    const dates = { zoned: new Date(VALUES.zoned), zoneless: new Date(VALUES.zoneless) };
+    const held = { big: BigInt(VALUES.big), bytes: Buffer.from(VALUES.bytes, 'base64'), wrapped: ref(VALUES.wrapped) };
+    const full = em.create(Specimen, { ...VALUES, ...dates, ...held, vector: 'quick foxes' });
+    em.create(Specimen, { twin: full });
+    em.create(Card, { spare: em.create(Card, { digits: '4242', issued: new Date(86_400_000), holder: 'McKay' }) });
+  },
 });
 
 describe('column types', () => {

@@ -3,7 +3,8 @@ import { type EntityClass, serialize } from '@mikro-orm/core';
 import { Entity, ManyToOne, Property } from '@mikro-orm/decorators/legacy';
 import type { SqlEntityManager } from '@mikro-orm/sql';
 import { Linked, Master } from 'fatcoach';
-import { expectAsOrm, useApp } from './oracle.js';
+import { useApp } from '../support/index.js';
+import { expectAsOrm } from './oracle.js';
 import { Id, Text } from './shorthand.js';
 
 @Master()
@@ -63,9 +64,13 @@ class Breed {
   @Property({ type: 'integer' }) weight!: number;
 }
 
-const app = useApp({ entities: [Poster, Snapshot, Cat, Dog, Pet, CatName, Breed] }, (em) => {
-  for (const name of ['Tom', 'who?']) em.create(Cat, { name });
-  em.create(Dog, { name: 'Rex', barksAt: 1 });
+const app = useApp({
+  entities: [Poster, Snapshot, Cat, Dog, Pet, CatName, Breed],
+  options: { access: true },
+  seed: (em) => {
+    for (const name of ['Tom', 'who?']) em.create(Cat, { name });
+    em.create(Dog, { name: 'Rex', barksAt: 1 });
+  },
 });
 
 const inOrm = async (entity: EntityClass): Promise<unknown> =>

@@ -2,8 +2,8 @@ import { describe, expect, it } from '@jest/globals';
 import { Collection, type Rel } from '@mikro-orm/core';
 import { Entity, ManyToOne, OneToMany, OneToOne, PrimaryKey } from '@mikro-orm/decorators/legacy';
 import { Detail, Linked, Master, Owned } from 'fatcoach';
-import { column, count } from '../writes/harness.js';
-import { useApp } from '../access/use-app.js';
+import { trustedScript, useApp } from '../support/index.js';
+import { column, count } from '../writes/results.js';
 import { Id, Maybe } from './shorthand.js';
 
 @Master()
@@ -89,18 +89,17 @@ class Tariff {
 
 const [FIRST, SECOND] = ['2031-05-06T07:08:09.100Z', '2031-05-06T07:08:09.200Z'];
 
-const app = useApp(
-  {
-    entities: [Meter, Sample, Dial, Seal, Shift, Vessel, Tanker, Hold, ColdHold, Hatch, Tariff],
-    options: { access: true },
-  },
-  `create Meter {
+const app = useApp({
+  entities: [Meter, Sample, Dial, Seal, Shift, Vessel, Tanker, Hold, ColdHold, Hatch, Tariff],
+  options: { access: true },
+  seed: trustedScript(`create Meter {
      samples: [{ at: "${FIRST}", level: 1 }, { at: "${SECOND}", level: 2 }],
      dials: [{ code: "a", seal: { wax: "red" } }]
    }
    create Shift { start: "2031-05-06T23:30:00Z" }
-   create Tanker { pumps: 2, holds: [{ @type: "ColdHold", degrees: 4, hatches: [{ width: 3 }] }] }`,
-);
+   create Tanker { pumps: 2, holds: [{ @type: "ColdHold", degrees: 4, hatches: [{ width: 3 }] }] }`),
+  resetEach: true,
+});
 
 describe('a datetime in the key', () => {
   it('tells rows of the same second apart', async () => {

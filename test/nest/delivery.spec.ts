@@ -3,11 +3,8 @@ import { request } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it } from '@jest/globals';
 import { IdempotencyRecord, type FcOptions } from 'fatcoach';
-import type { TestApp } from '../support/index.js';
-import { Book, labelsIn, PLATFORMS, Shelf, startLibrary } from './model.js';
-import { closeAfterEach } from './open-apps.js';
-
-const open = closeAfterEach();
+import { startApp, type TestApp } from '../support/index.js';
+import { Book, labelsIn, librarySetup, PLATFORMS, Shelf } from './model.js';
 
 async function untilSleepers(app: TestApp, count: number): Promise<void> {
   const sleepers = `select pid from pg_stat_activity where datname = current_database() and wait_event = 'PgSleep'`;
@@ -20,7 +17,7 @@ describe.each(PLATFORMS)('an unreliable connection on %s', (platform) => {
       functions: { stall: { args: [], returns: 'boolean', sql: 'pg_sleep(3600) is null' } },
       limits: { timeoutMs: 3_600_000 },
     };
-    const app = await open(startLibrary({ platform, options }));
+    const app = await startApp(librarySetup({ platform, options }));
     const client = request(`${app.url}/fc/run`, { method: 'POST', headers: { 'Content-Type': 'application/json' } });
     client.end(JSON.stringify({ code: 'create Shelf { label: "attic" } query Shelf | stall() | {}' }));
 
@@ -32,7 +29,7 @@ describe.each(PLATFORMS)('an unreliable connection on %s', (platform) => {
 
   it('can repeat a write under its Idempotency-Key', async () => {
     const entities = [Shelf, Book, IdempotencyRecord];
-    const app = await open(startLibrary({ platform, entities, options: { idempotency: true } }));
+    const app = await startApp(librarySetup({ platform, entities, options: { idempotency: true } }));
     const create = () => app.withHeaders({ 'Idempotency-Key': 'first try' }).create('Shelf { label: "attic" }');
 
     expect([await create(), await create()]).toEqual([{ '@id': 3 }, { '@id': 3 }]);

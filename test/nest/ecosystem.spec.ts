@@ -6,13 +6,12 @@ import { AuthGuard, PassportModule, PassportStrategy } from '@nestjs/passport';
 import { DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
 import { FcConsoleController, FcModule } from 'fatcoach';
 import passportJwt from 'passport-jwt';
-import { PLATFORMS, startLibrary } from './model.js';
-import { closeAfterEach } from './open-apps.js';
+import { startApp } from '../support/index.js';
+import { librarySetup, PLATFORMS } from './model.js';
 
 // It is CommonJS and requires Nest, which Jest allows only once Nest has loaded.
 const { ThrottlerGuard, ThrottlerModule } = await import('@nestjs/throttler');
 
-const open = closeAfterEach();
 const secret = 'only for this test';
 const SHELVES = { code: 'Shelf { label }' };
 
@@ -35,7 +34,7 @@ describe.each(PLATFORMS)('on %s', (platform) => {
 
   it.each([AuthGuard('jwt'), JwtGuard])('@nestjs/passport signs the caller in', async (guard) => {
     const options = { guards: [guard], context: (request: { user: object }) => request.user };
-    const app = await open(startLibrary({ ...passport, options }));
+    const app = await startApp(librarySetup({ ...passport, options }));
     const as = (sub: string) =>
       app.withHeaders({ Authorization: `Bearer ${new JwtService({ secret }).sign({ sub })}` });
 
@@ -46,7 +45,7 @@ describe.each(PLATFORMS)('on %s', (platform) => {
 
   it('the console opens without the token that the other routes need', async () => {
     const options = { guards: [JwtGuard], console: { title: 'Library' } };
-    const app = await open(startLibrary({ ...passport, options }));
+    const app = await startApp(librarySetup({ ...passport, options }));
     const page = await app.get('console');
 
     expect(page.headers['content-type']).toContain('text/html');
@@ -58,7 +57,7 @@ describe.each(PLATFORMS)('on %s', (platform) => {
   it('a global guard can tell the console from the other routes', async () => {
     const canActivate = (context: ExecutionContext) => context.getClass().prototype instanceof FcConsoleController;
     const providers = [{ provide: APP_GUARD, useValue: { canActivate } }];
-    const app = await open(startLibrary({ platform, providers, options: { console: true } }));
+    const app = await startApp(librarySetup({ platform, providers, options: { console: true } }));
     expect([(await app.get('console')).status, (await app.get('schema')).status]).toEqual([200, 403]);
   });
 
@@ -67,7 +66,7 @@ describe.each(PLATFORMS)('on %s', (platform) => {
     ['one of the guards', { options: { guards: [ThrottlerGuard] } }],
   ])('@nestjs/throttler counts requests as %s', async (_, setup) => {
     const imports = [ThrottlerModule.forRoot([{ ttl: 600_000, limit: 2 }])];
-    const app = await open(startLibrary({ platform, imports, ...setup }));
+    const app = await startApp(librarySetup({ platform, imports, ...setup }));
     const statuses = [];
     for (let sent = 0; sent < 3; sent++) statuses.push((await app.post('query', SHELVES)).status);
     expect(statuses).toEqual([200, 200, 429]);
@@ -75,7 +74,9 @@ describe.each(PLATFORMS)('on %s', (platform) => {
 });
 
 it('@nestjs/swagger lists the mounted routes with their bodies and answers', async () => {
-  const app = await open(startLibrary({ options: { console: true }, imports: [FcModule.forRoot({ path: false })] }));
+  const app = await startApp(
+    librarySetup({ options: { console: true }, imports: [FcModule.forRoot({ path: false })] }),
+  );
   const { paths } = SwaggerModule.createDocument(app.nest, new DocumentBuilder().build());
 
   const routes = ['query', 'create', 'update', 'delete', 'upsert', 'run', 'op/{name}', 'explain', 'schema'];

@@ -5,10 +5,9 @@ import type { ArgumentsHost, CallHandler, ExecutionContext, NestInterceptor } fr
 import { APP_GUARD, APP_INTERCEPTOR } from '@nestjs/core';
 import supertest from 'supertest';
 import { map, type Observable } from 'rxjs';
-import { PLATFORMS, PUBLIC_SHELVES, startLibrary } from './model.js';
-import { closeAfterEach } from './open-apps.js';
+import { startApp, type AppSetup } from '../support/index.js';
+import { librarySetup, PLATFORMS, PUBLIC_SHELVES } from './model.js';
 
-const open = closeAfterEach();
 const SHELVES = { code: 'Shelf { label }' };
 
 @Injectable()
@@ -27,8 +26,8 @@ class Problem {
 
 describe.each(PLATFORMS)("beside the app's own set-up on %s", (platform) => {
   it('follows a global prefix and a default version', async () => {
-    const app = await open(
-      startLibrary({
+    const app = await startApp(
+      librarySetup({
         platform,
         options: { path: '/data/live/' },
         base: 'api/v2/data/live',
@@ -43,7 +42,7 @@ describe.each(PLATFORMS)("beside the app's own set-up on %s", (platform) => {
 
   it('keeps its arguments under a strict ValidationPipe', async () => {
     const pipe = new ValidationPipe({ whitelist: true, forbidNonWhitelisted: true, transform: true });
-    const app = await open(startLibrary({ platform, configure: (nest) => nest.useGlobalPipes(pipe) }));
+    const app = await startApp(librarySetup({ platform, configure: (nest) => nest.useGlobalPipes(pipe) }));
     expect(await app.query('Shelf | label == ?label | { label }', { label: 'hall' })).toEqual(PUBLIC_SHELVES);
   });
 
@@ -51,17 +50,14 @@ describe.each(PLATFORMS)("beside the app's own set-up on %s", (platform) => {
     ['useGlobalInterceptors', { configure: (nest) => nest.useGlobalInterceptors(new Envelope()) }],
     ['APP_INTERCEPTOR', { providers: [{ provide: APP_INTERCEPTOR, useClass: Envelope }] }],
     ['a request scope', { providers: [{ provide: APP_INTERCEPTOR, useClass: Envelope, scope: Scope.REQUEST }] }],
-  ] as [string, Parameters<typeof startLibrary>[0]][])(
-    'gives real data to an interceptor from %s',
-    async (_, setup) => {
-      const app = await open(startLibrary({ platform, ...setup }));
-      expect((await app.post('query', SHELVES)).body).toEqual({ data: { result: PUBLIC_SHELVES } });
-    },
-  );
+  ] as [string, Partial<AppSetup>][])('gives real data to an interceptor from %s', async (_, setup) => {
+    const app = await startApp(librarySetup({ platform, ...setup }));
+    expect((await app.post('query', SHELVES)).body).toEqual({ data: { result: PUBLIC_SHELVES } });
+  });
 
   it('works under ClassSerializerInterceptor', async () => {
     const providers = [{ provide: APP_INTERCEPTOR, useClass: ClassSerializerInterceptor }];
-    const app = await open(startLibrary({ platform, providers }));
+    const app = await startApp(librarySetup({ platform, providers }));
     expect(await app.query(SHELVES.code)).toEqual(PUBLIC_SHELVES);
   });
 
@@ -74,20 +70,22 @@ describe.each(PLATFORMS)("beside the app's own set-up on %s", (platform) => {
       },
     };
     const options = { context: async (request: { user: string }) => ({ user: request.user }) };
-    const app = await open(startLibrary({ platform, options, providers: [{ provide: APP_GUARD, useValue: signIn }] }));
+    const app = await startApp(
+      librarySetup({ platform, options, providers: [{ provide: APP_GUARD, useValue: signIn }] }),
+    );
     expect((await app.fails.query(SHELVES.code)).statusCode).toBe(403);
     expect(await app.withHeaders({ 'x-user': 'u1' }).query(SHELVES.code)).toHaveLength(2);
   });
 
   it('hands its errors to a global filter', async () => {
-    const app = await open(startLibrary({ platform, configure: (nest) => nest.useGlobalFilters(new Problem()) }));
+    const app = await startApp(librarySetup({ platform, configure: (nest) => nest.useGlobalFilters(new Problem()) }));
     const conflict = await app.post('create', { code: 'Shelf { label: "hall" }' });
     expect([conflict.status, conflict.body]).toEqual([409, { problem: 'CONFLICT' }]);
     expect((await app.post('query', '{').type('json')).body).toEqual({ problem: 'BAD_REQUEST' });
   });
 
   it("needs no request context from MikroORM's middleware", async () => {
-    const app = await open(startLibrary({ platform, orm: { registerRequestContext: false } as object }));
+    const app = await startApp(librarySetup({ platform, orm: { registerRequestContext: false } as object }));
     await app.create('Shelf { label: "attic" }');
     expect(await app.query(SHELVES.code)).toHaveLength(2);
   });
@@ -96,7 +94,7 @@ describe.each(PLATFORMS)("beside the app's own set-up on %s", (platform) => {
 describe('on Express', () => {
   it('spends nothing on an ETag, and leaves no error behind', async () => {
     const logged = jest.spyOn(Logger.prototype, 'error');
-    const app = await open(startLibrary());
+    const app = await startApp(librarySetup());
     const { headers, text } = await app.post('query', { code: 'Book { title }' });
 
     expect(headers.etag).toBeUndefined();
@@ -112,7 +110,7 @@ describe('on Express', () => {
       response.send = (body) => (bodies.push(body), send(body));
       next();
     };
-    const app = await open(startLibrary({ configure: (nest) => nest.use(record) }));
+    const app = await startApp(librarySetup({ configure: (nest) => nest.use(record) }));
     expect(bodies).toEqual([(await app.post('query', SHELVES)).text]);
   });
 });

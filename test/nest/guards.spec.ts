@@ -6,10 +6,7 @@ import { Reflector, REQUEST } from '@nestjs/core';
 import { Computed, getInstruction, Master, type Instruction } from 'fatcoach';
 import { of } from 'rxjs';
 import { startApp } from '../support/index.js';
-import { labelsIn, PLATFORMS, PUBLIC_SHELVES, startLibrary } from './model.js';
-import { closeAfterEach } from './open-apps.js';
-
-const open = closeAfterEach();
+import { labelsIn, librarySetup, PLATFORMS, PUBLIC_SHELVES } from './model.js';
 
 @Injectable()
 class Journal {
@@ -50,7 +47,7 @@ describe.each(PLATFORMS)('guards on %s', (platform) => {
       canActivate: () => (calls.push(name), of(allow)),
     });
     const guards = [guard('first', true), guard('second', false), guard('third', true)];
-    const app = await open(startLibrary({ platform, options: { guards } }));
+    const app = await startApp(librarySetup({ platform, options: { guards } }));
 
     expect(await app.fails.query('Shelf { label }')).toMatchObject({ statusCode: 403, errorCode: 'FORBIDDEN' });
     expect(calls).toEqual(['first', 'second']);
@@ -63,7 +60,7 @@ describe.each(PLATFORMS)('guards on %s', (platform) => {
 
   it('see each instruction, with injection and the request', async () => {
     const options = { imports: [JournalModule], instructionGuards: [JournalGuard] };
-    const app = await open(startLibrary({ platform, options }));
+    const app = await startApp(librarySetup({ platform, options }));
     const { instructions } = app.nest.get(Journal);
 
     await app.query('Shelf { label }');
@@ -78,7 +75,7 @@ describe.each(PLATFORMS)('guards on %s', (platform) => {
 
   it.each(['guards', 'instructionGuards'])('in %s may throw an HttpException of their own', async (option) => {
     const guard = { canActivate: () => Promise.reject(new HttpException({ pay: 'first' }, 402)) };
-    const app = await open(startLibrary({ platform, options: { [option]: [guard] } }));
+    const app = await startApp(librarySetup({ platform, options: { [option]: [guard] } }));
     const response = await app.post('query', { code: 'Shelf { label }' });
     expect([response.status, response.body]).toEqual([402, { pay: 'first' }]);
   });
@@ -88,7 +85,7 @@ describe.each(PLATFORMS)('guards on %s', (platform) => {
     ['instructionGuards', []],
     ['instructionGuards', [KeyGuard]],
   ])('in %s may be request-scoped (providers: %p)', async (option, providers) => {
-    const app = await open(startLibrary({ platform, providers, options: { [option]: [KeyGuard] } }));
+    const app = await startApp(librarySetup({ platform, providers, options: { [option]: [KeyGuard] } }));
     expect(await app.withHeaders({ 'x-key': 'right' }).query('Shelf { label }')).toEqual(PUBLIC_SHELVES);
     expect((await app.withHeaders({ 'x-key': 'wrong' }).fails.query('Shelf { label }')).statusCode).toBe(403);
   });
@@ -112,7 +109,7 @@ describe('what marks name', () => {
   }
 
   it('is built with injection: the guards of an entity, and a resolver', async () => {
-    const app = await open(startApp({ entities: [Door], options: { access: true, imports: [JournalModule] } }));
+    const app = await startApp({ entities: [Door], options: { access: true, imports: [JournalModule] } });
     await app.create('Door {}');
     expect(await app.withHeaders({ 'x-name': 'you' }).query('Door { greeting }')).toEqual([
       { '@id': 1, greeting: 'Hello, you' },
@@ -126,7 +123,9 @@ describe('what marks name', () => {
 });
 
 it.each([Journal, undefined, 'NO_SUCH_TOKEN'])('stops the start-up when %p is given as a guard', async (guard) => {
-  await expect(startLibrary({ options: { guards: [guard as never] } })).rejects.toThrow(/FcModule cannot use/);
+  await expect(startApp(librarySetup({ options: { guards: [guard as never] } }))).rejects.toThrow(
+    /FcModule cannot use/,
+  );
 });
 
 it('has no instruction outside an instruction guard', () => {

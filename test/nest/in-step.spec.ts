@@ -5,11 +5,8 @@ import { json } from 'node:stream/consumers';
 import { afterEach, describe, expect, it, jest } from '@jest/globals';
 import { MikroORM } from '@mikro-orm/core';
 import type { INestApplication } from '@nestjs/common';
-import type { Json, TestApp } from '../support/index.js';
-import { labelsIn, PLATFORMS, PUBLIC_SHELVES, startLibrary } from './model.js';
-import { closeAfterEach } from './open-apps.js';
-
-const open = closeAfterEach();
+import { startApp, type Json, type TestApp } from '../support/index.js';
+import { labelsIn, librarySetup, PLATFORMS, PUBLIC_SHELVES } from './model.js';
 
 interface Post {
   readonly route: string;
@@ -59,7 +56,7 @@ describe.each(PLATFORMS)('requests that arrive together on %s', (platform) => {
     const stages: string[] = [];
     const guard = { canActivate: () => (stages.push('guard'), true) };
     const onQuery = (sql: string) => (stages.push('sql'), sql);
-    const app = await open(startLibrary({ platform, options: { instructionGuards: [guard] }, orm: { onQuery } }));
+    const app = await startApp(librarySetup({ platform, options: { instructionGuards: [guard] }, orm: { onQuery } }));
     const posts = Array(4).fill({ route: 'query', code: 'Shelf { label }' });
     await postTogether(app, posts);
 
@@ -69,7 +66,7 @@ describe.each(PLATFORMS)('requests that arrive together on %s', (platform) => {
   });
 
   it('each keep their own manager', async () => {
-    const app = await open(startLibrary({ platform, configure: filterByLabel }));
+    const app = await startApp(librarySetup({ platform, configure: filterByLabel }));
     await app.sql(`insert into shelf (label) values ('attic'), ('cellar')`);
     await app.query('Shelf { label }');
     const labels = Array(8).fill(['hall', 'attic', 'cellar']).flat();
@@ -79,7 +76,7 @@ describe.each(PLATFORMS)('requests that arrive together on %s', (platform) => {
   });
 
   it('each succeed or fail alone', async () => {
-    const app = await open(startLibrary({ platform }));
+    const app = await startApp(librarySetup({ platform }));
     await app.query('Shelf @id == 1 { label }');
     const answers = await postTogether(app, [
       { route: 'query', code: 'Shelf @id == 1 { label }' },
@@ -95,7 +92,7 @@ describe.each(PLATFORMS)('requests that arrive together on %s', (platform) => {
   });
 
   it("are answered while an app's test fakes the timers", async () => {
-    const app = await open(startLibrary({ platform }));
+    const app = await startApp(librarySetup({ platform }));
     const posts = Array(4).fill({ route: 'query', code: 'Shelf { label }' });
     await postTogether(app, posts);
     // pg's pool cannot do without nextTick.

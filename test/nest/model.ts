@@ -1,7 +1,7 @@
 import { Collection, type Rel } from '@mikro-orm/core';
 import { Entity, ManyToOne, OneToMany, PrimaryKey, Property } from '@mikro-orm/decorators/legacy';
 import { Access, Detail, Master, Owned } from 'fatcoach';
-import { startApp, type AppSetup, type Platform, type TestApp } from '../support/index.js';
+import type { AppSetup, Platform, TestApp } from '../support/index.js';
 
 @Master()
 @Access({ read: 'owner == null or owner == $user', write: true })
@@ -26,15 +26,16 @@ export const PLATFORMS: Platform[] = ['express', 'fastify'];
 /** What anyone gets for `Shelf { label }`. */
 export const PUBLIC_SHELVES = [{ '@id': 1, label: 'hall' }];
 
-/** An app with a public shelf of two books, and a shelf that only the user `u1` can read. */
-export async function startLibrary(setup: Partial<AppSetup> = {}): Promise<TestApp> {
-  const app = await startApp({ entities: [Shelf, Book], ...setup });
-  const em = app.em();
-  em.create(Shelf, { label: 'hall', books: [{ title: 'Atlas' }, { title: 'Büchlein' }] });
-  em.create(Shelf, { label: 'study', owner: 'u1' });
-  await em.flush();
-  app.takeSql();
-  return app;
+/** A public shelf of two books, and a shelf that only the user `u1` can read. */
+export function librarySetup(changes: Partial<AppSetup> = {}): AppSetup {
+  return {
+    entities: [Shelf, Book],
+    seed(em) {
+      em.create(Shelf, { label: 'hall', books: [{ title: 'Atlas' }, { title: 'Büchlein' }] });
+      em.create(Shelf, { label: 'study', owner: 'u1' });
+    },
+    ...changes,
+  };
 }
 
 export async function labelsIn(app: TestApp): Promise<string[]> {

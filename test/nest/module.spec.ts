@@ -4,11 +4,8 @@ import { getMikroORMToken, MikroOrmModule } from '@mikro-orm/nestjs';
 import { Injectable, Logger, Module, type DynamicModule, type ExecutionContext } from '@nestjs/common';
 import { Test } from '@nestjs/testing';
 import { defineMarks, FcModule, FcService, getFcServiceToken, type FcSettings } from 'fatcoach';
-import { createDatabase, requestsTo, startApp, type Requests } from '../support/index.js';
-import { PUBLIC_SHELVES, startLibrary } from './model.js';
-import { closeAfterEach } from './open-apps.js';
-
-const open = closeAfterEach();
+import { afterTest, createDatabase, requestsTo, startApp, type Requests } from '../support/index.js';
+import { librarySetup, PUBLIC_SHELVES } from './model.js';
 
 const Note = defineEntity({ name: 'Note', properties: { id: p.integer().primary(), text: p.string() } });
 const marks = [defineMarks(Note, { role: 'master' })];
@@ -33,7 +30,7 @@ describe('forRootAsync', () => {
     ['useClass', { useClass: Settings }],
     ['useExisting', { imports, useExisting: Settings }],
   ])('takes every setting from %s, beside another registration', async (_, options) => {
-    const app = await open(startLibrary({ imports: [FcModule.forRootAsync(options)] }));
+    const app = await startApp(librarySetup({ imports: [FcModule.forRootAsync(options)] }));
     const late = requestsTo(`${app.url}/late`);
 
     expect((await late.fails.query('Shelf { label }')).statusCode).toBe(403);
@@ -43,13 +40,13 @@ describe('forRootAsync', () => {
 
   it('takes settings from beside the factory too', async () => {
     const beside = FcModule.forRootAsync({ path: 'beside', useFactory: () => ({}) });
-    const app = await open(startLibrary({ imports: [beside] }));
+    const app = await startApp(librarySetup({ imports: [beside] }));
     expect(await requestsTo(`${app.url}/beside`).query('Shelf { label }')).toEqual(PUBLIC_SHELVES);
   });
 
   it('refuses a contextName that comes too late', async () => {
     const late = FcModule.forRootAsync({ useFactory: () => ({ path: 'late', contextName: 'other' }) });
-    await expect(startLibrary({ imports: [late] })).rejects.toThrow(/"contextName" before its factory runs/);
+    await expect(startApp(librarySetup({ imports: [late] }))).rejects.toThrow(/"contextName" before its factory runs/);
   });
 });
 
@@ -58,14 +55,15 @@ it('serves each MikroORM instance by its contextName', async () => {
   const imports: (DynamicModule | Promise<DynamicModule>)[] = [];
   for (const contextName of names) {
     const database = await createDatabase();
-    await open(Promise.resolve({ close: database.drop }));
+    afterTest(database.drop);
     imports.push(
       MikroOrmModule.forRoot({ ...database.ormOptions, entities: [Note], contextName, registerRequestContext: false }),
       FcModule.forRoot({ contextName, path: contextName, marks, access: true }),
     );
   }
   const module = await Test.createTestingModule({ imports }).compile();
-  const nest = await open(module.createNestApplication().init());
+  const nest = module.createNestApplication();
+  afterTest(() => nest.close());
   await nest.listen(0, '127.0.0.1');
   const at = async (name: string): Promise<Requests> => requestsTo(`${await nest.getUrl()}/${name}`);
 
@@ -83,7 +81,7 @@ it('serves each MikroORM instance by its contextName', async () => {
 describe('at start-up', () => {
   it('says which masters are closed, and how to open them', async () => {
     const warn = jest.spyOn(Logger.prototype, 'warn');
-    const app = await open(startApp({ entities: [Note], options: { marks } }));
+    const app = await startApp({ entities: [Note], options: { marks } });
     expect(warn).toHaveBeenCalledWith(expect.stringMatching(/Note.*@Access.*access: true/));
     warn.mockRestore();
     expect((await app.fails.query('Note { text }')).errorCode).toBe('FORBIDDEN');

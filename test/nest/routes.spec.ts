@@ -1,8 +1,8 @@
-import { afterAll, beforeAll, describe, expect, it } from '@jest/globals';
+import { describe, expect, it } from '@jest/globals';
 import { Body, Controller, Post } from '@nestjs/common';
 import supertest from 'supertest';
-import type { TestApp } from '../support/index.js';
-import { labelsIn, PLATFORMS, PUBLIC_SHELVES, startLibrary } from './model.js';
+import { useApp } from '../support/index.js';
+import { labelsIn, librarySetup, PLATFORMS, PUBLIC_SHELVES } from './model.js';
 
 @Controller('other')
 class OtherController {
@@ -13,13 +13,9 @@ class OtherController {
 }
 
 describe.each(PLATFORMS)('the routes on %s', (platform) => {
-  let app: TestApp;
-  beforeAll(async () => {
-    const operations = { shelves: 'query Shelf { label }', titled: 'query Book | title == ?title | { title }' };
-    const options = { operations, explain: ({ user }: { user?: string }) => user === 'u1' };
-    app = await startLibrary({ platform, options, controllers: [OtherController] });
-  });
-  afterAll(() => app.close());
+  const operations = { shelves: 'query Shelf { label }', titled: 'query Book | title == ?title | { title }' };
+  const options = { operations, explain: ({ user }: { user?: string }) => user === 'u1' };
+  const app = useApp(librarySetup({ platform, options, controllers: [OtherController] }));
 
   it('answers a nested query as JSON', async () => {
     const response = await app.post('query', { code: 'Shelf @id == ?id { books { title } }', args: { id: 1 } });

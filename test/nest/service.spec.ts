@@ -1,10 +1,10 @@
-import { afterAll, beforeAll, describe, expect, it } from '@jest/globals';
+import { beforeAll, describe, expect, it } from '@jest/globals';
 import { Entity, PrimaryKey, Property } from '@mikro-orm/decorators/legacy';
 import { Controller, Get, NotFoundException, Query, Req, type ExecutionContext } from '@nestjs/common';
 import { FcService, getInstruction, Master } from 'fatcoach';
 import supertest from 'supertest';
-import type { TestApp } from '../support/index.js';
-import { Book, labelsIn, PUBLIC_SHELVES, Shelf, startLibrary } from './model.js';
+import { useApp } from '../support/index.js';
+import { Book, labelsIn, librarySetup, PUBLIC_SHELVES, Shelf } from './model.js';
 
 @Master()
 @Entity()
@@ -27,14 +27,13 @@ class ReportController {
 }
 
 describe('FcService', () => {
-  let app: TestApp;
   let fc: FcService;
   let contexts = 0;
 
-  beforeAll(async () => {
-    const noBooks = { canActivate: (context: ExecutionContext) => getInstruction(context).entity !== 'Book' };
-    const context = (request: { headers: Record<string, string> }) => (contexts++, { user: request.headers['x-user'] });
-    app = await startLibrary({
+  const noBooks = { canActivate: (context: ExecutionContext) => getInstruction(context).entity !== 'Book' };
+  const context = (request: { headers: Record<string, string> }) => (contexts++, { user: request.headers['x-user'] });
+  const app = useApp(
+    librarySetup({
       entities: [Shelf, Book, Scan],
       controllers: [ReportController],
       options: {
@@ -44,10 +43,11 @@ describe('FcService', () => {
         instructionGuards: [noBooks],
         operations: { all: 'query Shelf { label }' },
       },
-    });
+    }),
+  );
+  beforeAll(() => {
     fc = app.nest.get(FcService);
   });
-  afterAll(() => app.close());
 
   const report = (code: string) => supertest(app.url).get('/report').query({ code });
 

@@ -21,7 +21,7 @@ it('packs the build and no tests', async () => {
   const files = (await run('.', 'tar', '-tzf', sources['the tarball'])).trim().split('\n');
   const outsideDist = files.filter((file) => !file.startsWith('package/dist/'));
   expect(outsideDist.sort()).toEqual(['package/LICENSE', 'package/README.md', 'package/package.json']);
-  expect(files.filter((file) => file.includes('.spec.'))).toEqual([]);
+  expect(files.filter((file) => /\.(spec|fixture)\./.test(file))).toEqual([]);
 });
 
 it('satisfies publint', async () => {

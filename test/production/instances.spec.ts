@@ -1,18 +1,13 @@
-import { afterAll, beforeAll, describe, expect, it } from '@jest/globals';
+import { beforeAll, describe, expect, it } from '@jest/globals';
 import { IdempotencyRecord } from 'fatcoach';
-import type { TestApp } from '../support/index.js';
-import { startLedger } from './ledger.js';
+import { useApp, type TestApp } from '../support/index.js';
+import { ledgerSetup } from './ledger.js';
 
 describe('two instances on one database', () => {
-  let one: TestApp;
+  const one = useApp(ledgerSetup({ entities: [IdempotencyRecord], options: { idempotency: {} } }));
   let two: TestApp;
   beforeAll(async () => {
-    one = await startLedger({ entities: [IdempotencyRecord], options: { idempotency: {} } });
     two = await one.twin();
-  });
-  afterAll(async () => {
-    await two.close();
-    await one.close();
   });
 
   it("take each other's cursors", async () => {

@@ -1,7 +1,7 @@
 import { Collection, type Rel } from '@mikro-orm/core';
 import { Entity, ManyToOne, OneToMany, PrimaryKey, Property } from '@mikro-orm/decorators/legacy';
 import { Detail, Master, Owned } from 'fatcoach';
-import { startApp, type AppSetup, type TestApp } from '../support/index.js';
+import type { AppSetup } from '../support/index.js';
 
 @Master()
 @Entity()
@@ -20,23 +20,12 @@ export class Entry {
   @Property() amount!: number;
 }
 
-/** Starts an open app with the accounts Ada, Bo and Cy. */
-export async function startLedger({ options, entities = [], ...setup }: Partial<AppSetup> = {}): Promise<TestApp> {
-  const app = await startApp({
-    ...setup,
+/** The accounts Ada, Bo and Cy, open to everyone. `entities` are added to the ledger's. */
+export function ledgerSetup({ options, entities = [], ...changes }: Partial<AppSetup> = {}): AppSetup {
+  return {
     entities: [Account, Entry, ...entities],
     options: { access: true, ...options },
-  });
-  if (setup.database) await app.orm.schema.create();
-  await app.sql(`insert into account (name) values ('Ada'), ('Bo'), ('Cy')`);
-  return app;
-}
-
-export async function withLedger(setup: Partial<AppSetup>, test: (app: TestApp) => Promise<void>): Promise<void> {
-  const app = await startLedger(setup);
-  try {
-    await test(app);
-  } finally {
-    await app.close();
-  }
+    seed: `insert into account (name) values ('Ada'), ('Bo'), ('Cy')`,
+    ...changes,
+  };
 }

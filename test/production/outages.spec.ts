@@ -1,7 +1,7 @@
 import { describe, expect, it } from '@jest/globals';
-import type { TestApp } from '../support/index.js';
+import { afterTest, startApp, type TestApp } from '../support/index.js';
 import { startCluster } from '../support/postgres-cluster.js';
-import { withLedger } from './ledger.js';
+import { ledgerSetup } from './ledger.js';
 import { Traffic } from './traffic.js';
 
 /** Fewer connections than clients, so that a single one leaked in each outage would soon leave none. */
@@ -28,29 +28,25 @@ async function underLoad(app: TestApp, disturb: (traffic: Traffic) => Promise<vo
 describe('under load, requests succeed or are UNAVAILABLE, and the app recovers unaided', () => {
   it('from restarts of the database', async () => {
     const cluster = await startCluster();
-    try {
-      await withLedger({ database: cluster.primary, orm }, (app) =>
-        underLoad(app, async (traffic) => {
-          for (let restarts = 0; restarts < 3; restarts++) {
-            await cluster.restart(() => traffic.untilSteady('UNAVAILABLE'));
-            await traffic.untilSteady('ok');
-          }
-        }),
-      );
-    } finally {
-      await cluster.stop();
-    }
+    afterTest(cluster.stop);
+    const app = await startApp(ledgerSetup({ createDatabase: () => cluster.primary, orm }));
+    await underLoad(app, async (traffic) => {
+      for (let restarts = 0; restarts < 3; restarts++) {
+        await cluster.restart(() => traffic.untilSteady('UNAVAILABLE'));
+        await traffic.untilSteady('ok');
+      }
+    });
   });
 
-  it('from a migration', () =>
-    withLedger({ orm }, (app) =>
-      underLoad(app, async (traffic) => {
-        await app.sql('alter table account add note text; alter table account alter name type text');
-        await traffic.untilSteady('ok');
-        await app.sql('alter table account rename to moving');
-        await traffic.untilSteady('UNAVAILABLE');
-        await app.sql('alter table moving rename to account');
-        await traffic.untilSteady('ok');
-      }),
-    ));
+  it('from a migration', async () => {
+    const app = await startApp(ledgerSetup({ orm }));
+    await underLoad(app, async (traffic) => {
+      await app.sql('alter table account add note text; alter table account alter name type text');
+      await traffic.untilSteady('ok');
+      await app.sql('alter table account rename to moving');
+      await traffic.untilSteady('UNAVAILABLE');
+      await app.sql('alter table moving rename to account');
+      await traffic.untilSteady('ok');
+    });
+  });
 });

@@ -1,8 +1,8 @@
 import { afterAll, beforeAll, describe, expect, it } from '@jest/globals';
 import { until } from '../support/activity.js';
-import type { Requests, TestApp, TestDatabase } from '../support/index.js';
+import { useApp, type Requests, type TestDatabase } from '../support/index.js';
 import { startCluster, type Cluster } from '../support/postgres-cluster.js';
-import { startLedger } from './ledger.js';
+import { ledgerSetup } from './ledger.js';
 
 async function balanceAt(requests: Requests, id: number): Promise<unknown> {
   return (await requests.query('Account @id == ?id { balance }', { id })).balance;
@@ -11,21 +11,21 @@ async function balanceAt(requests: Requests, id: number): Promise<unknown> {
 describe('with a streaming replica that lags', () => {
   let cluster: Cluster;
   let replica: TestDatabase;
-  let app: TestApp;
 
   beforeAll(async () => {
     cluster = await startCluster();
     replica = await cluster.startReplica();
-    app = await startLedger({ database: cluster.primary, orm: { replicas: [{ clientUrl: replica.url }] } });
+  });
+  const app = useApp(() =>
+    ledgerSetup({ createDatabase: () => cluster.primary, orm: { replicas: [{ clientUrl: replica.url }] } }),
+  );
+  beforeAll(async () => {
     await until(async () => (await replica.sql('select from account').catch(() => [])).length === 3);
     await replica.sql('select pg_wal_replay_pause()');
     await until(async () => (await replica.sql(`select where pg_get_wal_replay_pause_state() = 'paused'`)).length > 0);
     await app.sql('update account set balance = 5 where id = 1');
   });
-  afterAll(async () => {
-    await app?.close();
-    await cluster.stop();
-  });
+  afterAll(() => cluster.stop());
 
   it('queries and scripts of queries go to the replica', async () => {
     expect(await balanceAt(app, 1)).toBe(0);
@@ -45,7 +45,7 @@ describe('with a streaming replica that lags', () => {
 
   it("the ORM's preferReadReplicas keeps reads on the primary", async () => {
     const other = await app.twin({ orm: { replicas: [{ clientUrl: replica.url }], preferReadReplicas: false } });
-    expect(await balanceAt(other, 1).finally(() => other.close())).toBe(5);
+    expect(await balanceAt(other, 1)).toBe(5);
   });
 
   it('reads show a write once the replica has it', async () => {

@@ -2,24 +2,22 @@ import { afterAll, beforeAll, beforeEach, describe, expect, it } from '@jest/glo
 import { context, SpanStatusCode, trace } from '@opentelemetry/api';
 import { AsyncLocalStorageContextManager } from '@opentelemetry/context-async-hooks';
 import { BasicTracerProvider, InMemorySpanExporter, SimpleSpanProcessor } from '@opentelemetry/sdk-trace-base';
-import type { TestApp } from '../support/index.js';
-import { startLedger } from './ledger.js';
+import { useApp } from '../support/index.js';
+import { ledgerSetup } from './ledger.js';
 
 describe('OpenTelemetry', () => {
   const exporter = new InMemorySpanExporter();
   const spanNames = () => exporter.getFinishedSpans().map(({ name }) => name);
-  let app: TestApp;
+  const app = useApp(ledgerSetup());
 
-  beforeAll(async () => {
-    app = await startLedger();
+  beforeAll(() => {
     context.setGlobalContextManager(new AsyncLocalStorageContextManager().enable());
     trace.setGlobalTracerProvider(new BasicTracerProvider({ spanProcessors: [new SimpleSpanProcessor(exporter)] }));
   });
   beforeEach(() => exporter.reset());
-  afterAll(async () => {
+  afterAll(() => {
     trace.disable();
     context.disable();
-    await app.close();
   });
 
   it('has a span for each stage, in one trace', async () => {

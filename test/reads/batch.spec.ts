@@ -1,7 +1,7 @@
-import { afterAll, beforeAll, describe, expect, it } from '@jest/globals';
-import type { TestApp } from '../support/index.js';
+import { describe, expect, it } from '@jest/globals';
+import { useApp, type TestApp } from '../support/index.js';
 import type { Rules } from '../world/model.js';
-import { startWorld } from '../world/rows.js';
+import { worldSetup } from '../world/rows.js';
 
 const rules: Rules = {
   Person: { read: 'open', write: true },
@@ -11,12 +11,8 @@ const rules: Rules = {
 };
 
 describe("fetch: 'batch'", () => {
-  let batched: TestApp;
-  let plain: TestApp;
-  beforeAll(async () => {
-    [batched, plain] = [await startWorld({ rules, fetch: 'batch' }), await startWorld({ rules })];
-  });
-  afterAll(() => Promise.all([batched.close(), plain.close()]));
+  const batched = useApp(worldSetup({ rules, fetch: 'batch' }));
+  const plain = useApp(worldSetup({ rules }));
 
   const selects = (app: TestApp) => app.takeSql().filter((text) => text.includes('select')).length;
 

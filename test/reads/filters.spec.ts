@@ -1,13 +1,9 @@
-import { afterAll, beforeAll, describe, expect, it } from '@jest/globals';
-import type { TestApp } from '../support/index.js';
-import { ids, startWorld } from '../world/rows.js';
+import { describe, expect, it } from '@jest/globals';
+import { useApp } from '../support/index.js';
+import { ids, worldSetup } from '../world/rows.js';
 
-let app: TestApp;
-beforeAll(async () => {
-  const functions = { twice: { args: ['integer'], returns: 'integer', sql: (n: string) => `${n} * 2` } } as const;
-  app = await startWorld({ functions });
-});
-afterAll(() => app.close());
+const functions = { twice: { args: ['integer'], returns: 'integer', sql: (n: string) => `${n} * 2` } } as const;
+const app = useApp(worldSetup({ functions }));
 
 const people = async (filter: string, args = {}) => ids(await app.query(`Person | ${filter} | { @id }`, args));
 

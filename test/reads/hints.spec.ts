@@ -1,12 +1,8 @@
-import { afterAll, beforeAll, expect, it } from '@jest/globals';
-import type { TestApp } from '../support/index.js';
-import { startWorld } from '../world/rows.js';
+import { expect, it } from '@jest/globals';
+import { useApp } from '../support/index.js';
+import { worldSetup } from '../world/rows.js';
 
-let app: TestApp;
-beforeAll(async () => {
-  app = await startWorld();
-});
-afterAll(() => app.close());
+const app = useApp(worldSetup());
 
 const ARGS = { dotted: { 'team.name': 'core' }, pattern: { name: { $re: 'a' } }, order: ['-rank'] };
 

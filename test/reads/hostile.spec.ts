@@ -1,9 +1,9 @@
-import { afterAll, beforeAll, describe, expect, it } from '@jest/globals';
+import { describe, expect, it } from '@jest/globals';
 import fc from 'fast-check';
-import { seeded, type TestApp } from '../support/index.js';
+import { seeded, useApp } from '../support/index.js';
 import { rolled, type Dice } from '../world/dice.js';
 import { randomQuery, type Request } from '../world/random-queries.js';
-import { startWorld } from '../world/rows.js';
+import { worldSetup } from '../world/rows.js';
 
 const WORDS = [
   ...'name rank salary born active team people notes tags @id @gid @type @parent * ^ Person null true'.split(' '),
@@ -50,11 +50,7 @@ const { condition } = fc.letrec((tie) => ({
 }));
 
 describe('whatever a client sends gets a result or a coded refusal', () => {
-  let app: TestApp;
-  beforeAll(async () => {
-    app = await startWorld();
-  });
-  afterAll(() => app.close());
+  const app = useApp(worldSetup());
 
   const holdsFor = (requests: fc.Arbitrary<Request>, count: number) =>
     fc.assert(

@@ -1,12 +1,11 @@
-import { afterAll, beforeAll, describe, expect, it } from '@jest/globals';
-import type { TestApp } from '../support/index.js';
-import { startWorld } from '../world/rows.js';
+import { beforeAll, describe, expect, it } from '@jest/globals';
+import { useApp } from '../support/index.js';
+import { worldSetup } from '../world/rows.js';
 
 const ROWS = 100_000;
 
-let app: TestApp;
+const app = useApp(worldSetup({ explain: true, rules: { Person: { read: 'open or $isAdmin' } } }));
 beforeAll(async () => {
-  app = await startWorld({ explain: true, rules: { Person: { read: 'open or $isAdmin' } } });
   await app.sql(`
     insert into person (id, name, rank, born, team_id, boss_id)
       select n, 'p' || n, nullif(n % 50000, 7), timestamptz '2000-01-01Z' + n * interval '1 hour', n % 3 + 1, n / 10
@@ -17,7 +16,6 @@ beforeAll(async () => {
     create index on person (born); create index on person (boss_id); create index on note (person_id);
     analyze`);
 });
-afterAll(() => app.close());
 
 /** The rows that a query reads from the large tables, counted by PostgreSQL's own statistics of the plan. */
 async function rowsRead(code: string, args = {}): Promise<number> {

@@ -1,15 +1,11 @@
-import { afterAll, beforeAll, describe, expect, it } from '@jest/globals';
-import type { TestApp } from '../support/index.js';
-import { ids, startWorld } from '../world/rows.js';
+import { describe, expect, it } from '@jest/globals';
+import { useApp } from '../support/index.js';
+import { ids, worldSetup } from '../world/rows.js';
 
 const limits = { codeLength: 400, depth: 3, nesting: 8, relations: 4, statements: 3, rows: 4, resultBytes: 600 };
 
 describe.each([undefined, 'batch'] as const)('limits, with fetch: %s', (fetch) => {
-  let app: TestApp;
-  beforeAll(async () => {
-    app = await startWorld({ limits, fetch });
-  });
-  afterAll(() => app.close());
+  const app = useApp(worldSetup({ limits, fetch }));
 
   const deep = (levels: number): object => (levels === 0 ? { rank: 1 } : { $not: deep(levels - 1) });
   const wide = 'Person limit 4 { team { people { a: ?text } } }';

@@ -1,12 +1,8 @@
-import { afterAll, beforeAll, describe, expect, it } from '@jest/globals';
-import type { TestApp } from '../support/index.js';
-import { ids, startWorld } from '../world/rows.js';
+import { describe, expect, it } from '@jest/globals';
+import { useApp } from '../support/index.js';
+import { ids, worldSetup } from '../world/rows.js';
 
-let app: TestApp;
-beforeAll(async () => {
-  app = await startWorld();
-});
-afterAll(() => app.close());
+const app = useApp(worldSetup());
 
 describe('order', () => {
   it.each([

@@ -1,12 +1,8 @@
-import { afterAll, beforeAll, expect, it } from '@jest/globals';
-import type { TestApp } from '../support/index.js';
-import { startWorld } from '../world/rows.js';
+import { expect, it } from '@jest/globals';
+import { useApp } from '../support/index.js';
+import { worldSetup } from '../world/rows.js';
 
-let app: TestApp;
-beforeAll(async () => {
-  app = await startWorld({ rules: { Tag: { read: 'name != "go"' }, Note: { read: 'open' } } });
-});
-afterAll(() => app.close());
+const app = useApp(worldSetup({ rules: { Tag: { read: 'name != "go"' }, Note: { read: 'open' } } }));
 
 it('a path whose ways meet and part again passes through no hidden row', async () => {
   // Only the hidden tag leads to person 5 from the others.

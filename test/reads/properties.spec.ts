@@ -1,11 +1,11 @@
-import { afterAll, beforeAll, describe, expect, it } from '@jest/globals';
+import { describe, expect, it } from '@jest/globals';
 import fc from 'fast-check';
-import { seeded, type TestApp } from '../support/index.js';
+import { seeded, useApp } from '../support/index.js';
 import { rolled } from '../world/dice.js';
 import { comparable, evaluateQuery } from '../world/evaluate-query.js';
 import { randomOrder, randomQuery, type Request } from '../world/random-queries.js';
 import { randomWorld } from '../world/random-rows.js';
-import { ids, load, startWorld } from '../world/rows.js';
+import { ids, load, worldSetup } from '../world/rows.js';
 
 const worlds = rolled(randomWorld);
 const several = <T>(each: fc.Arbitrary<T>, length: number) => fc.array(each, { minLength: length, maxLength: length });
@@ -16,11 +16,7 @@ describe.each([
   ['in one statement', undefined, 20],
   ['fetched in batches', 'batch', 6],
 ] as const)('random queries over random rows, %s', (_, fetch, count) => {
-  let app: TestApp;
-  beforeAll(async () => {
-    app = await startWorld({ fetch });
-  });
-  afterAll(() => app.close());
+  const app = useApp(worldSetup({ fetch }));
 
   it('agree with an evaluator in memory', async () => {
     const property = fc.asyncProperty(worlds, several(rolled(randomQuery), 20), async (world, queries) => {
@@ -35,11 +31,7 @@ describe.each([
 });
 
 describe('cursors over random sorts', () => {
-  let app: TestApp;
-  beforeAll(async () => {
-    app = await startWorld();
-  });
-  afterAll(() => app.close());
+  const app = useApp(worldSetup());
 
   async function walk({ code, args }: Request, limit: number, way: 'after' | 'before', from: string | null) {
     const pages = [];

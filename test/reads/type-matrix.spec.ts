@@ -1,9 +1,9 @@
-import { afterAll, beforeAll, describe, expect, it } from '@jest/globals';
+import { beforeAll, describe, expect, it } from '@jest/globals';
 import { EntitySchema } from '@mikro-orm/core';
 import { checkScript, modelFromDocument, type Model } from '#checker';
 import { DEFAULT_LIMITS, FcError, parseScript } from '#language';
 import { defineMarks } from 'fatcoach';
-import { databaseEngine, startApp, type TestApp } from '../support/index.js';
+import { databaseEngine, useApp } from '../support/index.js';
 
 const onPostgres = <T>(part: T) => (databaseEngine === 'postgresql' ? part : undefined);
 
@@ -59,17 +59,15 @@ const binary = (x: string, y: string) => [
 ];
 
 describe('what the checker lets through, the database can run', () => {
-  let app: TestApp;
+  const app = useApp({
+    entities: [Cell],
+    options: { access: true, marks: [defineMarks(Cell, { role: 'master' })] },
+    seed: (_, started) => started.create('Cell ?rows', { rows: [ARGS, {}] }),
+  });
   let model: Model;
   beforeAll(async () => {
-    app = await startApp({
-      entities: [Cell],
-      options: { access: true, marks: [defineMarks(Cell, { role: 'master' })] },
-    });
-    await app.create('Cell ?rows', { rows: [ARGS, {}] });
     model = modelFromDocument((await app.get('schema')).body.result);
   });
-  afterAll(() => app.close());
 
   function isAccepted(code: string): boolean {
     try {

@@ -2,37 +2,31 @@ import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterEach, expect, it } from '@jest/globals';
-import { NestFactory } from '@nestjs/core';
 import supertest from 'supertest';
 import { AppModule } from '../../apps/demo/src/app.module.js';
 import { ACCOUNTS } from '../../apps/demo/src/auth/accounts.js';
-import { createDatabase, requestsTo, type Requests } from '../support/index.js';
+import { afterTest, createDatabase, requestsTo, startModule, type Requests } from '../support/index.js';
 
 const blog = JSON.parse(readFileSync(new URL('blog.json', import.meta.url), 'utf8'));
 const [post] = blog.entities;
 const withViews = { entities: [{ ...post, fields: { ...post.fields, views: { type: 'integer', default: 0 } } }] };
 
 type Person = { fc: Requests; models: Requests };
-type Demo = Record<'admin' | 'customer' | 'visitor', Person>;
+type Demo = Record<'admin' | 'customer' | 'visitor', Person> & { close(): Promise<void> };
 
-async function withDemo(use: (demo: Demo) => Promise<void>): Promise<void> {
-  const nest = await NestFactory.create(AppModule, { logger: ['error'], abortOnError: false });
-  try {
-    await nest.listen(0, '127.0.0.1');
-    const url = await nest.getUrl();
-    const person = async (account?: object): Promise<Person> => {
-      const login = account && (await supertest(url).post('/auth/login').send(account));
-      const headers = login && { Authorization: `Bearer ${login.body.access_token}` };
-      return { fc: requestsTo(`${url}/fc`, headers), models: requestsTo(`${url}/models`, headers) };
-    };
-    await use({
-      admin: await person(ACCOUNTS.admin),
-      customer: await person(ACCOUNTS.customer),
-      visitor: await person(),
-    });
-  } finally {
-    await nest.close();
-  }
+async function startDemo(): Promise<Demo> {
+  const { url, close } = await startModule(AppModule);
+  const person = async (account?: object): Promise<Person> => {
+    const login = account && (await supertest(url).post('/auth/login').send(account));
+    const headers = login && { Authorization: `Bearer ${login.body.access_token}` };
+    return { fc: requestsTo(`${url}/fc`, headers), models: requestsTo(`${url}/models`, headers) };
+  };
+  return {
+    admin: await person(ACCOUNTS.admin),
+    customer: await person(ACCOUNTS.customer),
+    visitor: await person(),
+    close,
+  };
 }
 
 async function startBlog({ admin, customer, visitor }: Demo): Promise<void> {
@@ -83,21 +77,21 @@ afterEach(() => {
 
 it('serves a blog that was defined at run time after a restart, and from a second instance', async () => {
   const database = await createDatabase();
+  afterTest(database.drop);
   process.env.DATABASE_URL = database.url;
-  await withDemo((first) =>
-    withDemo(async (second) => {
-      await startBlog(first);
-      await expectBlog(second);
-    }),
-  );
-  await withDemo(expectBlog);
-  await database.drop();
+  const [first, second] = [await startDemo(), await startDemo()];
+  await startBlog(first);
+  await expectBlog(second);
+  await Promise.all([first.close(), second.close()]);
+  await expectBlog(await startDemo());
 });
 
 it('does so on PGlite, with its one connection', async () => {
   const folder = mkdtempSync(join(tmpdir(), 'fatcoach-blog-'));
+  afterTest(() => rmSync(folder, { recursive: true }));
   process.env.DEMO_DATA = join(folder, 'data');
-  await withDemo(startBlog)
-    .then(() => withDemo(expectBlog))
-    .finally(() => rmSync(folder, { recursive: true }));
+  const first = await startDemo();
+  await startBlog(first);
+  await first.close();
+  await expectBlog(await startDemo());
 });

@@ -1,6 +1,6 @@
 import { expect, it } from '@jest/globals';
 import type { FieldDefinition } from 'fatcoach';
-import { onlyOn } from '../support/engines.js';
+import { onlyOn } from '../support/index.js';
 import { master, startSite, TEXT } from './site.js';
 
 type Samples = Record<string, [FieldDefinition, unknown]>;

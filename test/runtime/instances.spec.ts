@@ -1,7 +1,7 @@
 import { setTimeout as pause } from 'node:timers/promises';
 import { expect, it } from '@jest/globals';
 import { FcService } from 'fatcoach';
-import { onlyOn } from '../support/engines.js';
+import { onlyOn } from '../support/index.js';
 import { master, startSite, TEXT } from './site.js';
 
 const OPTIONAL = { ...TEXT, nullable: true };

@@ -1,5 +1,4 @@
 import { Entity, PrimaryKey, Property } from '@mikro-orm/decorators/legacy';
-import { afterEach } from '@jest/globals';
 import type { HttpException } from '@nestjs/common';
 import { FcModelsService, Master, RuntimeModelRecord } from 'fatcoach';
 import type { EntityDefinition, FcOptions, ModelChange, ModelOutcome } from 'fatcoach';
@@ -33,21 +32,14 @@ export interface Site extends TestApp {
   another(options?: FcOptions): Promise<Site>;
 }
 
-const running: TestApp[] = [];
-
-afterEach(async () => {
-  for (const app of running.splice(0).reverse()) await app.close();
-});
-
-/** An app with the writers Ann (1) and Bob (2), which does not poll. It is closed after the test. */
+/** An app with the writers Ann (1) and Bob (2), which does not poll. */
 export async function startSite(options: FcOptions = {}, setup: Partial<AppSetup> = {}): Promise<Site> {
   const app = await startApp({
     entities: [Person, Shelf, Secret, RuntimeModelRecord],
     options: { access: true, runtimeModels: { pollMs: 0 }, ...options },
+    seed: `insert into writer (name) values ('Ann'), ('Bob')`,
     ...setup,
   });
-  running.push(app);
-  if (!setup.database) await app.create('Writer [{ name: "Ann" }, { name: "Bob" }]');
   const models = app.nest.get(FcModelsService);
   return {
     ...app,

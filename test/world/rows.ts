@@ -43,13 +43,19 @@ export const STAFF: World = {
   ],
 };
 
-export async function startWorld(
-  { rules, fetch, ...options }: FcOptions & { rules?: Rules; fetch?: 'batch' } = {},
-  setup: Partial<AppSetup> = {},
-): Promise<TestApp> {
-  const app = await startApp({ entities, options: { access: true, marks: marks(rules, fetch), ...options }, ...setup });
-  await load(app, STAFF);
-  return app;
+type WorldOptions = FcOptions & { rules?: Rules; fetch?: 'batch' };
+
+/** The staff, open to everyone but for `rules`. */
+export function worldSetup({ rules, fetch, ...options }: WorldOptions = {}): AppSetup {
+  return {
+    entities,
+    options: { access: true, marks: marks(rules, fetch), ...options },
+    seed: (_, app) => load(app, STAFF),
+  };
+}
+
+export function startWorld(options?: WorldOptions): Promise<TestApp> {
+  return startApp(worldSetup(options));
 }
 
 export async function load(app: TestApp, world: World): Promise<void> {

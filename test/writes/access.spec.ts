@@ -1,9 +1,9 @@
 import { describe, expect, it } from '@jest/globals';
-import type { Requests } from '../support/index.js';
+import { useApp, type Requests } from '../support/index.js';
 import { CLINIC_ROWS, entities } from './clinic.js';
-import { codeOf, column, count, rows, useApp } from './harness.js';
+import { codeOf, column, count, rows } from './results.js';
 
-const app = useApp({ entities, options: { filtersMayLeave: ['current'] } }, CLINIC_ROWS);
+const app = useApp({ entities, options: { filtersMayLeave: ['current'] }, seed: CLINIC_ROWS, resetEach: true });
 const vet = (): Requests => app.as({ vet: 1 });
 const chief = (): Requests => app.as({ chief: true });
 const TABLES = ['pet', 'visit', 'bill', 'pet_diets', 'photo', 'complaint', '"key"', 'ward'];

@@ -3,7 +3,8 @@ import { Collection, type Rel } from '@mikro-orm/core';
 import { Entity, ManyToOne, OneToMany, OneToOne } from '@mikro-orm/decorators/legacy';
 import { Detail, Linked, Master, Owned } from 'fatcoach';
 import { Id, Maybe } from '../mappings/shorthand.js';
-import { codeOf, column, count, rows, useApp } from './harness.js';
+import { useApp } from '../support/index.js';
+import { codeOf, column, count, rows } from './results.js';
 
 @Master()
 @Entity()
@@ -52,15 +53,17 @@ class Badge {
   @Linked() @ManyToOne(() => Badge, { nullable: true, deleteRule: 'no action' }) follows?: Rel<Badge>;
 }
 
-const app = useApp(
-  { entities: [Board, Theme, Lane, Task, Guest, Badge], options: { access: true } },
-  `insert into theme (tint) values ('teal');
+const app = useApp({
+  entities: [Board, Theme, Lane, Task, Guest, Badge],
+  options: { access: true },
+  seed: `insert into theme (tint) values ('teal');
    insert into badge (id) values (1);
    insert into board (id, theme_id, badge_id) values (1, 1, 1), (2, null, null);
    insert into lane (board_id) values (1), (1);
    insert into task (board_id, lane_id) values (1, 1), (1, 1);
    insert into guest (board_id) values (1), (1);`,
-);
+  resetEach: true,
+});
 
 describe("a cascade on an owner's key to its detail", () => {
   it.each([

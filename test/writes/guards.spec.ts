@@ -1,7 +1,9 @@
 import { beforeEach, describe, expect, it } from '@jest/globals';
 import { Injectable, type CanActivate, type ExecutionContext } from '@nestjs/common';
 import { getInstruction, type Instruction } from 'fatcoach';
-import { codeOf, count, useShop } from './harness.js';
+import { useApp } from '../support/index.js';
+import { codeOf, count } from './results.js';
+import { shopSetup } from './shop.js';
 
 let seen: Instruction[] = [];
 let refuses: (instruction: Instruction) => boolean;
@@ -15,7 +17,7 @@ class RecordingGuard implements CanActivate {
   }
 }
 
-const app = useShop({ options: { instructionGuards: [RecordingGuard] } });
+const app = useApp(shopSetup({ options: { instructionGuards: [RecordingGuard] } }));
 const changes = () => seen.filter(({ action }) => action !== 'read');
 const summary = () =>
   changes()

@@ -1,10 +1,10 @@
 import { describe, expect, it } from '@jest/globals';
 import { IdempotencyRecord } from 'fatcoach';
-import type { Requests } from '../support/index.js';
-import { codeOf, column, count, useShop } from './harness.js';
-import { entities } from './shop.js';
+import { useApp, type Requests } from '../support/index.js';
+import { codeOf, column, count } from './results.js';
+import { entities, shopSetup } from './shop.js';
 
-const app = useShop({ entities: [...entities, IdempotencyRecord], options: { idempotency: {} } });
+const app = useApp(shopSetup({ entities: [...entities, IdempotencyRecord], options: { idempotency: {} } }));
 const keyed = (key: string, requests: Requests = app): Requests => requests.withHeaders({ 'Idempotency-Key': key });
 const RESTOCK = 'Ware @id == 1 { stock: stock + ?n } returning { stock, blurb: ?note }';
 const args = { n: 1, note: "it's \\ ?" };
@@ -21,7 +21,7 @@ describe('an Idempotency-Key', () => {
   it('takes effect once when copies race on two instances', async () => {
     const twin = await app.twin();
     const copies = Array.from({ length: 8 }, (_, index) => keyed('race', index % 2 ? twin : app).update(RESTOCK, args));
-    const answers = await Promise.all(copies).finally(() => twin.close());
+    const answers = await Promise.all(copies);
     expect([answers.map((answer) => answer.stock), await stock()]).toEqual([Array(8).fill(11), 11]);
   });
 
@@ -46,7 +46,6 @@ describe('an Idempotency-Key', () => {
   it('belongs to whom the option says', async () => {
     const twin = await app.twin({ options: { access: true, idempotency: { caller: ({ user }) => user } } });
     for (const issued of [1, 2]) await keyed('k', twin.as({ user: 1, issued })).update(RESTOCK, args);
-    await twin.close();
     expect(await stock()).toBe(11);
   });
 
@@ -60,9 +59,7 @@ describe('an Idempotency-Key', () => {
     for (const key of ['k', 'other']) await keyed(key).update(RESTOCK, args);
     await app.em().nativeUpdate(IdempotencyRecord, {}, { expiresAt: new Date(Date.now() - 1000) });
     const twin = await app.twin({ options: { access: true, idempotency: {} } });
-    await keyed('k', twin)
-      .update(RESTOCK, args)
-      .finally(() => twin.close());
+    await keyed('k', twin).update(RESTOCK, args);
     expect([await stock(), await count(app, 'fc_idempotency')]).toEqual([13, 1]);
   });
 

@@ -1,7 +1,9 @@
 import { describe, expect, it } from '@jest/globals';
-import { codeOf, column, count, faultsOf, rows, useShop } from './harness.js';
+import { useApp } from '../support/index.js';
+import { codeOf, column, count, faultsOf, rows } from './results.js';
+import { shopSetup } from './shop.js';
 
-const app = useShop();
+const app = useApp(shopSetup());
 const itemsOf = (basket: number) =>
   rows(app, `select id, place, amount from item where basket_id = ${basket} order by place`);
 const versions = () => column(app, 'select version from basket order by id');

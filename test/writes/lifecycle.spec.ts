@@ -13,7 +13,8 @@ import { GoneException } from '@nestjs/common';
 import { IsEmail, IsOptional, MinLength } from 'class-validator';
 import { CheckIf, DeriveFrom, Detail, Linked, Master, Owned } from 'fatcoach';
 import { z } from 'zod';
-import { column, count, faultsOf, rows, useApp } from './harness.js';
+import { useApp } from '../support/index.js';
+import { column, count, faultsOf, rows } from './results.js';
 
 @Master()
 @Entity()
@@ -81,12 +82,15 @@ const subscriber: EventSubscriber = {
   afterDelete: record('deleted'),
 };
 
-const app = useApp(
-  { entities: [Author, Essay, Part], options: { access: true }, orm: { subscribers: [subscriber] } },
-  `insert into author (email, handle) values ('ro@example.com', 'ro');
+const app = useApp({
+  entities: [Author, Essay, Part],
+  options: { access: true },
+  orm: { subscribers: [subscriber] },
+  seed: `insert into author (email, handle) values ('ro@example.com', 'ro');
    insert into essay (heading, slug, stage, edits, first_size, author_id) values ('Tides', 'tides', 'draft', 0, 2, 1);
    insert into part (essay_id, prose) values (1, 'ebb'), (1, 'keep')`,
-);
+  resetEach: true,
+});
 
 beforeEach(() => {
   events = [];

@@ -1,8 +1,9 @@
 import { describe, expect, it } from '@jest/globals';
-import { onlyOn } from '../support/engines.js';
-import { codeOf, column, count, faultsOf, useShop } from './harness.js';
+import { onlyOn, useApp } from '../support/index.js';
+import { codeOf, column, count, faultsOf } from './results.js';
+import { shopSetup } from './shop.js';
 
-const app = useShop();
+const app = useApp(shopSetup());
 const shelves = () => column(app, 'select shelf_id from ware order by id');
 const labels = () => column(app, `select ware_id || ':' || label_id from ware_labels order by 1`);
 const tenants = () => column(app, 'select tenant_id from locker order by id');

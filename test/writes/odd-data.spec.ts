@@ -1,9 +1,10 @@
 import { expect, it } from '@jest/globals';
 import fc from 'fast-check';
-import { seeded } from '../support/index.js';
-import { count, reset, rows, SHOP_ROWS, useShop } from './harness.js';
+import { seeded, useApp } from '../support/index.js';
+import { count, rows } from './results.js';
+import { shopSetup } from './shop.js';
 
-const app = useShop();
+const app = useApp(shopSetup());
 
 const ids = fc.integer({ min: 1, max: 4 });
 const odd = fc.constantFrom<unknown>(
@@ -71,7 +72,7 @@ const everything = () => Promise.all(TABLES.map((table) => rows(app, `select * f
 
 it('answers any data with a result or a coded refusal that changes nothing, and orphans no detail', async () => {
   const property = fc.asyncProperty(fc.array(request, { minLength: 10, maxLength: 10 }), async (requests) => {
-    await reset(app, SHOP_ROWS);
+    await app.reset();
     for (const body of requests) {
       const before = await everything();
       const { status } = await app.post('run', body);

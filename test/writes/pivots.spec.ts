@@ -2,7 +2,8 @@ import { describe, expect, it } from '@jest/globals';
 import { Collection, type Rel } from '@mikro-orm/core';
 import { Entity, ManyToMany, ManyToOne, OneToMany, PrimaryKey, Property } from '@mikro-orm/decorators/legacy';
 import { Access, Detail, Linked, Master, Owned } from 'fatcoach';
-import { codeOf, column, count, rows, useApp } from './harness.js';
+import { useApp } from '../support/index.js';
+import { codeOf, column, count, rows } from './results.js';
 
 @Master()
 @Entity()
@@ -40,13 +41,15 @@ class Pledge {
   @Linked() @ManyToOne(() => Singer, { primary: true, deleteRule: 'cascade' }) patron!: Rel<Singer>;
 }
 
-const app = useApp(
-  { entities: [Choir, Singer, Seat, Pledge], options: { access: true } },
-  `insert into choir (version) values (1);
+const app = useApp({
+  entities: [Choir, Singer, Seat, Pledge],
+  options: { access: true },
+  seed: `insert into choir (version) values (1);
    insert into singer values (default), (default), (default);
    insert into seat (choir_id, singer_id, voice) values (1, 1, 'bass');
    insert into pledge (choir_id, patron_id) values (1, 3);`,
-);
+  resetEach: true,
+});
 
 describe('a pivot that is a detail', () => {
   it('is written through the link from either side, as part of its island', async () => {

@@ -1,9 +1,10 @@
 import { describe, expect, it } from '@jest/globals';
-import { onlyOn } from '../support/engines.js';
-import { column, count, rows, useShop } from './harness.js';
+import { onlyOn, useApp } from '../support/index.js';
+import { column, count, rows } from './results.js';
+import { shopSetup } from './shop.js';
 import { whileLocked } from './while-locked.js';
 
-const app = useShop();
+const app = useApp(shopSetup());
 const together = async (times: number, route: string, code: (index: number) => string): Promise<number[]> => {
   const answers = await Promise.all(
     Array.from({ length: times }, (_, index) => app.post(route, { code: code(index) })),

@@ -1,9 +1,10 @@
 import { describe, expect, it } from '@jest/globals';
 import { FcService } from 'fatcoach';
-import { column, count, rows, useShop } from './harness.js';
-import { Buyer, Ware } from './shop.js';
+import { useApp } from '../support/index.js';
+import { column, count, rows } from './results.js';
+import { Buyer, shopSetup, Ware } from './shop.js';
 
-const app = useShop({ options: { access: false } });
+const app = useApp(shopSetup({ options: { access: false } }));
 const fc = () => app.nest.get(FcService).trusted;
 
 describe("FcService in the app's transaction", () => {

@@ -11,7 +11,8 @@ import {
   Property,
 } from '@mikro-orm/decorators/legacy';
 import { Detail, Linked, Master, Owned } from 'fatcoach';
-import { codeOf, column, count, faultsOf, rows, useApp } from './harness.js';
+import { useApp } from '../support/index.js';
+import { codeOf, column, count, faultsOf, rows } from './results.js';
 
 /** Its details have keys of their own, hold its key as a plain value, and one of them is linked to from it. */
 @Master()
@@ -91,9 +92,10 @@ class Easel {
   @Linked() @ManyToOne(() => Easel, { nullable: true, deleteRule: 'no action' }) copyOf?: Rel<Easel>;
 }
 
-const app = useApp(
-  { entities: [Poll, Choice, Round, Media, Film, Still, Spot, Studio, Sign, Easel], options: { access: true } },
-  `insert into poll (version) values (1);
+const app = useApp({
+  entities: [Poll, Choice, Round, Media, Film, Still, Spot, Studio, Sign, Easel],
+  options: { access: true },
+  seed: `insert into poll (version) values (1);
    insert into choice (code, poll_id, audit) values ('yes', 1, 'kept'), ('no', 1, 'kept');
    update poll set best_code = 'yes';
    insert into round (poll_id, turn) values (1, 1), (1, 2);
@@ -101,7 +103,8 @@ const app = useApp(
    insert into studio (version) values (1), (1);
    insert into sign (studio_id) values (1);
    insert into easel (studio_id) values (1), (1);`,
-);
+  resetEach: true,
+});
 
 describe('details with keys of their own', () => {
   it('are created with an owner whose key is generated', async () => {

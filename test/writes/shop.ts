@@ -11,6 +11,7 @@ import {
   Unique,
 } from '@mikro-orm/decorators/legacy';
 import { CheckIf, Detail, Linked, Master, Owned } from 'fatcoach';
+import type { AppSetup } from '../support/index.js';
 
 @Master()
 @Entity()
@@ -109,3 +110,21 @@ export class Remark {
 }
 
 export const entities = [Buyer, Card, Locker, Shelf, Ware, Label, Basket, Wrap, Item, Remark];
+
+const ROWS = `
+  insert into buyer (name) values ('Ines'), ('Joris');
+  insert into card (buyer_id, holder) values (1, 'I. Vale');
+  insert into locker (tenant_id) values (1), (null);
+  insert into shelf values (default), (default);
+  insert into label values (default), (default), (default);
+  insert into ware (sku, price, stock, shelf_id) values ('tea', 4, 10, 1), ('jam', 2.5, 5, 1), ('oil', 9, 0, null);
+  insert into ware_labels (ware_id, label_id) values (1, 1), (1, 2);
+  insert into wrap (paper) values ('brown');
+  insert into basket (title, buyer_id, wrap_id) values ('weekly', 1, 1), ('party', 2, null);
+  insert into item (basket_id, place, amount, ware_id) values (1, 1, 2, 1), (1, 2, 1, 2), (2, 1, 6, 2);
+  insert into remark (item_id, words) values (1, 'loose leaf'), (3, 'small jars');`;
+
+/** An open shop, which has the same rows before each test. */
+export function shopSetup(changes: Partial<AppSetup> = {}): AppSetup {
+  return { entities, seed: ROWS, resetEach: true, ...changes, options: { access: true, ...changes.options } };
+}

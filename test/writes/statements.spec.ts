@@ -1,8 +1,9 @@
 import { describe, expect, it } from '@jest/globals';
-import { byEngine } from '../support/engines.js';
-import { codeOf, column, count, faultsOf, rows, useShop } from './harness.js';
+import { byEngine, useApp } from '../support/index.js';
+import { codeOf, column, count, faultsOf, rows } from './results.js';
+import { shopSetup } from './shop.js';
 
-const app = useShop();
+const app = useApp(shopSetup());
 const stocks = () => column(app, 'select stock from ware order by id');
 
 describe('update and delete', () => {

@@ -1,10 +1,10 @@
 import { inspect } from 'node:util';
 import { describe, expect, it } from '@jest/globals';
-import { byEngine, onlyOn } from '../support/engines.js';
-import { codeOf, column, count, faultsOf, rows, useShop } from './harness.js';
-import { Ware } from './shop.js';
+import { byEngine, onlyOn, useApp } from '../support/index.js';
+import { codeOf, column, count, faultsOf, rows } from './results.js';
+import { shopSetup, Ware } from './shop.js';
 
-const app = useShop();
+const app = useApp(shopSetup());
 
 describe('text', () => {
   const awkward = [

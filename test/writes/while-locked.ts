@@ -1,8 +1,7 @@
 import { MikroORM, type Options } from '@mikro-orm/core';
 import { until } from '../support/activity.js';
-import { byEngine } from '../support/engines.js';
-import type { TestApp } from '../support/index.js';
-import { column } from './harness.js';
+import { byEngine, type TestApp } from '../support/index.js';
+import { column } from './results.js';
 
 const WAITING = byEngine(
   `select pid from pg_stat_activity where datname = current_database() and wait_event_type = 'Lock'`,

@@ -1,8 +1,9 @@
 import { describe, expect, it } from '@jest/globals';
-import { byEngine, numbers } from '../support/engines.js';
-import { count, useShop } from './harness.js';
+import { byEngine, numbers, useApp } from '../support/index.js';
+import { count } from './results.js';
+import { shopSetup } from './shop.js';
 
-const app = useShop({ options: { limits: { writes: 3_000, depth: 2 } } });
+const app = useApp(shopSetup({ options: { limits: { writes: 3_000, depth: 2 } } }));
 const times = <T>(length: number, make: (index: number) => T): T[] => Array.from({ length }, (_, index) => make(index));
 
 async function statementsOf(request: Promise<unknown>): Promise<number> {

@@ -2,11 +2,12 @@ import { fork, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
 import { fileURLToPath } from 'node:url';
 import { afterEach, describe, expect, it } from '@jest/globals';
-import { requestsTo, type Requests } from '../../support/index.js';
-import { column, count, useShop } from '../harness.js';
+import { requestsTo, useApp, type Requests } from '../../support/index.js';
+import { column, count } from '../results.js';
+import { shopSetup } from '../shop.js';
 import { whileLocked } from '../while-locked.js';
 
-const app = useShop({ options: { limits: { timeoutMs: 100_000 } } });
+const app = useApp(shopSetup({ options: { limits: { timeoutMs: 100_000 } } }));
 const children: ChildProcess[] = [];
 
 /** By the time that its third statement waits for a lock, it has written two thousand rows. */

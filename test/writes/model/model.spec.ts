@@ -1,12 +1,12 @@
 import { expect, it } from '@jest/globals';
 import fc from 'fast-check';
-import { seeded } from '../../support/index.js';
-import { reset, SHOP_ROWS, useShop } from '../harness.js';
+import { seeded, useApp } from '../../support/index.js';
+import { shopSetup } from '../shop.js';
 import { normalised, Refusal, settle, type ErrorCode, type ShopState } from './shop-model.js';
 import { storedShop } from './stored-shop.js';
 import { script, type Write } from './writes.js';
 
-const app = useShop();
+const app = useApp(shopSetup());
 
 /** The model's state after the script, or its refusal. */
 function predict(before: ShopState, writes: readonly Write[]): ShopState | Refusal {
@@ -27,7 +27,7 @@ function predict(before: ShopState, writes: readonly Write[]): ShopState | Refus
 it('agrees with a model after each of many random scripts, valid or not', async () => {
   const outcomes = new Set<string>();
   const property = fc.asyncProperty(fc.array(script, { minLength: 6, maxLength: 12 }), async (scripts) => {
-    await reset(app, SHOP_ROWS);
+    await app.reset();
     let stored = await storedShop(app);
     for (const writes of scripts) {
       const code = writes.map((write) => write.code(stored.ids)).join('\n');

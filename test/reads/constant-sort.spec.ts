@@ -1,14 +1,8 @@
-import { afterAll, beforeAll, expect, it } from '@jest/globals';
-import { startLibrary, restock } from '../client/library.js';
-import type { TestApp } from '../support/index.js';
+import { expect, it } from '@jest/globals';
+import { librarySetup } from '../client/library.js';
+import { useApp } from '../support/index.js';
 
-let app: TestApp;
-
-beforeAll(async () => {
-  app = await startLibrary();
-  await restock(app);
-});
-afterAll(() => app.close());
+const app = useApp(librarySetup());
 
 it.each(['can(update)', 'pages < null', 'pages in []'])(
   'passes over the sort key %s, which is the same for every row',
