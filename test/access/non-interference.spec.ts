@@ -1,7 +1,7 @@
 import { afterAll, afterEach, beforeAll, describe, expect, it, jest } from '@jest/globals';
 import fc from 'fast-check';
-import { Rulings } from '../../libs/engine/src/access/rulings.js';
-import { WriteExecution } from '../../libs/engine/src/request/write-execution.js';
+import { Rulings } from '../../libs/engine/src/access/caller-policy.js';
+import { WriteExecution } from '../../libs/engine/src/pipeline/write-adapter.js';
 import { seeded, type Json, type TestApp } from '../support/index.js';
 import { rolled } from '../world/dice.js';
 import { Note, Person, Tag, Team } from '../world/model.js';

@@ -1,6 +1,6 @@
 import { describe, expect, it } from '@jest/globals';
 import { FcError } from '#language';
-import { limitMarker } from '../../libs/engine/src/execute/limit-marker.js';
+import { limitMarker } from '../../libs/engine/src/execute/errors.js';
 import { Note, TEXTS, withPostgres } from './harness.js';
 
 const CASES: [sql: string, values: unknown[], code: string, message: RegExp][] = [

@@ -2,7 +2,8 @@ import { defineEntity, p, type InferEntity } from '@mikro-orm/core';
 import { MikroORM, type Options, type SqlEntityManager } from '@mikro-orm/sql';
 import { DEFAULT_LIMITS, type Limits } from '#language';
 import { createDatabase as createExecutor } from '../../libs/engine/src/execute/database.js';
-import type { Cancellation, Database, ReadOptions, SqlStatement } from '../../libs/engine/src/execute/session.js';
+import type { SqlStatement } from '../../libs/engine/src/execute/driver.js';
+import type { Cancellation, Database, ReadOptions } from '../../libs/engine/src/execute/session.js';
 import { createDatabase, type TestDatabase } from '../support/database.js';
 
 export const Note = defineEntity({ name: 'Note', properties: { id: p.integer().primary(), text: p.string() } });

@@ -1,6 +1,6 @@
 import { afterAll, beforeAll, beforeEach, describe, expect, it } from '@jest/globals';
 import { PgliteDriver } from '@mikro-orm/pglite';
-import { limitMarker } from '../../libs/engine/src/execute/limit-marker.js';
+import { limitMarker } from '../../libs/engine/src/execute/errors.js';
 import { harnessOver, Note, TEXTS, type Harness } from './harness.js';
 
 describe('on the one connection of PGlite', () => {

@@ -1,7 +1,7 @@
 import { Inject, Injectable, Logger, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
 import { Engine, type ModelChange, type ModelDefinition, type ModelOutcome, type RuntimeModels } from '#engine';
+import { Gateway } from './engine-runner.js';
 import { FC_OPTIONS, type FcOptions } from './fc.options.js';
-import { Gateway } from './gateway.js';
 
 const POLL_MS = 5_000;
 

@@ -1,15 +1,22 @@
 import { MikroORM } from '@mikro-orm/core';
 import { getMikroORMToken } from '@mikro-orm/nestjs';
-import { Inject, Logger, Module } from '@nestjs/common';
-import type { DynamicModule, NestModule, OnModuleInit, Provider } from '@nestjs/common';
+import {
+  Inject,
+  Logger,
+  Module,
+  type DynamicModule,
+  type NestModule,
+  type OnModuleInit,
+  type Provider,
+} from '@nestjs/common';
 import { ApplicationConfig, HttpAdapterHost } from '@nestjs/core';
 import { Engine } from '#engine';
 import { Callers } from './caller/callers.js';
 import { Injectables } from './caller/injectables.js';
+import { Gateway } from './engine-runner.js';
 import { FcModelsService, getFcModelsServiceToken } from './fc-models.service.js';
 import { FC_OPTIONS, FC_ORM, type FcAsyncOptions, type FcOptions } from './fc.options.js';
 import { FcService, getFcServiceToken } from './fc.service.js';
-import { Gateway } from './gateway.js';
 import { explainBodyErrors } from './http/body-errors.js';
 import { RouteGuard } from './http/route.guard.js';
 import { Routes } from './http/routes.js';

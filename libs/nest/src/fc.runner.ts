@@ -1,5 +1,5 @@
 import type { Args, Caller, EngineRequest, Source } from '#engine';
-import type { Gateway } from './gateway.js';
+import type { Gateway } from './engine-runner.js';
 
 export type FcCallOptions = Pick<EngineRequest, 'primary' | 'idempotencyKey'>;
 

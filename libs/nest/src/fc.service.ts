@@ -2,8 +2,8 @@ import { Inject, Injectable } from '@nestjs/common';
 import { ExecutionContextHost } from '@nestjs/core/helpers/execution-context-host.js';
 import type { Caller } from '#engine';
 import { Callers } from './caller/callers.js';
+import { Gateway } from './engine-runner.js';
 import { FcRunner } from './fc.runner.js';
-import { Gateway } from './gateway.js';
 
 /** Runs the language from the app's own code, inside the caller's `em.transactional` if there is one. */
 @Injectable()

@@ -1,11 +1,11 @@
 import { Utils, type EntityMetadata } from '@mikro-orm/core';
 import type { SqlEntityManager } from '@mikro-orm/sql';
-import { FcError } from '#language';
 import { LRUCache } from 'lru-cache';
-import type { Eventually } from '../request/eventually.js';
-import type { Facts } from '../request/facts.js';
-import type { Question } from '../request/question.js';
-import { compileOrmCondition, type OrmCondition } from './orm-condition.js';
+import { FcError } from '#language';
+import type { Question } from '../cache/dependencies.js';
+import { compileOrmCondition, type OrmCondition } from '../compat/orm-condition.js';
+import type { Eventually } from '../request/maybe-promise.js';
+import type { Facts } from '../request/state.js';
 
 export type FilterQuestion = Question<OrmCondition | null>;
 

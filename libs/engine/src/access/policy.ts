@@ -1,6 +1,6 @@
 import { concreteClasses, lineage, type Entity, type Member } from '#checker';
+import type { Action, EntityRules, Rule } from '../request/rules.js';
 import { mappingOf, type Schema } from '../schema/schema.js';
-import type { Action, EntityRules, Rule } from './rule.js';
 
 /** The rules for masters that have no `@Access`. */
 export type DefaultAccess = Rule | EntityRules;

@@ -1,9 +1,9 @@
+import { LRUCache } from 'lru-cache';
 import { Checker, type Entity, type Expr, type Inputs, type Member, type Row, type View } from '#checker';
 import { DEFAULT_LIMITS, FcError, parseCondition, type syntax } from '#language';
-import { LRUCache } from 'lru-cache';
+import type { Action, Rule } from '../request/rules.js';
 import type { Schema } from '../schema/schema.js';
 import type { Policy } from './policy.js';
-import type { Action, Rule } from './rule.js';
 
 const ACTIONS: readonly Action[] = ['read', 'create', 'update', 'delete'];
 const EVERYTHING: View = { entity: () => true, member: () => true };

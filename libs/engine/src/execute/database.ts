@@ -1,20 +1,18 @@
 import { DriverException, FlushMode, type MikroORM } from '@mikro-orm/core';
 import type { AbstractSqlConnection, SqlEntityManager } from '@mikro-orm/sql';
 import { limitExceeded, type Limits } from '#language';
-import { Convoy } from './convoy.js';
+import { driverFor } from '../databases/index.js';
+import { Interruption } from './cancellation.js';
 import { Deadline } from './deadline.js';
-import type { Driver } from './driver.js';
-import { driverFor } from './drivers.js';
-import { Interruption } from './interruption.js';
-import { inJoinedTransaction } from './joined-transaction.js';
-import { markedLimit } from './limit-marker.js';
-import { inOwnTransaction } from './own-transaction.js';
+import type { Driver, SqlStatement } from './driver.js';
+import { markedLimit } from './errors.js';
 import { autoFlush, flushInTransaction } from './pending-changes.js';
 import { retrying, RetryRequest } from './retry.js';
 import { runStatement } from './run-statement.js';
 import { Server } from './server.js';
-import type { Database, ReadOptions, SessionOptions, SqlStatement } from './session.js';
-import type { Work } from './transaction-scope.js';
+import type { Database, ReadOptions, SessionOptions } from './session.js';
+import { Convoy } from './tick-batcher.js';
+import { inJoinedTransaction, inOwnTransaction, type Work } from './transactions.js';
 
 export interface DatabaseOptions {
   readonly limits: Limits;

@@ -1,5 +1,5 @@
 import type { FcError } from '#language';
-import { abandoned, busy, timedOut } from './failures.js';
+import { abandoned, busy, timedOut } from './errors.js';
 import type { Cancellation } from './session.js';
 
 type Listener = (reason: FcError) => void;

@@ -1,7 +1,6 @@
 import type { AbstractSqlConnection } from '@mikro-orm/sql';
 import type { FcError } from '#language';
-import type { KyselyConnection } from './orm-internals.js';
-import type { SqlStatement } from './session.js';
+import type { KyselyConnection } from '../compat/kysely.js';
 
 /** All that execution knows of one kind of database. */
 export interface Driver {
@@ -39,4 +38,9 @@ export interface Channel {
 export interface Lease {
   readonly channel: Channel;
   release(): void;
+}
+
+/** SQL with numbered placeholders, whose answer is the first column of its first row. One object per cached plan. */
+export interface SqlStatement {
+  readonly text: string;
 }

@@ -1,11 +1,10 @@
 import type { LogContext } from '@mikro-orm/core';
 import type { AbstractSqlConnection, SqlEntityManager } from '@mikro-orm/sql';
-import { traced } from '../telemetry.js';
-import type { Channel } from './driver.js';
-import { tooComplex } from './failures.js';
-import { internalsOf } from './orm-internals.js';
+import { internalsOf } from '../compat/kysely.js';
+import type { Channel, SqlStatement } from './driver.js';
+import { tooComplex } from './errors.js';
 import { RetryRequest } from './retry.js';
-import type { SqlStatement } from './session.js';
+import { traced } from './tracing.js';
 
 /** The manager is already resolved, and may be the global one, which a read does not change. */
 const AS_GIVEN = { disableContextResolution: true };

@@ -1,10 +1,10 @@
 import type { AbstractSqlConnection } from '@mikro-orm/sql';
 import { FcError } from '#language';
+import { connectionUnder, type KyselyClient, type KyselyTransaction } from '../compat/kysely.js';
 import type { Deadline } from './deadline.js';
 import type { Channel, Driver, Lease, Pool } from './driver.js';
-import { unreachable } from './failures.js';
-import { Gate } from './gate.js';
-import { connectionUnder, type KyselyClient, type KyselyTransaction } from './orm-internals.js';
+import { unreachable } from './errors.js';
+import { Gate } from './semaphore.js';
 
 /** A lease that the ORM can run statements on too. */
 export interface Reservation extends Lease {

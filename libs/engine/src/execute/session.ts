@@ -1,9 +1,5 @@
 import type { SqlEntityManager } from '@mikro-orm/sql';
-
-/** SQL with numbered placeholders, whose answer is the first column of its first row. One object per cached plan. */
-export interface SqlStatement {
-  readonly text: string;
-}
+import type { SqlStatement } from './driver.js';
 
 /** One request's hold on the database. */
 export interface Session {

@@ -2,11 +2,11 @@ import { createHash } from 'node:crypto';
 import { LockMode } from '@mikro-orm/core';
 import type { SqlEntityManager } from '@mikro-orm/sql';
 import { FcError } from '#language';
-import type { Context } from '../access/rule.js';
 import type { Session } from '../execute/session.js';
-import { converting } from '../execute/transaction-scope.js';
-import { Answer } from '../request/answer.js';
+import { converting } from '../execute/transactions.js';
 import type { Caller } from '../request/caller.js';
+import { Answer } from '../request/json-result.js';
+import type { Context } from '../request/rules.js';
 import { IdempotencyRecord, type StoredAnswer } from './idempotency-record.js';
 
 export interface IdempotencyOptions {

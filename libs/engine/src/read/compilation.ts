@@ -1,13 +1,13 @@
 import type { Read } from '#checker';
 import { FcError, type Limits } from '#language';
+import { Rulings } from '../access/caller-policy.js';
 import type { OrmFilters } from '../access/orm-filters.js';
 import type { Policy } from '../access/policy.js';
 import type { RuleChecker } from '../access/rule-checker.js';
-import { Rulings } from '../access/rulings.js';
-import type { Dialect } from '../dialect/dialect.js';
-import type { Facts } from '../request/facts.js';
-import type { Probe } from '../request/question.js';
+import type { Probe } from '../cache/dependencies.js';
+import type { Facts } from '../request/state.js';
 import type { Schema } from '../schema/schema.js';
+import type { Dialect } from '../sql/dialect.js';
 import type { Bound } from '../sql/operand.js';
 import { Parameters } from '../sql/parameters.js';
 import { sql, type Sql } from '../sql/sql.js';

@@ -1,10 +1,10 @@
 import type { Entity, Expr, GroupAggregate, GroupKey, Read, Relation, Row } from '#checker';
-import type { RuleFunction } from '../access/rule.js';
-import type { Dialect } from '../dialect/dialect.js';
-import type { LookupOptions } from '../request/execution.js';
-import type { Probe } from '../request/question.js';
+import type { Probe } from '../cache/dependencies.js';
+import type { RuleFunction } from '../request/rules.js';
+import type { LookupOptions } from '../request/state.js';
 import type { Schema } from '../schema/schema.js';
 import type { Condition } from '../sql/condition.js';
+import type { Dialect } from '../sql/dialect.js';
 import type { Operand } from '../sql/operand.js';
 import type { Select, TableRef } from '../sql/select.js';
 import type { Sql } from '../sql/sql.js';

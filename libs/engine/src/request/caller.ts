@@ -1,4 +1,4 @@
-import type { Action, Context } from '../access/rule.js';
+import type { Action, Context } from './rules.js';
 
 /** One thing that a statement does to one entity, as guards see it. */
 export interface Instruction {

@@ -1,4 +1,4 @@
-import type { Action } from '../access/rule.js';
+import type { Action } from '../request/rules.js';
 
 /** A boolean, or a condition in the language. */
 export type RuleDefinition = boolean | string;

@@ -1,7 +1,7 @@
 import { InvalidFieldNameException, TableNotFoundException, type MikroORM } from '@mikro-orm/core';
 import { FcError } from '#language';
-import type { Stages } from '../request/stages.js';
-import { register, unregister } from './mapping/registration.js';
+import { register, unregister } from '../compat/orm-discovery.js';
+import type { Stages } from '../pipeline/served-model.js';
 import type { CompiledModel, ModelCompiler } from './model-compiler.js';
 import type { ModelStore } from './store/model-store.js';
 

@@ -1,12 +1,12 @@
 import { MetadataError, type EntityMetadata, type MikroORM } from '@mikro-orm/core';
 import type { Issue, Limits } from '#language';
-import type { EngineOptions } from '../options.js';
-import { buildStages, type Stages } from '../request/stages.js';
+import { discover, type Discovered } from '../compat/orm-discovery.js';
+import type { EngineOptions } from '../pipeline/options.js';
+import { buildStages, type Stages } from '../pipeline/served-model.js';
 import type { EntityMarks } from '../schema/marks/marks.js';
 import { ModelError } from '../schema/model-error.js';
 import type { Schema } from '../schema/schema.js';
 import type { EntityDefinition } from './definition.js';
-import { discover, type Discovered } from './mapping/discover.js';
 import { EntitySchemas } from './mapping/entity-schemas.js';
 import { marksOf } from './mapping/marks.js';
 import { invalidModel, modelIssues } from './validate/apply-change.js';

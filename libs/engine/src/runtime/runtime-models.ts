@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import { DriverException, type MikroORM } from '@mikro-orm/core';
 import { FcError, type Limits } from '#language';
-import type { EngineOptions } from '../options.js';
-import type { Stages } from '../request/stages.js';
+import type { EngineOptions } from '../pipeline/options.js';
+import type { Stages } from '../pipeline/served-model.js';
 import type { ModelChange, ModelDefinition } from './definition.js';
 import { LiveModel } from './live-model.js';
 import { DdlSession } from './migrate/ddl-session.js';

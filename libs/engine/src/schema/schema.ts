@@ -1,7 +1,7 @@
 import type { EntityMetadata, EntityProperty } from '@mikro-orm/core';
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import type { AppFunction, Entity, Field, Member, Model, Relation, ValueType } from '#checker';
-import type { Context, EntityRules, MemberRules } from '../access/rule.js';
+import type { Context, EntityRules, MemberRules } from '../request/rules.js';
 
 /** The model, and how each of its parts maps to tables and marks. It never changes once built. */
 export interface Schema {

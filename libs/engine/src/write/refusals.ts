@@ -1,6 +1,6 @@
 import type { Entity, Member, Place } from '#checker';
 import { FcError } from '#language';
-import type { Action } from '../access/rule.js';
+import type { Action } from '../request/rules.js';
 import { idText } from './keys.js';
 
 const LONGEST_ID = 80;

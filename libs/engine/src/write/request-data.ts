@@ -1,6 +1,6 @@
 import { readData, type CheckedWrite, type Entity, type RowExpression, type StatementData } from '#checker';
 import type { syntax } from '#language';
-import type { Execution } from '../request/execution.js';
+import type { Execution } from './execution.js';
 
 class UnknownMember extends Error {
   constructor(

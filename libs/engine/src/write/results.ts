@@ -1,8 +1,7 @@
 import type { CheckedWrite, Read, Relation } from '#checker';
-import { Answer } from '../request/answer.js';
-import type { Execution } from '../request/execution.js';
-import { HAS_ID } from './find/probes.js';
-import { groupBy } from './group-by.js';
+import { Answer } from '../request/json-result.js';
+import type { Execution } from './execution.js';
+import { HAS_ID } from './find/terms.js';
 import { idText } from './keys.js';
 import { memoised } from './memoised.js';
 import type { Plan } from './plan/plan.js';
@@ -12,7 +11,7 @@ type Identified = Readonly<Record<string, unknown>>;
 
 /** The new ids of each row, with those of the owned relations that its data named. */
 export function idTrees(plan: Plan, rows: readonly PlannedRow[]): Identified[] {
-  const details = groupBy(
+  const details = Map.groupBy(
     plan.rows.filter((row) => row.isNew),
     (row) => row.owner,
   );

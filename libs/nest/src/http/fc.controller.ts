@@ -2,7 +2,7 @@ import { Get, Header, HttpCode, Inject, Post, Req, Res, applyDecorators } from '
 import { ExecutionContextHost } from '@nestjs/core/helpers/execution-context-host.js';
 import type { Caller, Source } from '#engine';
 import { Callers } from '../caller/callers.js';
-import { Gateway } from '../gateway.js';
+import { Gateway } from '../engine-runner.js';
 import { Disconnection, sendJson, type HttpRequest, type HttpResponse } from './exchange.js';
 import { ApiRoute } from './openapi.js';
 import { readRequest } from './read-request.js';

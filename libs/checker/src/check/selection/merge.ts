@@ -19,12 +19,12 @@ const meanings = new WeakMap<syntax.Node, string>();
 /** Puts repeated items together. Where subclasses ask for different things under one key, each gets its own entry. */
 export function merge(wanted: readonly Wanted[], entity: Entity): Merged[] {
   const classes = entity.subclasses.length > 0 ? concreteClasses(entity) : [entity];
-  return groupBy(wanted, ({ key }) => key.text).flatMap((repeats) => {
+  return [...Map.groupBy(wanted, ({ key }) => key.text).values()].flatMap((repeats) => {
     const applying = (each: Entity): Wanted[] => repeats.filter((part) => isA(each, part.entity));
     const written = [...new Set(repeats.map((part) => part.entity))];
-    const alike = groupBy(classes, (each) => written.map((base) => Number(isA(each, base))).join());
+    const alike = [...Map.groupBy(classes, (each) => written.map((base) => Number(isA(each, base))).join()).values()];
     return alike.flatMap((only): Merged[] => {
-      const [first, ...others] = applying(only[0]);
+      const [first, ...others] = applying(only[0] as Entity);
       if (!first) return [];
       for (const other of others) assertSame(first, other);
       const narrowest = others.reduce((a, { entity: b }) => (isA(b, a) ? b : a), first.entity);
@@ -56,13 +56,4 @@ function conflictHint(parts: readonly Wanted[], key: string): string {
   if (parts.every(({ aliased }) => aliased)) return 'Rename one of them.';
   if (parts.some(({ aliased }) => aliased)) return `Choose another key. A field comes out of "*" with -${key}.`;
   return `Drop the bare "${key}": a relation's selection holds its "@id". Or keep both, as in other: ${key}.`;
-}
-
-function groupBy<T>(items: readonly T[], keyOf: (item: T) => string): [T, ...T[]][] {
-  const groups = new Map<string, [T, ...T[]]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    if (groups.get(key)?.push(item) === undefined) groups.set(key, [item]);
-  }
-  return [...groups.values()];
 }

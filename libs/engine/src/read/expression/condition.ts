@@ -1,14 +1,13 @@
-import type { Call, Expr } from '#checker';
+import type { Call, CompareOperator, Expr, In } from '#checker';
+import { askFor } from '../../cache/dependencies.js';
 import { and, not, or, type Condition } from '../../sql/condition.js';
-import { isNullOperand, toCondition } from '../../sql/operand.js';
-import { isOneOf } from '../door/classes.js';
-import { memberRule } from '../door/rules.js';
-import { allowed } from '../door/visible.js';
+import { columnsOf, isNullOperand, nullTest, toCondition, type Operand } from '../../sql/operand.js';
 import type { Scope } from '../scope.js';
-import { anyRow } from './collections.js';
-import { among, compare } from './comparison.js';
-import { isUnknown, settled } from './context.js';
-import { given, isGiven } from './given.js';
+import { isOneOf } from '../sources/classes.js';
+import { allowed, memberRule } from '../sources/row-policy.js';
+import { getterOf, given, isGiven, traitOf, type Given } from './bound-value.js';
+import { anyWithin } from './security-barrier.js';
+import { anyRow } from './value.js';
 
 const TESTS: ReadonlySet<Call['name']> = new Set([
   ...(['like', 'ilike', 'contains', 'icontains', 'startsWith', 'endsWith'] as const),
@@ -68,4 +67,93 @@ function builtInTest(scope: Scope, { name, args }: Call): Condition {
 /** A backslash that ends a pattern stands for itself. The database would raise, and only for some rows. */
 function closeEscape(pattern: unknown): string {
   return String(pattern).replace(/\\[^]|\\$/g, (escape) => (escape.length === 1 ? '\\\\' : escape));
+}
+
+export function compare(scope: Scope, operator: CompareOperator, left: Operand, right: Operand): Condition {
+  if (operator === '==') return equal(scope, left, right);
+  if (isNullOperand(left) || isNullOperand(right)) return false;
+  if (!left.parts) return scope.dialect.compare(operator, left, right);
+  // Composite keys are ordered by their first column that differs.
+  const strict = operator.startsWith('<') ? '<' : '>';
+  return pairsOf(left, right).reduceRight<Condition>(
+    (rest, [a, b]) => or([compare(scope, strict, a, b), and([equal(scope, a, b), rest])]),
+    operator !== strict,
+  );
+}
+
+export function among(scope: Scope, { operand, list }: In): Condition {
+  const value = scope.value(operand);
+  if (list.kind === 'list') {
+    return or(
+      list.items.map((item, index) => equal(scope, index === 0 ? value : scope.value(operand), scope.value(item))),
+    );
+  }
+  if (!isGiven(list)) {
+    const items = scope.value(list);
+    return !isNullOperand(value) && !isNullOperand(items) && scope.dialect.among(value, items);
+  }
+  const items = given(scope, list, (all) => (all as unknown[]).filter((item) => item !== null));
+  if (isNullOperand(items)) return false;
+  const fromContext = list.kind === 'input' && list.source === 'context';
+  const listsNull = !fromContext && traitOf(scope, list, (all) => (all as unknown[]).includes(null));
+  if (isNullOperand(value)) return listsNull;
+  const found = scope.dialect.among(value, items);
+  // Evaluated again, so that the statement's size is counted truly.
+  return listsNull ? or([found, nullTest(scope.value(operand))]) : found;
+}
+
+/** Two nulls are equal. */
+function equal(scope: Scope, left: Operand, right: Operand): Condition {
+  if (isNullOperand(left)) return nullTest(right);
+  if (isNullOperand(right)) return nullTest(left);
+  if (left.parts) return and(pairsOf(left, right).map(([a, b]) => equal(scope, a, b)));
+  return left.nullable && right.nullable ? scope.dialect.same(left, right) : scope.dialect.compare('==', left, right);
+}
+
+function pairsOf(left: Operand, right: Operand): [Operand, Operand][] {
+  return columnsOf(left).map((column, index) => [column, columnsOf(right)[index] as Operand]);
+}
+
+/** Types whose values are equal exactly when JavaScript says so. */
+const PLAIN = ['text', 'boolean', 'integer'];
+
+/**
+ * Whether a test in a rule rests on a context value that is null or missing. A null inside a list counts too,
+ * except in a plain `in`, which just does not find it.
+ */
+export function isUnknown(scope: Scope, expr: Expr, positive: boolean): boolean {
+  const lenient = positive && expr.kind === 'in' ? expr.list : undefined;
+  return anyWithin(expr, (inner) => {
+    if (inner.kind !== 'input' || inner.source !== 'context') return false;
+    const strict = inner !== lenient && inner.type.kind !== 'json';
+    return traitOf(scope, inner, (value) => value === null || (strict && Array.isArray(value) && value.includes(null)));
+  });
+}
+
+/**
+ * The outcome of a test that looks at the context alone, such as `$isAdmin` or `$role == "staff"`.
+ * Settling it here keeps it out of the SQL, where an `or` with it would stop the other side from using an index.
+ */
+export function settled(scope: Scope, expr: Expr): boolean | undefined {
+  if (isFixed(expr)) return traitOf(scope, expr, (value) => value === true);
+  if (expr.kind === 'compare' && expr.operator === '==') return both(scope, expr.left, expr.right, (a, b) => a === b);
+  if (expr.kind !== 'in') return undefined;
+  return both(
+    scope,
+    expr.operand,
+    expr.list,
+    (item, list) => item !== null && Array.isArray(list) && list.includes(item),
+  );
+}
+
+function both(scope: Scope, left: Expr, right: Expr, test: (a: unknown, b: unknown) => boolean): boolean | undefined {
+  if (!scope.place.rule || !isFixed(left) || !isFixed(right)) return undefined;
+  const other = right.type.kind === 'array' ? right.type.item : right.type;
+  if (!PLAIN.includes(left.type.kind) || left.type.kind !== other.kind) return undefined;
+  const [a, b] = [getterOf(scope, left), getterOf(scope, right)];
+  return askFor(scope.probe, (facts) => test(a(facts), b(facts)));
+}
+
+function isFixed(expr: Expr): expr is Given {
+  return expr.kind === 'constant' || (expr.kind === 'input' && expr.source === 'context');
 }

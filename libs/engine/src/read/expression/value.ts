@@ -1,5 +1,5 @@
-import type { AppCall, Arithmetic, Call, Expr, ListValue } from '#checker';
-import { when } from '../../sql/condition.js';
+import type { Aggregate, AppCall, Arithmetic, Call, Exists, Expr, ListValue } from '#checker';
+import { exists, test, when, type Condition } from '../../sql/condition.js';
 import {
   columnsOf,
   fromCondition,
@@ -10,14 +10,16 @@ import {
   type Operand,
 } from '../../sql/operand.js';
 import { join, sql, trusted } from '../../sql/sql.js';
-import { classNameOf } from '../door/classes.js';
-import { fieldOf } from '../door/fields.js';
-import { atEndOf, idOf } from '../door/references.js';
-import { gidOf } from '../output/gid.js';
+import { gidOf } from '../output/field.js';
 import type { Scope } from '../scope.js';
-import { aggregate } from './collections.js';
+import { classNameOf } from '../sources/classes.js';
+import { fieldOf } from '../sources/fields.js';
+import { atEndOf, idOf, masked } from '../sources/references.js';
+import { openRows, openWays } from '../sources/rows.js';
+import { keyOf } from '../sources/tables.js';
+import { boundText, given } from './bound-value.js';
 import { isTest } from './condition.js';
-import { boundText, given } from './given.js';
+import { applyFilter, guardedValue } from './security-barrier.js';
 
 export function valueOf(scope: Scope, expr: Expr): Operand {
   switch (expr.kind) {
@@ -114,4 +116,38 @@ function appCall(scope: Scope, { function: fn, args }: AppCall): Operand {
   const texts = args.map((arg, index) => scope.dialect.argument(scope.value(arg), fn.args[index] ?? arg.type));
   const result = sql`(${trusted(scope.schema.functionSql(fn)(...texts))})`;
   return scope.dialect.stored(result, fn.returns, true);
+}
+
+/** What `count` counts when it counts rows. */
+export const EACH_ROW = operand(sql`*`, { kind: 'integer' }, false);
+
+export function anyRow(scope: Scope, { rows, where }: Exists): Condition {
+  const opened = openWays(scope, rows);
+  applyFilter(opened, where);
+  return exists(opened.source.select.toSql([sql`1`]));
+}
+
+export function aggregate(scope: Scope, expr: Aggregate): Operand {
+  const { name } = expr;
+  const opened = openRows(scope, expr.rows);
+  const { select, alias } = opened.source;
+  applyFilter(opened, expr.where);
+  const value = expr.value ? guardedValue(opened, expr.value) : EACH_ROW;
+  const type = scope.dialect.resultType(name, [value], expr.type);
+  const nullable = name !== 'count' && name !== 'sum';
+  if (!expr.value || value.sql.includes(`${alias}.`)) {
+    return operand(sql`(${select.toSql([scope.dialect.aggregate(name, value, type)])})`, type, nullable);
+  }
+  // SQL gives an aggregate that names only outer rows to the outer select, so the value is tied to the row's key,
+  // or else made a column first.
+  if (opened.source.entity.key) {
+    const typed = operand(scope.dialect.cast(value, value.type), value.type);
+    // An older SQLite would fold `is not null` away.
+    const key = keyOf(opened.scope, opened.source).sql;
+    const tied = masked(typed, test(sql`${key} = ${key}`));
+    return operand(sql`(${select.toSql([scope.dialect.aggregate(name, tied, type)])})`, type, nullable);
+  }
+  const column = scope.dialect.aggregate(name, operand(sql`${alias}.v`, value.type), type);
+  const values = select.toSql([sql`${scope.dialect.cast(value, value.type)} as v`]);
+  return operand(sql`(select ${column} from (${values}) ${alias})`, type, nullable);
 }

@@ -2,18 +2,17 @@ import type { Read } from '#checker';
 import { exists, or, test, when, type Condition } from '../../sql/condition.js';
 import { operand, TEXT } from '../../sql/operand.js';
 import { sql, type Sql } from '../../sql/sql.js';
-import { PageCarrier } from '../door/carry.js';
 import { assemble, listOf, orNull, type Json, type Piece } from '../output/json.js';
 import { outputJson } from '../output/output.js';
+import { place, type Present } from '../output/presentation.js';
 import type { Scope } from '../scope.js';
-import { isPaged, unseenRows } from './detach.js';
-import { keysetOf, type Start } from './keyset.js';
+import { PageCarrier } from '../sources/projection.js';
+import { encodeCursor, type Cursor } from './cursor.js';
+import { isPaged, unseenRows } from './decorrelate.js';
+import { keysetOf, rangesAfter, type Keyset, type Start } from './keyset.js';
 import { matchesOf, type Matches } from './matches.js';
 import { orderBy, orderOf, reversed, type Key } from './order.js';
-import { presentingList, presentingPage } from './page.js';
-import { keyColumn, pagedRows, rankedRows, wholeRows } from './rows.js';
-import { rangesAfter } from './seek.js';
-import { windowOf } from './window.js';
+import { keyColumn, pagedRows, rankedRows, wholeRows, windowOf, type Window } from './paging.js';
 
 /** A select whose one column, `j`, is the list. */
 export function listSelect(
@@ -111,4 +110,45 @@ function anyBehind(scope: Scope, read: Read, start: Start): Sql {
     return exists(sql`select 1 from (${rows}${orderBy(scope, away)} limit 1) ${matches.alias}`);
   };
   return when(or(rangesAfter(scope, start.marks(away), !start.inclusive).map(nearest)), sql`'true'`, sql`'false'`);
+}
+
+/** What the database sends for a list with cursors: each item with its sort keys, and one more if there is one. */
+interface Sent {
+  readonly items: [item: unknown, keys: Cursor['keys']][];
+  readonly total?: number;
+  /** Whether any row lies on the other side of the cursor. */
+  readonly behind?: boolean;
+}
+
+type Shape = Pick<Read, 'total' | 'cursors'>;
+
+export function presentingPage(shape: Shape, { signature, start }: Keyset, window: Window, item?: Present): Present {
+  const { limit, offset } = window;
+  return (value, presentation) => {
+    const { facts } = presentation;
+    const { items: fetched, total, behind } = value as Sent;
+    const rows = fetched.slice(0, limit?.(facts));
+    const items = rows.map(([each]) => (item ? item(each, presentation) : each));
+    if (start?.backward) items.reverse();
+    if (!shape.cursors) return shape.total ? { items, total } : items;
+
+    const sort = signature(facts);
+    const at = (keys: Cursor['keys'] | undefined, inclusive: boolean): string | null =>
+      keys ? encodeCursor({ keys, inclusive }, sort) : null;
+    const [first, last, extra] = [rows[0]?.[1], rows.at(-1)?.[1], fetched[rows.length]?.[1]];
+    const onward = extra ? at(last ?? extra, !last) : null;
+    const skipped = behind === true || (offset?.(facts) ?? 0) > 0;
+    // An empty page has no row to name, so the way back starts from the cursor that led to it.
+    const back = !skipped ? null : first ? at(first, false) : at(start?.cursor(facts).keys, !start?.inclusive);
+    const [next, prev] = start?.backward ? [back, onward] : [onward, back];
+    return shape.total ? { items, total, next, prev } : { items, next, prev };
+  };
+}
+
+export function presentingList({ total }: Shape, item: Present): Present {
+  return (value, presentation) => {
+    const items = (total ? (value as { items: unknown }).items : value) as unknown[];
+    for (const [index, each] of items.entries()) place(items, index, item(each, presentation));
+    return value;
+  };
 }

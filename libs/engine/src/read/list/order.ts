@@ -1,9 +1,9 @@
 import type { DefaultOrder, Expr, Field, Member, Read, Relation, Row, SortKey } from '#checker';
 import { columnsOf, isNullOperand, type Operand } from '../../sql/operand.js';
 import { join, sql, type Sql } from '../../sql/sql.js';
-import { positionIn, type Opened } from '../door/rows.js';
-import { guardedValue } from '../expression/risk.js';
+import { guardedValue } from '../expression/security-barrier.js';
 import type { Scope } from '../scope.js';
+import { positionIn, type Opened } from '../sources/rows.js';
 import type { Matches } from './matches.js';
 
 /** One column of a total order. */

@@ -1,12 +1,11 @@
 import type { ComputedOutput, Field, Member, Relation, Row } from '#checker';
 import type { Schema } from '../../schema/schema.js';
 import { and, when } from '../../sql/condition.js';
-import { idOf } from '../door/references.js';
-import { mask } from '../door/rules.js';
 import type { Scope } from '../scope.js';
+import { idOf } from '../sources/references.js';
+import { mask } from '../sources/row-policy.js';
 import { fieldJson } from './field.js';
-import { jsonOf, type Json } from './json.js';
-import { objectJson } from './object.js';
+import { jsonOf, objectJson, type Json } from './json.js';
 import type { Bulk, Present } from './presentation.js';
 
 /** Reads what a getter or a resolver needs. Where any of that is masked, the computed field is null too. */

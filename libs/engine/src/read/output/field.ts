@@ -1,12 +1,11 @@
-import type { Field, FieldValue } from '#checker';
-import { and, not, when } from '../../sql/condition.js';
-import { nullTest, operand, TEXT } from '../../sql/operand.js';
-import { isPresent } from '../door/classes.js';
-import { fieldOf, fieldShows } from '../door/fields.js';
-import { atEndOf } from '../door/references.js';
+import { encodeGid, rootOf, type Field, type FieldValue, type RowPath } from '#checker';
+import { and, isNull, not, when } from '../../sql/condition.js';
+import { nullTest, operand, TEXT, type Operand } from '../../sql/operand.js';
 import type { Scope, Source } from '../scope.js';
-import { jsonOf, listOf, type Json } from './json.js';
-import { objectJson } from './object.js';
+import { isPresent } from '../sources/classes.js';
+import { fieldOf, fieldShows } from '../sources/fields.js';
+import { atEndOf, idOf } from '../sources/references.js';
+import { assemble, jsonOf, listOf, objectJson, type Json } from './json.js';
 import type { Present } from './presentation.js';
 
 /** A selected field: an embeddable without what is hidden in it, a value through its serializer. */
@@ -68,4 +67,27 @@ function serializedJson(scope: Scope, source: Source, fields: readonly Field[]):
 function hasRule(scope: Scope, field: Field): boolean {
   const inner = field.type.kind === 'embeddable' ? [...field.type.fields.values()] : [];
   return scope.compilation.rulings.memberVerdict(field, 'read') !== true || inner.some((each) => hasRule(scope, each));
+}
+
+/** `@gid`, built as `encodeGid` builds it, so that selecting one needs no JavaScript. */
+export function gidOf(scope: Scope, path: RowPath): Operand {
+  const id = idOf(scope, path);
+  const head = encodeGid(rootName(path), '');
+  const text = assemble(scope, [{ text: head }, scope.dialect.hex(jsonOf(scope, id).sql)]);
+  return operand(when(!id.nullable || not(isNull(id.sql)), text), TEXT, id.nullable);
+}
+
+export function gidJson(scope: Scope, path: RowPath): Json {
+  const { sql, present } = jsonOf(scope, idOf(scope, path));
+  if (!present) return jsonOf(scope, gidOf(scope, path));
+  // A global id holds the key as clients see it, which here only the app's code can tell.
+  const name = rootName(path);
+  return {
+    sql,
+    present: (id, presentation) => (id === null ? null : encodeGid(name, JSON.stringify(present(id, presentation)))),
+  };
+}
+
+function rootName({ row, steps }: RowPath): string {
+  return rootOf(steps.at(-1)?.target ?? row.entity).name;
 }

@@ -1,13 +1,11 @@
 import type { ObjectOutput, Output, ValueOutput } from '#checker';
 import { when } from '../../sql/condition.js';
-import { batched } from '../batch/batch.js';
-import { isOneOf } from '../door/classes.js';
+import { batched } from '../batch.js';
 import type { Scope } from '../scope.js';
+import { isOneOf } from '../sources/classes.js';
 import { computedJson } from './computed.js';
-import { selectedField } from './field.js';
-import { gidJson } from './gid.js';
-import { jsonOf, type Json } from './json.js';
-import { objectJson } from './object.js';
+import { gidJson, selectedField } from './field.js';
+import { jsonOf, objectJson, type Json } from './json.js';
 
 /** What one row turns into. */
 export function outputJson(scope: Scope, output: Output): Json {

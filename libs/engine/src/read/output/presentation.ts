@@ -1,6 +1,5 @@
 import type { Read } from '#checker';
-import type { LookupOptions } from '../../request/execution.js';
-import type { Facts } from '../../request/facts.js';
+import type { Facts, LookupOptions } from '../../request/state.js';
 
 /** Finishes a value that the database built. It may change the value in place. */
 export type Present = (value: unknown, presentation: Presentation) => unknown;

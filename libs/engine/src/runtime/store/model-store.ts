@@ -1,7 +1,7 @@
 import { TableNotFoundException, type MikroORM, type Transaction } from '@mikro-orm/core';
 import type { AbstractSqlDriver, QueryBuilder } from '@mikro-orm/sql';
 import { FcError } from '#language';
-import { converting } from '../../execute/transaction-scope.js';
+import { converting } from '../../execute/transactions.js';
 import type { EntityDefinition, ModelDefinition } from '../definition.js';
 import { RuntimeModelRecord, type StoredModel } from './model-record.js';
 

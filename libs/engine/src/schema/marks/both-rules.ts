@@ -1,4 +1,4 @@
-import { BoundRule, type Context, type EntityRules, type Rule } from '../../access/rule.js';
+import { BoundRule, type Context, type EntityRules, type Rule } from '../../request/rules.js';
 
 const ACTIONS = ['read', 'create', 'update', 'delete'] as const;
 

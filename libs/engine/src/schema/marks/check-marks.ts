@@ -1,4 +1,4 @@
-import type { EntityRules } from '../../access/rule.js';
+import type { EntityRules } from '../../request/rules.js';
 import { Refusal } from '../model-error.js';
 import type { PropertyMarks } from './marks.js';
 

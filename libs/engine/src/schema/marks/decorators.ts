@@ -1,5 +1,5 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
-import type { EntityRules } from '../../access/rule.js';
+import type { EntityRules } from '../../request/rules.js';
 import { storeMarks } from './mark-store.js';
 import type {
   ClassMarks,

@@ -1,5 +1,5 @@
 import type { EntityMetadata, MetadataStorage } from '@mikro-orm/core';
-import type { MemberRules } from '../../access/rule.js';
+import type { MemberRules } from '../../request/rules.js';
 import { both, bothRules } from './both-rules.js';
 import { storedMarks } from './mark-store.js';
 import type { ClassMarks, EntityMarks, PropertyMarks } from './marks.js';

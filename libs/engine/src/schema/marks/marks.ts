@@ -1,5 +1,5 @@
 import type { EntityClass, EntitySchema } from '@mikro-orm/core';
-import type { Context, EntityRules, MemberRules } from '../../access/rule.js';
+import type { Context, EntityRules, MemberRules } from '../../request/rules.js';
 import type { Check } from '../schema.js';
 import type { TypeName } from '../types/type-names.js';
 

@@ -1,8 +1,7 @@
 import { Reference, type EntityProperty } from '@mikro-orm/core';
 import type { Entity } from '#checker';
-import type { Dialect } from '../../dialect/dialect.js';
 import type { Schema } from '../../schema/schema.js';
-import { groupBy } from '../group-by.js';
+import type { Dialect } from '../../sql/dialect.js';
 import { membersOf } from '../keys.js';
 import type { PlannedRow } from '../plan/planned-row.js';
 import type { Instances } from './instances.js';
@@ -20,7 +19,7 @@ export async function breakCycles(
   const doomed = new Set<unknown>(deletes.map((row) => instances.of(row)));
   // Rows of one table go in one statement, in which they may refer to one another, for as long as they fit a batch.
   const batchSize = dialect.checksKeysByRow ? 1 : instances.em.config.get('batchSize');
-  for (const [entity, rows] of groupBy(deletes, (row) => row.entity)) {
+  for (const [entity, rows] of Map.groupBy(deletes, (row) => row.entity)) {
     for (const property of clearableLinks(instances.schema, entity, rows.length > batchSize)) {
       const holders = rows.filter((row) =>
         doomed.has(Reference.unwrapReference(instances.of(row)[property.name] as object)),

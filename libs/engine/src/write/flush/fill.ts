@@ -1,6 +1,6 @@
 import { Reference, ScalarReference, Utils, wrap, type Collection, type EntityProperty } from '@mikro-orm/core';
 import { placeUnder, type DataFault, type Entity, type Member } from '#checker';
-import type { Context } from '../../access/rule.js';
+import type { Context } from '../../request/rules.js';
 import { mappingOf, type Schema } from '../../schema/schema.js';
 import { membersOf } from '../keys.js';
 import { memoised } from '../memoised.js';

@@ -5,13 +5,13 @@ import { notFound } from '../refusals.js';
 import type { Omission } from '../validate/required.js';
 import { batchUniqueUpdates } from './batch-unique-updates.js';
 import { breakCycles } from './break-cycles.js';
-import { explainFailure } from './explain-failure.js';
+import { explainFailure } from './errors.js';
 import { build, derive, patchFields, setRelations } from './fill.js';
+import { needsNewVersion, stagesOf, type Stage } from './flush-order.js';
 import { Instances } from './instances.js';
 import { raiseVersion } from './raise-version.js';
 import { removeLinks } from './remove-links.js';
 import { checkSharedColumns } from './shared-columns.js';
-import { needsNewVersion, stagesOf, type Stage } from './stages.js';
 
 /** Carries the plan out through MikroORM's unit of work. `pending` is what constructors and hooks have to fill in. */
 export async function flushPlan(plan: Plan, pending: readonly Omission[]): Promise<void> {

@@ -10,7 +10,6 @@ import {
 import type { SqlEntityManager } from '@mikro-orm/sql';
 import type { Entity, Member } from '#checker';
 import { mappingOf, type Schema } from '../../schema/schema.js';
-import { groupBy } from '../group-by.js';
 import { idText, joinId, keyParts, splitId } from '../keys.js';
 import type { PlannedRow } from '../plan/planned-row.js';
 import { conflict, unsendableKey } from '../refusals.js';
@@ -35,7 +34,7 @@ export class Instances {
 
   /** The rows have passed their rules and filters already. Gives those that are still there. */
   async load(rows: readonly PlannedRow[]): Promise<PlannedRow[]> {
-    for (const [entity, group] of groupBy(new Set(rows), (row) => row.entity)) {
+    for (const [entity, group] of Map.groupBy(new Set(rows), (row) => row.entity)) {
       const meta = this.metaOf(entity);
       const populate = [...lazyFieldsIn(group), ...withoutWholeKey(meta)] as never;
       for (const where of this.conditions(entity, group)) {
@@ -140,7 +139,7 @@ export class Instances {
     const keys = rows.map(({ id }) => this.keyObject(entity, id));
     const [name] = this.metaOf(entity).primaryKeys as [string];
     if (entity.key?.kind !== 'tuple') return [{ [name]: { $in: keys.map((key) => key[name]) } }];
-    const chunks = groupBy(keys.keys(), (index) => Math.floor(index / COMPOSITE_KEYS_AT_ONCE));
+    const chunks = Map.groupBy(keys.keys(), (index) => Math.floor(index / COMPOSITE_KEYS_AT_ONCE));
     return Array.from(chunks.values(), (indexes) => ({ $or: indexes.map((index) => keys[index] as Instance) }));
   }
 }

@@ -12,8 +12,7 @@ import {
   type ValueType,
 } from '#checker';
 import { byId, findByIds } from '../find/look-up.js';
-import { checked } from '../find/probes.js';
-import { groupBy } from '../group-by.js';
+import { checked } from '../find/terms.js';
 import { idText } from '../keys.js';
 import { notFound } from '../refusals.js';
 import type { Assignment } from './assignment.js';
@@ -26,7 +25,7 @@ type Results = (expression: RowExpression) => unknown;
 /** Turns expressions into plain values, read from the locked rows as the caller sees them. */
 export async function computeExpressions(plan: Plan, assignments: readonly Assignment[]): Promise<Assignment[]> {
   const computed = new Map<Assignment, RowData>();
-  for (const [data, all] of groupBy(assignments, (each) => each.data)) {
+  for (const [data, all] of Map.groupBy(assignments, (each) => each.data)) {
     const expressions = expressionsIn(data);
     if (expressions.length === 0) continue;
     // A row of another class than the data's `@type` is a fault, which `settleKey` reports.

@@ -9,11 +9,11 @@ import {
 import { idText, keyParts, sameId } from '../keys.js';
 import { conflict, notFound } from '../refusals.js';
 import { onlyRow, relatedTo, type Assignment } from './assignment.js';
-import { connect, guardFarSide } from './connect.js';
 import { idIn } from './own-key.js';
 import type { Plan } from './plan.js';
 import { planDeletes } from './plan-deletes.js';
 import type { PlannedRow } from './planned-row.js';
+import { connect, guardFarSide } from './relations.js';
 
 /** Creates the detail, patches the present one, or deletes it. */
 export async function planOwnedReferences(

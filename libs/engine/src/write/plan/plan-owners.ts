@@ -2,13 +2,13 @@ import type { LinkedReference, Relation } from '#checker';
 import { sameId } from '../keys.js';
 import { notFound } from '../refusals.js';
 import { onlyRow, relatedTo, type Assignment } from './assignment.js';
-import { disconnect } from './connect.js';
 import { findTargets } from './link-targets.js';
-import { lockRows } from './lock-islands.js';
+import { lockRows } from './locks.js';
 import type { Plan } from './plan.js';
 import { planDeletes } from './plan-deletes.js';
 import { adopt, alreadyFilled, occupants } from './plan-owned.js';
 import type { PlannedRow } from './planned-row.js';
+import { disconnect } from './relations.js';
 
 interface Move extends Assignment<LinkedReference> {
   readonly owner: PlannedRow;

@@ -1,11 +1,9 @@
 import type { RelationData } from '#checker';
-import { groupBy } from '../group-by.js';
 import type { Assignment } from './assignment.js';
 import { computeExpressions } from './compute.js';
 import { settleKey } from './own-key.js';
 import type { Plan } from './plan.js';
-import { planLinkedCollections } from './plan-linked-collections.js';
-import { planLinkedReferences } from './plan-linked-references.js';
+import { planLinkedCollections, planLinkedReferences } from './plan-links.js';
 import { planOwnedCollections, planOwnedReferences } from './plan-owned.js';
 import { planOwners } from './plan-owners.js';
 
@@ -22,7 +20,7 @@ export async function planRows(plan: Plan, given: readonly Assignment[]): Promis
   for (const assignment of assignments) assignFields(plan, assignment);
 
   const relations = assignments.flatMap(({ row, data }) => data.relations.map((each) => ({ row, data: each })));
-  const groups = groupBy(relations, ({ data }) => data.relation);
+  const groups = Map.groupBy(relations, ({ data }) => data.relation);
   const below: Assignment[] = [];
   for (const group of groups.values()) below.push(...(await planRelation(plan, group)));
   for (const { row } of below) row.nested = true;

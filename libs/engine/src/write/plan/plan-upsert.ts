@@ -1,12 +1,12 @@
 import { placeUnder, type CheckedWrite, type Member, type RowData } from '#checker';
-import { findByValues } from '../find/find-by-values.js';
-import { byId, findByIds, rowOf, type Found } from '../find/look-up.js';
-import { canUse, valueOf } from '../find/probes.js';
+import { RetryRequest } from '../../execute/retry.js';
+import { byId, findByIds, findByValues, rowOf, type Found } from '../find/look-up.js';
+import { canUse, valueOf } from '../find/terms.js';
 import { idText, splitId } from '../keys.js';
-import { conflict, forbidden } from '../refusals.js';
+import { conflict, DuplicateKey, forbidden } from '../refusals.js';
 import type { Assignment } from './assignment.js';
 import { findTargets } from './link-targets.js';
-import { lockIslands } from './lock-islands.js';
+import { lockIslands } from './locks.js';
 import { givenFor, without } from './own-key.js';
 import type { Plan } from './plan.js';
 import { idsOf } from './planned-row.js';
@@ -106,4 +106,17 @@ async function readability(
 
 function namesOf(members: readonly Member[]): string {
   return members.map(({ name }) => `"${name}"`).join(' and ');
+}
+
+const ATTEMPTS_FOR_ANOTHER_KEY = 3;
+
+/**
+ * An upsert has no row to lock for a key that is not there, so another request may create it meanwhile.
+ * The next attempt finds that row. Racers may share other unique values too, and the database reports any one of them,
+ * but such a clash is more often a true conflict, and is not tried for long.
+ */
+export function retryIfRaced(plan: Plan, { by }: CheckedWrite, error: unknown): unknown {
+  if (!(error instanceof DuplicateKey) || !plan.rows.some((row) => row.isNew && !row.nested)) return error;
+  const isOwnKey = error.members.every((member) => by.includes(member));
+  return new RetryRequest(error, isOwnKey ? undefined : ATTEMPTS_FOR_ANOTHER_KEY);
 }

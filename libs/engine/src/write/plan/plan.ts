@@ -1,8 +1,8 @@
 import { readOnly, rootOf, type DataFault, type Entity, type FieldData, type Place, type Relation } from '#checker';
 import { FcError, limitExceeded } from '#language';
 import type { Session } from '../../execute/session.js';
-import type { Execution } from '../../request/execution.js';
 import type { Schema } from '../../schema/schema.js';
+import type { Execution } from '../execution.js';
 import type { Found } from '../find/look-up.js';
 import { idText } from '../keys.js';
 import { PlannedRow } from './planned-row.js';

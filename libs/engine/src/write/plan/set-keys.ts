@@ -2,10 +2,10 @@ import type { Place, Relation } from '#checker';
 import { membersOf } from '../keys.js';
 import { notFound } from '../refusals.js';
 import { relatedTo } from './assignment.js';
-import { connect, disconnect, guardFarSide, holdingProperty } from './connect.js';
-import { lockRows } from './lock-islands.js';
+import { lockRows } from './locks.js';
 import type { Plan } from './plan.js';
 import type { PlannedRow } from './planned-row.js';
+import { connect, disconnect, guardFarSide, holdingProperty } from './relations.js';
 
 /** The links that one row really gains and loses. */
 export interface Relink {

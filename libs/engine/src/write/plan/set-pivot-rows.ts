@@ -1,13 +1,12 @@
 import type { Entity, Relation } from '#checker';
 import type { PivotJoin } from '../../schema/schema.js';
-import { findByValues } from '../find/find-by-values.js';
-import { connect, guardFarSide, holdingProperty } from './connect.js';
-import { lockIslands } from './lock-islands.js';
+import { findByValues } from '../find/look-up.js';
+import { lockIslands } from './locks.js';
 import type { Plan } from './plan.js';
 import { planDeletes } from './plan-deletes.js';
 import { adopt } from './plan-owned.js';
 import { idsOf, type PlannedRow } from './planned-row.js';
-import { pivotEnd } from './pivot-end.js';
+import { connect, guardFarSide, holdingProperty, pivotEnd } from './relations.js';
 import { lockFarRows, updateFarRow, type Relink } from './set-keys.js';
 
 /** Changes many-to-many links. Each belongs to the row on MikroORM's owning side. */

@@ -1,0 +1,97 @@
+import type { Duplex } from 'node:stream';
+
+/** The parts of pg that are used here, which is more than its typings show. Tests pin them. */
+
+export interface PgPool {
+  readonly options: { readonly max: number };
+  readonly _clients: readonly PgClient[];
+  connect(done: (error: Error | undefined, client: PgClient) => void): void;
+}
+
+export interface PgClient {
+  readonly connection: Wire;
+  readonly host: string;
+  readonly port: number;
+  readonly processID: number;
+  readonly secretKey: number;
+  readonly readyForQuery: boolean;
+  query(submittable: object): unknown;
+  release(): void;
+  end(): Promise<void>;
+}
+
+/** Writes the messages of PostgreSQL's protocol. */
+export interface Wire {
+  readonly stream: Duplex & { readonly remoteAddress?: string };
+  /** pg notes here each named statement that the server has accepted. */
+  readonly parsedStatements: Record<string, string | undefined>;
+  close(target: { type: 'S'; name: string }): void;
+  parse(statement: { name?: string; text: string }): void;
+  bind(portal: { statement?: string; values: readonly (string | Buffer | null)[] }): void;
+  execute(): void;
+  sync(): void;
+}
+
+/** What the server must be told before it can run a statement. */
+export interface Preparation {
+  /** Absent for the unnamed statement, which the next one replaces. */
+  readonly name?: string;
+  readonly parse: boolean;
+  /** Names for the server to forget. */
+  readonly close: readonly string[];
+}
+
+/**
+ * A custom query for pg, which wants one value as text. Unlike pg's own it asks for no description of the columns,
+ * builds no rows, and closes old statements in the same round trip.
+ */
+export class PgQuery {
+  readonly name: string | undefined;
+  private readonly values: readonly (string | Buffer | null)[];
+  private answer: string | null | undefined;
+
+  constructor(
+    readonly text: string,
+    values: readonly unknown[],
+    private readonly preparation: Preparation,
+    /** pg and its instrumentations wrap the function that they find under this name. */
+    public callback: (error: Error | null, answer?: string | null) => void,
+  ) {
+    this.name = preparation.name;
+    this.values = values.map(toParameter);
+  }
+
+  submit(wire: Wire): void {
+    const { name, text, values, preparation } = this;
+    wire.stream.cork();
+    for (const old of preparation.close) wire.close({ type: 'S', name: old });
+    if (preparation.parse) wire.parse({ name, text });
+    wire.bind({ statement: name, values });
+    wire.execute();
+    wire.sync();
+    wire.stream.uncork();
+  }
+
+  handleDataRow({ fields }: { fields: readonly (string | null)[] }): void {
+    if (this.answer === undefined) this.answer = fields[0];
+  }
+
+  handleCommandComplete(): void {
+    // The answer counts only once the server is ready again, since a commit may yet fail.
+  }
+
+  handleError(error: Error): void {
+    this.callback(error);
+  }
+
+  handleReadyForQuery(): void {
+    this.callback(null, this.answer ?? null);
+  }
+}
+
+function toParameter(value: unknown): string | Buffer | null {
+  if (typeof value === 'string' || Buffer.isBuffer(value)) return value;
+  if (value === null || value === undefined) return null;
+  if (typeof value === 'number' || typeof value === 'boolean' || typeof value === 'bigint') return String(value);
+  throw new TypeError('A bound value must be a string, a number, a boolean, a buffer or null.');
+}

@@ -1,0 +1,66 @@
+import type { ValueType } from '#checker';
+import type { Clauses, Dialect } from '../../../sql/dialect.js';
+import { kindOf, operand, storedType, TEXT } from '../../../sql/operand.js';
+import { join, sql, type Sql } from '../../../sql/sql.js';
+import { isDocument } from '../../common/arrays.js';
+import { comparisons } from './comparisons.js';
+import { documentOrder } from './documents.js';
+import { functions } from './functions.js';
+import { floatText, json } from './json.js';
+import { typed } from './types.js';
+import { values } from './values.js';
+
+const clauses: Clauses = {
+  correlates: false,
+  seeksRows: false,
+  checksKeysByRow: true,
+
+  sortKeys(value) {
+    if (kindOf(value) === 'json') return documentOrder(value.sql);
+    // MySQL sorts lists and objects by their size, but compares them by their items.
+    return [isDocument(value.type) ? operand(sql`concat(${value.raw ?? value.sql})`, TEXT, value.nullable) : value];
+  },
+
+  order(key, { descending, nullsFirst, nullable, joining, computed }) {
+    const directed = (term: Sql, down: boolean): Sql => (down ? sql`${term} desc` : term);
+    // MySQL's `group_concat` drops a constant term and gives its direction to the next. So none may be constant,
+    // as `is null` is where the server knows the answer.
+    const term = joining && computed ? sql`if(rand() < 1, ${key}, null)` : key;
+    // Nulls are the smallest, and there is no clause to say otherwise. `group_concat` takes them for zero.
+    const native = !nullable || (nullsFirst !== descending && !joining);
+    return join([...(native ? [] : [directed(sql`${term} <=> null`, nullsFirst)]), directed(term, descending)]);
+  },
+
+  count: (bound) => bound.slot(String),
+
+  lock: (mode) => (mode === 'update' ? sql` for update` : sql` lock in share mode`),
+
+  cursorText(key) {
+    if (kindOf(key) === 'bytes') return sql`hex(${key.sql})`;
+    return kindOf(key) === 'float' ? floatText(typed(key.sql, key.type)) : sql`concat(${key.sql})`;
+  },
+
+  cursorValue(bound, key) {
+    const type = storedType(key.type);
+    if (type.kind === 'bytes') return sql`unhex(${bound.slot(String)})`;
+    // A sum, or an unsigned key, may not fit in a signed integer.
+    const whole: ValueType = { kind: 'decimal', scale: 0 };
+    return typed(
+      bound.slot(String),
+      type.kind === 'bigint' ? whole : type.kind === 'decimal' ? { kind: 'decimal' } : type,
+    );
+  },
+
+  explain: (statement) => `explain format=json ${statement}`,
+};
+
+/** MySQL and MariaDB. Either driver may reach either server, so the SQL keeps to what both have. */
+export const mysql: Dialect = {
+  numbered: false,
+  placeholder: () => '?',
+  ...values,
+  ...comparisons,
+  ...functions,
+  ...json,
+  ...clauses,
+};

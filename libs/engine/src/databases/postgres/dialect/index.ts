@@ -1,0 +1,52 @@
+import type { Clauses, Dialect } from '../../../sql/dialect.js';
+import { storedType } from '../../../sql/operand.js';
+import { sql, type Sql } from '../../../sql/sql.js';
+import { comparisons } from './comparisons.js';
+import { functions } from './functions.js';
+import { json } from './json.js';
+import { typeName } from './types.js';
+import { values } from './values.js';
+
+const clauses: Clauses = {
+  correlates: true,
+  seeksRows: true,
+
+  sortKeys: (value) => [value],
+
+  order(key, { descending, nullsFirst, nullable }) {
+    // Spelled only where it differs from the order of a plain index.
+    const nulls = !nullable || nullsFirst === descending ? sql`` : nullsFirst ? sql` nulls first` : sql` nulls last`;
+    return sql`${key}${descending ? sql` desc` : sql``}${nulls}`;
+  },
+
+  count: (bound) => sql`${bound.slot(String)}::int8`,
+
+  // `no key` lets other transactions go on linking to the row.
+  lock: (mode, alias) => sql` for ${mode === 'update' ? sql`no key update` : sql`share`} of ${alias}`,
+
+  cursorText(key): Sql {
+    const { kind } = storedType(key.type);
+    const value = key.raw ?? key.sql;
+    // A cast to text would follow the session's DateStyle.
+    return kind === 'date' || kind === 'datetime' ? sql`(to_json(${value}) #>> '{}')` : sql`(${value})::text`;
+  },
+
+  cursorValue(bound, key) {
+    const slot = bound.slot((text) => text);
+    // PGlite would encode these two again if it knew their type.
+    const name = typeName(key.type);
+    return name === 'bytea' || name === 'boolean' ? sql`${slot}::text::${name}` : slot;
+  },
+
+  explain: (statement) => `explain (format yaml) ${statement}`,
+};
+
+export const postgres: Dialect = {
+  numbered: true,
+  placeholder: (position) => `$${position}`,
+  ...values,
+  ...comparisons,
+  ...functions,
+  ...json,
+  ...clauses,
+};

@@ -1,0 +1,103 @@
+import type { ValueType } from '#checker';
+import { limitMarker } from '../../../execute/errors.js';
+import type { Json } from '../../../sql/dialect.js';
+import { storedType } from '../../../sql/operand.js';
+import { join, sql, trusted, type Sql } from '../../../sql/sql.js';
+import { typeName } from './types.js';
+
+const MAX_ARGUMENTS = 100;
+const SIMPLE_COLUMN = /^\w+\."[^"]+"$/;
+
+export const json: Json = {
+  json(value) {
+    const read = value.type.kind === 'custom' ? value.type.codec?.readSql : undefined;
+    const type = storedType(value.type);
+    return jsonOf(read ? sql`(${trusted(read(value.raw ?? value.sql))})` : value.sql, type);
+  },
+  // `concat` prints a value straight into its buffer, which saves a cast to text, and it skips nulls.
+  jsonParts({ raw, sql: column, type }) {
+    if (type.kind === 'text') return [sql`coalesce(to_json(${column}), 'null')`];
+    const quoted = (type.kind === 'bigint' || type.kind === 'decimal') && !type.asNumber;
+    if (raw !== column || !SIMPLE_COLUMN.test(column) || !(quoted || type.kind === 'integer')) return undefined;
+    if (!quoted) return [column, sql`case when ${column} is null then 'null' end`];
+    const opening = sql`case when ${column} is null then 'null' else '"' end`;
+    return [opening, column, sql`case when ${column} is not null then '"' end`];
+  },
+  concat,
+  joinRows: (item) => sql`string_agg(${item}, ',')`,
+  bytes: (text) => sql`octet_length(${text})`,
+  maxBytes: (limit) => sql`${limit}`,
+  hex: (text) => sql`encode(convert_to(${text}, 'UTF8'), 'hex')`,
+  // The witness keeps the planner from evaluating the cast ahead of the rows.
+  refuse: (limit, witness) => sql`('${trusted(limitMarker(limit))} ' || ${witness}::text)::int::text`,
+};
+
+export function concat(parts: readonly Sql[]): Sql {
+  if (parts.length <= MAX_ARGUMENTS) return sql`concat(${join(parts)})`;
+  const chunks = Array.from({ length: Math.ceil(parts.length / MAX_ARGUMENTS) }, (_, index) =>
+    concat(parts.slice(index * MAX_ARGUMENTS, (index + 1) * MAX_ARGUMENTS)),
+  );
+  return concat(chunks);
+}
+
+/** The value as a client would see it, without the quotes. */
+export function textOf(value: Sql, type: ValueType): Sql {
+  switch (type.kind) {
+    case 'datetime':
+      return sql`to_char(${value}, 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"')`;
+    case 'date':
+      return sql`to_char(${value}::timestamp, 'YYYY-MM-DD')`;
+    case 'interval':
+      return named(value, isoDuration);
+    case 'bytes':
+      return sql`replace(encode(${value}, 'base64'), chr(10), '')`;
+    default:
+      return sql`${value}::text`;
+  }
+}
+
+/** Lets SQL use a value several times without repeating its text, which would grow exponentially with nesting. */
+export function named(value: Sql, use: (name: Sql) => Sql): Sql {
+  return sql`(select ${use(sql`fc_let.v`)} from (select ${value} as v offset 0) fc_let)`;
+}
+
+function jsonOf(value: Sql, type: ValueType): Sql {
+  switch (type.kind) {
+    case 'integer':
+    case 'boolean':
+      return sql`${value}::text`;
+    case 'bigint':
+    case 'decimal':
+      return type.asNumber ? sql`to_json(${value})::text` : sql`('"' || ${value}::text || '"')`;
+    case 'datetime':
+    case 'interval':
+    case 'bytes':
+      return sql`('"' || ${textOf(value, type)} || '"')`;
+    case 'array':
+      return typeName(type) === 'jsonb' ? sql`${value}::text` : arrayJson(value, storedType(type.item));
+    case 'json':
+    case 'embeddable':
+      return sql`${value}::text`;
+    default:
+      return sql`to_json(${value})::text`;
+  }
+}
+
+function arrayJson(value: Sql, item: ValueType): Sql {
+  if ((item.kind === 'bigint' || item.kind === 'decimal') && !item.asNumber)
+    return sql`to_json(${value}::text[])::text`;
+  if (!['datetime', 'interval', 'bytes'].includes(item.kind)) return sql`to_json(${value})::text`;
+  const each = item.kind === 'datetime' ? sql`(timestamp 'epoch' + (fc_item - 'epoch'))` : sql`fc_item`;
+  const texts = (list: Sql): Sql => sql`array(select ${textOf(each, item)} from unnest(${list}) fc_item)`;
+  return named(value, (list) => sql`case when ${list} is not null then to_json(${texts(list)})::text end`);
+}
+
+/** Built from its parts, since the text of an interval follows the session's IntervalStyle. */
+function isoDuration(value: Sql): Sql {
+  const part = (unit: Sql, letter: Sql): Sql =>
+    sql`nullif(trim_scale(extract(${unit} from ${value})::numeric), 0) || '${letter}'`;
+  const date = join([part(sql`year`, sql`Y`), part(sql`month`, sql`M`), part(sql`day`, sql`D`)]);
+  const time = join([part(sql`hour`, sql`H`), part(sql`minute`, sql`M`), part(sql`second`, sql`S`)]);
+  const text = sql`coalesce(nullif(rtrim(concat('P', ${date}, 'T', ${time}), 'T'), 'P'), 'PT0S')`;
+  return sql`case when ${value} is not null then ${text} end`;
+}

@@ -1,0 +1,38 @@
+import type { Configuration } from '@mikro-orm/core';
+import type { AbstractSqlConnection } from '@mikro-orm/sql';
+import type { Driver, Pool } from '../../../execute/driver.js';
+import { explain, isTransient } from '../errors.js';
+import { kyselyPool } from './kysely-pool.js';
+import { isPgPool, pgPool } from './pg-pool.js';
+import { StatementNames } from './prepared-statements.js';
+
+/** The size of pg's pool when nothing sets it. */
+const USUAL_POOL_SIZE = 10;
+
+/** PostgreSQL through pg, through PGlite, or through a Kysely dialect of the app's own. */
+export function postgresDriver(config: Configuration, preparedStatements: boolean): Driver {
+  const names = preparedStatements ? new StatementNames() : undefined;
+
+  async function open(connection: AbstractSqlConnection): Promise<Pool> {
+    const native = await connection.getNativeClient().catch(() => undefined);
+    if (isPgPool(native)) return pgPool(native, names, !hasHooks(config, connection));
+
+    const client = connection.getClient();
+    const single = client.getExecutor().adapter.supportsMultipleConnections === false;
+    return kyselyPool(client, single ? 1 : (config.get('pool').max ?? USUAL_POOL_SIZE));
+  }
+
+  return { open, isTransient, explain };
+}
+
+/** These run only when a connection is taken through the ORM. */
+function hasHooks(config: Configuration, connection: AbstractSqlConnection): boolean {
+  const own = connection as unknown as { options: { onCreateConnection?: unknown; onReserveConnection?: unknown } };
+  return Boolean(
+    own.options.onCreateConnection ??
+    own.options.onReserveConnection ??
+    config.get('onCreateConnection') ??
+    config.get('onReserveConnection') ??
+    config.get('sessionContext') === 'connection',
+  );
+}

@@ -1,0 +1,102 @@
+import type { FcError } from '#language';
+import {
+  conflicting,
+  contended,
+  misfit,
+  notAllowed,
+  notEvaluable,
+  outOfRange,
+  refusedData,
+  saying,
+  schemaChanged,
+  stoppedByDatabase,
+  tooComplex,
+  tooLong,
+  unreachable,
+  type Explanation,
+} from '../../execute/errors.js';
+
+const poolerLostStatement = saying(
+  'UNAVAILABLE',
+  'The database connection did not keep a prepared statement.',
+  'Behind a pooler in transaction mode, such as PgBouncer, set the option `preparedStatements: false`.',
+);
+
+/** By SQLSTATE, or else by its first two characters, which are its class. */
+const EXPLANATIONS: Readonly<Record<string, Explanation>> = {
+  '08': unreachable,
+  '0A': notEvaluable,
+  '22': misfit,
+  '22001': tooLong,
+  '22003': outOfRange,
+  '22008': outOfRange,
+  '22015': outOfRange,
+  '2201B': saying('INVALID_VALUE', 'A regular expression is not valid.'),
+  '22025': saying('INVALID_VALUE', 'A "like" pattern ends in a backslash.', 'Write two to match a backslash.'),
+  // A write explains the constraints that it breaks. These are for deferred ones, which fail only at the commit.
+  '23': conflicting,
+  '23502': refusedData,
+  '23514': refusedData,
+  '25006': unreachable, // The primary has become a replica.
+  '25P03': stoppedByDatabase,
+  '25P04': stoppedByDatabase,
+  '26000': poolerLostStatement,
+  '28': unreachable,
+  '3D': unreachable,
+  '3F': schemaChanged,
+  '40': contended,
+  '42501': notAllowed,
+  '42703': schemaChanged,
+  '42704': schemaChanged,
+  '42725': notEvaluable,
+  '42804': notEvaluable,
+  '42846': notEvaluable,
+  '42883': notEvaluable,
+  '42P01': schemaChanged,
+  '42P05': poolerLostStatement,
+  '42P22': notEvaluable,
+  '44': refusedData,
+  '53': unreachable,
+  '54': tooComplex,
+  '55P03': stoppedByDatabase,
+  '57': unreachable,
+  '57014': stoppedByDatabase,
+  '58': unreachable,
+  P0: refusedData, // Raised by the app's triggers and functions.
+};
+
+/** What pg and its pool say, with no code, about a connection that is gone. */
+const LOST_CONNECTION = /connection|not queryable|timeout|pool/i;
+
+export function explain(error: Error): FcError | undefined {
+  const state = stateOf(error);
+  if (state === undefined)
+    return 'syscall' in error || LOST_CONNECTION.test(error.message) ? unreachable(error) : undefined;
+  // The parser reports a statement nested beyond its stack as a syntax error.
+  if (state === '42601' && error.message.includes('memory exhausted')) return tooComplex(error);
+  return (EXPLANATIONS[state] ?? EXPLANATIONS[state.slice(0, 2)])?.(error);
+}
+
+/** A serialization failure or a deadlock. */
+export function isTransient(error: Error): boolean {
+  return ['40001', '40P01'].includes(stateOf(error) ?? '');
+}
+
+/** How a statement fails when a migration has changed the types of its result or its parameters. */
+export function isStalePlan(error: Error): boolean {
+  return ['0A000', '42804', '42883'].includes(stateOf(error) ?? '');
+}
+
+export function isUnknownStatement(error: Error): boolean {
+  return stateOf(error) === '26000';
+}
+
+export function endsConnection(error: Error): boolean {
+  const state = stateOf(error);
+  return state === undefined || state.startsWith('08') || state.startsWith('57P');
+}
+
+/** Only an error that the server sent has a severity; `code` alone may be the operating system's. */
+function stateOf(error: Error): string | undefined {
+  return 'severity' in error && 'code' in error && typeof error.code === 'string' ? error.code : undefined;
+}

@@ -1,0 +1,122 @@
+import type { AggregateName, Arithmetic, Call, ValueType } from '#checker';
+import type { Functions } from '../../../sql/dialect.js';
+import { isNullOperand, isNumeric, storedType, type Operand } from '../../../sql/operand.js';
+import { sql, trusted, type Sql } from '../../../sql/sql.js';
+import { shiftOf, type Shift } from '../../common/durations.js';
+import { resultType, roundingDigits, scaleOf } from '../../common/scale.js';
+import { jsonPath } from './documents.js';
+import { concat, textOf } from './json.js';
+import { builtInTest } from './predicates.js';
+import { formatted, instantOf, named, parsedInstant } from './types.js';
+
+/* Nothing here needs SQLite's mathematical functions, which libSQL is built without. */
+
+const DATE_PARTS = { year: sql`'%Y'`, month: sql`'%m'`, day: sql`'%d'` };
+const OVERFLOW = sql`abs(-9223372036854775807 - 1)`;
+
+export const functions: Functions = { test: builtInTest, call, arithmetic, aggregate, jsonPath, resultType };
+
+function call(name: Call['name'], args: readonly Operand[], type: ValueType): Sql {
+  if (name === 'now') return parsedInstant(sql`'now'`);
+  if (name === 'concat') {
+    const texts = args.filter((arg) => !isNullOperand(arg)).map((arg) => textOf(arg.sql, storedType(arg.type)));
+    return concat([sql`''`, ...texts.map((text) => sql`coalesce(${text}, '')`)]);
+  }
+  const [value, digits] = args;
+  if (!value) throw new Error(`${name} takes an argument.`);
+  switch (name) {
+    case 'lower':
+    case 'upper':
+    case 'trim':
+    case 'length':
+    case 'abs':
+      return sql`${trusted(name)}(${value.sql})`;
+    case 'negate':
+      return sql`(- ${value.sql})`;
+    case 'floor':
+      return named(value.sql, (x) => sql`(${truncated(x)} - (${x} < ${truncated(x)}))`);
+    case 'ceil':
+      return named(value.sql, (x) => sql`(${truncated(x)} + (${x} > ${truncated(x)}))`);
+    case 'round':
+      return round(value, digits, type);
+    case 'year':
+    case 'month':
+    case 'day':
+      return sql`cast(${formatted(DATE_PARTS[name], instantOf(value))} as integer)`;
+    default:
+      throw new Error(`${name} is not a function of values.`);
+  }
+}
+
+/** A float that is too large for an integer has no fraction. */
+function truncated(number: Sql): Sql {
+  return sql`iif(${number} between -9e18 and 9e18, cast(${number} as integer), ${number})`;
+}
+
+/** SQLite's own takes negative digits for zero, and always gives a float. */
+function round(value: Operand, digits: Operand | undefined, type: ValueType): Sql {
+  const whole = isWhole(type);
+  const after = (number: Sql, places: Sql): Sql => (whole ? number : halfAway(number, places));
+  const known = roundingDigits(digits) ?? -1;
+  if (!digits || known >= 0) return named(value.sql, (number) => after(number, sql`${known}`));
+  const [number, places] = [sql`fc_let.v`, sql`fc_let.places`];
+  const unit = sql`cast('1e' || min(-${places}, 308) as real)`;
+  const before = truncated(sql`(round(${number} / ${unit}) * ${unit})`);
+  const both = sql`select ${value.sql} as v, ${digits.sql} as places`;
+  return sql`(select case ${places} < 0 when 1 then ${before} when 0 then ${after(number, places)} end from (${both}) fc_let)`;
+}
+
+/** The float nearest to 10.8575 lies below it, so a number is read to 15 digits before it is rounded. */
+function halfAway(number: Sql, places: Sql): Sql {
+  const unit = sql`cast('1e' || ${places} as real)`;
+  const rounded = sql`round(cast(printf('%.15g', ${number} * ${unit}) as real)) / ${unit}`;
+  return sql`iif(abs(${number} * ${unit}) < 1e14, ${rounded}, round(${number}, ${places}))`;
+}
+
+function arithmetic(operator: Arithmetic['operator'], left: Operand, right: Operand, type: ValueType): Sql {
+  if (!isNumeric(type)) return shifted(shiftOf(operator, left, right));
+  if (operator === '/') return sql`(cast(${left.sql} as real) / ${right.sql})`;
+  const whole = isWhole(type) && left.bound?.width !== 'any' && right.bound?.width !== 'any';
+  if (operator === '%' && !whole) return remainder(left, right, isWhole(type) ? undefined : scaleOf(type));
+  const result = sql`(${left.sql} ${trusted(operator)} ${right.sql})`;
+  // Left alone, an integer that overflows becomes a float without a word.
+  return whole ? named(result, (x) => sql`iif(typeof(${x}) = 'real', ${OVERFLOW}, ${x})`) : exact(result, type);
+}
+
+/** SQLite's `%` is for integers only. */
+function remainder(left: Operand, right: Operand, scale: number | undefined): Sql {
+  if (scale === undefined) {
+    const both = sql`select ${left.sql} * 1.0 as a, ${right.sql} as b`;
+    return sql`(select fc_let.a - fc_let.b * ${truncated(sql`(fc_let.a / fc_let.b)`)} from (${both}) fc_let)`;
+  }
+  const unit = sql`1e${scale}`;
+  return sql`(round(${left.sql} * ${unit}) % round(${right.sql} * ${unit}) / ${unit})`;
+}
+
+/** Decimals are floats here. Rounding each result to its scale makes 0.1 + 0.2 equal 0.3. */
+function exact(result: Sql, type: ValueType): Sql {
+  const scale = scaleOf(type);
+  return scale ? sql`round(${result}, ${scale})` : result;
+}
+
+function shifted({ moment, months, microseconds }: Shift): Sql {
+  const start = months ? named(instantOf(moment), (instant) => monthsLater(instant, months)) : instantOf(moment);
+  return sql`(${start} + cast(${microseconds} as integer) / 1000)`;
+}
+
+/** A day that the later month lacks becomes its last. SQLite would run on into the next. */
+function monthsLater(instant: Sql, months: Sql): Sql {
+  const day = (modifiers: Sql): Sql => sql`unixepoch(${instant} / 1000.0, 'unixepoch', 'start of day'${modifiers})`;
+  const later = sql`, ${months} || ' months'`;
+  const last = day(sql`, 'start of month'${later}, '+1 months', '-1 days'`);
+  return sql`(${instant} + (min(${day(later)}, ${last}) - ${day(sql``)}) * 1000)`;
+}
+
+function aggregate(name: AggregateName, value: Operand, type: ValueType): Sql {
+  const result = sql`${trusted(name)}(${value.sql})`;
+  return name === 'sum' ? sql`coalesce(${exact(result, type)}, 0)` : result;
+}
+
+function isWhole(type: ValueType): boolean {
+  return ['integer', 'bigint'].includes(storedType(type).kind);
+}

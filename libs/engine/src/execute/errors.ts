@@ -1,0 +1,73 @@
+import { FcError, type ErrorCode } from '#language';
+
+/** The failures that any database can have. The database's own words stay in `cause`, which no client sees. */
+
+export function unreachable(cause: unknown): FcError {
+  return new FcError('UNAVAILABLE', 'The database is not available.', { hint: 'Try again shortly.', cause });
+}
+
+export function busy(): FcError {
+  return new FcError('UNAVAILABLE', 'No database connection came free within the time limit.', {
+    hint: 'Try again shortly.',
+  });
+}
+
+export function timedOut(timeoutMs: number): FcError {
+  return new FcError('TIMEOUT', `The request took more than ${timeoutMs} ms (limits.timeoutMs).`, {
+    hint: 'Ask for less at once, or raise the option limits.timeoutMs.',
+  });
+}
+
+export function abandoned(): FcError {
+  return new FcError('TIMEOUT', 'The request was cancelled, because the client left.');
+}
+
+export function contended(cause: unknown): FcError {
+  return new FcError('CONFLICT', 'The request clashed with others over the same rows.', { hint: 'Try again.', cause });
+}
+
+export function schemaChanged(cause: unknown): FcError {
+  return new FcError('UNAVAILABLE', "The database does not match the app's entities.", {
+    hint: 'A migration may be under way. Try again shortly.',
+    cause,
+  });
+}
+
+export function tooComplex(cause?: unknown): FcError {
+  return new FcError('LIMIT_EXCEEDED', 'The statement, or a value in it, is too large for the database.', {
+    hint: 'Split it into smaller statements, and pass many values as one list.',
+    cause,
+  });
+}
+
+export type Explanation = (cause: Error) => FcError;
+
+export function saying(code: ErrorCode, message: string, hint?: string): Explanation {
+  return (cause) => new FcError(code, message, { hint, cause });
+}
+
+export const stoppedByDatabase = saying('TIMEOUT', 'The database stopped the statement before it finished.');
+export const notEvaluable = saying(
+  'INVALID_QUERY',
+  'The database cannot apply this operation to values of these types.',
+);
+export const outOfRange = saying('INVALID_VALUE', 'A value, given or computed, is out of range for its type.');
+export const refusedData = saying('INVALID_VALUE', 'The database refused the data.');
+export const misfit = saying('INVALID_VALUE', 'A value, given or computed, does not fit its place.');
+export const tooLong = saying('INVALID_VALUE', 'A text is too long for its field.');
+export const conflicting = saying('CONFLICT', 'The change conflicts with other rows.');
+export const notAllowed = saying('FORBIDDEN', 'The database does not allow this.');
+
+const MARKED_LIMITS = ['rows', 'resultBytes'] as const;
+
+/** The limits that only the database can see being passed. */
+export type MarkedLimit = (typeof MARKED_LIMITS)[number];
+
+/** Text that SQL puts in an error, by a cast that fails, to say that a limit was passed. */
+export function limitMarker(limit: MarkedLimit): string {
+  return `fatcoach-limit:${limit}`;
+}
+
+export function markedLimit(message: string): MarkedLimit | undefined {
+  return MARKED_LIMITS.find((limit) => message.includes(limitMarker(limit)));
+}

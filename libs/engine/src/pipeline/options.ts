@@ -1,0 +1,25 @@
+import type { Limits } from '#language';
+import type { DefaultAccess } from '../access/policy.js';
+import type { IdempotencyOptions } from '../idempotency/idempotently.js';
+import type { Context } from '../request/rules.js';
+import type { SchemaOptions } from '../schema/build-schema.js';
+
+export interface EngineOptions extends Pick<SchemaOptions, 'marks' | 'functions'> {
+  /** The rules for masters that have no `@Access`. `true` opens everything; by default they are closed. */
+  readonly access?: DefaultAccess;
+  /** ORM filters that a written row need not meet afterwards, such as soft delete. */
+  readonly filtersMayLeave?: readonly string[];
+  /** Named scripts, checked at start-up and served at `POST op/:name`. */
+  readonly operations?: Readonly<Record<string, string>>;
+  /** Refuses all text from clients, leaving them the named operations. */
+  readonly onlyOperations?: boolean;
+  readonly limits?: Partial<Limits>;
+  /** Turn off for a pooler that cannot carry prepared statements. */
+  readonly preparedStatements?: boolean;
+  /** Makes a write with an `Idempotency-Key` header take effect once. */
+  readonly idempotency?: IdempotencyOptions | boolean;
+  /** Lets the app define entities while it runs. `pollMs` is how often it looks for changes; 0 for never. */
+  readonly runtimeModels?: boolean | { readonly pollMs?: number };
+  /** Who may see the SQL and the database's plan for a query. Nobody, by default. */
+  readonly explain?: boolean | ((context: Context) => boolean | Promise<boolean>);
+}

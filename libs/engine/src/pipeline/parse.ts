@@ -1,0 +1,103 @@
+import { LRUCache } from 'lru-cache';
+import { boundTwice, checkScript, type Model } from '#checker';
+import { FcError, locate, parseScript, print, type Limits, type syntax } from '#language';
+import { traced } from '../execute/tracing.js';
+import type { Source } from '../request/request.js';
+
+const MAX_TEXTS = 2_000;
+const MAX_CHARACTERS = 1_000_000;
+/** `fatcoach generate` names an operation so when it finds the text in a call, which will go on sending the text. */
+const SENT_AS_TEXT = 'text-';
+
+export interface Script extends syntax.Script {
+  readonly text: string;
+  readonly writes: boolean;
+  /** The names that its statements bind. */
+  readonly bindings: readonly syntax.Name[];
+}
+
+/** Parses each text once. The syntax tree's identity is what plans are cached under. */
+export class Scripts {
+  private readonly operations = new Map<string, Script>();
+  private readonly printed = new Set<string>();
+  private readonly registered = new WeakMap<Script, boolean>();
+  private readonly texts = new LRUCache<string, Script>({
+    max: MAX_TEXTS,
+    maxSize: MAX_CHARACTERS,
+    sizeCalculation: (_, key) => key.length,
+  });
+
+  constructor(private readonly limits: Limits) {}
+
+  get operationNames(): string[] {
+    return [...this.operations.keys()];
+  }
+
+  /** Adds the app's operations, and gives the faults of those that are wrong. */
+  register(operations: Readonly<Record<string, string>>, model: Model): string[] {
+    return Object.entries(operations).flatMap(([name, text]) => {
+      try {
+        const script = this.parse(text, 'run');
+        checkScript(script, model, this.limits);
+        this.operations.set(name, script);
+        if (name.startsWith(SENT_AS_TEXT)) this.printed.add(print(script));
+        return [];
+      } catch (error) {
+        if (!(error instanceof FcError)) throw error;
+        const at = error.span && locate(text, error.span);
+        return [
+          `operations.${name}${at ? `:${at.line}:${at.column}` : ''}: ${error.message} ${error.hint ?? ''}`.trim(),
+        ];
+      }
+    });
+  }
+
+  find(source: Source): Script {
+    if (source.route === 'op') {
+      const script = this.operations.get(source.name);
+      if (script) return script;
+      throw new FcError('NOT_FOUND', 'There is no such operation.', {
+        hint: 'GET schema lists those that the app\'s option "operations" registers.',
+      });
+    }
+    const key = `${source.route} ${source.code}`;
+    let script = this.texts.get(key);
+    if (!script) {
+      script = traced('fatcoach.parse', {}, () => this.parse(source.code, source.route));
+      this.texts.set(key, script);
+    }
+    return script;
+  }
+
+  /** For `onlyOperations`: an operation by its name or, if it is one that is sent as text, by that in any spacing. */
+  findRegistered(source: Source): Script {
+    if (source.route === 'op') return this.find(source);
+    try {
+      const script = this.find(source);
+      const registered = this.registered.get(script) ?? this.printed.has(print(script));
+      this.registered.set(script, registered);
+      if (registered) return script;
+    } catch (error) {
+      if (!(error instanceof FcError)) throw error;
+    }
+    throw new FcError('FORBIDDEN', 'This server runs only its named operations.', { hint: 'Post to op/<name>.' });
+  }
+
+  private parse(text: string, route: syntax.Verb | 'run'): Script {
+    const script = parseScript(text, { limits: this.limits, defaultVerb: route === 'run' ? undefined : route });
+    const bindings = script.statements.flatMap((statement) => statement.binding ?? []);
+    const fault = (route !== 'run' && misrouted(script, route)) || boundTwice(bindings);
+    if (fault) throw Object.assign(fault, { location: fault.span && locate(text, fault.span) });
+    return { ...script, text, bindings, writes: script.statements.some((statement) => statement.kind !== 'query') };
+  }
+}
+
+function misrouted({ statements: [first, second] }: syntax.Script, route: syntax.Verb): FcError | undefined {
+  if (second) {
+    const hint = 'Send a script of several statements to the "run" route.';
+    return new FcError('BAD_REQUEST', `The "${route}" route takes one statement.`, { hint, span: second.span });
+  }
+  if (!first || first.kind === route) return undefined;
+  const hint = `Send it to the "${first.kind}" route, or to "run".`;
+  return new FcError('BAD_REQUEST', `The "${route}" route takes no "${first.kind}".`, { hint, span: first.span });
+}

@@ -1,0 +1,42 @@
+import type { Limits } from '#language';
+import { Guards } from '../access/guards.js';
+import { OrmFilters } from '../access/orm-filters.js';
+import { Policy } from '../access/policy.js';
+import { RuleChecker } from '../access/rule-checker.js';
+import { PlanCache } from '../cache/plan-cache.js';
+import { dialectOf } from '../databases/index.js';
+import type { Setting } from '../read/compilation.js';
+import { buildSchema, type Orm } from '../schema/build-schema.js';
+import type { EngineOptions } from './options.js';
+import { Scripts } from './parse.js';
+
+/** Everything that is made from one model, caches included. A request uses one of these from start to end. */
+export interface Stages extends Setting {
+  readonly scripts: Scripts;
+  readonly guards: Guards;
+  readonly plans: PlanCache;
+}
+
+/** Throws a `ModelError` with every fault of the model, its rules and the operations. */
+export function buildStages(orm: Orm, options: EngineOptions, limits: Limits): Stages {
+  const scripts = new Scripts(limits);
+  const schema = buildSchema(orm, {
+    marks: options.marks,
+    functions: options.functions,
+    moreFaults: (draft) => [
+      ...new RuleChecker(draft).faults(new Policy(draft, options.access)),
+      ...scripts.register(options.operations ?? {}, draft.model),
+    ],
+  });
+  return {
+    schema,
+    limits,
+    scripts,
+    dialect: dialectOf(orm.em.getPlatform()),
+    policy: new Policy(schema, options.access),
+    ruleChecker: new RuleChecker(schema),
+    ormFilters: new OrmFilters(options.filtersMayLeave),
+    guards: new Guards(schema),
+    plans: new PlanCache(),
+  };
+}

@@ -1,0 +1,92 @@
+import type { Expr, Output, Read, Row, ValueType } from '#checker';
+import { limitExceeded } from '#language';
+import { BOOLEAN } from '../sql/operand.js';
+import type { Setting } from './compilation.js';
+import { amongKeys, idAt, isAlwaysDetached } from './list/decorrelate.js';
+import { freeRows } from './list/free-rows.js';
+import { jsonOf, type Json } from './output/json.js';
+import type { Bulk, Present } from './output/presentation.js';
+import type { Scope } from './scope.js';
+
+type BatchContext = Pick<Setting, 'schema' | 'dialect'>;
+
+/** Whether a read may need more than one statement, and so a snapshot. */
+export function mayBatch(model: BatchContext, output: Output): boolean {
+  if (output.kind === 'object') return output.entries.some((entry) => mayBatch(model, entry.output));
+  return output.kind === 'read' && (isWanted(model, output.read) || mayBatch(model, output.read.output));
+}
+
+/**
+ * For a relation marked `fetch: 'batch'`, or one that is detached: a key in place of its rows, which a second statement
+ * reads for all keys at once, through the same doors. Undefined where the read must stay in this statement.
+ */
+export function batched(scope: Scope, read: Read): Json | undefined {
+  const { from, row, steps } = read.rows;
+  const { sight, rows } = scope.place;
+  if (!from || !rows.has(from) || sight !== 'caller' || scope.compilation.fetching === read) return undefined;
+  if (!isWanted(scope, read)) return undefined;
+  const outside = [...freeRows(read)];
+  // A row that many parents refer to is read and sent once.
+  if (outside.length === 0 && !read.group && row.entity.key && steps.every((step) => !step.many)) {
+    return postponed(
+      scope,
+      idAt({ row: from, steps }, row.entity.key),
+      lookUp(row, row.entity.key, read.output, read.filter),
+    );
+  }
+  if (!from.entity.key || outside.some((each) => each !== from)) return undefined;
+  const second = lookUp(from, from.entity.key, { kind: 'read', read });
+  return postponed(scope, idAt({ row: from, steps: [] }, from.entity.key), second, read);
+}
+
+function isWanted({ schema, dialect }: BatchContext, read: Read): boolean {
+  if (dialect.shallow && (read.shape === 'list' || nests(read.output))) return true;
+  return isAlwaysDetached(dialect, read) || read.rows.steps.some((step) => schema.link(step).fetch === 'batch');
+}
+
+function nests(output: Output): boolean {
+  return output.kind === 'object' && output.entries.some((entry) => entry.output.kind === 'read');
+}
+
+/** `{ key, value }` for each row whose key is among the statement's `keys`. */
+function lookUp(row: Row, key: ValueType, value: Output, filter?: Expr): Read {
+  const id = idAt({ row, steps: [] }, key);
+  const wanted = amongKeys(row);
+  const entries = [
+    { key: 'key', output: { kind: 'value', value: id } as const },
+    { key: 'value', output: value },
+  ];
+  return {
+    rows: { row, steps: [] },
+    shape: 'list',
+    filter: filter ? { kind: 'and', operands: [wanted, filter], type: BOOLEAN } : wanted,
+    sort: [{ value: id, descending: false, nullsFirst: false }],
+    output: { kind: 'object', row, entries },
+  };
+}
+
+function postponed(scope: Scope, key: Expr, second: Read, fetching = second): Json {
+  const { sql, present } = jsonOf(scope, scope.value(key));
+  return { sql, present: fetchingLater(second, fetching, present) };
+}
+
+function fetchingLater(second: Read, fetching: Read, presentKey?: Present): Present {
+  const bulk: Bulk = {
+    async run(keys, { read, facts: { limits } }) {
+      const names = keys.map((key) => JSON.stringify(key));
+      const distinct = [...new Map(names.map((name, index) => [name, keys[index]])).values()];
+      const rows = (await read(second, { server: { keys: distinct }, fetching })) as { key: unknown; value: unknown }[];
+      const found = new Map(rows.map(({ key, value }) => [JSON.stringify(key), { value, size: sizeOf(value) }]));
+      // A shared row is small here, and is written out for each of its parents later.
+      const size = names.reduce((sum, name) => sum + (found.get(name)?.size ?? 0), 0);
+      if (size > limits.resultBytes) throw limitExceeded('resultBytes', limits);
+      return names.map((name) => found.get(name)?.value);
+    },
+  };
+  return (key, presentation) =>
+    key === null ? null : presentation.batches.add(bulk, bulk, presentKey ? presentKey(key, presentation) : key);
+}
+
+function sizeOf(value: unknown): number {
+  return Buffer.byteLength(JSON.stringify(value));
+}

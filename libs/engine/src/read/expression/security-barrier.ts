@@ -1,0 +1,73 @@
+import { partsOf, type Expr } from '#checker';
+import { and, test, truthOf, when } from '../../sql/condition.js';
+import type { Operand } from '../../sql/operand.js';
+import { sql } from '../../sql/sql.js';
+import type { Scope } from '../scope.js';
+import { masked } from '../sources/references.js';
+import type { Opened } from '../sources/rows.js';
+import { isGiven } from './bound-value.js';
+
+/*
+ * A database evaluates the terms of a `where` in any order. If a client's term could raise on a row that the rules
+ * hide, the error would give that row away. So such a term is put inside a `case` that tests the rules first, and its
+ * statement reaches other tables by sub-selects, which cannot be reordered around their rules as joins can.
+ */
+
+export function applyFilter({ scope, source: { select } }: Opened, filter: Expr | undefined): void {
+  if (!filter) return;
+  if (!canRaise(scope, filter)) return select.filter(scope.condition(filter));
+  const careful = scope.withoutJoins();
+  const terms = termsOf(filter).map((term) => ({ risky: canRaise(scope, term), condition: careful.condition(term) }));
+  for (const { risky, condition } of terms) if (!risky) select.filter(condition);
+  const risky = and(terms.filter((term) => term.risky).map((term) => term.condition));
+  select.filter(select.gate === true ? risky : test(when(select.gate, truthOf(risky), sql`false`)));
+}
+
+/** A value of each row that the database may work out ahead of the `where`: a key to sort or group by. */
+export function guardedValue({ scope, source }: Opened, expr: Expr): Operand {
+  return canRaise(scope, expr) ? masked(scope.withoutJoins().value(expr), source.select.gate) : scope.value(expr);
+}
+
+export function canRaise(scope: Scope, expr: Expr): boolean {
+  return !scope.place.rule && anyWithin(expr, (inner) => raises(scope, inner));
+}
+
+function raises(scope: Scope, expr: Expr): boolean {
+  switch (expr.kind) {
+    case 'appCall':
+      return true;
+    case 'arithmetic':
+      return !isNearNow(expr.left, expr.right);
+    case 'aggregate':
+    case 'groupAggregate':
+      return expr.name === 'sum' || expr.name === 'avg';
+    case 'jsonPath':
+      return !['text', 'boolean', 'json', 'integer', 'bigint', 'decimal'].includes(expr.type.kind);
+    case 'field':
+      return expr.fields.some((field) => scope.schema.field(field).storage.kind === 'formula');
+    case 'compare':
+      // An exact number may be too large to compare as a float.
+      return [expr.left, expr.right].filter((side) => side.type.kind === 'float').length === 1;
+    case 'call':
+      if (expr.name === 'like' || expr.name === 'ilike') return !expr.args.slice(1).every(isGiven);
+      if (expr.name === 'if' || expr.name === 'coalesce')
+        return ['integer', 'bigint', 'float'].includes(expr.type.kind);
+      return ['round', 'abs', 'negate', 'year'].includes(expr.name);
+    default:
+      return false;
+  }
+}
+
+/** `now() - #P30D` cannot overflow, and is too common a bound to keep from an index. */
+function isNearNow(left: Expr, right: Expr): boolean {
+  return left.kind === 'call' && left.name === 'now' && right.kind === 'constant' && !/\d{4}/.test(String(right.value));
+}
+
+function termsOf(expr: Expr): Expr[] {
+  return expr.kind === 'and' ? expr.operands.flatMap(termsOf) : [expr];
+}
+
+/** Whether the expression, or any inside it, passes the test. */
+export function anyWithin(expr: Expr, passes: (expr: Expr) => boolean): boolean {
+  return passes(expr) || partsOf(expr).some((part) => anyWithin(part, passes));
+}

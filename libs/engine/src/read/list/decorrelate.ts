@@ -1,0 +1,93 @@
+import type { Expr, Output, Read, Row, RowPath, ValueType } from '#checker';
+import { isNull, not } from '../../sql/condition.js';
+import type { Dialect } from '../../sql/dialect.js';
+import { BOOLEAN, columnsOf, type Operand } from '../../sql/operand.js';
+import type { Select } from '../../sql/select.js';
+import { sql, type Sql } from '../../sql/sql.js';
+import { lacks } from '../../sql/unsupported.js';
+import type { Scope } from '../scope.js';
+import { openRows } from '../sources/rows.js';
+import { keyOf } from '../sources/tables.js';
+import { freeRows } from './free-rows.js';
+
+/*
+ * In MariaDB a derived table cannot see the rows around it. So a nested read that needs one, to be paged or grouped,
+ * is joined to its own copy of each such row, and read for all of them at once. The copies' keys tie it back.
+ */
+
+/** A column of a copy's key, and the same column of the row outside. */
+export interface Tie {
+  readonly inner: Operand;
+  readonly outer: Sql;
+}
+
+export interface Detached {
+  /** Sees the copies in place of the rows. */
+  readonly scope: Scope;
+  readonly ties: readonly Tie[];
+  joinTo(select: Select): void;
+}
+
+/** Keeps the database from merging a derived table into the select around it. */
+export const FENCE = sql` limit 9223372036854775807`;
+
+const NOTHING: Output = { kind: 'value', value: { kind: 'constant', value: true, type: BOOLEAN } };
+
+/** The rows outside a read that a derived table of its rows would have to see, and in this database cannot. */
+export function unseenRows(scope: Scope, read: Read): Row[] {
+  if (scope.dialect.correlates) return [];
+  const free = freeRows({ ...read, output: NOTHING });
+  return [...(read.rows.from ? free.add(read.rows.from) : free)];
+}
+
+export function isPaged({ limit, limitIsCeiling, position, cursors }: Read): boolean {
+  return (limit !== undefined && !limitIsCeiling) || position !== undefined || cursors === true;
+}
+
+/** Whether the read is detached wherever it is nested, and so is better fetched for known parents only. */
+export function isAlwaysDetached(dialect: Dialect, read: Read): boolean {
+  return (
+    !dialect.correlates && read.shape === 'list' && read.rows.from !== undefined && (isPaged(read) || !!read.group)
+  );
+}
+
+/** Groups are ordered and paged above the copies, where only their keys can be seen. */
+export function assertDetachable({ rows, shape, group, sort }: Read): void {
+  const clauses: Read = { rows, shape, group: { keys: [], having: group?.having }, sort, output: NOTHING };
+  if (freeRows(clauses).size > 0) lacks('page nested groups whose "having" or "sort" uses an enclosing row');
+}
+
+export function detach(outer: Scope, read: Read): Detached {
+  const copies = unseenRows(outer, read).map((row) => {
+    if (!row.entity.key || outer.place.groups.has(row)) lacks('page or group a list that depends on rows without ids');
+    const { scope, source } = openRows(outer, { row, steps: [] });
+    // In a batch's second statement, only the parents that the first one found are copied.
+    if (outer.compilation.fetching === read) source.select.filter(scope.condition(amongKeys(row)));
+    const outside = columnsOf(keyOf(outer, outer.source(row)));
+    const ties = columnsOf(keyOf(scope, source)).map((inner, index) => ({ inner, outer: outside[index]?.sql as Sql }));
+    return { row, source, ties };
+  });
+  const ties = copies.flatMap((copy) => copy.ties);
+  return {
+    scope: copies.reduce((scope, { row, source }) => scope.withRow(row, source), outer).withoutJoins(),
+    ties,
+    joinTo(select) {
+      for (const { source } of copies) {
+        select.include({ sql: sql`(${source.select.toSql([sql`${source.alias}.*`])}${FENCE})` }, source.alias);
+      }
+      // The copies have met their rules, so a term that can raise must wait until a row is joined to them.
+      for (const { inner } of ties) select.restrict(not(isNull(inner.sql)));
+    },
+  };
+}
+
+export function idAt(of: RowPath, type: ValueType): Expr {
+  return { kind: 'id', of, type };
+}
+
+/** Whether the row's key is among the `keys` of a batch's second statement. */
+export function amongKeys(row: Row): Expr {
+  const key = row.entity.key as ValueType;
+  const list: Expr = { kind: 'input', source: 'server', name: 'keys', type: { kind: 'array', item: key } };
+  return { kind: 'in', operand: idAt({ row, steps: [] }, key), list, type: BOOLEAN };
+}

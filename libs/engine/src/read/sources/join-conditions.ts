@@ -1,0 +1,41 @@
+import type { Relation } from '#checker';
+import type { Column, ColumnPairs, FixedColumn, KeyJoin, PivotJoin } from '../../schema/schema.js';
+import { and, test, type Condition } from '../../sql/condition.js';
+import { sql, type Sql } from '../../sql/sql.js';
+import type { Scope, Source } from '../scope.js';
+import { modelValue } from './classes.js';
+import { columnAt, columnOf } from './tables.js';
+
+type Side = (column: Column) => Sql;
+
+/** The keys that tie two rows together. */
+export function keysMatch(scope: Scope, relation: Relation, join: KeyJoin, from: Source, to: Source): Condition {
+  const [near, far] = [sideOf(scope, from), sideOf(scope, to)];
+  const holder = scope.schema.link(relation).owning ? near : far;
+  return and([pairs(join, near, far), holds(scope, join.fixed, holder)]);
+}
+
+/** The keys that tie two rows to the pivot row with that alias. */
+export function pivotMatches(scope: Scope, join: PivotJoin, from: Source, pivot: Sql, to: Source): Condition {
+  const middle: Side = (column) => columnAt(scope, pivot, column);
+  return and([
+    pairs(join.enter, sideOf(scope, from), middle),
+    pairs(join.leave, middle, sideOf(scope, to)),
+    holds(scope, join.fixed, middle),
+  ]);
+}
+
+function sideOf(scope: Scope, source: Source): Side {
+  return (column) => {
+    const value = columnOf(scope, source, column);
+    return value.raw ?? value.sql;
+  };
+}
+
+function pairs({ from, to }: ColumnPairs, near: Side, far: Side): Condition {
+  return and(to.map((column, index) => test(sql`${far(column)} = ${near(from[index] as Column)}`)));
+}
+
+function holds(scope: Scope, fixed: FixedColumn | undefined, side: Side): Condition {
+  return !fixed || test(sql`${side(fixed.column)} = ${modelValue(scope, fixed.value)}`);
+}

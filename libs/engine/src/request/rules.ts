@@ -1,0 +1,34 @@
+/** What the `context` option gave for this request. */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- apps annotate their rules with their own context type
+export type Context = any;
+
+/** A condition with its values kept apart from its text. */
+export class BoundRule {
+  constructor(
+    readonly strings: readonly string[],
+    readonly values: readonly unknown[],
+  ) {}
+}
+
+/** Makes a condition inside a rule function: ``rule`owner == ${context.id}` ``. What it interpolates is bound. */
+export function rule(strings: TemplateStringsArray, ...values: unknown[]): BoundRule {
+  return new BoundRule(strings, values);
+}
+
+export type RuleFunction = (context: Context) => boolean | BoundRule | Promise<boolean | BoundRule>;
+
+/** A boolean, a condition in the language, or a function of the context. */
+export type Rule = boolean | string | RuleFunction;
+
+export type Action = 'read' | 'create' | 'update' | 'delete';
+
+/** `write` stands for `create`, `update` and `delete`, where those are not named. */
+export type EntityRules = { readonly [action in Action | 'write']?: Rule };
+
+export interface MemberRules {
+  readonly read?: Rule;
+  readonly write?: Rule;
+}
+
+/** What the rules say of an action before any row is seen: allowed, refused, or left to a condition on each row. */
+export type Verdict = boolean | 'depends';

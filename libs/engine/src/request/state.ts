@@ -1,0 +1,79 @@
+import type { SqlEntityManager } from '@mikro-orm/sql';
+import type { Entity, Read } from '#checker';
+import type { Limits } from '#language';
+import type { Caller } from './caller.js';
+import type { Eventually } from './maybe-promise.js';
+import type { Args } from './request.js';
+import { BoundRule, type RuleFunction } from './rules.js';
+
+/** The values of one request. Questions and parameters read them; nothing that is cached may keep them. */
+export interface Facts {
+  readonly em: SqlEntityManager;
+  readonly caller: Caller;
+  readonly limits: Limits;
+  readonly args: Args;
+  /** What earlier statements of the script have bound. */
+  readonly bindings: ReadonlyMap<string, unknown>;
+  readonly lookup: LookupOptions;
+  /** The outcomes of the app's functions, which are called once for the whole request. */
+  readonly outcomes: Map<unknown, unknown>;
+  /** The inputs that this statement has read so far. */
+  readonly operands: Map<unknown, unknown>;
+}
+
+const NO_BINDINGS: ReadonlyMap<string, unknown> = new Map();
+
+export function factsOf(em: SqlEntityManager, caller: Caller, limits: Limits, args: Args): Facts {
+  return { em, caller, limits, args, bindings: NO_BINDINGS, lookup: {}, outcomes: new Map(), operands: new Map() };
+}
+
+/** Calls `find` once for the key. Once a promise has settled, its value is given without waiting. */
+export function once<T>(memo: Map<unknown, unknown>, key: unknown, find: () => Eventually<T>): Eventually<T> {
+  if (memo.has(key)) return memo.get(key) as Eventually<T>;
+  let found = find();
+  if (found instanceof Promise) {
+    found = found.then((value) => {
+      memo.set(key, value);
+      return value;
+    });
+  }
+  memo.set(key, found);
+  return found;
+}
+
+/** How a write looks rows up. Only the values may differ between runs of one `read` object. */
+export interface LookupOptions {
+  /**
+   * Which rows and fields exist. `caller`, the default, is what the caller may read; `filtered` is all that the ORM's
+   * filters let through; `staying` leaves out the filters in `filtersMayLeave` too; `all` is the whole table.
+   */
+  readonly sight?: 'caller' | 'filtered' | 'staying' | 'all';
+  /** Locks the root's rows, in the order of the sort. */
+  readonly lock?: 'update' | 'share';
+  /** The values of the `server` inputs, in JSON form. */
+  readonly server?: Readonly<Record<string, unknown>>;
+  /** Ids by root class. Inside a rule, a path that leaves the row's island does not find these rows. */
+  readonly created?: ReadonlyMap<Entity, readonly unknown[]>;
+  /** Ids by root class. Inside a rule, these rows are found though they have left a filter in `filtersMayLeave`. */
+  readonly updated?: ReadonlyMap<Entity, readonly unknown[]>;
+  /** Lifts `limits.rows` to one more than `limits.writes`. */
+  readonly forWrite?: boolean;
+  /** In the second statement of a batched relation, the read that it is for. Its root list has no bound of its own. */
+  readonly fetching?: Read;
+}
+
+export function outcomeOf(facts: Facts, rule: RuleFunction): boolean | BoundRule | Promise<boolean | BoundRule> {
+  return once(facts.outcomes, rule, () => {
+    const result: unknown = rule(facts.caller.context);
+    return isThenable(result) ? Promise.resolve(result).then(understood) : understood(result);
+  });
+}
+
+/** Anything but `true` or a bound condition refuses, so a string built from values is never run. */
+function understood(result: unknown): boolean | BoundRule {
+  return result instanceof BoundRule ? result : result === true;
+}
+
+function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return typeof (value as PromiseLike<unknown> | null | undefined)?.then === 'function';
+}

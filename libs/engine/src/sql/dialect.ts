@@ -1,0 +1,106 @@
+import type { AggregateName, Arithmetic, Call, CompareOperator, ValueType } from '#checker';
+import type { Condition } from './condition.js';
+import type { Bound, Operand } from './operand.js';
+import type { Placeholders } from './parameters.js';
+import type { Sql } from './sql.js';
+
+/** All that one database spells differently from another. */
+export interface Dialect extends Placeholders, Values, Comparisons, Functions, Json, Clauses {}
+
+/** How values get into the dialect's one form for their type. */
+export interface Values {
+  /** A column or a formula. `sqlType` is the column's type as the mapping gives it. */
+  stored(column: Sql, type: ValueType, nullable: boolean, sqlType?: string): Operand;
+  /** A value that is sent with the statement. */
+  parameter(bound: Bound, type: ValueType): Operand;
+  /** A value of an ORM filter, which is already in the form that the driver pastes. */
+  ormValue(bound: Bound, kind: 'int32' | 'number' | 'boolean' | 'other'): Sql;
+  /** Text from the model, never from a request. */
+  literal(text: string): Sql;
+  cast(value: Operand, type: ValueType): Sql;
+  /** As the app's own SQL expects it, in parentheses unless it is a single term. */
+  argument(value: Operand, type: ValueType): Sql;
+  /** An array of values that are not all known. */
+  array(items: readonly Operand[], type: ValueType): Sql;
+}
+
+/** No operand here is a composite key or known to be null. A test may be null where it is false. */
+export interface Comparisons {
+  compare(operator: CompareOperator, left: Operand, right: Operand): Condition;
+  /** Equal, or both null. */
+  same(left: Operand, right: Operand): Condition;
+  /** Whether a list holds the value. A bound list has no nulls, and holds lists where the value is a composite key. */
+  among(value: Operand, list: Operand): Condition;
+  /** What rows are grouped by, so that values which show alike fall together. */
+  shown(value: Operand): Sql;
+}
+
+export type Operation = Call['name'] | Arithmetic['operator'] | AggregateName;
+
+export interface Functions {
+  /** The checker's type for a result, with what the dialect must know of it to show it. */
+  resultType(operation: Operation, args: readonly Operand[], type: ValueType): ValueType;
+  /** Every test among the built-in functions. No argument is known to be null. */
+  test(name: Call['name'], args: readonly Operand[]): Condition;
+  /** Every other built-in function but `if` and `coalesce`. */
+  call(name: Call['name'], args: readonly Operand[], type: ValueType): Sql;
+  arithmetic(operator: Arithmetic['operator'], left: Operand, right: Operand, type: ValueType): Sql;
+  /** `count` and `sum` are zero over no rows. */
+  aggregate(name: AggregateName, value: Operand, type: ValueType): Sql;
+  /** The value under those keys, or null where it has another type. */
+  jsonPath(json: Operand, keys: readonly Operand[], type: ValueType): Operand;
+}
+
+/** Results are built as JSON text, which keeps every digit and has no bound on keys. */
+export interface Json {
+  /** The value in its JSON form; SQL's null where it is null. */
+  json(value: Operand): Sql;
+  /** The same as parts for `concat`, with JSON's own null, where that is cheaper than making a text of the value. */
+  jsonParts?(value: Operand): readonly Sql[] | undefined;
+  /** No part is null, unless `jsonParts` made it. */
+  concat(parts: readonly Sql[]): Sql;
+  /** The items of the rows, joined by commas. Without an `order by` clause, in the order of their derived table. */
+  joinRows(item: Sql, orderBy: Sql): Sql;
+  bytes(text: Sql): Sql;
+  /** The limit on a result's size, or the database's own where that is lower. */
+  maxBytes(limit: number): Sql;
+  /** Lower-case hex of the text's UTF-8. */
+  hex(text: Sql): Sql;
+  /** Fails the statement with the limit's marker. `witness` is a number that depends on the rows. */
+  refuse(limit: 'rows' | 'resultBytes', witness: Sql): Sql;
+}
+
+export interface Ordering {
+  readonly descending: boolean;
+  readonly nullsFirst: boolean;
+  readonly nullable: boolean;
+  /** Set for the order inside `joinRows`. */
+  readonly joining: boolean;
+  /** Set where the key is an expression, and not a column. */
+  readonly computed: boolean;
+}
+
+export interface Clauses {
+  /** Whether a derived table can see the rows around it, and is read in its own order. */
+  readonly correlates: boolean;
+  /** Set where a nested `order by` cannot see the rows around it, but can name a column that does. */
+  readonly sortsByName?: true;
+  /** Set where the parser has room for only two levels of lists, so that deeper ones are fetched in batches. */
+  readonly shallow?: true;
+  /** Set where a delete tests foreign keys row by row, so that the rows it removes may not refer to one another. */
+  readonly checksKeysByRow?: true;
+  /** Whether an index can serve `(a, b) > (1, 2)`. */
+  readonly seeksRows: boolean;
+  /** What stands for a value in an order and in its cursors. Only the first may be null. */
+  sortKeys(value: Operand): readonly Operand[];
+  order(key: Sql, options: Ordering): Sql;
+  /** A whole number for `limit` or `offset`. */
+  count(bound: Bound): Sql;
+  lock(mode: 'update' | 'share', alias: Sql): Sql;
+  /** A sort key as text with every digit, for a cursor. */
+  cursorText(key: Operand): Sql;
+  /** The way back, in a form that compares with that key as it is stored. */
+  cursorValue(bound: Bound, key: Operand): Sql;
+  /** A statement that gives the plan of another as its first column. */
+  explain(statement: string): string;
+}

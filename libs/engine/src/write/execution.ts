@@ -1,0 +1,40 @@
+import type { Checker, Entity, Input, Member, Read } from '#checker';
+import type { Limits } from '#language';
+import type { Session } from '../execute/session.js';
+import type { Caller, Instruction } from '../request/caller.js';
+import type { Answer } from '../request/json-result.js';
+import type { Action, Verdict } from '../request/rules.js';
+import type { LookupOptions } from '../request/state.js';
+import type { Schema } from '../schema/schema.js';
+import type { Dialect } from '../sql/dialect.js';
+
+/** What a statement needs from the request that it runs in. */
+export interface Execution {
+  readonly schema: Schema;
+  readonly dialect: Dialect;
+  readonly limits: Limits;
+  readonly caller: Caller;
+  readonly session: Session;
+  /** An argument, or the result that an earlier statement bound. Throws where there is none. */
+  argument(input: Pick<Input, 'name' | 'path' | 'span'>): unknown;
+  /**
+   * Checks part of a statement as this caller, and puts what it reads to the guards.
+   * The outcome is cached under `owner`, so `work` may depend on nothing but `owner` and the checker.
+   */
+  check<T>(owner: object, work: (checker: Checker) => T): Promise<T>;
+  /** Runs a read through the door of each table. Its SQL is cached under the `read` object. */
+  read(read: Read, options?: LookupOptions): Promise<Answer>;
+  /** What the rules say before any row is seen, so that a write can skip look-ups whose outcome is known. */
+  verdict(entity: Entity, action: Action): Promise<Verdict>;
+  memberVerdict(member: Member, action: 'read' | 'write'): Promise<Verdict>;
+  /** Whether ORM filters apply to the entity, apart from those that a row may leave. */
+  filtered(entity: Entity): Promise<boolean>;
+  /** Whether any rule speaks of the action, as against its being closed for want of one. */
+  hasRule(entity: Entity, action: Action): boolean;
+  /** The same for rows of exactly this class, without a detail's owners. */
+  declaresRule(entity: Entity, action: Action): boolean;
+  /** Puts a read of the entity to the guards, unless the statement has done so. Throws on a refusal. */
+  authorizeRead(entity: Entity): Promise<void>;
+  /** Puts an instruction to the global guards, and to those of the classes of a row and of its owners. */
+  passesGuards(classes: readonly Entity[], instruction: Instruction): Promise<boolean>;
+}

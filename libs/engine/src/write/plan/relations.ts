@@ -1,0 +1,39 @@
+import type { EntityProperty } from '@mikro-orm/core';
+import type { Entity, Relation } from '#checker';
+import { isStoredIn, type Column, type Schema } from '../../schema/schema.js';
+import { membersOf } from '../keys.js';
+import type { PlannedRow } from './planned-row.js';
+
+/** The MikroORM property on the side that holds the key, or owns the many-to-many. */
+export function holdingProperty(schema: Schema, relation: Relation): EntityProperty {
+  const { owning, property } = schema.link(relation);
+  if (owning) return property as EntityProperty;
+  // A `@parent` whose owner holds the key may have no property of its own.
+  if (relation.inverse) return schema.link(relation.inverse).property as EntityProperty;
+  return schema.table(relation.target).meta.properties[property?.mappedBy as string] as EntityProperty;
+}
+
+/** Joins two rows through a foreign key, whichever of them holds it. */
+export function connect(schema: Schema, from: PlannedRow, relation: Relation, to: PlannedRow): void {
+  const [holder, target] = schema.link(relation).owning ? [from, to] : [to, from];
+  holder.references.set(holdingProperty(schema, relation), target);
+}
+
+/** Clears the key between two rows, unless the statement has given it another value. */
+export function disconnect(schema: Schema, from: PlannedRow, relation: Relation, to: PlannedRow): void {
+  const holder = schema.link(relation).owning ? from : to;
+  const property = holdingProperty(schema, relation);
+  if (!holder.references.has(property)) holder.references.set(property, null);
+}
+
+/** The rules on both properties of a relation apply from either side. */
+export function guardFarSide(relation: Relation, target: PlannedRow): void {
+  if (relation.inverse) target.guarded.set(relation.inverse, relation);
+}
+
+/** The reference of a pivot entity that is stored in these columns. */
+export function pivotEnd(schema: Schema, pivot: Entity, columns: readonly Column[]): Relation {
+  return membersOf(pivot).find(
+    (member) => member.kind === 'relation' && isStoredIn(schema, member, columns),
+  ) as Relation;
+}
