@@ -1,7 +1,7 @@
 import { afterAll, afterEach, beforeAll, describe, expect, it, jest } from '@jest/globals';
 import fc from 'fast-check';
-import { Rulings } from '../../libs/engine/src/access/caller-policy.js';
-import { WriteExecution } from '../../libs/engine/src/pipeline/write-adapter.js';
+import { CallerPolicy } from '../../libs/engine/src/access/caller-policy.js';
+import { WriteAdapter } from '../../libs/engine/src/pipeline/write-adapter.js';
 import { seeded, type Json, type TestApp } from '../support/index.js';
 import { rolled } from '../world/dice.js';
 import { Note, Person, Tag, Team } from '../world/model.js';
@@ -96,22 +96,26 @@ describe('the same test finds the leak when the rules are taken off', () => {
     ['an aggregate', 'aggregate'],
     ['a total', 'totalOf'],
   ])('%s', (_, compiler) => {
-    const { ofClass, ofMember } = Rulings.prototype;
+    const { ofClass, ofMember } = CallerPolicy.prototype;
     const blind = (): boolean => calledFrom(compiler);
-    jest.spyOn(Rulings.prototype, 'ofClass').mockImplementation(function (this: Rulings, ...args) {
+    jest.spyOn(CallerPolicy.prototype, 'ofClass').mockImplementation(function (this: CallerPolicy, ...args) {
       return blind() ? [] : ofClass.apply(this, args);
     });
-    jest.spyOn(Rulings.prototype, 'ofMember').mockImplementation(function (this: Rulings, ...args) {
+    jest.spyOn(CallerPolicy.prototype, 'ofMember').mockImplementation(function (this: CallerPolicy, ...args) {
       return blind() || ofMember.apply(this, args);
     });
     return expectLeak(readsAgree);
   });
 
   it('a link', () => {
-    const { read } = WriteExecution.prototype;
-    jest.spyOn(WriteExecution.prototype, 'read').mockImplementation(function (this: WriteExecution, tree, options) {
+    const { read } = WriteAdapter.prototype;
+    jest.spyOn(WriteAdapter.prototype, 'read').mockImplementation(function (this: WriteAdapter, tree, options) {
       const isLinkTarget = calledFrom('findTargets');
-      return read.call(this, isLinkTarget ? { ...tree } : tree, isLinkTarget ? { ...options, sight: 'all' } : options);
+      return read.call(
+        this,
+        isLinkTarget ? { ...tree } : tree,
+        isLinkTarget ? { ...options, visibility: 'all' } : options,
+      );
     });
     return expectLeak(writesAgree);
   });

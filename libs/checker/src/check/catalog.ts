@@ -24,7 +24,7 @@ const HABITS = new Map([
 ]);
 
 /** What else a name that is not a member might have meant. */
-interface Surroundings {
+interface NameHints {
   readonly keys?: Iterable<string>;
   readonly enclosing?: Entity;
   readonly mayBeText?: boolean;
@@ -54,7 +54,7 @@ export class Catalog {
     throw unknownName(`There is no entity "${shorten(name.text)}".`, name, near ?? NO_OPERATION_NAME);
   }
 
-  member(entity: Entity, name: syntax.Name, around: Surroundings = {}): Member {
+  member(entity: Entity, name: syntax.Name, around: NameHints = {}): Member {
     const member = this.findMember(entity, name.text);
     if (member) return member;
     const hint = this.canReadEntity(entity) ? this.memberHint(entity, name.text, around) : undefined;
@@ -107,7 +107,7 @@ export class Catalog {
     if (member?.kind === 'relation') this.record(member.target);
   }
 
-  private memberHint(entity: Entity, name: string, { keys = [], enclosing, mayBeText }: Surroundings): string {
+  private memberHint(entity: Entity, name: string, { keys = [], enclosing, mayBeText }: NameHints): string {
     const names = [...entity.members].filter(([, each]) => this.canRead(each)).map(([key]) => key);
     const outer = enclosing?.members.get(name);
     if (outer && this.canRead(outer)) return `For that of the enclosing row, write ^.${name}.`;

@@ -10,13 +10,13 @@ import { checkCondition, checkOperand } from './expression/expression.js';
 import { Fragments } from './fragments.js';
 import { type CheckedQuery, checkQuery, checkTarget, rootScope } from './read/query.js';
 import { checkSort } from './read/sort.js';
-import type { Context, DataInput, Scope } from './scope.js';
+import type { CheckContext, DataInput, Scope } from './scope.js';
 import { checkSelection } from './selection/selection.js';
 import { fit, settle } from './typing/fit.js';
 
 /** Turns the syntax of one statement, or one rule, into the checked tree. Its limits count across all calls. */
 export class Checker {
-  private readonly context: Context;
+  private readonly context: CheckContext;
 
   constructor(readonly environment: Environment) {
     this.context = {

@@ -8,7 +8,7 @@ import type { Fragments } from './fragments.js';
 import type { Operand } from './typing/operand.js';
 
 /** What every part of one statement shares. */
-export interface Context {
+export interface CheckContext {
   readonly environment: Environment;
   readonly catalog: Catalog;
   readonly budget: Budget;
@@ -30,7 +30,7 @@ export interface DataInput {
 
 /** What names mean at one place in a statement. */
 export interface Scope {
-  readonly context: Context;
+  readonly context: CheckContext;
   readonly row: Row;
   /** The row's entity, or the subclass that a fragment narrows it to. */
   readonly entity: Entity;

@@ -10,14 +10,14 @@ import type {
 } from './document.js';
 
 type Mutable<T> = { -readonly [K in keyof T]: T[K] };
-type Draft = Mutable<Entity> & { members: Map<string, Member>; subclasses: Entity[] };
+type ModelDraft = Mutable<Entity> & { members: Map<string, Member>; subclasses: Entity[] };
 
 /** A model to check texts against, away from the server. What a rule can mask is nullable in it. */
 export function modelFromDocument(document: SchemaDocument): Model {
   if (document.version !== 1) throw new Error('This schema document is from another version of FatCoach.');
   const described = basesFirst(document);
   const entities = new Map(described.map((each) => [each.name, emptyEntity(each)]));
-  const named = (name: string): Draft => {
+  const named = (name: string): ModelDraft => {
     const entity = entities.get(name);
     if (!entity) throw new Error(`The schema document refers to "${name}" and does not describe it.`);
     return entity;
@@ -38,7 +38,7 @@ function basesFirst({ all }: SchemaDocument): EntityDocument[] {
   return Object.values(all).sort((a, b) => depth(a) - depth(b));
 }
 
-function emptyEntity(document: EntityDocument): Draft {
+function emptyEntity(document: EntityDocument): ModelDraft {
   return {
     name: document.name,
     role: document.type,
@@ -53,7 +53,7 @@ function emptyEntity(document: EntityDocument): Draft {
   };
 }
 
-function fillEntity(entity: Draft, document: EntityDocument, named: (name: string) => Draft): void {
+function fillEntity(entity: ModelDraft, document: EntityDocument, named: (name: string) => ModelDraft): void {
   const base = document.base === undefined ? undefined : named(document.base);
   entity.base = base;
   base?.subclasses.push(entity);

@@ -4,18 +4,18 @@ import type { ValueType } from '../model/value-type.js';
 import type { Expr, Row } from '../tree/expr.js';
 
 /** Where something stands in written data: a path like `lines[1].quantity`, and its place in the text. */
-export interface Place {
+export interface DataPlace {
   readonly path: string;
   readonly span?: Span;
 }
 
 /** One fault in written data. `reason` reads after the name of its place: "must not be null". */
-export interface DataFault extends Place {
+export interface DataFault extends DataPlace {
   readonly reason: string;
 }
 
 /** What the data says about one row. A faulty value is left out, and its member is still in `named`. */
-export interface RowData extends Place {
+export interface RowData extends DataPlace {
   readonly entity: Entity;
   readonly id?: unknown;
   readonly named: readonly Member[];
@@ -24,7 +24,7 @@ export interface RowData extends Place {
 }
 
 /** `value` is in the field's JSON form. It, or a field of its embeddable, may be a `RowExpression`. */
-export interface FieldData extends Place {
+export interface FieldData extends DataPlace {
   readonly field: Field;
   readonly value: unknown;
 }
@@ -40,12 +40,12 @@ export class RowExpression {
 
 export type RelationData = LinkedReference | LinkedCollection | OwnedReference | OwnedCollection;
 
-interface RelationPlace extends Place {
+interface RelationPlace extends DataPlace {
   readonly relation: Relation;
 }
 
 /** The id of a row that must exist. */
-export interface IdData extends Place {
+export interface IdData extends DataPlace {
   readonly id: unknown;
 }
 
@@ -108,7 +108,7 @@ export function nestedRows(data: RelationData): readonly RowData[] {
   }
 }
 
-export function placeUnder({ path, span }: Place, key: string | number): Place {
+export function placeUnder({ path, span }: DataPlace, key: string | number): DataPlace {
   if (typeof key === 'number') return { path: `${path}[${key}]`, span };
   return { path: path ? `${path}.${key}` : key, span };
 }

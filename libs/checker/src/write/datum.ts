@@ -1,22 +1,22 @@
 import type { syntax } from '#language';
 import { ExactNumber } from '../values/exact-number.js';
-import { placeUnder, type Place } from './data.js';
+import { placeUnder, type DataPlace } from './data.js';
 
 /** A piece of written data, which is either in the text or inside an argument. */
 export type Datum = TextDatum | GivenDatum;
 
-export interface TextDatum extends Place {
+export interface TextDatum extends DataPlace {
   readonly node: syntax.Expression;
 }
 
-interface GivenDatum extends Place {
+interface GivenDatum extends DataPlace {
   readonly node?: undefined;
   readonly value: unknown;
 }
 
 export interface DatumEntry {
   readonly key: string;
-  readonly keySpan: Place['span'];
+  readonly keySpan: DataPlace['span'];
   readonly datum: Datum;
 }
 
@@ -63,11 +63,11 @@ export function isComputed(node: syntax.Expression): boolean {
   return !['null', 'boolean', 'number', 'string', 'temporal', 'parameter'].includes(node.kind);
 }
 
-function inText(holder: Place, key: string | number, node: syntax.Expression): TextDatum {
+function inText(holder: DataPlace, key: string | number, node: syntax.Expression): TextDatum {
   return { path: placeUnder(holder, key).path, span: node.span, node };
 }
 
-function inArgument(holder: Place, key: string | number, value: unknown): GivenDatum {
+function inArgument(holder: DataPlace, key: string | number, value: unknown): GivenDatum {
   return { path: placeUnder(holder, key).path, span: holder.span, value };
 }
 

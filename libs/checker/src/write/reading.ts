@@ -1,7 +1,7 @@
 import { FcError, type Limits, type Span, type syntax } from '#language';
 import type { Entity, Member } from '../model/model.js';
 import type { ValueType } from '../model/value-type.js';
-import type { DataFault, Expectation, Place, RowExpression } from './data.js';
+import type { DataFault, Expectation, DataPlace, RowExpression } from './data.js';
 import { entriesOf, type Datum, type DatumEntry } from './datum.js';
 
 /** Stands for a value that is faulty, or whose argument is not known yet. */
@@ -28,7 +28,7 @@ export class Reading {
 
   constructor(readonly source: DataSource) {}
 
-  fault({ path, span }: Place, reason: string): typeof NO_VALUE {
+  fault({ path, span }: DataPlace, reason: string): typeof NO_VALUE {
     this.faults.push({ path, span, reason });
     return NO_VALUE;
   }

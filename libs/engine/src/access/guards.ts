@@ -4,14 +4,14 @@ import type { Caller, Instruction } from '../request/caller.js';
 import type { Schema } from '../schema/schema.js';
 
 /** An instruction, with the entity guards that must see it. */
-export interface Guarded {
+export interface GuardedInstruction {
   readonly instruction: Instruction;
   readonly guards: readonly unknown[];
 }
 
 type Reads = ReadonlyMap<Entity, ReadonlySet<string>>;
 
-/** Says which of the app's guards see which instructions. */
+/** Works out which of the app's guards apply to which instructions. */
 export class Guards {
   constructor(private readonly schema: Schema) {}
 
@@ -25,7 +25,7 @@ export class Guards {
   }
 
   /** A read may give rows of any subclass that is open to the caller, and details of such rows, so their guards count. */
-  ofReads(reads: Reads, view: View): Guarded[] {
+  ofReads(reads: Reads, view: View): GuardedInstruction[] {
     const openFamily = (entity: Entity): Entity[] => family(entity).filter((each) => view.entity(each));
     const owners = ({ parent }: Entity): Entity[] =>
       parent ? [...owners(parent.target), ...openFamily(parent.target)] : [];
@@ -52,7 +52,7 @@ export class Guards {
   }
 }
 
-export async function passes(caller: Caller, { instruction, guards }: Guarded): Promise<boolean> {
+export async function passes(caller: Caller, { instruction, guards }: GuardedInstruction): Promise<boolean> {
   if (caller.trusted || !caller.authorize) return true;
   // A copy, since the instruction of a read is cached, and a guard may change what it is given.
   return caller.authorize({ ...instruction, fields: [...instruction.fields] }, guards);

@@ -2,16 +2,19 @@ import { Utils, type EntityMetadata } from '@mikro-orm/core';
 import type { SqlEntityManager } from '@mikro-orm/sql';
 import { LRUCache } from 'lru-cache';
 import { FcError } from '#language';
-import type { Question } from '../cache/dependencies.js';
+import type { Dependency } from '../cache/dependencies.js';
 import { compileOrmCondition, type OrmCondition } from '../compat/orm-condition.js';
-import type { Eventually } from '../request/maybe-promise.js';
-import type { Facts } from '../request/state.js';
+import type { MaybePromise } from '../request/maybe-promise.js';
+import type { RequestState } from '../request/state.js';
 
-export type FilterQuestion = Question<OrmCondition | null>;
+export type FilterDependency = Dependency<OrmCondition | null>;
 
-/** Finds what MikroORM's filters ask of an entity's rows in a request. */
+/** Resolves MikroORM's filters on an entity to a SQL condition, once for each request. */
 export class OrmFilters {
-  private readonly questions = { all: new Map<object, FilterQuestion>(), staying: new Map<object, FilterQuestion>() };
+  private readonly dependencies = {
+    all: new Map<object, FilterDependency>(),
+    staying: new Map<object, FilterDependency>(),
+  };
   private readonly compiled = new LRUCache<string, OrmCondition>({ max: 2_000 });
   private readonly leaving: Readonly<Record<string, boolean>>;
 
@@ -20,33 +23,35 @@ export class OrmFilters {
   }
 
   /** `staying` leaves out the filters that a written row need not meet. */
-  of(meta: EntityMetadata, which: 'all' | 'staying'): FilterQuestion {
-    let question = this.questions[which].get(meta);
-    if (!question) {
+  of(meta: EntityMetadata, which: 'all' | 'staying'): FilterDependency {
+    let dependency = this.dependencies[which].get(meta);
+    if (!dependency) {
       const id = {};
       const options = which === 'staying' ? this.leaving : undefined;
-      const find = (facts: Facts): Eventually<OrmCondition | null> =>
-        facts.outcomes.has(id) ? (facts.outcomes.get(id) as OrmCondition | null) : this.ask(facts, id, meta, options);
-      question = { id, find, key: (condition) => condition?.shape ?? '', guess: null };
-      this.questions[which].set(meta, question);
+      const find = (state: RequestState): MaybePromise<OrmCondition | null> =>
+        state.outcomes.has(id)
+          ? (state.outcomes.get(id) as OrmCondition | null)
+          : this.resolve(state, id, meta, options);
+      dependency = { id, resolve: find, key: (condition) => condition?.shape ?? '', guess: null };
+      this.dependencies[which].set(meta, dependency);
     }
-    return question;
+    return dependency;
   }
 
-  /** Every request asks this for each of its tables, so it makes as few promises as it can. */
-  private ask(
-    { em, outcomes }: Facts,
+  /** Runs for each table of every request, so it makes as few promises as it can. */
+  private resolve(
+    { em, outcomes }: RequestState,
     id: object,
     meta: EntityMetadata,
     options: object | undefined,
   ): Promise<OrmCondition | null> {
-    const asking = em.applyFilters(meta.class, {}, options as never, 'read').then((where: unknown) => {
+    const pending = em.applyFilters(meta.class, {}, options as never, 'read').then((where: unknown) => {
       const condition = where && Reflect.ownKeys(where).length > 0 ? this.compile(em, meta, where) : null;
       outcomes.set(id, condition);
       return condition;
     }, refuseWithoutParameters);
-    outcomes.set(id, asking);
-    return asking;
+    outcomes.set(id, pending);
+    return pending;
   }
 
   private compile(em: SqlEntityManager, meta: EntityMetadata, where: object): OrmCondition {
@@ -64,12 +69,16 @@ export class OrmFilters {
 /** A request for which the app set no tenant gets a refusal, where `em.find` would crash. */
 function refuseWithoutParameters(error: unknown): never {
   if (!(error instanceof Error) || !error.message.startsWith('No arguments provided for filter')) throw error;
-  throw new FcError('FORBIDDEN', 'This request lacks what the app needs to tell which rows are yours.', {
-    cause: error,
-  });
+  throw new FcError(
+    'FORBIDDEN',
+    'The server needs a value to filter rows by, such as a tenant, and this request has none.',
+    {
+      cause: error,
+    },
+  );
 }
 
-/** Equal conditions have equal prints. Undefined for anything but plain data, such as raw SQL or an entity. */
+/** A cache key for a condition. Undefined for anything but plain data, such as raw SQL or an entity. */
 function fingerprint(value: unknown): string | undefined {
   if (typeof value === 'string') return JSON.stringify(value);
   if (value === null || ['number', 'boolean', 'undefined'].includes(typeof value)) return String(value);

@@ -5,7 +5,7 @@ import { mappingOf, type Schema } from '../schema/schema.js';
 /** The rules for masters that have no `@Access`. */
 export type DefaultAccess = Rule | EntityRules;
 
-/** Says which rules a row or a property must meet. What they come to for a caller is for `Rulings` to say. */
+/** The rules that apply to a row or a property. `CallerPolicy` evaluates them for one caller. */
 export class Policy {
   private readonly fallback: EntityRules;
   private readonly known = new Map<Entity, Partial<Record<Action, readonly Rule[]>>>();
@@ -25,13 +25,13 @@ export class Policy {
     return named.length === 0 && entity.role === 'master' ? [false] : named;
   }
 
-  /** Whether a rule of any class, or for a detail one of its owners, speaks of the write. */
+  /** Whether a rule of any class, or for a detail one of its owners, names the action. */
   hasRule(entity: Entity, action: Action): boolean {
     if (concreteClasses(entity).some((each) => this.declaresRule(each, action))) return true;
     return entity.parent !== undefined && this.hasRule(entity.parent.target, 'update');
   }
 
-  /** Whether a rule for rows of exactly this class speaks of the action. */
+  /** Whether a rule for rows of exactly this class names the action. */
   declaresRule(entity: Entity, action: Action): boolean {
     return this.named(entity, action).length > 0;
   }

@@ -1,92 +1,95 @@
 import type { SqlEntityManager } from '@mikro-orm/sql';
 import type { Inputs } from '#checker';
 import { sentValue } from '../request/arguments.js';
-import type { Eventually } from '../request/maybe-promise.js';
+import type { MaybePromise } from '../request/maybe-promise.js';
 import type { RuleFunction } from '../request/rules.js';
-import type { Facts } from '../request/state.js';
+import type { RequestState } from '../request/state.js';
 
 /** Something about a request that decides the shape of its plan: a rule's outcome, whether an argument is null. */
-export interface Question<T> {
-  /** Questions with the same id are asked once. */
+export interface Dependency<T> {
+  /** Dependencies with the same id are resolved once in a compilation. */
   readonly id: unknown;
-  find(facts: Facts): Eventually<T>;
-  /** Requests whose answers have the same key share a plan. */
-  key(answer: T): string;
-  /** Stands in while an answer that takes time is awaited. A wrong guess costs a second compilation. */
+  resolve(state: RequestState): MaybePromise<T>;
+  /** Requests whose values have the same key share a plan. */
+  key(value: T): string;
+  /** Used while the value is still a promise. A wrong guess costs a second compilation. */
   readonly guess?: T;
 }
 
-/** The only way in which a compilation learns about its request, so that no plan can hold one caller's values. */
-export interface Probe {
-  /** For making query builders. Its schema is a question like any other. */
+/** A compilation's only access to its request. It records each dependency, so a plan is reused only where all agree. */
+export interface Tracker {
+  /** For making query builders only. The schema that it is set to must be read as a dependency. */
   readonly em: SqlEntityManager;
-  ask<T>(question: Question<T>): T;
+  read<T>(dependency: Dependency<T>): T;
 }
 
-/** Asks a question whose answer is its own key. */
-export function askFor<T extends string | boolean>(probe: Probe, find: (facts: Facts) => T): T {
-  return probe.ask({ id: find, find, key: String });
+/** Reads a dependency whose value is its own key. */
+export function dependOn<T extends string | boolean>(tracker: Tracker, resolve: (state: RequestState) => T): T {
+  return tracker.read({ id: resolve, resolve, key: String });
 }
 
-export interface Step {
-  readonly question: Question<unknown>;
+export interface TrackedDependency {
+  readonly dependency: Dependency<unknown>;
   readonly key: string;
 }
 
-/** Runs synchronous work that asks questions, again if need be, until it has run on true answers alone. */
-export async function interview<T>(facts: Facts, work: (probe: Probe) => T): Promise<{ value: T; steps: Step[] }> {
+/** Runs synchronous work and records its dependencies. Repeats it until no guess was wrong. */
+export async function trackDependencies<T>(
+  state: RequestState,
+  work: (tracker: Tracker) => T,
+): Promise<{ value: T; steps: TrackedDependency[] }> {
   for (;;) {
-    const round = new Round(facts);
+    const attempt = new Attempt(state);
     let value: T;
     try {
-      value = work(round);
+      value = work(attempt);
     } catch (error) {
-      if (await round.finish()) throw error;
+      if (await attempt.finish()) throw error;
       continue;
     }
-    if (await round.finish()) return { value, steps: round.steps };
+    if (await attempt.finish()) return { value, steps: attempt.tracked };
   }
 }
 
-class Round implements Probe {
-  readonly steps: Step[] = [];
-  private readonly answers = new Map<unknown, unknown>();
+class Attempt implements Tracker {
+  readonly tracked: TrackedDependency[] = [];
+  private readonly values = new Map<unknown, unknown>();
   private readonly guesses: Promise<boolean>[] = [];
 
-  constructor(private open: Facts | undefined) {}
+  constructor(private request: RequestState | undefined) {}
 
   get em(): SqlEntityManager {
-    return this.facts.em;
+    return this.state.em;
   }
 
-  ask<T>(question: Question<T>): T {
-    if (this.answers.has(question.id)) return this.answers.get(question.id) as T;
-    const found = question.find(this.facts);
-    const answer = found instanceof Promise ? (question.guess as T) : found;
-    const key = question.key(answer);
-    // Facts keep what they have awaited, so the next round gets it at once.
-    if (found instanceof Promise) this.guesses.push(found.then((real) => question.key(real) === key));
-    this.answers.set(question.id, answer);
-    this.steps.push({ question, key });
-    return answer;
+  read<T>(dependency: Dependency<T>): T {
+    if (this.values.has(dependency.id)) return this.values.get(dependency.id) as T;
+    const found = dependency.resolve(this.state);
+    const value = found instanceof Promise ? (dependency.guess as T) : found;
+    const key = dependency.key(value);
+    // The request state memoizes the promise, so the next attempt gets the value synchronously.
+    if (found instanceof Promise) this.guesses.push(found.then((real) => dependency.key(real) === key));
+    this.values.set(dependency.id, value);
+    this.tracked.push({ dependency, key });
+    return value;
   }
 
-  /** Says whether every guess was right, and lets go of the request, since a cached closure may keep its probe. */
+  /** Whether every guess was right. Drops the request, since a cached closure may keep the tracker. */
   async finish(): Promise<boolean> {
-    this.open = undefined;
-    this.answers.clear();
+    this.request = undefined;
+    this.values.clear();
     return (await Promise.all(this.guesses)).every(Boolean);
   }
 
-  private get facts(): Facts {
-    if (!this.open) throw new Error('A question was asked after its compilation had ended.');
-    return this.open;
+  private get state(): RequestState {
+    if (!this.request) throw new Error('A dependency was read after its compilation had ended.');
+    return this.request;
   }
 }
 
 /** For the checker, which may look at inputs that decide the shape of a statement. */
-export function inputsOf(probe: Probe, rule?: RuleFunction): Inputs {
+export function inputsOf(tracker: Tracker, rule?: RuleFunction): Inputs {
   return {
-    peek: (input, shapeOf) => probe.ask({ id: {}, find: (facts) => sentValue(facts, input, rule), key: shapeOf }),
+    peek: (input, shapeOf) => tracker.read({ id: {}, resolve: (state) => sentValue(state, input, rule), key: shapeOf }),
   };
 }

@@ -1,58 +1,57 @@
 import { LRUCache } from 'lru-cache';
-import { andThen, type Eventually } from '../request/maybe-promise.js';
-import type { Facts } from '../request/state.js';
-import { interview, type Step } from './dependencies.js';
-import type { Probe, Question } from './dependencies.js';
+import { andThen, type MaybePromise } from '../request/maybe-promise.js';
+import type { RequestState } from '../request/state.js';
+import { trackDependencies, type Dependency, type TrackedDependency, type Tracker } from './dependencies.js';
 
 const MAX_PLANS = 4_000;
 const MAX_CHARACTERS = 16_000_000;
 
-/** A point in the tree of questions that the compilations of one owner have asked. */
-interface Node {
-  readonly from?: { readonly parent: Node; readonly key: string };
-  question?: Question<unknown>;
-  readonly next: Map<string, Node>;
+/** A node of one owner's trie. It branches on the key of a dependency, and a leaf has a plan. */
+interface TrieNode {
+  readonly from?: { readonly parent: TrieNode; readonly key: string };
+  dependency?: Dependency<unknown>;
+  readonly next: Map<string, TrieNode>;
 }
 
-export interface Recipe<T> {
-  make(probe: Probe): T;
-  /** Roughly the characters that the outcome holds. */
+export interface Compiler<T> {
+  compile(tracker: Tracker): T;
+  /** The value's approximate size, in characters. */
   size(value: T): number;
 }
 
 /**
- * Keeps what was compiled, by the answers that its compilation got. A later request is asked the same questions,
- * and gets the plan only if it answers every one alike.
+ * Caches what was compiled, keyed by the dependencies that the compilation read. A later request resolves the same
+ * dependencies in the same order, and gets the plan only if every key matches.
  */
 export class PlanCache {
-  private readonly roots = new WeakMap<object, Node>();
-  private readonly plans = new LRUCache<Node, { value: unknown }>({
+  private readonly roots = new WeakMap<object, TrieNode>();
+  private readonly plans = new LRUCache<TrieNode, { value: unknown }>({
     max: MAX_PLANS,
     maxSize: MAX_CHARACTERS,
     noDisposeOnSet: true,
     dispose: (_, leaf) => prune(leaf),
   });
 
-  get<T>(owner: object, facts: Facts, recipe: Recipe<T>): Eventually<T> {
-    return andThen(follow(this.roots.get(owner), facts), (leaf) => {
+  get<T>(owner: object, state: RequestState, compiler: Compiler<T>): MaybePromise<T> {
+    return andThen(follow(this.roots.get(owner), state), (leaf) => {
       const cached = leaf && this.plans.get(leaf);
-      return cached ? (cached.value as T) : this.make(owner, facts, recipe);
+      return cached ? (cached.value as T) : this.compile(owner, state, compiler);
     });
   }
 
-  private async make<T>(owner: object, facts: Facts, recipe: Recipe<T>): Promise<T> {
-    const { value, steps } = await interview(facts, (probe) => recipe.make(probe));
-    const size = steps.reduce((sum, step) => sum + step.key.length + 100, recipe.size(value) + 1);
-    if (size < MAX_CHARACTERS) this.plans.set(this.leafOf(owner, steps), { value }, { size });
+  private async compile<T>(owner: object, state: RequestState, compiler: Compiler<T>): Promise<T> {
+    const { value, steps: tracked } = await trackDependencies(state, (tracker) => compiler.compile(tracker));
+    const size = tracked.reduce((sum, step) => sum + step.key.length + 100, compiler.size(value) + 1);
+    if (size < MAX_CHARACTERS) this.plans.set(this.leafOf(owner, tracked), { value }, { size });
     return value;
   }
 
-  private leafOf(owner: object, steps: readonly Step[]): Node {
-    let node: Node = this.roots.get(owner) ?? { next: new Map() };
+  private leafOf(owner: object, tracked: readonly TrackedDependency[]): TrieNode {
+    let node: TrieNode = this.roots.get(owner) ?? { next: new Map() };
     this.roots.set(owner, node);
-    for (const { question, key } of steps) {
-      node.question ??= question;
-      const child: Node = node.next.get(key) ?? { from: { parent: node, key }, next: new Map() };
+    for (const { dependency, key } of tracked) {
+      node.dependency ??= dependency;
+      const child: TrieNode = node.next.get(key) ?? { from: { parent: node, key }, next: new Map() };
       node.next.set(key, child);
       node = child;
     }
@@ -60,19 +59,19 @@ export class PlanCache {
   }
 }
 
-/** Where the request's answers lead from this node, if any request has answered so before. */
-function follow(start: Node | undefined, facts: Facts): Eventually<Node | undefined> {
+/** The leaf that the request's dependencies lead to, if an earlier request had the same keys. */
+function follow(start: TrieNode | undefined, state: RequestState): MaybePromise<TrieNode | undefined> {
   let node = start;
-  while (node?.question) {
-    const { question, next } = node;
-    const found = question.find(facts);
-    if (found instanceof Promise) return found.then((answer) => follow(next.get(question.key(answer)), facts));
-    node = next.get(question.key(found));
+  while (node?.dependency) {
+    const { dependency, next } = node;
+    const found = dependency.resolve(state);
+    if (found instanceof Promise) return found.then((answer) => follow(next.get(dependency.key(answer)), state));
+    node = next.get(dependency.key(found));
   }
   return node;
 }
 
-function prune(leaf: Node): void {
+function prune(leaf: TrieNode): void {
   for (let node = leaf; node.from && node.next.size === 0; node = node.from.parent) {
     node.from.parent.next.delete(node.from.key);
   }

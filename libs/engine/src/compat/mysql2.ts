@@ -12,14 +12,14 @@ export interface MySqlClient {
   /** What is running, if anything. */
   readonly _command?: { readonly sql?: string } | null;
   /** Prepares the statement on the server, and binds the values. */
-  execute(statement: Statement, values: unknown[], done: (error: Error | null, rows?: unknown[][]) => void): void;
-  unprepare(statement: Statement): void;
+  execute(statement: MySqlStatement, values: unknown[], done: (error: Error | null, rows?: unknown[][]) => void): void;
+  unprepare(statement: MySqlStatement): void;
   query(statement: { sql: string; timeout: number }, done: (error: Error | null) => void): void;
   on(event: 'error', listener: () => void): void;
   destroy(): void;
 }
 
-export interface Statement {
+export interface MySqlStatement {
   readonly sql: string;
   readonly rowsAsArray: true;
 }

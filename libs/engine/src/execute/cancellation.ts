@@ -5,20 +5,20 @@ import type { Channel, Lease } from './driver.js';
 /** Cancels what runs on a channel if the request is stopped. */
 export class Interruption {
   /** Set once the request is stopped. Nothing more may be sent until it is over. */
-  underWay: Promise<void> | undefined;
+  pending: Promise<void> | undefined;
   readonly disarm: () => void;
 
   constructor(channel: Channel, deadline: Deadline) {
     this.disarm = deadline.onStop(() => {
-      this.underWay = channel.interrupt();
+      this.pending = channel.interrupt();
     });
   }
 
-  /** A cancellation travels by another connection and may be late, so no other request gets the one it aims at. */
+  /** A cancellation is sent on another connection and may arrive late, so its target is never reused. */
   release(lease: Lease): void {
     this.disarm();
-    if (!this.underWay) return lease.release();
-    void this.underWay.then(() => {
+    if (!this.pending) return lease.release();
+    void this.pending.then(() => {
       lease.channel.discard();
       lease.release();
     });

@@ -11,7 +11,7 @@ import { retrying, RetryRequest } from './retry.js';
 import { runStatement } from './run-statement.js';
 import { Server } from './server.js';
 import type { Database, ReadOptions, SessionOptions } from './session.js';
-import { Convoy } from './tick-batcher.js';
+import { TickBatcher } from './tick-batcher.js';
 import { inJoinedTransaction, inOwnTransaction, type Work } from './transactions.js';
 
 export interface DatabaseOptions {
@@ -25,15 +25,15 @@ export function createDatabase(orm: MikroORM, { limits, preparedStatements }: Da
 
 class OrmDatabase implements Database {
   private readonly servers = new WeakMap<AbstractSqlConnection, Server>();
-  private readonly convoy = new Convoy();
+  private readonly batcher = new TickBatcher();
 
   constructor(
     private readonly driver: Driver,
     private readonly limits: Limits,
   ) {}
 
-  gather(): Promise<void> | undefined {
-    return this.convoy.gather();
+  nextTick(): Promise<void> | undefined {
+    return this.batcher.nextTick();
   }
 
   read<T>(options: ReadOptions, work: Work<T>): Promise<T> {
@@ -83,12 +83,12 @@ class OrmDatabase implements Database {
     return retrying(deadline, this.isTransient, async () => {
       const lease = await server.borrow(deadline);
       const interruption = new Interruption(lease.channel, deadline);
-      this.convoy.join();
+      this.batcher.statementStarted();
       try {
         return await runStatement({ em, connection: server.connection, channel: lease.channel }, statement, values);
       } finally {
         // Before the release, so that requests in the queue for a connection get theirs together too.
-        await this.convoy.leave();
+        await this.batcher.statementEnded();
         interruption.release(lease);
       }
     });
@@ -123,7 +123,7 @@ class OrmDatabase implements Database {
     try {
       return await run(deadline);
     } catch (error) {
-      throw deadline.reason ?? this.explain(error);
+      throw deadline.reason ?? this.translateError(error);
     } finally {
       deadline.end();
     }
@@ -133,11 +133,11 @@ class OrmDatabase implements Database {
     error instanceof DriverException && this.driver.isTransient(error);
 
   /** What did not come from the database is the app's own, and passes unchanged. */
-  private explain(error: unknown): unknown {
+  private translateError(error: unknown): unknown {
     if (error instanceof RetryRequest) return error.fallback;
     if (!(error instanceof DriverException)) return error;
     const limit = markedLimit(error.message);
-    return limit ? limitExceeded(limit, this.limits) : (this.driver.explain(error) ?? error);
+    return limit ? limitExceeded(limit, this.limits) : (this.driver.translateError(error) ?? error);
   }
 
   private serverFor(em: SqlEntityManager, type: 'read' | 'write'): Server {

@@ -2,7 +2,7 @@ import type { AbstractSqlConnection } from '@mikro-orm/sql';
 import type { FcError } from '#language';
 import type { KyselyConnection } from '../compat/kysely.js';
 
-/** All that execution knows of one kind of database. */
+/** How statements run on one kind of database. */
 export interface Driver {
   /** Called once for the primary and once for each replica. */
   open(connection: AbstractSqlConnection): Promise<Pool>;
@@ -11,7 +11,7 @@ export interface Driver {
   /** Whether a transaction that failed so may succeed if it is run again. */
   isTransient(error: Error): boolean;
   /** The coded error for a failure of the database. Nothing where the fault can only be a bug. */
-  explain(error: Error): FcError | undefined;
+  translateError(error: Error): FcError | undefined;
 }
 
 /** The connections to one server. */
@@ -19,7 +19,7 @@ export interface Pool {
   readonly size: number;
   /** A connection for one statement, where that can be had faster than through the ORM. */
   readonly borrow?: () => Promise<Lease>;
-  /** The way to use a connection that the ORM handed out. */
+  /** The channel for a connection that the ORM handed out. */
   channelOf(connection: KyselyConnection): Promise<Channel>;
 }
 

@@ -40,23 +40,23 @@ export function tooComplex(cause?: unknown): FcError {
   });
 }
 
-export type Explanation = (cause: Error) => FcError;
+export type ErrorFactory = (cause: Error) => FcError;
 
-export function saying(code: ErrorCode, message: string, hint?: string): Explanation {
+export function errorFactory(code: ErrorCode, message: string, hint?: string): ErrorFactory {
   return (cause) => new FcError(code, message, { hint, cause });
 }
 
-export const stoppedByDatabase = saying('TIMEOUT', 'The database stopped the statement before it finished.');
-export const notEvaluable = saying(
+export const stoppedByDatabase = errorFactory('TIMEOUT', 'The database stopped the statement before it finished.');
+export const notEvaluable = errorFactory(
   'INVALID_QUERY',
   'The database cannot apply this operation to values of these types.',
 );
-export const outOfRange = saying('INVALID_VALUE', 'A value, given or computed, is out of range for its type.');
-export const refusedData = saying('INVALID_VALUE', 'The database refused the data.');
-export const misfit = saying('INVALID_VALUE', 'A value, given or computed, does not fit its place.');
-export const tooLong = saying('INVALID_VALUE', 'A text is too long for its field.');
-export const conflicting = saying('CONFLICT', 'The change conflicts with other rows.');
-export const notAllowed = saying('FORBIDDEN', 'The database does not allow this.');
+export const outOfRange = errorFactory('INVALID_VALUE', 'A value, given or computed, is out of range for its type.');
+export const refusedData = errorFactory('INVALID_VALUE', 'The database refused the data.');
+export const invalidValue = errorFactory('INVALID_VALUE', 'A value, given or computed, does not fit its place.');
+export const tooLong = errorFactory('INVALID_VALUE', 'A text is too long for its field.');
+export const conflicting = errorFactory('CONFLICT', 'The change conflicts with other rows.');
+export const notAllowed = errorFactory('FORBIDDEN', 'The database does not allow this.');
 
 const MARKED_LIMITS = ['rows', 'resultBytes'] as const;
 

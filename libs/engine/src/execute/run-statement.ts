@@ -10,7 +10,7 @@ import { traced } from './tracing.js';
 const AS_GIVEN = { disableContextResolution: true };
 
 /** Where a statement runs, and for whom. */
-export interface Route {
+export interface StatementTarget {
   readonly em: SqlEntityManager;
   readonly connection: AbstractSqlConnection;
   readonly channel: Channel;
@@ -18,7 +18,7 @@ export interface Route {
 
 /** Sends one statement with what `em.execute` puts around it: `onQuery`, the query log and the ORM's exceptions. */
 export async function runStatement(
-  { em, connection, channel }: Route,
+  { em, connection, channel }: StatementTarget,
   statement: SqlStatement,
   values: readonly unknown[],
 ): Promise<string | null> {

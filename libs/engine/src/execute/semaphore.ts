@@ -9,20 +9,20 @@ interface Waiter {
  * Lets a fixed number of requests through at once, in order of arrival. A pool's own queue cannot be left,
  * so it would grow for as long as the database is stuck; here a stopped request takes up no room.
  */
-export class Gate {
+export class Semaphore {
   private readonly waiting = new Set<Waiter>();
 
   constructor(private free: number) {}
 
   /** Gives a promise only when there is a wait. */
-  enter(deadline: Deadline): Promise<void> | undefined {
+  acquire(deadline: Deadline): Promise<void> | undefined {
     deadline.check();
     if (this.free === 0) return this.queue(deadline);
     this.free--;
     return undefined;
   }
 
-  leave(): void {
+  release(): void {
     const places = ++this.free;
     for (const waiter of this.waiting) {
       waiter.admit?.();

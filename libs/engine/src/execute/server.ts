@@ -4,22 +4,22 @@ import { connectionUnder, type KyselyClient, type KyselyTransaction } from '../c
 import type { Deadline } from './deadline.js';
 import type { Channel, Driver, Lease, Pool } from './driver.js';
 import { unreachable } from './errors.js';
-import { Gate } from './semaphore.js';
+import { Semaphore } from './semaphore.js';
 
 /** A lease that the ORM can run statements on too. */
 export interface Reservation extends Lease {
   readonly client: KyselyClient;
 }
 
-interface Opened {
+interface OpenPool {
   readonly client: KyselyClient;
   readonly pool: Pool;
-  readonly gate: Gate;
+  readonly semaphore: Semaphore;
 }
 
 /** The primary or one replica: hands out its connections, each within a request's time. */
 export class Server {
-  private opened: Opened | undefined;
+  private opened: OpenPool | undefined;
 
   constructor(
     readonly connection: AbstractSqlConnection,
@@ -43,20 +43,20 @@ export class Server {
   }
 
   /** Fails at the deadline while in the queue, but may outlast it while connecting: the caller races it. */
-  private async acquire<L extends Lease>(deadline: Deadline, take: (opened: Opened) => Promise<L>): Promise<L> {
-    let entered: Gate | undefined;
+  private async acquire<L extends Lease>(deadline: Deadline, take: (opened: OpenPool) => Promise<L>): Promise<L> {
+    let entered: Semaphore | undefined;
     deadline.queued = true;
     try {
       const opened = this.current() ?? (await this.open());
-      const turn = opened.gate.enter(deadline);
+      const turn = opened.semaphore.acquire(deadline);
       if (turn) await turn;
-      entered = opened.gate;
+      entered = opened.semaphore;
       const lease = await take(opened);
-      if (!deadline.reason) return leavingOnRelease(lease, entered);
+      if (!deadline.reason) return releasing(lease, entered);
       lease.release();
       throw deadline.reason;
     } catch (error) {
-      entered?.leave();
+      entered?.release();
       throw error instanceof FcError ? error : unreachable(error);
     } finally {
       deadline.queued = false;
@@ -64,15 +64,15 @@ export class Server {
   }
 
   /** The ORM makes a new client, with a new pool, each time that it reconnects. */
-  private current(): Opened | undefined {
+  private current(): OpenPool | undefined {
     return this.opened && this.opened.client === this.connection.getClient() ? this.opened : undefined;
   }
 
-  private async open(): Promise<Opened> {
+  private async open(): Promise<OpenPool> {
     await this.connection.ensureConnection();
     const pool = await this.driver.open(this.connection);
-    // Another request may have opened it meanwhile, and there must be only one gate.
-    this.opened = this.current() ?? { client: this.connection.getClient(), pool, gate: new Gate(pool.size) };
+    // Another request may have opened it meanwhile, and there must be only one semaphore.
+    this.opened = this.current() ?? { client: this.connection.getClient(), pool, semaphore: new Semaphore(pool.size) };
     return this.opened;
   }
 }
@@ -81,7 +81,7 @@ export class Server {
  * Holds the connection apart from any transaction on it. Kysely's transactions never give theirs back when `begin`
  * or `rollback` fails, so each restart of the database would shrink the pool for good.
  */
-function reserveFrom({ client, pool }: Opened): Promise<Reservation> {
+function reserveFrom({ client, pool }: OpenPool): Promise<Reservation> {
   return new Promise((resolve, reject) => {
     const hold = async (tied: KyselyClient): Promise<void> => {
       const channel = await pool.channelOf(await connectionUnder(tied));
@@ -91,12 +91,12 @@ function reserveFrom({ client, pool }: Opened): Promise<Reservation> {
   });
 }
 
-function leavingOnRelease<L extends Lease>(lease: L, gate: Gate): L {
+function releasing<L extends Lease>(lease: L, semaphore: Semaphore): L {
   return {
     ...lease,
     release() {
       lease.release();
-      gate.leave();
+      semaphore.release();
     },
   };
 }

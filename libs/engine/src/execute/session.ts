@@ -1,7 +1,7 @@
 import type { SqlEntityManager } from '@mikro-orm/sql';
 import type { SqlStatement } from './driver.js';
 
-/** One request's hold on the database. */
+/** One request's access to the database. */
 export interface Session {
   /** In a write, the manager whose unit of work and transaction the request uses. */
   readonly em: SqlEntityManager;
@@ -31,7 +31,7 @@ export interface ReadOptions extends SessionOptions {
 /** Runs work under the time limit, and turns the database's failures into coded errors. */
 export interface Database {
   /** Where statements are running, waits for the other requests that this turn of the event loop brings. */
-  gather(): Promise<void> | undefined;
+  nextTick(): Promise<void> | undefined;
   read<T>(options: ReadOptions, work: (session: Session) => Promise<T>): Promise<T>;
   /** In one transaction. `work` may be called again after a deadlock, so it keeps nothing between calls. */
   write<T>(options: SessionOptions, work: (session: Session) => Promise<T>): Promise<T>;

@@ -2,15 +2,15 @@
 import { setImmediate } from 'node:timers/promises';
 
 /**
- * Makes the requests of a busy server go in step. They wait on one promise until the event loop's turn ends, so each
+ * Batches the requests of a busy server by tick. They wait on one promise until the event loop's turn ends, so each
  * stage then runs for all of them in a row, and so do their writes to sockets. That takes less CPU than alternating.
  */
-export class Convoy {
+export class TickBatcher {
   private running = 0;
   private endOfTurn: Promise<void> | undefined;
 
   /** Gives a promise only where others are under way, so a lone request never waits. */
-  gather(): Promise<void> | undefined {
+  nextTick(): Promise<void> | undefined {
     if (this.running > 0) {
       this.endOfTurn ??= setImmediate().then(() => {
         this.endOfTurn = undefined;
@@ -19,14 +19,14 @@ export class Convoy {
     return this.endOfTurn;
   }
 
-  /** A statement is being sent. */
-  join(): void {
+  /** Call when a statement is sent. */
+  statementStarted(): void {
     this.running++;
   }
 
-  /** Its answer has come, and may wait for those that come in the same turn. */
-  leave(): Promise<void> | undefined {
+  /** Call when its result arrives. The promise waits for the other results of the same tick. */
+  statementEnded(): Promise<void> | undefined {
     this.running--;
-    return this.gather();
+    return this.nextTick();
   }
 }

@@ -15,12 +15,12 @@ import {
 } from '../compat/kysely.js';
 import { Interruption } from './cancellation.js';
 import type { Deadline } from './deadline.js';
-import { runStatement, type Route } from './run-statement.js';
-import { Gate } from './semaphore.js';
+import { runStatement, type StatementTarget } from './run-statement.js';
+import { Semaphore } from './semaphore.js';
 import type { Server } from './server.js';
 import type { Session } from './session.js';
 
-export interface TransactionPlan {
+export interface TransactionOptions {
   readonly em: SqlEntityManager;
   readonly server: Server;
   readonly deadline: Deadline;
@@ -29,12 +29,12 @@ export interface TransactionPlan {
 }
 
 /** As `em.transactional`, with the same events, but on any server and never past the deadline. */
-export async function inOwnTransaction<T>(plan: TransactionPlan, work: Work<T>): Promise<T> {
-  const em = cleanFork(plan.em);
+export async function inOwnTransaction<T>(options: TransactionOptions, work: Work<T>): Promise<T> {
+  const em = cleanFork(options.em);
   const events = new TransactionEventBroadcaster(em, { topLevelTransaction: true });
   await events.dispatchEvent(EventType.beforeTransactionStart);
 
-  const { server, deadline } = plan;
+  const { server, deadline } = options;
   const { connection } = server;
   const reservation = await deadline.race(server.reserve(deadline));
   const { channel } = reservation;
@@ -42,8 +42,8 @@ export async function inOwnTransaction<T>(plan: TransactionPlan, work: Work<T>):
   let transaction: KyselyTransaction | undefined;
   let ending = EventType.afterTransactionCommit;
   try {
-    transaction = await converting(em, begin(reservation.client, server, em, plan.snapshot));
-    if (!plan.snapshot) await converting(em, prepareToWrite(transaction, server));
+    transaction = await converting(em, begin(reservation.client, server, em, options.snapshot));
+    if (!options.snapshot) await converting(em, prepareToWrite(transaction, server));
     await applySessionContext(transaction, connection, em);
     await events.dispatchEvent(EventType.afterTransactionStart, transaction);
     const result = await deadline.race(workIn(transaction, { em, connection, channel }, deadline, work));
@@ -53,7 +53,7 @@ export async function inOwnTransaction<T>(plan: TransactionPlan, work: Work<T>):
     return result;
   } catch (error) {
     ending = EventType.afterTransactionRollback;
-    await interruption.underWay;
+    await interruption.pending;
     if (!transaction || !(await rolledBack(transaction, connection, em, events))) channel.discard();
     throw error;
   } finally {
@@ -107,7 +107,7 @@ async function rolledBack(
 }
 
 /** Savepoints nest but cannot overlap, so requests made at once in one transaction take turns. */
-const turns = new WeakMap<KyselyTransaction, Gate>();
+const turns = new WeakMap<KyselyTransaction, Semaphore>();
 
 /**
  * Runs in the transaction that the app has open on `em`, under a savepoint, so that a failure leaves that transaction
@@ -120,13 +120,13 @@ export async function inJoinedTransaction<T>(
   work: Work<T>,
 ): Promise<T> {
   const outer = em.getTransactionContext() as KyselyTransaction;
-  const gate = turns.get(outer) ?? new Gate(1);
-  turns.set(outer, gate);
-  await gate.enter(deadline);
+  const semaphore = turns.get(outer) ?? new Semaphore(1);
+  turns.set(outer, semaphore);
+  await semaphore.acquire(deadline);
   try {
     return await underSavepoint(outer, cleanFork(em), server, deadline, work);
   } finally {
-    gate.leave();
+    semaphore.release();
   }
 }
 
@@ -148,7 +148,7 @@ async function underSavepoint<T>(
         return await workIn(savepoint as KyselyTransaction, { em, connection, channel }, deadline, work);
       } finally {
         interruption.disarm();
-        await interruption.underWay;
+        await interruption.pending;
       }
     },
     { ctx: outer, eventBroadcaster, loggerContext: em.getLoggerContext() },
@@ -168,12 +168,12 @@ export function cleanFork(em: SqlEntityManager): SqlEntityManager {
  */
 export async function workIn<T>(
   transaction: KyselyTransaction,
-  route: Route,
+  target: StatementTarget,
   deadline: Deadline,
   work: Work<T>,
 ): Promise<T> {
-  const { em } = route;
-  fence(transaction, deadline);
+  const { em } = target;
+  refuseAfterDeadline(transaction, deadline);
   em.setTransactionContext(transaction);
   const session: Session = {
     em,
@@ -181,7 +181,7 @@ export async function workIn<T>(
       transaction.getExecutor().provideConnection(() => {
         deadline.check();
         if (transaction.isCommitted || transaction.isRolledBack) throw new Error('The transaction is over.');
-        return runStatement(route, statement, values);
+        return runStatement(target, statement, values);
       }),
   };
 
@@ -190,8 +190,8 @@ export async function workIn<T>(
   return result;
 }
 
-/** Code cannot be stopped from outside, but it can be kept from sending statements once its request is. */
-function fence(transaction: KyselyTransaction, deadline: Deadline): void {
+/** Running code cannot be stopped, but its statements can be refused once the request is. */
+function refuseAfterDeadline(transaction: KyselyTransaction, deadline: Deadline): void {
   const execute = transaction.executeQuery.bind(transaction);
   transaction.executeQuery = async (query, options) => {
     deadline.check();

@@ -2,7 +2,7 @@ import { EntitySchema, TextType, type EntityProperty, type Platform } from '@mik
 import { BaseMySqlPlatform } from '@mikro-orm/sql';
 
 /** The answer that one caller got for one `Idempotency-Key`. */
-export interface StoredAnswer {
+export interface StoredResponse {
   /** A digest of the caller and the key, so that neither is stored. */
   id: string;
   /** The format of the digests and the answer. */
@@ -22,7 +22,7 @@ class LongText extends TextType {
 }
 
 /** Add it to MikroORM's `entities`, and the app's migrations create the table for the `idempotency` option. */
-export const IdempotencyRecord = new EntitySchema<StoredAnswer>({
+export const IdempotencyRecord = new EntitySchema<StoredResponse>({
   name: 'FcIdempotencyRecord',
   tableName: 'fc_idempotency',
   properties: {

@@ -5,9 +5,9 @@ import { FcError } from '#language';
 import type { Session } from '../execute/session.js';
 import { converting } from '../execute/transactions.js';
 import type { Caller } from '../request/caller.js';
-import { Answer } from '../request/json-result.js';
+import { JsonResult } from '../request/json-result.js';
 import type { Context } from '../request/rules.js';
-import { IdempotencyRecord, type StoredAnswer } from './idempotency-record.js';
+import { IdempotencyRecord, type StoredResponse } from './idempotency-record.js';
 
 export interface IdempotencyOptions {
   /** How long an answer is kept. The default is a day. */
@@ -39,8 +39,8 @@ const nextSweep = new WeakMap<IdempotencyOptions, number>();
 export async function idempotently(
   options: IdempotencyOptions,
   { session, caller, key, fingerprint }: IdempotentRequest,
-  work: () => Promise<Answer>,
-): Promise<Answer> {
+  work: () => Promise<JsonResult>,
+): Promise<JsonResult> {
   if (key.length === 0 || key.length > LONGEST_KEY) {
     throw new FcError('BAD_REQUEST', `An Idempotency-Key has 1 to ${LONGEST_KEY} characters.`);
   }
@@ -48,7 +48,7 @@ export async function idempotently(
   const who = options.caller ? options.caller(caller.context) : (caller.context as unknown);
   const id = digest(JSON.stringify([caller.trusted, who ?? null, key], keepingEveryValue));
   const expiresAt = new Date(Date.now() + (options.ttlMs ?? DAY_MS));
-  const claim: StoredAnswer = { id, format: FORMAT, fingerprint: digest(fingerprint), answer: null, expiresAt };
+  const claim: StoredResponse = { id, format: FORMAT, fingerprint: digest(fingerprint), answer: null, expiresAt };
 
   const stored = await converting(em, claimOrFind(em, claim));
   if (stored.answer !== null) return replay(stored, claim);
@@ -59,7 +59,7 @@ export async function idempotently(
 }
 
 /** The insert waits for a copy of the request that is under way, on whichever instance, and yields if that commits. */
-async function claimOrFind(em: SqlEntityManager, claim: StoredAnswer): Promise<StoredAnswer> {
+async function claimOrFind(em: SqlEntityManager, claim: StoredResponse): Promise<StoredResponse> {
   const { id } = claim;
   const rows = () => em.createQueryBuilder(IdempotencyRecord, undefined, 'write');
   for (;;) {
@@ -69,15 +69,15 @@ async function claimOrFind(em: SqlEntityManager, claim: StoredAnswer): Promise<S
       .select('*')
       .where({ id })
       .setLockMode(LockMode.PESSIMISTIC_WRITE)
-      .execute<StoredAnswer[]>();
+      .execute<StoredResponse[]>();
     if (stored && (stored.answer === null || new Date(stored.expiresAt) > new Date())) return stored;
     if (stored) await rows().delete({ id }).execute('run');
   }
 }
 
-function replay(stored: StoredAnswer, claim: StoredAnswer): Answer {
+function replay(stored: StoredResponse, claim: StoredResponse): JsonResult {
   if (stored.format === claim.format && stored.fingerprint === claim.fingerprint)
-    return Answer.ofText(stored.answer as string);
+    return JsonResult.ofText(stored.answer as string);
   throw new FcError('CONFLICT', 'This Idempotency-Key was used for another request.', {
     hint: 'Send a new key with each new request, and the same key only with a retry of it.',
   });
@@ -93,7 +93,7 @@ async function sweep(em: SqlEntityManager, options: IdempotencyOptions): Promise
     .where({ expiresAt: { $lt: new Date() } })
     .limit(SWEEP_ROWS)
     .setLockMode(LockMode.PESSIMISTIC_PARTIAL_WRITE)
-    .execute<Pick<StoredAnswer, 'id'>[]>();
+    .execute<Pick<StoredResponse, 'id'>[]>();
   if (expired.length > 0)
     await em.nativeDelete(IdempotencyRecord, { id: { $in: expired.map(({ id }) => id) } }, { filters: false });
   if (expired.length === SWEEP_ROWS) nextSweep.delete(options);

@@ -1,48 +1,48 @@
 import { limitExceeded, type syntax } from '#language';
 import type { Session } from '../execute/session.js';
 import { traced } from '../execute/tracing.js';
-import { Answer } from '../request/json-result.js';
-import type { Facts } from '../request/state.js';
+import { JsonResult } from '../request/json-result.js';
+import type { RequestState } from '../request/state.js';
 import { runWrite } from '../write/run-write.js';
-import type { Script } from './parse.js';
-import { checkQuery, idsIn, type Query } from './query.js';
-import { readAlone, Reader } from './query-runner.js';
-import type { Stages } from './served-model.js';
-import { WriteExecution } from './write-adapter.js';
+import type { ParsedScript } from './parse.js';
+import { QueryRunner, readAlone } from './query-runner.js';
+import { checkQuery, idsIn, type PreparedQuery } from './query.js';
+import type { ServedModel } from './served-model.js';
+import { WriteAdapter } from './write-adapter.js';
 
 /** One request on its way through the stages. */
 export interface Job {
-  readonly stages: Stages;
-  readonly facts: Facts;
-  readonly script: Script;
+  readonly served: ServedModel;
+  readonly state: RequestState;
+  readonly script: ParsedScript;
   /** The statement that is running, for an error to name. */
   readonly progress: { statement: number };
 }
 
 /** Runs a script's only query, which has been checked. Most requests are this, so it goes without a script's set-up. */
-export function runQuery({ stages, facts }: Job, session: Session, { read }: Query): Promise<Answer> {
-  if (!read) return Promise.resolve(Answer.ofData(null));
-  return readAlone(stages, session, session.em === facts.em ? facts : { ...facts, em: session.em }, read);
+export function runQuery({ served, state }: Job, session: Session, { read }: PreparedQuery): Promise<JsonResult> {
+  if (!read) return Promise.resolve(JsonResult.ofData(null));
+  return readAlone(served, session, session.em === state.em ? state : { ...state, em: session.em }, read);
 }
 
 /** Runs the statements in order. It keeps nothing between calls, so a transaction can be tried again. */
-export async function runScript(job: Job, session: Session): Promise<Answer[]> {
-  const { stages, facts: request, script, progress } = job;
+export async function runScript(job: Job, session: Session): Promise<JsonResult[]> {
+  const { served, state: request, script, progress } = job;
   const bindings = new Map<string, unknown>();
-  const facts = { ...request, em: session.em, bindings, operands: new Map() };
-  const reader = new Reader(stages, session);
+  const state = { ...request, em: session.em, bindings, operands: new Map() };
+  const runner = new QueryRunner(served, session);
 
-  const run = async (statement: syntax.Statement): Promise<{ answer: Answer; ids?: unknown }> => {
+  const run = async (statement: syntax.Statement): Promise<{ answer: JsonResult; ids?: unknown }> => {
     if (statement.kind !== 'query') {
-      const execution = new WriteExecution(stages, facts, script, session);
-      return traced('fatcoach.write', { 'fatcoach.verb': statement.kind }, () => runWrite(statement, execution));
+      const adapter = new WriteAdapter(served, state, script, session);
+      return traced('fatcoach.write', { 'fatcoach.verb': statement.kind }, () => runWrite(statement, adapter));
     }
-    const { read } = await checkQuery(stages, facts, script, statement);
-    const answer = read ? await reader.read(facts, read) : Answer.ofData(null);
+    const { read } = await checkQuery(served, state, script, statement);
+    const answer = read ? await runner.read(state, read) : JsonResult.ofData(null);
     return { answer, ids: statement.binding && idsIn(answer.data, read) };
   };
 
-  const answers: Answer[] = [];
+  const answers: JsonResult[] = [];
   let bytes = 0;
   for (const [index, statement] of script.statements.entries()) {
     progress.statement = index;
@@ -50,9 +50,9 @@ export async function runScript(job: Job, session: Session): Promise<Answer[]> {
     if (statement.binding) bindings.set(statement.binding.text, ids);
     // Each statement bounds its own result in the database; this bounds their sum.
     if (script.statements.length > 1) bytes += answer.size;
-    if (bytes > stages.limits.resultBytes) throw limitExceeded('resultBytes', stages.limits);
+    if (bytes > served.limits.resultBytes) throw limitExceeded('resultBytes', served.limits);
     answers.push(answer);
   }
-  await reader.resolve(facts);
+  await runner.resolve(state);
   return answers;
 }

@@ -9,7 +9,7 @@ const MAX_CHARACTERS = 1_000_000;
 /** `fatcoach generate` names an operation so when it finds the text in a call, which will go on sending the text. */
 const SENT_AS_TEXT = 'text-';
 
-export interface Script extends syntax.Script {
+export interface ParsedScript extends syntax.Script {
   readonly text: string;
   readonly writes: boolean;
   /** The names that its statements bind. */
@@ -18,10 +18,10 @@ export interface Script extends syntax.Script {
 
 /** Parses each text once. The syntax tree's identity is what plans are cached under. */
 export class Scripts {
-  private readonly operations = new Map<string, Script>();
+  private readonly operations = new Map<string, ParsedScript>();
   private readonly printed = new Set<string>();
-  private readonly registered = new WeakMap<Script, boolean>();
-  private readonly texts = new LRUCache<string, Script>({
+  private readonly registered = new WeakMap<ParsedScript, boolean>();
+  private readonly texts = new LRUCache<string, ParsedScript>({
     max: MAX_TEXTS,
     maxSize: MAX_CHARACTERS,
     sizeCalculation: (_, key) => key.length,
@@ -52,7 +52,7 @@ export class Scripts {
     });
   }
 
-  find(source: Source): Script {
+  find(source: Source): ParsedScript {
     if (source.route === 'op') {
       const script = this.operations.get(source.name);
       if (script) return script;
@@ -70,7 +70,7 @@ export class Scripts {
   }
 
   /** For `onlyOperations`: an operation by its name or, if it is one that is sent as text, by that in any spacing. */
-  findRegistered(source: Source): Script {
+  findRegistered(source: Source): ParsedScript {
     if (source.route === 'op') return this.find(source);
     try {
       const script = this.find(source);
@@ -83,7 +83,7 @@ export class Scripts {
     throw new FcError('FORBIDDEN', 'This server runs only its named operations.', { hint: 'Post to op/<name>.' });
   }
 
-  private parse(text: string, route: syntax.Verb | 'run'): Script {
+  private parse(text: string, route: syntax.Verb | 'run'): ParsedScript {
     const script = parseScript(text, { limits: this.limits, defaultVerb: route === 'run' ? undefined : route });
     const bindings = script.statements.flatMap((statement) => statement.binding ?? []);
     const fault = (route !== 'run' && misrouted(script, route)) || boundTwice(bindings);

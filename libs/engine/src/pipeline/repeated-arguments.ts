@@ -1,7 +1,7 @@
 import type { Input } from '#checker';
 import { FcError } from '#language';
 import { argumentOf } from '../request/arguments.js';
-import type { Facts } from '../request/state.js';
+import type { RequestState } from '../request/state.js';
 
 /** What reading and binding one item of a list costs, in bytes of text. */
 const ITEM_WEIGHT = 64;
@@ -19,11 +19,11 @@ export function repeatsIn(inputs: readonly Input[]): Repeats {
 }
 
 /** Each use of an argument is read and bound on its own, so a short text could multiply a large argument. */
-export function boundRepeats(facts: Facts, repeats: Repeats): void {
+export function boundRepeats(state: RequestState, repeats: Repeats): void {
   let weight = 0;
   for (const [input, times] of repeats) {
-    weight += times * weightOf(argumentOf(facts, input));
-    if (weight <= facts.limits.resultBytes) continue;
+    weight += times * weightOf(argumentOf(state, input));
+    if (weight <= state.limits.resultBytes) continue;
     throw new FcError('LIMIT_EXCEEDED', `?${input.name} is too large to be used this often (limits.resultBytes).`, {
       hint: 'Use it fewer times, or raise the option limits.resultBytes.',
       span: input.span,

@@ -5,20 +5,20 @@ import { Policy } from '../access/policy.js';
 import { RuleChecker } from '../access/rule-checker.js';
 import { PlanCache } from '../cache/plan-cache.js';
 import { dialectOf } from '../databases/index.js';
-import type { Setting } from '../read/compilation.js';
+import type { CompilerContext } from '../read/compilation.js';
 import { buildSchema, type Orm } from '../schema/build-schema.js';
 import type { EngineOptions } from './options.js';
 import { Scripts } from './parse.js';
 
 /** Everything that is made from one model, caches included. A request uses one of these from start to end. */
-export interface Stages extends Setting {
+export interface ServedModel extends CompilerContext {
   readonly scripts: Scripts;
   readonly guards: Guards;
   readonly plans: PlanCache;
 }
 
 /** Throws a `ModelError` with every fault of the model, its rules and the operations. */
-export function buildStages(orm: Orm, options: EngineOptions, limits: Limits): Stages {
+export function buildServedModel(orm: Orm, options: EngineOptions, limits: Limits): ServedModel {
   const scripts = new Scripts(limits);
   const schema = buildSchema(orm, {
     marks: options.marks,

@@ -1,24 +1,24 @@
 import { family, lineage, type Checker, type Entity, type Input, type Member, type Read } from '#checker';
 import type { Limits } from '#language';
-import { Rulings } from '../access/caller-policy.js';
+import { CallerPolicy } from '../access/caller-policy.js';
 import { passes } from '../access/guards.js';
-import { interview } from '../cache/dependencies.js';
+import { trackDependencies } from '../cache/dependencies.js';
 import type { Session } from '../execute/session.js';
 import { argumentOf } from '../request/arguments.js';
 import type { Caller, Instruction } from '../request/caller.js';
-import type { Answer } from '../request/json-result.js';
-import type { Action, Verdict } from '../request/rules.js';
-import type { Facts, LookupOptions } from '../request/state.js';
+import type { JsonResult } from '../request/json-result.js';
+import type { Action, Decision } from '../request/rules.js';
+import type { RequestState, LookupOptions } from '../request/state.js';
 import type { Schema } from '../schema/schema.js';
 import type { Dialect } from '../sql/dialect.js';
-import type { Execution } from '../write/execution.js';
+import type { WriteContext } from '../write/context.js';
 import { check } from './check.js';
-import type { Script } from './parse.js';
+import type { ParsedScript } from './parse.js';
 import { readAlone } from './query-runner.js';
-import type { Stages } from './served-model.js';
+import type { ServedModel } from './served-model.js';
 
-/** Gives a write statement its way to the checker, the doors, the rules and the guards. */
-export class WriteExecution implements Execution {
+/** Connects a write statement to the checker, the read compiler, the caller's policy and the guards. */
+export class WriteAdapter implements WriteContext {
   readonly schema: Schema;
   readonly dialect: Dialect;
   readonly limits: Limits;
@@ -26,54 +26,54 @@ export class WriteExecution implements Execution {
   private readonly readEntities = new Set<string>();
 
   constructor(
-    private readonly stages: Stages,
-    private readonly facts: Facts,
-    private readonly script: Script,
+    private readonly served: ServedModel,
+    private readonly state: RequestState,
+    private readonly script: ParsedScript,
     readonly session: Session,
   ) {
-    this.schema = stages.schema;
-    this.dialect = stages.dialect;
-    this.limits = stages.limits;
-    this.caller = facts.caller;
+    this.schema = served.schema;
+    this.dialect = served.dialect;
+    this.limits = served.limits;
+    this.caller = state.caller;
   }
 
   argument(input: Pick<Input, 'name' | 'path' | 'span'>): unknown {
-    return argumentOf(this.facts, input);
+    return argumentOf(this.state, input);
   }
 
   async check<T>(owner: object, work: (checker: Checker) => T): Promise<T> {
-    const { value, inputs, reads } = await check(this.stages, this.facts, this.script, owner, work);
+    const { value, inputs, reads } = await check(this.served, this.state, this.script, owner, work);
     for (const { instruction } of reads) this.readEntities.add(instruction.entity);
     // A missing argument is refused even where the rules fold its condition away.
     for (const input of inputs) this.argument(input);
     return value;
   }
 
-  read(read: Read, lookup: LookupOptions = {}): Promise<Answer> {
-    return readAlone(this.stages, this.session, { ...this.facts, lookup, operands: new Map() }, read);
+  read(read: Read, lookup: LookupOptions = {}): Promise<JsonResult> {
+    return readAlone(this.served, this.session, { ...this.state, lookup, operands: new Map() }, read);
   }
 
-  verdict(entity: Entity, action: Action): Promise<Verdict> {
-    return this.consult((rulings) => rulings.verdict(entity, action));
+  decide(entity: Entity, action: Action): Promise<Decision> {
+    return this.consult((callerPolicy) => callerPolicy.decide(entity, action));
   }
 
-  memberVerdict(member: Member, action: 'read' | 'write'): Promise<Verdict> {
-    return this.consult((rulings) => rulings.memberVerdict(member, action));
+  decideMember(member: Member, action: 'read' | 'write'): Promise<Decision> {
+    return this.consult((callerPolicy) => callerPolicy.decideMember(member, action));
   }
 
   async filtered(entity: Entity): Promise<boolean> {
     for (const each of new Set([...family(entity), ...lineage(entity)])) {
-      if (await this.stages.ormFilters.of(this.schema.table(each).meta, 'staying').find(this.facts)) return true;
+      if (await this.served.ormFilters.of(this.schema.table(each).meta, 'staying').resolve(this.state)) return true;
     }
     return entity.parent !== undefined && this.filtered(entity.parent.target);
   }
 
   hasRule(entity: Entity, action: Action): boolean {
-    return this.stages.policy.hasRule(entity, action);
+    return this.served.policy.hasRule(entity, action);
   }
 
   declaresRule(entity: Entity, action: Action): boolean {
-    return this.stages.policy.declaresRule(entity, action);
+    return this.served.policy.declaresRule(entity, action);
   }
 
   async authorizeRead(entity: Entity): Promise<void> {
@@ -82,11 +82,11 @@ export class WriteExecution implements Execution {
   }
 
   passesGuards(classes: readonly Entity[], instruction: Instruction): Promise<boolean> {
-    return passes(this.caller, { instruction, guards: this.stages.guards.of(classes) });
+    return passes(this.caller, { instruction, guards: this.served.guards.of(classes) });
   }
 
-  private async consult(ask: (rulings: Rulings) => Verdict): Promise<Verdict> {
-    const { schema, policy } = this.stages;
-    return (await interview(this.facts, (probe) => ask(new Rulings(schema, policy, probe)))).value;
+  private async consult(ask: (callerPolicy: CallerPolicy) => Decision): Promise<Decision> {
+    const { schema, policy } = this.served;
+    return (await trackDependencies(this.state, (tracker) => ask(new CallerPolicy(schema, policy, tracker)))).value;
   }
 }

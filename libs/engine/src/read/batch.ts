@@ -1,14 +1,14 @@
 import type { Expr, Output, Read, Row, ValueType } from '#checker';
 import { limitExceeded } from '#language';
 import { BOOLEAN } from '../sql/operand.js';
-import type { Setting } from './compilation.js';
-import { amongKeys, idAt, isAlwaysDetached } from './list/decorrelate.js';
+import type { CompilerContext } from './compilation.js';
+import { amongKeys, idAt, isAlwaysDecorrelated } from './list/decorrelate.js';
 import { freeRows } from './list/free-rows.js';
-import { jsonOf, type Json } from './output/json.js';
-import type { Bulk, Present } from './output/presentation.js';
-import type { Scope } from './scope.js';
+import { jsonOf, type JsonSql } from './output/json.js';
+import type { BatchLoader, Present } from './output/presentation.js';
+import type { SqlScope } from './scope.js';
 
-type BatchContext = Pick<Setting, 'schema' | 'dialect'>;
+type BatchContext = Pick<CompilerContext, 'schema' | 'dialect'>;
 
 /** Whether a read may need more than one statement, and so a snapshot. */
 export function mayBatch(model: BatchContext, output: Output): boolean {
@@ -17,18 +17,19 @@ export function mayBatch(model: BatchContext, output: Output): boolean {
 }
 
 /**
- * For a relation marked `fetch: 'batch'`, or one that is detached: a key in place of its rows, which a second statement
- * reads for all keys at once, through the same doors. Undefined where the read must stay in this statement.
+ * For a relation marked `fetch: 'batch'`, or one that is always decorrelated: selects a key in place of its rows. A
+ * second statement then reads the rows of all keys, under the same row policies. Undefined where the read must stay in
+ * this statement.
  */
-export function batched(scope: Scope, read: Read): Json | undefined {
+export function batched(scope: SqlScope, read: Read): JsonSql | undefined {
   const { from, row, steps } = read.rows;
-  const { sight, rows } = scope.place;
-  if (!from || !rows.has(from) || sight !== 'caller' || scope.compilation.fetching === read) return undefined;
+  const { visibility, rows } = scope.at;
+  if (!from || !rows.has(from) || visibility !== 'caller' || scope.compilation.fetching === read) return undefined;
   if (!isWanted(scope, read)) return undefined;
   const outside = [...freeRows(read)];
   // A row that many parents refer to is read and sent once.
   if (outside.length === 0 && !read.group && row.entity.key && steps.every((step) => !step.many)) {
-    return postponed(
+    return deferred(
       scope,
       idAt({ row: from, steps }, row.entity.key),
       lookUp(row, row.entity.key, read.output, read.filter),
@@ -36,12 +37,12 @@ export function batched(scope: Scope, read: Read): Json | undefined {
   }
   if (!from.entity.key || outside.some((each) => each !== from)) return undefined;
   const second = lookUp(from, from.entity.key, { kind: 'read', read });
-  return postponed(scope, idAt({ row: from, steps: [] }, from.entity.key), second, read);
+  return deferred(scope, idAt({ row: from, steps: [] }, from.entity.key), second, read);
 }
 
 function isWanted({ schema, dialect }: BatchContext, read: Read): boolean {
   if (dialect.shallow && (read.shape === 'list' || nests(read.output))) return true;
-  return isAlwaysDetached(dialect, read) || read.rows.steps.some((step) => schema.link(step).fetch === 'batch');
+  return isAlwaysDecorrelated(dialect, read) || read.rows.steps.some((step) => schema.link(step).fetch === 'batch');
 }
 
 function nests(output: Output): boolean {
@@ -65,14 +66,14 @@ function lookUp(row: Row, key: ValueType, value: Output, filter?: Expr): Read {
   };
 }
 
-function postponed(scope: Scope, key: Expr, second: Read, fetching = second): Json {
+function deferred(scope: SqlScope, key: Expr, second: Read, fetching = second): JsonSql {
   const { sql, present } = jsonOf(scope, scope.value(key));
   return { sql, present: fetchingLater(second, fetching, present) };
 }
 
 function fetchingLater(second: Read, fetching: Read, presentKey?: Present): Present {
-  const bulk: Bulk = {
-    async run(keys, { read, facts: { limits } }) {
+  const loader: BatchLoader = {
+    async load(keys, { read, state: { limits } }) {
       const names = keys.map((key) => JSON.stringify(key));
       const distinct = [...new Map(names.map((name, index) => [name, keys[index]])).values()];
       const rows = (await read(second, { server: { keys: distinct }, fetching })) as { key: unknown; value: unknown }[];
@@ -84,7 +85,7 @@ function fetchingLater(second: Read, fetching: Read, presentKey?: Present): Pres
     },
   };
   return (key, presentation) =>
-    key === null ? null : presentation.batches.add(bulk, bulk, presentKey ? presentKey(key, presentation) : key);
+    key === null ? null : presentation.batches.add(loader, loader, presentKey ? presentKey(key, presentation) : key);
 }
 
 function sizeOf(value: unknown): number {

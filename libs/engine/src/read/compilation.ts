@@ -1,11 +1,11 @@
 import type { Read } from '#checker';
 import { FcError, type Limits } from '#language';
-import { Rulings } from '../access/caller-policy.js';
+import { CallerPolicy } from '../access/caller-policy.js';
 import type { OrmFilters } from '../access/orm-filters.js';
 import type { Policy } from '../access/policy.js';
 import type { RuleChecker } from '../access/rule-checker.js';
-import type { Probe } from '../cache/dependencies.js';
-import type { Facts } from '../request/state.js';
+import type { Tracker } from '../cache/dependencies.js';
+import type { RequestState } from '../request/state.js';
 import type { Schema } from '../schema/schema.js';
 import type { Dialect } from '../sql/dialect.js';
 import type { Bound } from '../sql/operand.js';
@@ -17,7 +17,7 @@ const TERMS_PER_CHARACTER = 2;
 const MIN_TERMS = 50_000;
 
 /** What stays the same for every request on one model. */
-export interface Setting {
+export interface CompilerContext {
   readonly schema: Schema;
   readonly dialect: Dialect;
   readonly limits: Limits;
@@ -26,26 +26,26 @@ export interface Setting {
   readonly ormFilters: OrmFilters;
 }
 
-/** Finds one of a statement's values in a request. */
-export type Getter = (facts: Facts) => unknown;
+/** Reads one of a statement's values from a request. */
+export type Getter = (state: RequestState) => unknown;
 
-/** The making of one SQL statement. */
+/** The state of compiling one SQL statement. */
 export class Compilation {
   readonly parameters = new Parameters<Getter>();
-  readonly rulings: Rulings;
+  readonly callerPolicy: CallerPolicy;
   private readonly watched = new Map<Sql, Set<string>>();
   private aliases = 0;
   private terms = 0;
 
   constructor(
-    readonly setting: Setting,
-    readonly probe: Probe,
+    readonly context: CompilerContext,
+    readonly tracker: Tracker,
     /** The most that a list without a limit may hold. */
     readonly maxRows: number,
     /** Set where this is the second statement of a batched relation: the read that it is for. */
     readonly fetching?: Read,
   ) {
-    this.rulings = new Rulings(setting.schema, setting.policy, probe);
+    this.callerPolicy = new CallerPolicy(context.schema, context.policy, tracker);
   }
 
   /** Prefixed, so that it cannot clash with an alias inside a formula. */
@@ -69,7 +69,7 @@ export class Compilation {
   }
 
   countTerm(): void {
-    if (++this.terms <= Math.max(MIN_TERMS, this.setting.limits.codeLength * TERMS_PER_CHARACTER)) return;
+    if (++this.terms <= Math.max(MIN_TERMS, this.context.limits.codeLength * TERMS_PER_CHARACTER)) return;
     throw new FcError('LIMIT_EXCEEDED', 'The statement is too complex (limits.codeLength).', {
       hint: 'Split it into several statements, or raise the option limits.codeLength.',
     });
@@ -78,5 +78,5 @@ export class Compilation {
 
 // Made out here, so that a cached getter does not keep the whole compilation alive.
 function encoded(get: Getter, encode: (value: unknown) => unknown): Getter {
-  return (facts) => encode(get(facts));
+  return (state) => encode(get(state));
 }

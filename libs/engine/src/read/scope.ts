@@ -1,5 +1,5 @@
 import type { Entity, Expr, GroupAggregate, GroupKey, Read, Relation, Row } from '#checker';
-import type { Probe } from '../cache/dependencies.js';
+import type { Tracker } from '../cache/dependencies.js';
 import type { RuleFunction } from '../request/rules.js';
 import type { LookupOptions } from '../request/state.js';
 import type { Schema } from '../schema/schema.js';
@@ -9,9 +9,9 @@ import type { Operand } from '../sql/operand.js';
 import type { Select, TableRef } from '../sql/select.js';
 import type { Sql } from '../sql/sql.js';
 import type { Compilation } from './compilation.js';
-import type { Json } from './output/json.js';
+import type { JsonSql } from './output/json.js';
 
-export type Sight = NonNullable<LookupOptions['sight']>;
+export type Visibility = NonNullable<LookupOptions['visibility']>;
 
 /** A table in a statement, standing for the rows of an entity. */
 export interface Source {
@@ -27,13 +27,13 @@ export interface Source {
   readonly joined: Map<string, Source>;
   /** The aliases of those joins that have every row which the caller can read. */
   readonly reusable: Map<Relation, Sql>;
-  /** Set where this is a row of a page, as the page's items see it. */
-  readonly carrier?: Carrier;
+  /** Set on a row of a page, for the expressions of the page's items. */
+  readonly projection?: Projection;
 }
 
-export interface Carrier {
-  /** A table, to be read under that alias, that holds just the row which the reference leads to. */
-  standIn(relation: Relation, alias: Sql): TableRef | undefined;
+export interface Projection {
+  /** A derived table, to be read under that alias, with just the row that the reference leads to. */
+  tableFor(relation: Relation, alias: Sql): TableRef | undefined;
 }
 
 /** The columns of a grouped select, as the level above it sees them. */
@@ -41,15 +41,15 @@ export interface Grouped {
   column(expr: GroupKey | GroupAggregate): Operand;
 }
 
-/** Rules hold expressions, expressions open tables, and tables apply rules. This closes the circle. */
-export interface Translator {
-  value(scope: Scope, expr: Expr): Operand;
-  condition(scope: Scope, expr: Expr): Condition;
-  read(scope: Scope, read: Read): Json;
+/** The entry points of the recursion: rules hold expressions, expressions open tables, and tables apply rules. */
+export interface Compilers {
+  value(scope: SqlScope, expr: Expr): Operand;
+  condition(scope: SqlScope, expr: Expr): Condition;
+  read(scope: SqlScope, read: Read): JsonSql;
 }
 
-interface Place {
-  readonly sight: Sight;
+interface ScopeState {
+  readonly visibility: Visibility;
   readonly rows: ReadonlyMap<Row, Source>;
   readonly groups: ReadonlyMap<Row, Grouped>;
   /** The select that can still take joins. Without one, a path becomes a sub-select. */
@@ -58,40 +58,40 @@ interface Place {
   readonly rule?: { readonly from?: RuleFunction };
 }
 
-/** Where in a statement SQL is being written, and what can be seen from there. */
-export class Scope {
+/** The position in a statement that SQL is being written for, and the rows that are in scope there. */
+export class SqlScope {
   readonly schema: Schema;
   readonly dialect: Dialect;
-  readonly probe: Probe;
+  readonly tracker: Tracker;
 
   constructor(
     readonly compilation: Compilation,
-    private readonly translator: Translator,
-    readonly place: Place,
+    private readonly translator: Compilers,
+    readonly at: ScopeState,
   ) {
-    this.schema = compilation.setting.schema;
-    this.dialect = compilation.setting.dialect;
-    this.probe = compilation.probe;
+    this.schema = compilation.context.schema;
+    this.dialect = compilation.context.dialect;
+    this.tracker = compilation.tracker;
   }
 
-  with(changes: Partial<Place>): Scope {
-    return new Scope(this.compilation, this.translator, { ...this.place, ...changes });
+  with(changes: Partial<ScopeState>): SqlScope {
+    return new SqlScope(this.compilation, this.translator, { ...this.at, ...changes });
   }
 
-  withRow(row: Row, source: Source): Scope {
-    return this.with({ rows: new Map(this.place.rows).set(row, source), select: source.select });
+  withRow(row: Row, source: Source): SqlScope {
+    return this.with({ rows: new Map(this.at.rows).set(row, source), select: source.select });
   }
 
-  withoutJoins(): Scope {
+  withoutJoins(): SqlScope {
     return this.with({ select: undefined });
   }
 
   canJoin(source: Source): boolean {
-    return source.select === this.place.select;
+    return source.select === this.at.select;
   }
 
   source(row: Row): Source {
-    const source = this.place.rows.get(row);
+    const source = this.at.rows.get(row);
     if (!source) throw new Error(`A row of ${row.entity.name} is used outside its scope.`);
     return source;
   }
@@ -107,7 +107,7 @@ export class Scope {
   }
 
   /** A nested read, as JSON. */
-  read(read: Read): Json {
+  read(read: Read): JsonSql {
     return this.translator.read(this, read);
   }
 }

@@ -1,12 +1,12 @@
 import { readValue, type Input, type InputReference } from '#checker';
 import { didYouMean, FcError } from '#language';
 import { BoundRule, type RuleFunction } from './rules.js';
-import { once, outcomeOf, type Facts } from './state.js';
+import { once, outcomeOf, type RequestState } from './state.js';
 
 /** The value of `?name`, as it was sent. */
-export function argumentOf(facts: Facts, input: Pick<Input, 'name' | 'path' | 'span'>): unknown {
+export function argumentOf(state: RequestState, input: Pick<Input, 'name' | 'path' | 'span'>): unknown {
   const { name, span } = input;
-  const { args, bindings } = facts;
+  const { args, bindings } = state;
   const value = bindings.has(name) ? bindings.get(name) : Object.hasOwn(args, name) ? args[name] : undefined;
   if (value !== undefined) return input.path ? descend(value, input.path) : value;
   throw new FcError('MISSING_ARGUMENT', `The argument "${name}" is missing.`, {
@@ -19,42 +19,42 @@ export function argumentOf(facts: Facts, input: Pick<Input, 'name' | 'path' | 's
  * An input in the JSON form of its type. `rule` is the function whose condition holds it.
  * A context value that does not fit is null, so it opens nothing.
  */
-export function operandOf(facts: Facts, input: Input, rule?: RuleFunction): unknown {
-  return once(facts.operands, input, () => {
-    const sent = sentValue(facts, input, rule);
-    const read = readValue(input.type, input.decode ? input.decode(sent) : sent, 'operand', facts.limits.nesting);
+export function operandOf(state: RequestState, input: Input, rule?: RuleFunction): unknown {
+  return once(state.operands, input, () => {
+    const sent = sentValue(state, input, rule);
+    const read = readValue(input.type, input.decode ? input.decode(sent) : sent, 'operand', state.limits.nesting);
     if (read.ok) return read.value;
     if (input.source === 'context') return null;
-    throw misfit(input, read.fault);
+    throw typeMismatch(input, read.fault);
   });
 }
 
-export function misfit(input: Input, fault: string): FcError {
+export function typeMismatch(input: Input, fault: string): FcError {
   const path = (input.path ?? []).map((step) => (typeof step === 'number' ? `[${step}]` : `.${step}`)).join('');
   const subject = input.source === 'argument' ? `The argument ?${input.name}${path}` : 'The value';
   const place = input.place ? `, for "${input.place}",` : '';
   return new FcError('INVALID_VALUE', `${subject}${place} ${fault}.`, { span: input.span });
 }
 
-export function sentValue(facts: Facts, input: InputReference, rule?: RuleFunction): unknown {
+export function sentValue(state: RequestState, input: InputReference, rule?: RuleFunction): unknown {
   if (input.template) {
-    const values = input.template.holes.map((hole) => sentValue(facts, hole, rule));
+    const values = input.template.holes.map((hole) => sentValue(state, hole, rule));
     return input.source === 'context' && values.includes(null) ? null : input.template.fill(values);
   }
   switch (input.source) {
     case 'argument':
-      return argumentOf(facts, input);
+      return argumentOf(state, input);
     case 'server':
-      return descend(facts.lookup.server?.[input.name], input.path ?? []);
+      return descend(state.lookup.server?.[input.name], input.path ?? []);
     case 'context':
-      return descend(contextValue(facts, input.name, rule), input.path ?? []) ?? null;
+      return descend(contextValue(state, input.name, rule), input.path ?? []) ?? null;
   }
 }
 
-function contextValue(facts: Facts, name: string, rule?: RuleFunction): unknown {
-  const outcome = rule && /^\d/.test(name) ? outcomeOf(facts, rule) : undefined;
+function contextValue(state: RequestState, name: string, rule?: RuleFunction): unknown {
+  const outcome = rule && /^\d/.test(name) ? outcomeOf(state, rule) : undefined;
   if (outcome instanceof BoundRule) return outcome.values[Number(name)];
-  return (facts.caller.context as Record<string, unknown> | null | undefined)?.[name];
+  return (state.caller.context as Record<string, unknown> | null | undefined)?.[name];
 }
 
 function descend(value: unknown, path: readonly (string | number)[]): unknown {

@@ -12,15 +12,12 @@ export interface Instruction {
   readonly values?: Readonly<Record<string, unknown>>;
 }
 
-/** Who is asking. */
+/** Who makes the request. */
 export interface Caller {
   /** The app's own code: no rules, no guards and no `onlyOperations`. The ORM's filters still apply. */
   readonly trusted: boolean;
   readonly context: Context;
-  /**
-   * Puts an instruction to the app's global instruction guards and then to `guards`, those of its entity.
-   * Absent where the app has none.
-   */
+  /** Runs the app's global instruction guards and then `guards`, those of the entity. Absent where the app has none. */
   readonly authorize?: (instruction: Instruction, guards: readonly unknown[]) => Promise<boolean>;
   /** Finds the provider behind a computed field's `resolver`. */
   readonly resolver: (token: unknown) => ComputedResolver | Promise<ComputedResolver>;

@@ -1,27 +1,27 @@
 /** A result, kept as the JSON text that the database built for as long as nobody needs the data. */
-export class Answer {
+export class JsonResult {
   private constructor(
     private json: string | undefined,
     private value: unknown,
   ) {}
 
-  static ofText(text: string): Answer {
-    return new Answer(text, undefined);
+  static ofText(text: string): JsonResult {
+    return new JsonResult(text, undefined);
   }
 
-  static ofData(data: unknown): Answer {
-    return new Answer(undefined, data ?? null);
+  static ofData(data: unknown): JsonResult {
+    return new JsonResult(undefined, data ?? null);
   }
 
-  static ofList(answers: readonly Answer[]): Answer {
-    return Answer.ofText(`[${answers.map((answer) => answer.text).join(',')}]`);
+  static ofList(answers: readonly JsonResult[]): JsonResult {
+    return JsonResult.ofText(`[${answers.map((answer) => answer.text).join(',')}]`);
   }
 
   get text(): string {
     return (this.json ??= JSON.stringify(this.value));
   }
 
-  /** In bytes, without fixing the text: computed fields may still be on their way into the data. */
+  /** In bytes. It does not cache the text, since resolvers may still add computed fields to the data. */
   get size(): number {
     return Buffer.byteLength(this.json ?? JSON.stringify(this.value));
   }

@@ -1,7 +1,7 @@
-/** A value that is mostly at hand. The way to a cached plan gives these, since every wait costs a small query speed. */
-export type Eventually<T> = T | Promise<T>;
+/** A value that is usually ready. Cache hits return these, since each `await` slows a small query measurably. */
+export type MaybePromise<T> = T | Promise<T>;
 
-/** Goes on at once where it can. It may therefore throw, as well as reject. */
-export function andThen<T, U>(value: Eventually<T>, next: (value: T) => Eventually<U>): Eventually<U> {
+/** Calls `next` synchronously where it can, so it may throw as well as reject. */
+export function andThen<T, U>(value: MaybePromise<T>, next: (value: T) => MaybePromise<U>): MaybePromise<U> {
   return value instanceof Promise ? value.then(next) : next(value);
 }

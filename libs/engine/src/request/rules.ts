@@ -30,5 +30,5 @@ export interface MemberRules {
   readonly write?: Rule;
 }
 
-/** What the rules say of an action before any row is seen: allowed, refused, or left to a condition on each row. */
-export type Verdict = boolean | 'depends';
+/** The outcome of the rules before any row is seen: allowed, refused, or dependent on a condition on each row. */
+export type Decision = boolean | 'depends';

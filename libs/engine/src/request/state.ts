@@ -2,12 +2,12 @@ import type { SqlEntityManager } from '@mikro-orm/sql';
 import type { Entity, Read } from '#checker';
 import type { Limits } from '#language';
 import type { Caller } from './caller.js';
-import type { Eventually } from './maybe-promise.js';
+import type { MaybePromise } from './maybe-promise.js';
 import type { Args } from './request.js';
 import { BoundRule, type RuleFunction } from './rules.js';
 
-/** The values of one request. Questions and parameters read them; nothing that is cached may keep them. */
-export interface Facts {
+/** The values of one request. Dependencies and parameters read them; nothing that is cached may keep them. */
+export interface RequestState {
   readonly em: SqlEntityManager;
   readonly caller: Caller;
   readonly limits: Limits;
@@ -23,13 +23,13 @@ export interface Facts {
 
 const NO_BINDINGS: ReadonlyMap<string, unknown> = new Map();
 
-export function factsOf(em: SqlEntityManager, caller: Caller, limits: Limits, args: Args): Facts {
+export function createRequestState(em: SqlEntityManager, caller: Caller, limits: Limits, args: Args): RequestState {
   return { em, caller, limits, args, bindings: NO_BINDINGS, lookup: {}, outcomes: new Map(), operands: new Map() };
 }
 
 /** Calls `find` once for the key. Once a promise has settled, its value is given without waiting. */
-export function once<T>(memo: Map<unknown, unknown>, key: unknown, find: () => Eventually<T>): Eventually<T> {
-  if (memo.has(key)) return memo.get(key) as Eventually<T>;
+export function once<T>(memo: Map<unknown, unknown>, key: unknown, find: () => MaybePromise<T>): MaybePromise<T> {
+  if (memo.has(key)) return memo.get(key) as MaybePromise<T>;
   let found = find();
   if (found instanceof Promise) {
     found = found.then((value) => {
@@ -47,7 +47,7 @@ export interface LookupOptions {
    * Which rows and fields exist. `caller`, the default, is what the caller may read; `filtered` is all that the ORM's
    * filters let through; `staying` leaves out the filters in `filtersMayLeave` too; `all` is the whole table.
    */
-  readonly sight?: 'caller' | 'filtered' | 'staying' | 'all';
+  readonly visibility?: 'caller' | 'filtered' | 'staying' | 'all';
   /** Locks the root's rows, in the order of the sort. */
   readonly lock?: 'update' | 'share';
   /** The values of the `server` inputs, in JSON form. */
@@ -62,15 +62,15 @@ export interface LookupOptions {
   readonly fetching?: Read;
 }
 
-export function outcomeOf(facts: Facts, rule: RuleFunction): boolean | BoundRule | Promise<boolean | BoundRule> {
-  return once(facts.outcomes, rule, () => {
-    const result: unknown = rule(facts.caller.context);
-    return isThenable(result) ? Promise.resolve(result).then(understood) : understood(result);
+export function outcomeOf(state: RequestState, rule: RuleFunction): boolean | BoundRule | Promise<boolean | BoundRule> {
+  return once(state.outcomes, rule, () => {
+    const result: unknown = rule(state.caller.context);
+    return isThenable(result) ? Promise.resolve(result).then(toOutcome) : toOutcome(result);
   });
 }
 
-/** Anything but `true` or a bound condition refuses, so a string built from values is never run. */
-function understood(result: unknown): boolean | BoundRule {
+/** Anything but `true` or a bound condition refuses, so a string built from values is never run as a rule. */
+function toOutcome(result: unknown): boolean | BoundRule {
   return result instanceof BoundRule ? result : result === true;
 }
 

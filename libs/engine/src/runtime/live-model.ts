@@ -1,7 +1,7 @@
 import { InvalidFieldNameException, TableNotFoundException, type MikroORM } from '@mikro-orm/core';
 import { FcError } from '#language';
 import { register, unregister } from '../compat/orm-discovery.js';
-import type { Stages } from '../pipeline/served-model.js';
+import type { ServedModel } from '../pipeline/served-model.js';
 import type { CompiledModel, ModelCompiler } from './model-compiler.js';
 import type { ModelStore } from './store/model-store.js';
 
@@ -22,17 +22,17 @@ export class LiveModel {
     private readonly orm: MikroORM,
     private readonly store: ModelStore,
     private readonly compiler: ModelCompiler,
-    coded: Stages,
+    coded: ServedModel,
   ) {
-    this.current = { revision: 0, entities: [], own: [], stages: coded, users: 0 };
+    this.current = { revision: 0, entities: [], own: [], served: coded, users: 0 };
   }
 
-  get stages(): Stages {
-    return this.current.stages;
+  get served(): ServedModel {
+    return this.current.served;
   }
 
   /** Runs a request on one model. If it fails as it would on an outdated one, and there is a newer, it runs again. */
-  async serve<T>(work: (stages: Stages) => Promise<T>): Promise<T> {
+  async serve<T>(work: (served: ServedModel) => Promise<T>): Promise<T> {
     const first = this.current;
     try {
       return await this.using(first, work);
@@ -87,10 +87,10 @@ export class LiveModel {
     this.retireIfIdle(previous);
   }
 
-  private async using<T>(generation: Generation, work: (stages: Stages) => Promise<T>): Promise<T> {
+  private async using<T>(generation: Generation, work: (served: ServedModel) => Promise<T>): Promise<T> {
     generation.users++;
     try {
-      return await work(generation.stages);
+      return await work(generation.served);
     } finally {
       generation.users--;
       this.retireIfIdle(generation);

@@ -2,7 +2,7 @@ import { MetadataError, type EntityMetadata, type MikroORM } from '@mikro-orm/co
 import type { Issue, Limits } from '#language';
 import { discover, type Discovered } from '../compat/orm-discovery.js';
 import type { EngineOptions } from '../pipeline/options.js';
-import { buildStages, type Stages } from '../pipeline/served-model.js';
+import { buildServedModel, type ServedModel } from '../pipeline/served-model.js';
 import type { EntityMarks } from '../schema/marks/marks.js';
 import { ModelError } from '../schema/model-error.js';
 import type { Schema } from '../schema/schema.js';
@@ -15,7 +15,7 @@ export interface CompiledModel {
   readonly entities: readonly EntityDefinition[];
   /** The metadata of those entities and their pivots. */
   readonly own: readonly EntityMetadata[];
-  readonly stages: Stages;
+  readonly served: ServedModel;
 }
 
 /** Makes a whole model of the coded entities and some definitions. It changes nothing, in the ORM or the database. */
@@ -38,8 +38,8 @@ export class ModelCompiler {
     try {
       const { own, storage, marks } = this.map(entities);
       const options = { ...this.options, marks: [...(this.options.marks ?? []), ...marks] };
-      const stages = buildStages({ em: this.orm.em, getMetadata: () => storage }, options, this.limits);
-      return { entities, own, stages };
+      const served = buildServedModel({ em: this.orm.em, getMetadata: () => storage }, options, this.limits);
+      return { entities, own, served };
     } catch (error) {
       if (error instanceof ModelError) throw invalidModel(error.faults.map(toIssue));
       if (error instanceof MetadataError) throw invalidModel([{ path: 'entities', message: error.message }]);

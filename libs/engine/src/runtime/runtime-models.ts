@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { DriverException, type MikroORM } from '@mikro-orm/core';
 import { FcError, type Limits } from '#language';
 import type { EngineOptions } from '../pipeline/options.js';
-import type { Stages } from '../pipeline/served-model.js';
+import type { ServedModel } from '../pipeline/served-model.js';
 import type { ModelChange, ModelDefinition } from './definition.js';
 import { LiveModel } from './live-model.js';
 import { DdlSession } from './migrate/ddl-session.js';
@@ -29,7 +29,7 @@ export class RuntimeModels {
     private readonly orm: MikroORM,
     options: EngineOptions,
     private readonly limits: Limits,
-    coded: Stages,
+    coded: ServedModel,
   ) {
     this.store = new ModelStore(orm);
     this.compiler = new ModelCompiler(orm, options, limits, coded.schema);

@@ -1,5 +1,5 @@
 import { type EntityMetadata, type EntityProperty, type Platform, ReferenceKind } from '@mikro-orm/core';
-import { Refusal } from './model-error.js';
+import { UnsupportedMapping } from './model-error.js';
 import type { Column } from './schema.js';
 import { conversionOf, sqlTypeOf } from './types/property-type.js';
 
@@ -13,7 +13,9 @@ export function columnNamed(meta: EntityMetadata, name: string, platform: Platfo
   const holders = columnHolders(meta, name);
   const property = holders.find((each) => each.kind === ReferenceKind.SCALAR) ?? holders[0];
   if (!property) {
-    throw new Refusal(`no property of ${meta.className} maps the column "${name}". Add one; it may be hidden.`);
+    throw new UnsupportedMapping(
+      `no property of ${meta.className} maps the column "${name}". Add one; it may be hidden.`,
+    );
   }
   if (property.kind === ReferenceKind.SCALAR) {
     return { name, type: conversionOf(property, platform).type, ...placeOf(meta, property, name) };

@@ -3,7 +3,7 @@ import type { Field, Member } from '#checker';
 import { type Draft, type EntityDraft, isExposed } from './draft.js';
 import { checkPropertyMarks } from './marks/check-marks.js';
 import type { ComputedOptions, PropertyMarks } from './marks/marks.js';
-import { Refusal } from './model-error.js';
+import { UnsupportedMapping } from './model-error.js';
 import { markedMapping } from './properties.js';
 import { plainConversion } from './types/runtime.js';
 import { namedType } from './types/type-names.js';
@@ -23,13 +23,17 @@ export function addComputedFields(draft: Draft, owner: EntityDraft): void {
 function checkComputed({ entity, meta }: EntityDraft, name: string, marks: PropertyMarks): void {
   checkPropertyMarks(marks, false);
   const property: EntityProperty | undefined = meta.properties[name];
-  if (entity.members.has(name)) throw new Refusal('a base class already has this field. Keep @Computed there only.');
+  if (entity.members.has(name))
+    throw new UnsupportedMapping('a base class already has this field. Keep @Computed there only.');
   if (property && (property.persist !== false || property.formula)) {
-    throw new Refusal('it is stored, so it needs no @Computed. Remove that, or map it with "persist: false".');
+    throw new UnsupportedMapping(
+      'it is stored, so it needs no @Computed. Remove that, or map it with "persist: false".',
+    );
   }
-  if (marks.checks || marks.derive) throw new Refusal('it is never written. Remove @CheckIf and @DeriveFrom.');
+  if (marks.checks || marks.derive)
+    throw new UnsupportedMapping('it is never written. Remove @CheckIf and @DeriveFrom.');
   if (!marks.computed?.resolver && !hasGetter(meta.class.prototype as object, name)) {
-    throw new Refusal('@Computed needs a getter of this name, or a "resolver".');
+    throw new UnsupportedMapping('@Computed needs a getter of this name, or a "resolver".');
   }
 }
 
@@ -73,9 +77,11 @@ function storedNeeds(draft: Draft, owner: EntityDraft, computed: ComputedOptions
     const member = draft.memberFor(owner.entity.members, name);
     if (member && !(member.kind === 'field' && member.needs)) return [member];
     const other = declaredComputed(owner, name);
-    if (!other) throw new Refusal(`it needs "${name}", which is not a stored property of this entity.`);
+    if (!other) throw new UnsupportedMapping(`it needs "${name}", which is not a stored property of this entity.`);
     if (other.resolver || trail.includes(name)) {
-      throw new Refusal(`it needs "${name}", which cannot be computed first. List the stored properties behind it.`);
+      throw new UnsupportedMapping(
+        `it needs "${name}", which cannot be computed first. List the stored properties behind it.`,
+      );
     }
     return storedNeeds(draft, owner, other, [...trail, name]);
   });

@@ -1,7 +1,7 @@
 import type { EntityMetadata, EntityProperty, MetadataStorage, Platform } from '@mikro-orm/core';
 import type { Entity, Field, Member, Relation } from '#checker';
 import type { MarkReader, MergedMarks } from './marks/mark-reader.js';
-import { Refusal } from './model-error.js';
+import { UnsupportedMapping } from './model-error.js';
 import type { FieldMapping, Link } from './schema.js';
 
 export type Mutable<T> = { -readonly [K in keyof T]: T[K] };
@@ -52,7 +52,7 @@ export class Draft {
     try {
       return action();
     } catch (error) {
-      if (!(error instanceof Refusal)) throw error;
+      if (!(error instanceof UnsupportedMapping)) throw error;
       if (matters) this.fault(place, error.message);
       return undefined;
     }

@@ -9,7 +9,7 @@ type Values = Record<string, unknown>;
 type Convert = (value: unknown, purpose?: 'write') => unknown;
 
 /** Reads the key `from` of one object into the key `to` of another. */
-interface Move {
+interface KeyMapping {
   readonly from: string;
   readonly to: string;
   readonly convert: Convert;
@@ -17,8 +17,8 @@ interface Move {
 
 /** An embeddable converts field by field. At run time it is a plain object, of which the ORM makes an instance. */
 export function embeddableConversion(draft: Draft, property: EntityProperty, fields: Map<string, Field>): Conversion {
-  const inward: Move[] = [];
-  const outward: Move[] = [];
+  const inward: KeyMapping[] = [];
+  const outward: KeyMapping[] = [];
   for (const field of fields.values()) {
     const mapping = draft.fields.get(field) as FieldMapping;
     const key = ownName(mapping.property as EntityProperty);
@@ -40,7 +40,7 @@ export function presenter(draft: Draft, type: ValueType): Convert {
   return mover(fields.filter((field) => !field.hidden).map((field) => presentField(draft, field)));
 }
 
-function presentField(draft: Draft, field: Field): Move {
+function presentField(draft: Draft, field: Field): KeyMapping {
   const mapping = draft.fields.get(field) as FieldMapping;
   const { customType, fieldNames } = mapping.property as EntityProperty;
   const scalar: Convert = (stored) =>
@@ -51,7 +51,7 @@ function presentField(draft: Draft, field: Field): Move {
 }
 
 /** Keys that are absent stay absent. A list is converted item by item. */
-function mover(moves: readonly Move[]): Convert {
+function mover(moves: readonly KeyMapping[]): Convert {
   const move: Convert = (value, purpose) => {
     if (typeof value !== 'object' || value === null) return null;
     if (Array.isArray(value)) return value.map((item) => move(item, purpose));

@@ -1,13 +1,13 @@
-import { type EntityMetadata, type EntityProperty, IntervalType, ReferenceKind } from '@mikro-orm/core';
+import { IntervalType, ReferenceKind, type EntityMetadata, type EntityProperty } from '@mikro-orm/core';
 import type { Field } from '#checker';
 import { columnHolders, placeOf } from './columns.js';
-import { type Draft, type EntityDraft, isExposed } from './draft.js';
+import { isExposed, type Draft, type EntityDraft } from './draft.js';
 import { embeddableConversion, presenter } from './embeddables.js';
 import { formulaSql } from './formula.js';
-import { checkPropertyMarks } from './marks/check-marks.js';
 import { initialValues } from './initial-values.js';
+import { checkPropertyMarks } from './marks/check-marks.js';
 import type { PropertyMarks } from './marks/marks.js';
-import { Refusal } from './model-error.js';
+import { UnsupportedMapping } from './model-error.js';
 import { isHidden, isRelation, isWritable, markedMapping, marksFor, needsValue, publicName } from './properties.js';
 import type { FieldMapping, Storage } from './schema.js';
 import { columnTypesOf } from './types/column-types.js';
@@ -33,7 +33,8 @@ export function buildField(
 ): Field | undefined {
   const { entity, meta } = owner;
   if (!isStored(meta, property)) {
-    if (marks.checks || marks.derive) throw new Refusal('it is not stored, so nothing writes it. Remove its marks.');
+    if (marks.checks || marks.derive)
+      throw new UnsupportedMapping('it is not stored, so nothing writes it. Remove its marks.');
     return undefined;
   }
   const name = publicName(property);
@@ -85,20 +86,24 @@ function isStored(meta: EntityMetadata, property: EntityProperty): boolean {
 function checkField(draft: Draft, meta: EntityMetadata, property: EntityProperty, { access }: PropertyMarks): void {
   const masked = access?.read !== undefined && access.read !== true;
   if (masked && property.primary) {
-    throw new Refusal('every row shows its primary key as @id. Put the "read" rule on the entity.');
+    throw new UnsupportedMapping('every row shows its primary key as @id. Put the "read" rule on the entity.');
   }
   if (masked && isInList(meta, property)) {
-    throw new Refusal('a list of embeddables is read whole. Put the "read" rule on the property that embeds it.');
+    throw new UnsupportedMapping(
+      'a list of embeddables is read whole. Put the "read" rule on the property that embeds it.',
+    );
   }
   if (property.embeddedPath && property.customType instanceof IntervalType) {
-    throw new Refusal('MikroORM loses part of an interval that it keeps in JSON. Make it a string, or embed inline.');
+    throw new UnsupportedMapping(
+      'MikroORM loses part of an interval that it keeps in JSON. Make it a string, or embed inline.',
+    );
   }
   if (
     columnTypesOf(draft.platform).isZoneless(sqlTypeOf(property)) &&
     !property.embeddedPath &&
     !writesUtc(draft.platform.getTimezone())
   ) {
-    throw new Refusal(
+    throw new UnsupportedMapping(
       'its column has no time zone, and MikroORM is set to write local time. Use timestamptz, or forceUtcTimezone.',
     );
   }
@@ -125,7 +130,7 @@ function embeddedFields(
   const variants = target.polymorphs ?? [target];
   const classes = variants.map((variant) => draft.marks.read(variant));
   if (classes.some(({ properties }) => [...properties.values()].some((marks) => marks.computed || marks.derive))) {
-    throw new Refusal('@Computed and @DeriveFrom do not work inside an embeddable. Put them on the entity.');
+    throw new UnsupportedMapping('@Computed and @DeriveFrom do not work inside an embeddable. Put them on the entity.');
   }
   const fields = new Map<string, Field>();
   for (const [name, property] of Object.entries(embedded.embeddedProps)) {
@@ -133,8 +138,10 @@ function embeddedFields(
     const declared = variants.map((variant) => variant.properties[name] ?? { ...property, nullable: true });
     const field = draft.attempt(`${place}.${name}`, visible && !isHidden(property), () => {
       if (isRelation(property) && !marks.relation) return undefined;
-      if (isRelation(property)) throw new Refusal('a relation inside an embeddable cannot be marked. Move it out.');
-      if (property.stiMerged) throw new Refusal('its type differs between the embeddables. Give each its own name.');
+      if (isRelation(property))
+        throw new UnsupportedMapping('a relation inside an embeddable cannot be marked. Move it out.');
+      if (property.stiMerged)
+        throw new UnsupportedMapping('its type differs between the embeddables. Give each its own name.');
       checkPropertyMarks(marks, false);
       return buildField(draft, owner, property, marks, { place, visible, declared });
     });

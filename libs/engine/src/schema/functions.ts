@@ -1,6 +1,6 @@
 import { type AppFunction, BUILT_IN_FUNCTIONS } from '#checker';
 import type { Draft } from './draft.js';
-import { Refusal } from './model-error.js';
+import { UnsupportedMapping } from './model-error.js';
 import { namedType, type TypeName } from './types/type-names.js';
 
 type FunctionSql = (...args: string[]) => string;
@@ -20,12 +20,16 @@ export function buildFunctions(
   const functions = new Map<AppFunction, FunctionSql>();
   for (const [name, definition] of Object.entries(definitions)) {
     draft.attempt(`functions.${name}`, true, () => {
-      if (!/^[A-Za-z_]\w*$/.test(name)) throw new Refusal('a name takes letters, digits and "_". Rename it.');
-      if (BUILT_IN_FUNCTIONS.has(name.toLowerCase())) throw new Refusal('the language has this function. Rename it.');
+      if (!/^[A-Za-z_]\w*$/.test(name))
+        throw new UnsupportedMapping('a name takes letters, digits and "_". Rename it.');
+      if (BUILT_IN_FUNCTIONS.has(name.toLowerCase()))
+        throw new UnsupportedMapping('the language has this function. Rename it.');
       if ([...functions.keys()].some((other) => other.name.toLowerCase() === name.toLowerCase())) {
-        throw new Refusal('another function has this name, and letter case does not tell them apart. Rename it.');
+        throw new UnsupportedMapping(
+          'another function has this name, and letter case does not tell them apart. Rename it.',
+        );
       }
-      if (!Array.isArray(definition.args)) throw new Refusal('"args" must be a list of type names.');
+      if (!Array.isArray(definition.args)) throw new UnsupportedMapping('"args" must be a list of type names.');
       const signature = { name, args: definition.args.map(namedType), returns: namedType(definition.returns) };
       functions.set(signature, sqlOf(definition));
     });
@@ -35,9 +39,11 @@ export function buildFunctions(
 
 function sqlOf({ args, sql }: FunctionDefinition): FunctionSql {
   if (typeof sql === 'function') return sql;
-  if (typeof sql !== 'string') throw new Refusal('"sql" must be a function of the arguments, or text with $1, $2.');
+  if (typeof sql !== 'string')
+    throw new UnsupportedMapping('"sql" must be a function of the arguments, or text with $1, $2.');
   for (const [placeholder, position] of sql.matchAll(/\$(\d+)/g)) {
-    if (!args[Number(position) - 1]) throw new Refusal(`its "sql" has ${placeholder}, for which "args" has no type.`);
+    if (!args[Number(position) - 1])
+      throw new UnsupportedMapping(`its "sql" has ${placeholder}, for which "args" has no type.`);
   }
   return (...operands) => sql.replace(/\$(\d+)/g, (_, position) => operands[Number(position) - 1] as string);
 }

@@ -2,7 +2,7 @@ import { type EntityMetadata, type EntityProperty, ReferenceKind } from '@mikro-
 import { columnNamed, keyColumns, referencedNames } from './columns.js';
 import type { Draft } from './draft.js';
 import { formulaSql } from './formula.js';
-import { Refusal } from './model-error.js';
+import { UnsupportedMapping } from './model-error.js';
 import type { Column, FixedColumn, KeyJoin, PivotJoin } from './schema.js';
 
 /** The way from the rows of `from` to those of `to`. */
@@ -32,7 +32,8 @@ function owningJoin(
   const formula = isCalculated(draft, from, property) ? formulaSql(from, property, draft.platform) : undefined;
   const columns = property.fieldNames.map((name) => ({ ...columnNamed(from, name, draft.platform), formula }));
   const referenced = referencedNames(property, to).map((name) => columnNamed(to, name, draft.platform));
-  if (formula && columns.length > 1) throw new Refusal('a formula cannot give a composite key. Remove the mark.');
+  if (formula && columns.length > 1)
+    throw new UnsupportedMapping('a formula cannot give a composite key. Remove the mark.');
   if (!property.polymorphic) return { kind: 'key', from: columns, to: referenced };
   const fixed = { column: columns[0] as Column, value: discriminatorFor(property, to) };
   return { kind: 'key', from: columns.slice(1), to: referenced, fixed };
@@ -81,6 +82,7 @@ function discriminatorFor(property: EntityProperty, target: EntityMetadata): str
   const entry =
     entries.find(([, each]) => each === target.class) ??
     entries.find(([, each]) => target.class.prototype instanceof each);
-  if (!entry) throw new Refusal(`the "discriminatorMap" of ${property.name} lacks ${target.className}. Add it.`);
+  if (!entry)
+    throw new UnsupportedMapping(`the "discriminatorMap" of ${property.name} lacks ${target.className}. Add it.`);
   return entry[0];
 }

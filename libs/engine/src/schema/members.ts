@@ -5,7 +5,7 @@ import { type Draft, type EntityDraft, isExposed } from './draft.js';
 import { buildField } from './fields.js';
 import { checkPropertyMarks } from './marks/check-marks.js';
 import type { PropertyMarks } from './marks/marks.js';
-import { Refusal } from './model-error.js';
+import { UnsupportedMapping } from './model-error.js';
 import { isHidden, isRelation, marksFor, publicName } from './properties.js';
 import { buildEmbeddedKey, buildRelations } from './relations.js';
 
@@ -65,7 +65,8 @@ function addMember(draft: Draft, owner: EntityDraft, property: EntityProperty, m
     ? buildRelations(draft, owner, property, marks)
     : [buildField(draft, owner, property, marks)];
   for (const member of members.filter((each) => each !== undefined)) {
-    if (owner.entity.members.has(member.name)) throw new Refusal(`"${member.name}" is taken. Rename one of the two.`);
+    if (owner.entity.members.has(member.name))
+      throw new UnsupportedMapping(`"${member.name}" is taken. Rename one of the two.`);
     owner.entity.members.set(member.name, member);
   }
 }
@@ -82,12 +83,14 @@ function checkRedeclaration(
   const member = draft.memberFor(entity.members, property.name);
   const sameRole = !relation || (member?.kind === 'relation' && !member.hidden && member.role === relation);
   if (!sameRole || access || checks || derive) {
-    throw new Refusal(`${baseName} declares it, so its marks go there. A rule there can test @type.`);
+    throw new UnsupportedMapping(`${baseName} declares it, so its marks go there. A rule there can test @type.`);
   }
   if (isHidden(property) && member?.hidden === false) {
-    throw new Refusal(`it is hidden here but not in ${baseName}. Hide it there, or give it a rule that tests @type.`);
+    throw new UnsupportedMapping(
+      `it is hidden here but not in ${baseName}. Hide it there, or give it a rule that tests @type.`,
+    );
   }
   if (!isDeepStrictEqual(property.fieldNames, inherited.fieldNames)) {
-    throw new Refusal(`it has another column than in ${baseName}. Give the property another name.`);
+    throw new UnsupportedMapping(`it has another column than in ${baseName}. Give the property another name.`);
   }
 }

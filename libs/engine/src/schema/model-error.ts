@@ -8,4 +8,4 @@ export class ModelError extends Error {
 }
 
 /** Gives up on one property. It becomes a fault only where clients could have used that property. */
-export class Refusal extends Error {}
+export class UnsupportedMapping extends Error {}

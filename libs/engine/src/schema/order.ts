@@ -1,6 +1,6 @@
 import type { DefaultOrder, Field, Member, Relation } from '#checker';
 import { type Draft, isExposed, type Mutable } from './draft.js';
-import { Refusal } from './model-error.js';
+import { UnsupportedMapping } from './model-error.js';
 
 /** Reads MikroORM's `orderBy`, of entities and of collections. */
 export function addOrders(draft: Draft): void {
@@ -27,7 +27,9 @@ function keysOf(draft: Draft, members: ReadonlyMap<string, Member>, orderBy: unk
       const member = typeof key === 'string' ? draft.memberFor(members, key) : undefined;
       if (!member || (member.kind === 'relation' ? member.many : member.needs)) {
         const what = typeof key === 'string' ? `"${key}"` : 'raw SQL';
-        throw new Refusal(`its "orderBy" has ${what}, which is no field or reference. Order by a @Formula instead.`);
+        throw new UnsupportedMapping(
+          `its "orderBy" has ${what}, which is no field or reference. Order by a @Formula instead.`,
+        );
       }
       const direction = map[key];
       if (typeof direction === 'object') return keysOf(draft, membersBelow(member), direction, [...above, member]);

@@ -3,7 +3,7 @@ import { isA, type Relation } from '#checker';
 import { type Draft, type EntityDraft, isExposed, type Mutable } from './draft.js';
 import { joinOf } from './joins.js';
 import type { PropertyMarks } from './marks/marks.js';
-import { Refusal } from './model-error.js';
+import { UnsupportedMapping } from './model-error.js';
 import { isHidden, isWritable, markedMapping, needsValue, publicName } from './properties.js';
 
 /** One relation; or, for a polymorphic property, one to each of its targets: `subjectAsPost`. */
@@ -17,7 +17,7 @@ export function buildRelations(
   const targets = property.polymorphTargets ?? [property.targetMeta as EntityMetadata];
   const relations = targets.map((meta) => {
     const target = draft.find(meta);
-    if (!target) throw new Refusal(`${meta.className} is not an entity with a table. Remove the mark.`);
+    if (!target) throw new UnsupportedMapping(`${meta.className} is not an entity with a table. Remove the mark.`);
     if (targets.length === 1) return buildRelation(draft, owner, property, marks, target, name);
     const shown = { ...marks, relation: marks.perTarget ? marks.relation : undefined };
     const relation = buildRelation(draft, owner, property, shown, target, `${name}As${target.entity.name}`);
@@ -75,18 +75,26 @@ function checkMarks(property: EntityProperty, marks: PropertyMarks, relations: r
   if (!marks.relation) return;
   if (relations.length > 1) return checkPolymorphic(marks, relations);
   if (marks.derive && (many || marks.relation === 'owned' || property.mappedBy)) {
-    throw new Refusal('@DeriveFrom sets a field, or a link that holds its key. Remove it, or move it to that side.');
+    throw new UnsupportedMapping(
+      '@DeriveFrom sets a field, or a link that holds its key. Remove it, or move it to that side.',
+    );
   }
   if (marks.relation === 'linked') {
     if (target.role !== 'hidden') return;
-    throw new Refusal(`@Linked leads to ${target.name}, which has no mark. Mark that @Master, or remove @Linked.`);
+    throw new UnsupportedMapping(
+      `@Linked leads to ${target.name}, which has no mark. Mark that @Master, or remove @Linked.`,
+    );
   }
   if (property.kind !== ReferenceKind.ONE_TO_ONE && property.kind !== ReferenceKind.ONE_TO_MANY) {
-    throw new Refusal('@Owned takes a one-to-one or a one-to-many, since a detail has one owner. Use @Linked.');
+    throw new UnsupportedMapping(
+      '@Owned takes a one-to-one or a one-to-many, since a detail has one owner. Use @Linked.',
+    );
   }
   if (target.role !== 'detail') {
     const state = target.role === 'master' ? 'is a master' : 'has no mark';
-    throw new Refusal(`@Owned leads to ${target.name}, which ${state}. Mark that @Detail, or use @Linked to a master.`);
+    throw new UnsupportedMapping(
+      `@Owned leads to ${target.name}, which ${state}. Mark that @Detail, or use @Linked to a master.`,
+    );
   }
 }
 
@@ -94,9 +102,11 @@ function checkPolymorphic({ relation, perTarget, derive }: PropertyMarks, relati
   if (relation !== 'linked' || !perTarget) {
     const targets = relations.map(({ target }) => target.name).join(' or ');
     const names = relations.map(({ name }) => name).join(' and ');
-    throw new Refusal(`it leads to ${targets}. Mark it @Linked({ perTarget: true }) to expose it as ${names}.`);
+    throw new UnsupportedMapping(
+      `it leads to ${targets}. Mark it @Linked({ perTarget: true }) to expose it as ${names}.`,
+    );
   }
-  if (derive) throw new Refusal('@DeriveFrom sets a link with one target. Set this one in a hook.');
+  if (derive) throw new UnsupportedMapping('@DeriveFrom sets a link with one target. Set this one in a hook.');
 }
 
 /** Joins the two ends of each relation. Of several collections over one key, the owned or else the whole one counts. */

@@ -4,24 +4,24 @@ import { join, NULL, sql, type Sql } from './sql.js';
  * The language's two-valued logic. The SQL of a test may be null, which counts as false: that leaves comparisons in
  * the form that indexes serve, and puts the cost on `not`. What is known without a row stays a boolean and folds away.
  */
-export type Condition = boolean | Test;
+export type Condition = boolean | Predicate;
 
-export interface Test {
+export interface Predicate {
   /** Binds tighter than `and`. */
   readonly sql: Sql;
   /** Its negation, where there is a better one than `is not true`. */
   readonly opposite?: Sql;
 }
 
-export function test(text: Sql, opposite?: Sql): Test {
+export function test(text: Sql, opposite?: Sql): Predicate {
   return { sql: text, opposite };
 }
 
-export function isNull(value: Sql): Test {
+export function isNull(value: Sql): Predicate {
   return test(sql`${value} is null`, sql`${value} is not null`);
 }
 
-export function exists(select: Sql): Test {
+export function exists(select: Sql): Predicate {
   return test(sql`exists (${select})`, sql`not exists (${select})`);
 }
 

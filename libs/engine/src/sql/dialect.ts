@@ -4,11 +4,12 @@ import type { Bound, Operand } from './operand.js';
 import type { Placeholders } from './parameters.js';
 import type { Sql } from './sql.js';
 
-/** All that one database spells differently from another. */
-export interface Dialect extends Placeholders, Values, Comparisons, Functions, Json, Clauses {}
+/** The SQL that differs between databases. */
+export interface Dialect
+  extends Placeholders, ValueDialect, ComparisonDialect, FunctionDialect, JsonDialect, ClauseDialect {}
 
 /** How values get into the dialect's one form for their type. */
-export interface Values {
+export interface ValueDialect {
   /** A column or a formula. `sqlType` is the column's type as the mapping gives it. */
   stored(column: Sql, type: ValueType, nullable: boolean, sqlType?: string): Operand;
   /** A value that is sent with the statement. */
@@ -25,7 +26,7 @@ export interface Values {
 }
 
 /** No operand here is a composite key or known to be null. A test may be null where it is false. */
-export interface Comparisons {
+export interface ComparisonDialect {
   compare(operator: CompareOperator, left: Operand, right: Operand): Condition;
   /** Equal, or both null. */
   same(left: Operand, right: Operand): Condition;
@@ -37,7 +38,7 @@ export interface Comparisons {
 
 export type Operation = Call['name'] | Arithmetic['operator'] | AggregateName;
 
-export interface Functions {
+export interface FunctionDialect {
   /** The checker's type for a result, with what the dialect must know of it to show it. */
   resultType(operation: Operation, args: readonly Operand[], type: ValueType): ValueType;
   /** Every test among the built-in functions. No argument is known to be null. */
@@ -52,7 +53,7 @@ export interface Functions {
 }
 
 /** Results are built as JSON text, which keeps every digit and has no bound on keys. */
-export interface Json {
+export interface JsonDialect {
   /** The value in its JSON form; SQL's null where it is null. */
   json(value: Operand): Sql;
   /** The same as parts for `concat`, with JSON's own null, where that is cheaper than making a text of the value. */
@@ -80,9 +81,9 @@ export interface Ordering {
   readonly computed: boolean;
 }
 
-export interface Clauses {
-  /** Whether a derived table can see the rows around it, and is read in its own order. */
-  readonly correlates: boolean;
+export interface ClauseDialect {
+  /** Whether a derived table may refer to outer rows, and is read in its own order. */
+  readonly lateral: boolean;
   /** Set where a nested `order by` cannot see the rows around it, but can name a column that does. */
   readonly sortsByName?: true;
   /** Set where the parser has room for only two levels of lists, so that deeper ones are fetched in batches. */
@@ -99,7 +100,7 @@ export interface Clauses {
   lock(mode: 'update' | 'share', alias: Sql): Sql;
   /** A sort key as text with every digit, for a cursor. */
   cursorText(key: Operand): Sql;
-  /** The way back, in a form that compares with that key as it is stored. */
+  /** The inverse of `cursorText`, in a form that compares with the key as it is stored. */
   cursorValue(bound: Bound, key: Operand): Sql;
   /** A statement that gives the plan of another as its first column. */
   explain(statement: string): string;

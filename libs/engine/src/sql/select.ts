@@ -22,12 +22,12 @@ const HOLE = /["`]?\x01(\d+)\x01["`]?/g;
 /** One `select` under construction. Joins may be added for as long as its clauses are being written. */
 export class Select {
   private readonly joins: Join[] = [];
-  private readonly gates: Condition[] = [];
+  private readonly policies: Condition[] = [];
   private readonly filters: Condition[] = [];
   private hides = false;
 
   constructor(
-    private readonly maker: { readonly em: SqlEntityManager },
+    private readonly tracker: { readonly em: SqlEntityManager },
     private readonly table: TableRef,
     private readonly alias: Sql,
   ) {}
@@ -43,12 +43,12 @@ export class Select {
 
   /** Keeps the rows that a relation leads to. */
   reach(condition: Condition): void {
-    this.gates.push(condition);
+    this.policies.push(condition);
   }
 
   /** Keeps the rows that rules and filters let the caller see. */
   restrict(condition: Condition): void {
-    this.gates.push(condition);
+    this.policies.push(condition);
     this.hides ||= condition !== true;
   }
 
@@ -57,8 +57,8 @@ export class Select {
   }
 
   /** What must hold before an expression that can raise is evaluated. True where nothing is hidden. */
-  get gate(): Condition {
-    return this.hides ? and(this.gates) : true;
+  get barrier(): Condition {
+    return this.hides ? and(this.policies) : true;
   }
 
   /** `extra` narrows this one rendering. */
@@ -67,12 +67,12 @@ export class Select {
     const holes: Sql[] = [];
     const hole = (fragment: Sql): string => `\x01${holes.push(fragment) - 1}\x01`;
     const from = this.table.meta?.class ?? hole(this.table.sql);
-    const builder = this.maker.em.createQueryBuilder<object, string>(from as never, this.alias);
+    const builder = this.tracker.em.createQueryBuilder<object, string>(from as never, this.alias);
     builder.select(raw(hole(join(columns))));
     for (const { type, table, alias, on } of this.joins) {
       builder.join(raw('??', [hole(table.sql)]), alias, { [raw(hole(sqlOf(on)))]: [] }, type);
     }
-    const where = and([...this.gates, ...this.filters, extra]);
+    const where = and([...this.policies, ...this.filters, extra]);
     if (where !== true) builder.where(hole(sqlOf(where)));
     // The builder's only values are the discriminators that it takes from the model.
     return trusted(builder.getFormattedQuery().replace(HOLE, (_, index: string) => holes[Number(index)] as Sql));

@@ -1,20 +1,20 @@
 import type { EntityMetadata } from '@mikro-orm/core';
-import { placeUnder, type EmbeddableType, type Field, type Place } from '#checker';
+import { placeUnder, type EmbeddableType, type Field, type DataPlace } from '#checker';
 import type { Schema } from '../schema/schema.js';
 
 /** One embeddable object inside a written value. */
-export interface EmbeddedValue extends Place {
+export interface EmbeddedValue extends DataPlace {
   readonly type: EmbeddableType;
   readonly meta: EntityMetadata;
   readonly values: Readonly<Record<string, unknown>>;
 }
 
 /** The object of an embeddable field, or each object of a list of them. */
-export function embeddedValues(schema: Schema, field: Field, value: unknown, place: Place): EmbeddedValue[] {
+export function embeddedValues(schema: Schema, field: Field, value: unknown, place: DataPlace): EmbeddedValue[] {
   const type = embeddableOf(field);
   if (!type || !value) return [];
   const meta = schema.field(field).property?.targetMeta as EntityMetadata;
-  const at = (values: unknown, { path, span }: Place): EmbeddedValue => ({
+  const at = (values: unknown, { path, span }: DataPlace): EmbeddedValue => ({
     type,
     meta,
     path,

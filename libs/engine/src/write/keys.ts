@@ -1,6 +1,6 @@
 import type { Entity, Field, Member } from '#checker';
 import { mappingOf, type Schema } from '../schema/schema.js';
-import { memoised } from './memoised.js';
+import { memoize } from './memoize.js';
 
 /** Ids are in their JSON form throughout a write. Equal ids give equal texts. */
 export function idText(id: unknown): string {
@@ -18,7 +18,7 @@ export interface KeyPart {
 }
 
 export function keyParts(schema: Schema, entity: Entity): readonly KeyPart[] {
-  return memoised(entity, 'key parts', () =>
+  return memoize(entity, 'key parts', () =>
     schema.table(entity).meta.primaryKeys.map((name) => {
       const member = memberFor(schema, entity, name) as Member;
       return { member, width: member.kind === 'field' ? 1 : keyFields(schema, member.target).length };
@@ -28,7 +28,7 @@ export function keyParts(schema: Schema, entity: Entity): readonly KeyPart[] {
 
 /** The field behind each column of the key, which may be a field of the entity that a part of the key refers to. */
 function keyFields(schema: Schema, entity: Entity): readonly Field[] {
-  return memoised(entity, 'key fields', () =>
+  return memoize(entity, 'key fields', () =>
     keyParts(schema, entity).flatMap(({ member }) =>
       member.kind === 'field' ? [member] : keyFields(schema, member.target),
     ),
@@ -46,7 +46,7 @@ export function splitId(schema: Schema, entity: Entity, id: unknown): Map<Member
   );
 }
 
-/** The way back. Gives `undefined` where a part is not known. */
+/** The inverse of `splitId`. Gives `undefined` where a part is not known. */
 export function joinId(schema: Schema, entity: Entity, valueOf: (member: Member) => unknown): unknown {
   const columns = keyParts(schema, entity).flatMap(({ member, width }) => {
     const value = valueOf(member);
@@ -58,10 +58,10 @@ export function joinId(schema: Schema, entity: Entity, valueOf: (member: Member)
 
 /** Each member once, though `@parent` may have two names. */
 export function membersOf(entity: Entity): readonly Member[] {
-  return memoised(entity, 'members', () => [...new Set(entity.members.values())]);
+  return memoize(entity, 'members', () => [...new Set(entity.members.values())]);
 }
 
-/** The member that stands for a MikroORM property. Where that is a hidden way to the owner, it is `@parent`. */
+/** The member for a MikroORM property. For a hidden reference to the owner, it is `@parent`. */
 function memberFor(schema: Schema, entity: Entity, property: string): Member | undefined {
   return [entity.parent, ...membersOf(entity)].find(
     (member) => member && mappingOf(schema, member).property?.name === property,

@@ -1,6 +1,6 @@
 import { readData, type CheckedWrite, type Entity, type RowExpression, type StatementData } from '#checker';
 import type { syntax } from '#language';
-import type { Execution } from './execution.js';
+import type { WriteContext } from './context.js';
 
 class UnknownMember extends Error {
   constructor(
@@ -15,12 +15,12 @@ class UnknownMember extends Error {
 export async function requestData(
   statement: Exclude<syntax.Write, syntax.Delete>,
   write: CheckedWrite,
-  execution: Execution,
+  context: WriteContext,
 ): Promise<StatementData> {
   try {
     return readData(statement, write.entity, {
-      limits: execution.limits,
-      argument: (parameter) => execution.argument(parameter),
+      limits: context.limits,
+      argument: (parameter) => context.argument(parameter),
       expression: (node) => write.expressions.get(node) as RowExpression,
       member(entity, name) {
         const member = entity.members.get(name.text);
@@ -31,7 +31,7 @@ export async function requestData(
   } catch (error) {
     // The checker words the refusal, since its hint may show only names that this caller can see.
     if (error instanceof UnknownMember)
-      await execution.check(error, (checker) => checker.member(error.entity, error.given));
+      await context.check(error, (checker) => checker.member(error.entity, error.given));
     throw error;
   }
 }

@@ -1,16 +1,16 @@
 import type { CheckedWrite, Read, Relation } from '#checker';
-import { Answer } from '../request/json-result.js';
-import type { Execution } from './execution.js';
+import { JsonResult } from '../request/json-result.js';
+import type { WriteContext } from './context.js';
 import { HAS_ID } from './find/terms.js';
 import { idText } from './keys.js';
-import { memoised } from './memoised.js';
-import type { Plan } from './plan/plan.js';
+import { memoize } from './memoize.js';
+import type { WritePlan } from './plan/plan.js';
 import type { PlannedRow } from './plan/planned-row.js';
 
 type Identified = Readonly<Record<string, unknown>>;
 
 /** The new ids of each row, with those of the owned relations that its data named. */
-export function idTrees(plan: Plan, rows: readonly PlannedRow[]): Identified[] {
+export function idTrees(plan: WritePlan, rows: readonly PlannedRow[]): Identified[] {
   const details = Map.groupBy(
     plan.rows.filter((row) => row.isNew),
     (row) => row.owner,
@@ -30,27 +30,27 @@ export function idTrees(plan: Plan, rows: readonly PlannedRow[]): Identified[] {
 
 /** The selection of `returning` for each id, in their order unless it ranks its items. Null for an unreadable row. */
 export async function readReturning(
-  execution: Execution,
+  context: WriteContext,
   write: CheckedWrite,
   ids: readonly unknown[],
   isList: boolean,
-): Promise<Answer> {
+): Promise<JsonResult> {
   const { row, returning } = write;
   const { output, sort } = returning as NonNullable<typeof returning>;
   const shape = isList ? 'list' : 'one';
-  const read = memoised(row, `returning ${shape}`, (): Read => ({
+  const read = memoize(row, `returning ${shape}`, (): Read => ({
     rows: { row, steps: [] },
     shape,
     filter: HAS_ID.of(row),
     sort,
     output,
   }));
-  const answer = await execution.read(read, { server: { ids } });
+  const answer = await context.read(read, { server: { ids } });
   if (!isList) return answer;
 
   const rows = answer.data as Identified[];
   const byId = new Map(rows.map((each) => [idText(each['@id']), each]));
   const ordered = ids.map((id, index) => (sort.length > 0 ? rows[index] : byId.get(idText(id))) ?? null);
   // The database's own text keeps every digit of the numbers in a JSON value.
-  return ordered.every((each, index) => each === rows[index]) ? answer : Answer.ofData(ordered);
+  return ordered.every((each, index) => each === rows[index]) ? answer : JsonResult.ofData(ordered);
 }

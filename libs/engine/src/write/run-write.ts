@@ -1,63 +1,63 @@
 import { checkWrite, invalidData, type CheckedWrite, type RowData } from '#checker';
 import { FcError, type syntax } from '#language';
-import { Answer } from '../request/json-result.js';
+import { JsonResult } from '../request/json-result.js';
 import { authorizeChanges } from './authorize/guards.js';
-import { Rules } from './authorize/rules.js';
-import type { Execution } from './execution.js';
+import { RuleAuthorizer } from './authorize/rules.js';
+import type { WriteContext } from './context.js';
+import { conflict, forbidden } from './errors.js';
 import { flushPlan } from './flush/flush-plan.js';
 import type { Assignment } from './plan/assignment.js';
 import { prefetchTargets } from './plan/link-targets.js';
 import { locate } from './plan/locks.js';
-import { Plan } from './plan/plan.js';
 import { planCascades, planDeletes } from './plan/plan-deletes.js';
 import { planRows } from './plan/plan-rows.js';
 import { matchUpserts, retryIfRaced } from './plan/plan-upsert.js';
+import { WritePlan } from './plan/plan.js';
 import { idsOf, type PlannedRow } from './plan/planned-row.js';
-import { conflict, forbidden } from './refusals.js';
 import { requestData } from './request-data.js';
 import { idTrees, readReturning } from './results.js';
 import { omissionsIn, type Omission } from './validate/required.js';
 import { validateValues } from './validate/validate-values.js';
 
 export interface WriteResult {
-  readonly answer: Answer;
+  readonly answer: JsonResult;
   /** What `name =` binds: an id, or a list of them. */
   readonly ids: unknown;
 }
 
-/** One statement on its way. */
-interface Run {
+/** The state of one write statement. */
+interface WriteRun {
   readonly statement: syntax.Write;
   readonly write: CheckedWrite;
-  readonly plan: Plan;
-  readonly rules: Rules;
+  readonly plan: WritePlan;
+  readonly rules: RuleAuthorizer;
 }
 
 /** Runs a write in the request's transaction. Nothing is changed until the whole plan has passed rules and guards. */
-export async function runWrite(statement: syntax.Write, execution: Execution): Promise<WriteResult> {
-  const write = await execution.check(statement, (checker) => checkWrite(statement, checker));
-  const data = statement.kind === 'delete' ? undefined : await requestData(statement, write, execution);
+export async function runWrite(statement: syntax.Write, context: WriteContext): Promise<WriteResult> {
+  const write = await context.check(statement, (checker) => checkWrite(statement, checker));
+  const data = statement.kind === 'delete' ? undefined : await requestData(statement, write, context);
   const isList = write.shape === 'list' || data?.isList === true;
-  const plan = new Plan(execution);
-  const run: Run = { statement, write, plan, rules: new Rules(plan) };
-  const returning = (rows: readonly PlannedRow[]): Promise<Answer> | undefined =>
-    write.returning && readReturning(execution, write, idsOf(rows), isList);
+  const plan = new WritePlan(context);
+  const run: WriteRun = { statement, write, plan, rules: new RuleAuthorizer(plan) };
+  const returning = (rows: readonly PlannedRow[]): Promise<JsonResult> | undefined =>
+    write.returning && readReturning(context, write, idsOf(rows), isList);
 
   for (const fault of data?.faults ?? []) plan.faults.push(fault);
   const rows = await planStatement(run, data?.rows ?? []);
-  await run.rules.holdBefore();
+  await run.rules.authorizeBefore();
   const pending = await validate(plan, data?.rows ?? []);
   await authorizeChanges(plan);
   const before = write.verb === 'delete' ? await returning(rows) : undefined;
   await flush(run, pending);
-  await run.rules.holdAfter();
+  await run.rules.authorizeAfter();
 
-  const answer = before ?? (await returning(rows)) ?? Answer.ofData(plainResult(run, rows, isList));
+  const answer = before ?? (await returning(rows)) ?? JsonResult.ofData(plainResult(run, rows, isList));
   return { answer, ids: isList ? idsOf(rows) : rows[0]?.id };
 }
 
 /** Gives the rows that the statement itself is about. */
-async function planStatement(run: Run, data: readonly RowData[]): Promise<readonly PlannedRow[]> {
+async function planStatement(run: WriteRun, data: readonly RowData[]): Promise<readonly PlannedRow[]> {
   const { write, plan } = run;
   const assign = async (assignments: readonly Assignment[]): Promise<PlannedRow[]> => {
     if (assignments.length > 0) await prefetchTargets(plan, data);
@@ -68,16 +68,16 @@ async function planStatement(run: Run, data: readonly RowData[]): Promise<readon
   try {
     switch (write.verb) {
       case 'create':
-        if ((await plan.execution.verdict(write.entity, 'create')) === false) throw forbidden(write.entity, 'create');
+        if ((await plan.context.decide(write.entity, 'create')) === false) throw forbidden(write.entity, 'create');
         return await assign(data.map((each) => ({ row: plan.create(each.entity, each), data: each })));
       case 'upsert':
         return await assign(await matchUpserts(plan, write, data));
       case 'update':
         return await assign(
-          (await claimRows(run, 'update')).flatMap((row) => data.map((each) => ({ row, data: each }))),
+          (await lockTargetRows(run, 'update')).flatMap((row) => data.map((each) => ({ row, data: each }))),
         );
       case 'delete': {
-        const rows = await claimRows(run, 'delete');
+        const rows = await lockTargetRows(run, 'delete');
         await planDeletes(plan, rows);
         await planCascades(plan);
         return rows;
@@ -91,16 +91,16 @@ async function planStatement(run: Run, data: readonly RowData[]): Promise<readon
   }
 }
 
-/** Locks the rows of an update or a delete. Their rules have their say before the precondition and the data do. */
-async function claimRows(
-  { statement, write, plan, rules }: Run,
+/** Locks the rows of an update or a delete. Rules are checked first, so a refusal hides a failed precondition. */
+async function lockTargetRows(
+  { statement, write, plan, rules }: WriteRun,
   action: 'update' | 'delete',
 ): Promise<readonly PlannedRow[]> {
   const { target, filter } = statement as syntax.Update | syntax.Delete;
   const { rows, precondition } = await locate(plan, write, action, target?.span);
   if (action === 'update' || !precondition) {
     for (const row of rows) plan[action](row);
-    await rules.holdBefore();
+    await rules.authorizeBefore();
   }
   if (precondition) return rows;
   throw conflict(
@@ -111,14 +111,14 @@ async function claimRows(
 }
 
 /** Refuses the data with all of its faults. Gives the omissions that are left for constructors and hooks to fill. */
-async function validate(plan: Plan, data: readonly RowData[]): Promise<readonly Omission[]> {
+async function validate(plan: WritePlan, data: readonly RowData[]): Promise<readonly Omission[]> {
   await validateValues(plan, data);
   const omissions = omissionsIn(plan);
   if (plan.faults.length === 0 && omissions.every(({ pending }) => pending)) return omissions;
   throw invalidData([...plan.faults, ...omissions]);
 }
 
-async function flush({ write, plan }: Run, pending: readonly Omission[]): Promise<void> {
+async function flush({ write, plan }: WriteRun, pending: readonly Omission[]): Promise<void> {
   try {
     await flushPlan(plan, pending);
   } catch (error) {
@@ -126,7 +126,7 @@ async function flush({ write, plan }: Run, pending: readonly Omission[]): Promis
   }
 }
 
-function plainResult({ write, plan }: Run, rows: readonly PlannedRow[], isList: boolean): unknown {
+function plainResult({ write, plan }: WriteRun, rows: readonly PlannedRow[], isList: boolean): unknown {
   if (isList && (write.verb === 'update' || write.verb === 'delete')) return { count: rows.length };
   const results = write.verb === 'create' ? idTrees(plan, rows) : rows.map(({ id }) => ({ '@id': id }));
   return isList ? results : results[0];

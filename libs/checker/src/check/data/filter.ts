@@ -15,13 +15,13 @@ const QUANTIFIERS = ['$some', '$none', '$every'];
 const OPERATORS = [...VALUE_OPERATORS, '$and', '$or', '$not', ...QUANTIFIERS];
 
 /** A place inside a filter: `at` points into the argument, and `steps` lead from the scope's row to what is tested. */
-interface Place {
+interface FilterPosition {
   readonly at: syntax.Parameter;
   readonly steps: readonly syntax.Name[];
   readonly scope: Scope;
 }
 
-type Entry = readonly [key: string, value: unknown];
+type FilterEntry = readonly [key: string, value: unknown];
 
 /** An argument that stands where a condition would. Each test in it is checked as the text that it stands for. */
 export function checkFilterArgument(node: syntax.Parameter, scope: Scope): Expr {
@@ -35,19 +35,19 @@ export function checkFilterArgument(node: syntax.Parameter, scope: Scope): Expr 
   return filter(value, { at: node, steps: [], scope });
 }
 
-function filter(value: unknown, place: Place): Expr {
+function filter(value: unknown, place: FilterPosition): Expr {
   const entries = entriesOf(value);
   if (!entries) throw fault(place, 'must be a filter object', 'For example { "name": "X" }, or {} for every row.');
   assertNotEmpty(entries, place);
   return conditions(entries, place);
 }
 
-function conditions(entries: readonly Entry[], place: Place): Expr {
+function conditions(entries: readonly FilterEntry[], place: FilterPosition): Expr {
   const checked = entries.map(([key, value]) => condition(key, value, inside(place, key)));
   return join('and', checked);
 }
 
-function condition(key: string, value: unknown, place: Place): Expr {
+function condition(key: string, value: unknown, place: FilterPosition): Expr {
   place.scope.context.budget.spend({ nodes: 1 }, place.at.span);
   if (key === '$not') return not(filter(value, place));
   if (key === '$and' || key === '$or') {
@@ -65,21 +65,21 @@ function condition(key: string, value: unknown, place: Place): Expr {
   return member(value, { ...place, steps: [...place.steps, { text: key, span: place.at.span }] });
 }
 
-function member(value: unknown, place: Place): Expr {
+function member(value: unknown, place: FilterPosition): Expr {
   const { many, type } = inspect(place);
   const entries = entriesOf(value);
   if (!entries) return valueTest(Array.isArray(value) && meansAnyOf(value, type) ? '$in' : '$eq', value, place);
   assertNotEmpty(entries, place);
   if (!many) return conditions(entries, place);
 
-  const aboutAll = ([key]: Entry): boolean => QUANTIFIERS.includes(key) || VALUE_OPERATORS.includes(key);
+  const aboutAll = ([key]: FilterEntry): boolean => QUANTIFIERS.includes(key) || VALUE_OPERATORS.includes(key);
   const aboutOne = entries.filter((entry) => !aboutAll(entry));
   const sameRow = aboutOne.length > 0 ? quantifier('$some', place, (rows) => conditions(aboutOne, rows)) : undefined;
   const others = entries.filter(aboutAll).map(([key, each]) => condition(key, each, inside(place, key)));
   return join('and', [sameRow, ...others]);
 }
 
-function quantifier(key: string, place: Place, check: (rows: Place) => Expr): Expr {
+function quantifier(key: string, place: FilterPosition, check: (rows: FilterPosition) => Expr): Expr {
   if (place.steps.length === 0 || !inspect(place).relation) {
     throw fault(place, 'must stand under a relation', `For example { "tracks": { "${key}": { "name": "X" } } }.`);
   }
@@ -89,7 +89,7 @@ function quantifier(key: string, place: Place, check: (rows: Place) => Expr): Ex
   return key === '$some' ? found : not(found);
 }
 
-function valueTest(key: string, value: unknown, place: Place): Expr {
+function valueTest(key: string, value: unknown, place: FilterPosition): Expr {
   const { at, scope } = place;
   if (place.steps.length === 0) {
     throw fault(place, 'must stand under a field', `For example { "name": { "${key}": ... } }.`);
@@ -112,7 +112,7 @@ function valueTest(key: string, value: unknown, place: Place): Expr {
 }
 
 /** What the steps lead to. A key of the group or of the selection is left for the test itself to resolve. */
-function inspect(place: Place): { relation?: boolean; many?: boolean; type?: ValueType } {
+function inspect(place: FilterPosition): { relation?: boolean; many?: boolean; type?: ValueType } {
   const { scope } = place;
   const name = place.steps[0]?.text ?? '';
   const isKey = scope.keys?.values.has(name) && !scope.context.catalog.findMember(scope.entity, name);
@@ -128,21 +128,21 @@ function meansAnyOf(items: readonly unknown[], type: ValueType | undefined): boo
   return type?.kind === 'tuple' ? holdsLists(items) : type?.kind !== 'array' && type?.kind !== 'json';
 }
 
-function assertNotEmpty(parts: readonly unknown[], place: Place): void {
+function assertNotEmpty(parts: readonly unknown[], place: FilterPosition): void {
   if (parts.length > 0 || !place.scope.refuseEmpty) return;
   const hint = 'JSON drops undefined values. To change every row on purpose, write the filter | true |.';
   throw fault(place, 'has no condition in it', hint);
 }
 
-function inside(place: Place, key: string | number): Place {
+function inside(place: FilterPosition, key: string | number): FilterPosition {
   return { ...place, at: { ...place.at, path: [...(place.at.path ?? []), key] } };
 }
 
-function pathTo({ steps, at }: Place): syntax.Path {
+function pathTo({ steps, at }: FilterPosition): syntax.Path {
   return { kind: 'path', up: 0, steps, span: at.span };
 }
 
-function fault({ at }: Place, problem: string, hint?: string): Error {
+function fault({ at }: FilterPosition, problem: string, hint?: string): Error {
   const path = (at.path ?? []).map((key) => (typeof key === 'number' ? `[${key}]` : `.${shorten(key)}`)).join('');
   return invalidValue(`?${at.name}${path} ${problem}.`, at.span, hint);
 }

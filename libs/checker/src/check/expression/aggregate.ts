@@ -4,7 +4,7 @@ import type { Aggregate, AggregateName, Expr } from '../../tree/expr.js';
 import { describeType } from '../../values/describe-type.js';
 import { invalidQuery, labelOf } from '../errors.js';
 import { both, exists, isPresent, not } from '../nodes.js';
-import { type Context, type Scope, spendSteps } from '../scope.js';
+import { type CheckContext, type Scope, spendSteps } from '../scope.js';
 import { fitNumber, settle } from '../typing/fit.js';
 import { type Operand, operandOf } from '../typing/operand.js';
 import { FLOAT, INTEGER, isMoment, isNumeric, isTextual, sumType } from '../typing/types.js';
@@ -104,7 +104,7 @@ function counted(node: syntax.Expression, rows: Scope): Expr {
   return value.type.kind === 'boolean' ? value : isPresent(value);
 }
 
-function measure(name: Measure, operand: Operand, context: Context): { type: ValueType; value: Expr } {
+function measure(name: Measure, operand: Operand, context: CheckContext): { type: ValueType; value: Expr } {
   if (name === 'sum' || name === 'avg' || operand.kind === 'json') {
     const value = fitNumber(operand, name, context);
     return { type: name === 'avg' ? FLOAT : sumType(value.type), value };

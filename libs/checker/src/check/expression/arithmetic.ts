@@ -3,7 +3,7 @@ import type { ValueType } from '../../model/value-type.js';
 import type { Expr } from '../../tree/expr.js';
 import { describeType } from '../../values/describe-type.js';
 import { invalidQuery, labelOf } from '../errors.js';
-import type { Context, Scope } from '../scope.js';
+import type { CheckContext, Scope } from '../scope.js';
 import { fit, fitNumber } from '../typing/fit.js';
 import { guess } from '../typing/guess.js';
 import type { Operand } from '../typing/operand.js';
@@ -42,7 +42,7 @@ function timeTypes(
   node: syntax.Arithmetic,
   first: Operand,
   second: Operand,
-  context: Context,
+  context: CheckContext,
 ): readonly [ValueType, ValueType] | undefined {
   const [left, right] = [first, second].map((operand) => timeType(operand, context));
   if (!left && !right) return undefined;
@@ -52,7 +52,7 @@ function timeTypes(
   throw invalidQuery('Only a duration can be added to a date or taken from it.', node.span, hint);
 }
 
-function timeType(operand: Operand, context: Context): ValueType | undefined {
+function timeType(operand: Operand, context: CheckContext): ValueType | undefined {
   const type = operand.kind === 'input' ? undefined : guess(operand, context);
   if (type?.kind === 'interval') return INTERVAL;
   return type && isMoment(type) ? DATETIME : undefined;

@@ -4,13 +4,13 @@ import type { Expr, RowSet } from '../../tree/expr.js';
 import { invalidQuery, labelOf } from '../errors.js';
 import { compare, exists, idOf } from '../nodes.js';
 import { enter, type Scope } from '../scope.js';
-import { follow, originOf, type Route } from './route.js';
+import { follow, originOf, type ResolvedPath } from './route.js';
 
 /** A path that starts at a row or, without `origin`, at an entity's name. */
-export interface Source {
+export interface PathSource {
   readonly origin?: Scope;
   readonly start: Entity;
-  readonly route: Route;
+  readonly route: ResolvedPath;
 }
 
 export interface Collection {
@@ -27,7 +27,7 @@ export function leadingEntity(node: syntax.Expression, { context, entity }: Scop
   return name === undefined || context.catalog.findMember(entity, name) ? undefined : context.catalog.findEntity(name);
 }
 
-export function sourceOf(node: syntax.Path, scope: Scope): Source {
+export function sourceOf(node: syntax.Path, scope: Scope): PathSource {
   const start = leadingEntity(node, scope);
   if (start) {
     scope.context.catalog.touch(start, undefined, node.steps[0]?.span);
@@ -52,7 +52,7 @@ export function checkCollection(node: syntax.Expression, place: string, scope: S
 }
 
 /** The rows that `steps`, the first of a source's relations, reach. */
-export function collect({ origin, start, route }: Source, steps: readonly Relation[], scope: Scope): Collection {
+export function collect({ origin, start, route }: PathSource, steps: readonly Relation[], scope: Scope): Collection {
   const row = { entity: steps.at(-1)?.target ?? start };
   const inner = enter(scope, row, steps.length + (origin ? 0 : 1), route.span);
   if (origin) return { rows: { row, from: origin.row, steps }, scope: inner };

@@ -5,7 +5,7 @@ import { describeType } from '../../values/describe-type.js';
 import { readValue } from '../../values/read-value.js';
 import { invalidQuery, invalidValue, labelOf } from '../errors.js';
 import { compare, not, test } from '../nodes.js';
-import type { Context, Scope } from '../scope.js';
+import type { CheckContext, Scope } from '../scope.js';
 import { fit } from '../typing/fit.js';
 import { guess, guessShared } from '../typing/guess.js';
 import type { Operand } from '../typing/operand.js';
@@ -49,7 +49,7 @@ function positiveTest(node: Test, scope: Scope): Expr {
   }
 }
 
-function comparison(operator: CompareOperator, left: Operand, right: Operand, context: Context): Expr {
+function comparison(operator: CompareOperator, left: Operand, right: Operand, context: CheckContext): Expr {
   const byKey = operator === '==' && (gidTest(left, right, false, context) ?? gidTest(right, left, false, context));
   if (byKey) return byKey;
   const type = guessShared([left, right], context) ?? JSON_VALUE;
@@ -79,7 +79,7 @@ function membership(subject: Operand, node: syntax.Expression, scope: Scope): Ex
   return { kind: 'in', type: BOOLEAN, operand, list: fit(list, arrayOf(type), placeBeside(subject), context) };
 }
 
-function itemType(subject: Operand, list: Operand, context: Context): ValueType {
+function itemType(subject: Operand, list: Operand, context: CheckContext): ValueType {
   const isEmpty = list.node.kind === 'list' && list.node.items.every((item) => item.kind === 'null');
   const isSent = list.kind === 'input' && subject.kind === 'literal';
   const own = isEmpty || isSent ? guess(subject, context) : undefined;
@@ -92,7 +92,7 @@ function isCrossing(value: Expr, { crossings }: Scope): boolean {
   return 'of' in value && [...(crossings?.values() ?? [])].some(({ row }) => row === value.of.row);
 }
 
-function gidTest(subject: Operand, given: Operand, many: boolean, context: Context): Expr | undefined {
+function gidTest(subject: Operand, given: Operand, many: boolean, context: CheckContext): Expr | undefined {
   if (subject.kind !== 'typed' || subject.expr.kind !== 'gid') return undefined;
   // A missing context value must stay null, and without arguments there is only their type to tell.
   const isSent = given.kind === 'input' && given.reference.source === 'argument' && context.environment.inputs;
@@ -107,7 +107,7 @@ function assertComparable(left: Operand, right: Operand, type: ValueType): void 
 }
 
 /** `artist == "Queen"` is a slip for `artist.name == "Queen"`, which the key's type alone would not explain. */
-function assertIsId(subject: Operand, given: Operand, type: ValueType, { environment }: Context): void {
+function assertIsId(subject: Operand, given: Operand, type: ValueType, { environment }: CheckContext): void {
   if (subject.kind !== 'typed' || subject.expr.kind !== 'id' || given.kind !== 'literal') return;
   const label = labelOf(subject.node);
   const read = readValue(type, given.value, 'operand', environment.limits.nesting);

@@ -3,14 +3,14 @@ import type { ContainerTest, Expr } from '../../tree/expr.js';
 import { describeType } from '../../values/describe-type.js';
 import { invalidQuery, labelOf } from '../errors.js';
 import { test } from '../nodes.js';
-import type { Context } from '../scope.js';
+import type { CheckContext } from '../scope.js';
 import { fit } from '../typing/fit.js';
 import { guess, guessShared } from '../typing/guess.js';
 import type { Operand } from '../typing/operand.js';
 import { arrayOf, holdsEmbeddable, isTextual, JSON_VALUE, TEXT } from '../typing/types.js';
 
 /** `contains` looks for a text in a text, for items in an array, or for JSON in JSON. */
-export function checkContains(whole: Operand, part: Operand, context: Context): Expr {
+export function checkContains(whole: Operand, part: Operand, context: CheckContext): Expr {
   const type = containerType(whole, part, context);
   const place = labelOf(whole.node);
   if (type.kind !== 'array' && type.kind !== 'json') {
@@ -21,18 +21,23 @@ export function checkContains(whole: Operand, part: Operand, context: Context): 
   return test('includes', [fit(whole, type, 'contains', context), fit(sought, type, place, context)]);
 }
 
-export function checkSetTest(name: 'containedBy' | 'overlaps', left: Operand, right: Operand, context: Context): Expr {
+export function checkSetTest(
+  name: 'containedBy' | 'overlaps',
+  left: Operand,
+  right: Operand,
+  context: CheckContext,
+): Expr {
   const type = guessShared([left, right], context) ?? (name === 'overlaps' ? arrayOf(TEXT) : JSON_VALUE);
   assertContainer(name, left.kind !== 'typed' && right.kind === 'typed' ? right : left, type);
   return test(name, [fit(left, type, name, context), fit(right, type, labelOf(left.node), context)]);
 }
 
-export function checkKeyTest(name: ContainerTest, json: Operand, keys: Operand, context: Context): Expr {
+export function checkKeyTest(name: ContainerTest, json: Operand, keys: Operand, context: CheckContext): Expr {
   const type = name === 'hasKey' ? TEXT : arrayOf(TEXT);
   return test(name, [fit(json, JSON_VALUE, name, context), fit(keys, type, name, context)]);
 }
 
-function containerType(whole: Operand, part: Operand, context: Context): ValueType {
+function containerType(whole: Operand, part: Operand, context: CheckContext): ValueType {
   if (whole.kind === 'typed') return whole.expr.type;
   const sought = guess(part, context);
   if (whole.kind === 'json') return !sought || isTextual(sought) ? TEXT : JSON_VALUE;
@@ -45,7 +50,7 @@ function containerType(whole: Operand, part: Operand, context: Context): ValueTy
 }
 
 /** `contains(tags, "a")` is short for `contains(tags, ["a"])`. */
-function asList(operand: Operand, context: Context): Operand {
+function asList(operand: Operand, context: CheckContext): Operand {
   const kind = guess(operand, context)?.kind;
   const isList = kind === undefined || kind === 'array' || kind === 'json';
   return isList ? operand : { kind: 'list', node: operand.node, items: [operand] };

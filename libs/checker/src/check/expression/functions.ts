@@ -4,7 +4,7 @@ import type { ValueType } from '../../model/value-type.js';
 import type { Expr, TextTest, ValueFunction } from '../../tree/expr.js';
 import { labelOf } from '../errors.js';
 import { test } from '../nodes.js';
-import type { Context, Scope } from '../scope.js';
+import type { CheckContext, Scope } from '../scope.js';
 import { fit } from '../typing/fit.js';
 import { type Operand, operandOf } from '../typing/operand.js';
 import { DATETIME, INTEGER, TEXT } from '../typing/types.js';
@@ -100,7 +100,11 @@ function numeric(name: ValueFunction, usage: string, most: number): Signature {
   });
 }
 
-function pairTest(name: string, usage: string, check: (a: Operand, b: Operand, context: Context) => Expr): Signature {
+function pairTest(
+  name: string,
+  usage: string,
+  check: (a: Operand, b: Operand, context: CheckContext) => Expr,
+): Signature {
   return typed(name, usage, [2, 2], (node, scope) =>
     quantified(scope, (inner) => check(...(operands(node.args, inner) as [Operand, Operand]), inner.context)),
   );

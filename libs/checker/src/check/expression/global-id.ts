@@ -4,7 +4,7 @@ import { rootOf } from '../../model/hierarchy.js';
 import type { Expr, RowPath } from '../../tree/expr.js';
 import { invalidValue } from '../errors.js';
 import { entityAt, idOf } from '../nodes.js';
-import type { Context } from '../scope.js';
+import type { CheckContext } from '../scope.js';
 import { fitLiteral, recordInput } from '../typing/fit.js';
 import type { InputOperand, LiteralOperand } from '../typing/operand.js';
 import { arrayOf, BOOLEAN } from '../typing/types.js';
@@ -13,7 +13,12 @@ import { arrayOf, BOOLEAN } from '../typing/types.js';
  * Turns a test of `@gid` against one value or a list into a test of the key, which has an index.
  * The ids of other entities drop out of the list, so they match nothing.
  */
-export function matchGid(of: RowPath, given: LiteralOperand | InputOperand, many: boolean, context: Context): Expr {
+export function matchGid(
+  of: RowPath,
+  given: LiteralOperand | InputOperand,
+  many: boolean,
+  context: CheckContext,
+): Expr {
   const { span } = given.node;
   const operand = idOf(of, span);
   const type = arrayOf(operand.type);

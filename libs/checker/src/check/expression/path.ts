@@ -4,7 +4,7 @@ import { dotted, invalidQuery, labelOf } from '../errors.js';
 import { exists } from '../nodes.js';
 import { type Scope, spendSteps } from '../scope.js';
 import { findGroupKey, notAGroupKey } from './group-key.js';
-import { follow, originOf, type Route, valueAt } from './route.js';
+import { follow, originOf, type ResolvedPath, valueAt } from './route.js';
 
 export function checkPath(node: syntax.Path, scope: Scope): Expr {
   const key = selectionKey(node, scope);
@@ -29,7 +29,7 @@ export function quantified(scope: Scope, check: (scope: Scope) => Expr): Expr {
 }
 
 /** A reference that is used as an id is a step, but reads no further row. */
-export function spendRoute({ relations, rest, throughMany, span }: Route, scope: Scope): void {
+export function spendRoute({ relations, rest, throughMany, span }: ResolvedPath, scope: Scope): void {
   const endsInReference = rest.length === 0 && relations.length > throughMany;
   spendSteps(scope, relations.length, relations.length - (endsInReference ? 1 : 0), span);
 }
@@ -41,7 +41,7 @@ function selectionKey(node: syntax.Path, { keys, context, entity }: Scope): Expr
   return keys.values.get(name.text)?.(node.span);
 }
 
-function rowPathOf(node: syntax.Path, route: Route, origin: Scope, { crossings }: Scope): RowPath {
+function rowPathOf(node: syntax.Path, route: ResolvedPath, origin: Scope, { crossings }: Scope): RowPath {
   const steps = route.relations.slice(0, route.throughMany);
   const last = steps.at(-1);
   if (!last) return { row: origin.row, steps: route.relations };
@@ -52,7 +52,7 @@ function rowPathOf(node: syntax.Path, route: Route, origin: Scope, { crossings }
   return { row: rows.row, steps: route.relations.slice(steps.length) };
 }
 
-function manyValues(node: syntax.Path, route: Route, collection: string): Error {
+function manyValues(node: syntax.Path, route: ResolvedPath, collection: string): Error {
   const label = labelOf(node);
   const example = route.rest.length > 0 ? `max(${label}) or count(${collection})` : `count(${label})`;
   const message = `"${label}" has many values for each row, but this place takes one.`;

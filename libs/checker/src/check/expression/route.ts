@@ -5,14 +5,14 @@ import { describeType } from '../../values/describe-type.js';
 import { readValue } from '../../values/read-value.js';
 import { invalidQuery, invalidValue } from '../errors.js';
 import { idOf } from '../nodes.js';
-import type { Context, Scope } from '../scope.js';
+import type { CheckContext, Scope } from '../scope.js';
 import { JSON_VALUE, TEXT } from '../typing/types.js';
 
 const META = new Set(['@id', '@type', '@gid']);
 const PROPERTY_LIKE = new Set(['length', 'year', 'month', 'day']);
 
 /** A path split where its relations end. */
-export interface Route {
+export interface ResolvedPath {
   readonly relations: readonly Relation[];
   /** How many of the relations it takes to pass the last collection. */
   readonly throughMany: number;
@@ -35,7 +35,7 @@ export function originOf(node: syntax.Path, scope: Scope): Scope {
   return origin;
 }
 
-export function follow(start: Entity, { steps, span }: syntax.Path, scope: Scope): Route {
+export function follow(start: Entity, { steps, span }: syntax.Path, scope: Scope): ResolvedPath {
   const { context, keys, parent, crossings } = scope;
   const around = {
     keys: keys?.values.keys(),
@@ -59,14 +59,14 @@ export function follow(start: Entity, { steps, span }: syntax.Path, scope: Scope
 }
 
 /** What a route ends in, for use in an expression. */
-export function valueAt(of: RowPath, route: Route, context: Context): Expr {
+export function valueAt(of: RowPath, route: ResolvedPath, context: CheckContext): Expr {
   const value = selectableAt(of, route, context);
   if (value.kind === 'field') assertUsable(lastField(value), route.span, context);
   return value;
 }
 
 /** What a route ends in, which may be a field that can only be selected. */
-export function selectableAt(of: RowPath, { end, rest, span }: Route, context: Context): Expr {
+export function selectableAt(of: RowPath, { end, rest, span }: ResolvedPath, context: CheckContext): Expr {
   const [first, ...inner] = rest;
   if (!first) return idOf(of, span);
   const field = context.catalog.findMember(end, first.text);
@@ -87,7 +87,7 @@ export function assertStorable(name: syntax.Name): void {
   if (!read.ok) throw invalidValue(`A key ${read.fault}.`, name.span);
 }
 
-function descend(value: FieldValue, names: readonly syntax.Name[], context: Context): Expr {
+function descend(value: FieldValue, names: readonly syntax.Name[], context: CheckContext): Expr {
   const [name, ...inner] = names;
   if (!name) return value;
   const owner = lastField(value);
@@ -107,7 +107,7 @@ function descend(value: FieldValue, names: readonly syntax.Name[], context: Cont
   return descend({ ...value, type: field.type, fields: [...value.fields, field] }, inner, context);
 }
 
-export function assertUsable(field: Field, span: Span, { environment }: Pick<Context, 'environment'>): void {
+export function assertUsable(field: Field, span: Span, { environment }: Pick<CheckContext, 'environment'>): void {
   if (field.needs) {
     const hint = 'Filter, sort or calculate with the stored fields that it is made from.';
     throw invalidQuery(`"${field.name}" is computed by the app, so it can only be selected.`, span, hint);

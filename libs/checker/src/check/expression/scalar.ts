@@ -3,7 +3,7 @@ import type { ValueType } from '../../model/value-type.js';
 import type { Expr, ValueFunction } from '../../tree/expr.js';
 import { readValue } from '../../values/read-value.js';
 import { invalidQuery, invalidValue } from '../errors.js';
-import type { Context, Scope } from '../scope.js';
+import type { CheckContext, Scope } from '../scope.js';
 import { fit, fitLiteral, fitNumber, recordInput, settle } from '../typing/fit.js';
 import { guess } from '../typing/guess.js';
 import type { Operand } from '../typing/operand.js';
@@ -11,7 +11,7 @@ import { BOOLEAN, INTEGER, isMoment, isNumeric, TEXT, widestNumber } from '../ty
 
 const DIGITS: ValueType = { kind: 'integer', min: -1000, max: 1000 };
 
-export function checkConcat(parts: readonly Operand[], context: Context): Expr {
+export function checkConcat(parts: readonly Operand[], context: CheckContext): Expr {
   const args = parts.map((part) => {
     const own = guess(part, context);
     const printsAlike = own && (isNumeric(own) || isMoment(own) || own.kind === 'time');
@@ -24,7 +24,7 @@ export function checkNumberFunction(
   name: ValueFunction,
   number: Operand,
   digits: Operand | undefined,
-  context: Context,
+  context: CheckContext,
 ): Expr {
   const value = fitNumber(number, name, context);
   const args = digits ? [value, checkDigits(digits, context)] : [value];
@@ -35,7 +35,7 @@ export function checkNumberFunction(
 export function checkChoice(
   node: syntax.Call,
   options: readonly Operand[],
-  context: Context,
+  context: CheckContext,
   condition?: Expr,
 ): Operand {
   const choice: Operand = { kind: 'choice', node, condition, options };
@@ -55,7 +55,7 @@ export function checkCan(node: syntax.Expression, { context, group, row }: Scope
   return { kind: 'can', type: BOOLEAN, action, row };
 }
 
-function checkDigits(digits: Operand, context: Context): Expr {
+function checkDigits(digits: Operand, context: CheckContext): Expr {
   const { span } = digits.node;
   const decode = (value: unknown): unknown => {
     const read = readValue(DIGITS, value, 'stored', 0);

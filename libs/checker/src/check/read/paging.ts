@@ -6,7 +6,7 @@ import { readValue } from '../../values/read-value.js';
 import { invalidQuery, invalidValue } from '../errors.js';
 import { literalValue } from '../literal.js';
 import { partsOf } from '../nodes.js';
-import type { Context, Scope } from '../scope.js';
+import type { CheckContext, Scope } from '../scope.js';
 import { recordInput } from '../typing/fit.js';
 import { referenceTo } from '../typing/operand.js';
 import { TEXT } from '../typing/types.js';
@@ -47,13 +47,13 @@ function readsClock(expr: Expr): boolean {
   return (expr.kind === 'call' && expr.name === 'now') || partsOf(expr).some(readsClock);
 }
 
-function checkLimit(node: syntax.Count, context: Context): Count {
+function checkLimit(node: syntax.Count, context: CheckContext): Count {
   const { limits } = context.environment;
   if (node.kind === 'number' && Number(node.text) > limits.rows) throw limitExceeded('rows', limits, node.span);
   return checkClauseValue(node, countFrom(0), 'limit', context);
 }
 
-function checkPosition({ kind, value }: syntax.Position, context: Context): Position {
+function checkPosition({ kind, value }: syntax.Position, context: CheckContext): Position {
   const type = kind === 'after' || kind === 'before' ? TEXT : countFrom(kind === 'page' ? 1 : 0);
   return { kind, value: checkClauseValue(value, type, kind, context) };
 }
@@ -62,7 +62,7 @@ function countFrom(min: number): ValueType {
   return { kind: 'integer', min, max: Number.MAX_SAFE_INTEGER };
 }
 
-function checkClauseValue(node: syntax.Expression, type: ValueType, place: string, context: Context): Count {
+function checkClauseValue(node: syntax.Expression, type: ValueType, place: string, context: CheckContext): Count {
   if (node.kind === 'parameter') return recordInput({ kind: 'input', type, place, ...referenceTo(node) }, context);
   const read = readValue(type, literalValue(node), 'stored', 0);
   if (read.ok) return { kind: 'constant', type, value: read.value };

@@ -7,7 +7,7 @@ import { invalidQuery } from '../errors.js';
 import { readGid } from '../expression/global-id.js';
 import { literalValue } from '../literal.js';
 import { readsRow } from '../nodes.js';
-import type { Context, Scope } from '../scope.js';
+import type { CheckContext, Scope } from '../scope.js';
 import { checkSelection } from '../selection/selection.js';
 import { referenceTo } from '../typing/operand.js';
 import { checkRead } from './read.js';
@@ -17,7 +17,7 @@ export interface CheckedQuery {
   readonly reads: readonly Read[];
 }
 
-export function checkQuery(query: syntax.Query, context: Context): CheckedQuery {
+export function checkQuery(query: syntax.Query, context: CheckContext): CheckedQuery {
   if (query.entity.text !== '@node')
     return { reads: [readEntity(query, context.catalog.entity(query.entity), context)] };
   const reads = nodeEntities(query, context).map((entity) => {
@@ -27,7 +27,7 @@ export function checkQuery(query: syntax.Query, context: Context): CheckedQuery 
   return { reads };
 }
 
-export function rootScope(row: Row, context: Context): Scope {
+export function rootScope(row: Row, context: CheckContext): Scope {
   return { context, row, entity: row.entity, depth: 0 };
 }
 
@@ -39,7 +39,7 @@ export function checkTarget({ by, value, span }: syntax.Target, scope: Scope): E
   throw invalidQuery('A target names one row, so its value cannot depend on the row.', value.span, hint);
 }
 
-function readEntity(query: syntax.Query, entity: Entity, context: Context): Read {
+function readEntity(query: syntax.Query, entity: Entity, context: CheckContext): Read {
   const { target, clauses, selection } = query;
   context.catalog.touch(entity, undefined, query.entity.span);
   const row = { entity };
@@ -51,7 +51,7 @@ function readEntity(query: syntax.Query, entity: Entity, context: Context): Read
 }
 
 /** The entities whose row the global id of a `@node` query can name. */
-function nodeEntities({ target, entity }: syntax.Query, { catalog, environment }: Context): Entity[] {
+function nodeEntities({ target, entity }: syntax.Query, { catalog, environment }: CheckContext): Entity[] {
   const hint = 'Write @node @gid == ?id { ... }.';
   if (target?.by !== '@gid') throw invalidQuery('"@node" finds a row by its global id.', entity.span, hint);
   const { value: node } = target;

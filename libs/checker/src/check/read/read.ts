@@ -15,7 +15,7 @@ export interface Selected {
   readonly ranked: readonly RankedKey[];
 }
 
-export type Select = (selections: readonly syntax.Selection[], scope: Scope) => Selected;
+export type CheckSelection = (selections: readonly syntax.Selection[], scope: Scope) => Selected;
 
 export interface ReadRequest {
   readonly rows: RowSet;
@@ -30,7 +30,7 @@ export interface ReadRequest {
 }
 
 /** Checks the clauses and the selection of a query or a nested relation. A reference leaves its ranks to its list. */
-export function checkRead(request: ReadRequest, select: Select): { read: Read; ranked: readonly RankedKey[] } {
+export function checkRead(request: ReadRequest, select: CheckSelection): { read: Read; ranked: readonly RankedKey[] } {
   const { rows, one, clauses, selections } = request;
   const isOne = one !== undefined || clauses.group?.keys.length === 0;
   assertClausesApply(request);

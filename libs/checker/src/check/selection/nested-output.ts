@@ -25,10 +25,10 @@ export interface NestedOutput {
   readonly ranked: readonly RankedKey[];
 }
 
-type Select = (selections: readonly syntax.Selection[], scope: Scope, within?: Within) => Selected;
+type CheckNestedSelection = (selections: readonly syntax.Selection[], scope: Scope, within?: Within) => Selected;
 
 /** What an item with `{ }` gives: related rows, or fields picked from an embeddable or from JSON. */
-export function nestedOutput(nested: Nested, scope: Scope, select: Select): NestedOutput {
+export function nestedOutput(nested: Nested, scope: Scope, select: CheckNestedSelection): NestedOutput {
   const { path } = nested;
   const origin = originOf(path, scope);
   if (origin.group) return keyOutput(nested, origin.group, scope, select);
@@ -51,7 +51,7 @@ function lift({ rank, value }: RankedKey, inner: Row, row: Row, steps: readonly 
   return { rank, value: { ...value, of: { row, steps: [...steps, ...value.of.steps] } } };
 }
 
-function keyOutput(nested: Nested, group: Group, scope: Scope, select: Select): NestedOutput {
+function keyOutput(nested: Nested, group: Group, scope: Scope, select: CheckNestedSelection): NestedOutput {
   const { path, selections } = nested;
   const key = findGroupKey(path, group);
   if (!key) {
@@ -70,7 +70,7 @@ function keyOutput(nested: Nested, group: Group, scope: Scope, select: Select): 
   return { output: { kind: 'read', read }, ranked };
 }
 
-function pickedOutput(nested: Nested, scope: Scope, select: Select): NestedOutput {
+function pickedOutput(nested: Nested, scope: Scope, select: CheckNestedSelection): NestedOutput {
   const { path, selections } = nested;
   const value = checkPath(path, scope);
   const { type } = value;

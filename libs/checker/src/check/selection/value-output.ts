@@ -4,7 +4,7 @@ import type { RowPath } from '../../tree/expr.js';
 import type { Output } from '../../tree/read.js';
 import type { Catalog } from '../catalog.js';
 import { spendRoute } from '../expression/path.js';
-import { follow, lastField, originOf, type Route, selectableAt } from '../expression/route.js';
+import { follow, lastField, originOf, type ResolvedPath, selectableAt } from '../expression/route.js';
 import type { Scope } from '../scope.js';
 import { settle } from '../typing/fit.js';
 
@@ -29,7 +29,7 @@ export function valueOutput(node: syntax.Expression, scope: Scope): Output {
   return { kind: 'read', read: { rows: { row, from: origin.row, steps }, shape, sort: [], output } };
 }
 
-function outputAt(of: RowPath, route: Route, { context }: Scope): Output {
+function outputAt(of: RowPath, route: ResolvedPath, { context }: Scope): Output {
   const value = selectableAt(of, route, context);
   if (value.kind !== 'field') return { kind: 'value', value };
   const field = lastField(value);

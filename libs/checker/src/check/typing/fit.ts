@@ -3,7 +3,7 @@ import type { Constant, Expr, Input } from '../../tree/expr.js';
 import { describeType } from '../../values/describe-type.js';
 import { readValue } from '../../values/read-value.js';
 import { invalidQuery, invalidValue, labelOf } from '../errors.js';
-import type { Context } from '../scope.js';
+import type { CheckContext } from '../scope.js';
 import { templateOf } from '../template.js';
 import { guess, guessNumber } from './guess.js';
 import type { ChoiceOperand, JsonOperand, ListOperand, LiteralOperand, Operand } from './operand.js';
@@ -20,7 +20,7 @@ import {
 } from './types.js';
 
 /** Gives an operand the type that `place` takes, or one that compares with it. */
-export function fit(operand: Operand, type: ValueType, place: string | undefined, context: Context): Expr {
+export function fit(operand: Operand, type: ValueType, place: string | undefined, context: CheckContext): Expr {
   switch (operand.kind) {
     case 'typed':
       if (areComparable(operand.expr.type, type)) return operand.expr;
@@ -39,12 +39,12 @@ export function fit(operand: Operand, type: ValueType, place: string | undefined
 }
 
 /** For a place that takes any type. */
-export function settle(operand: Operand, context: Context): Expr {
+export function settle(operand: Operand, context: CheckContext): Expr {
   if (operand.kind === 'typed') return operand.expr;
   return fit(operand, guess(operand, context) ?? JSON_VALUE, undefined, context);
 }
 
-export function fitNumber(operand: Operand, place: string | undefined, context: Context): Expr {
+export function fitNumber(operand: Operand, place: string | undefined, context: CheckContext): Expr {
   if (operand.kind !== 'typed' || isNumeric(operand.expr.type)) {
     return fit(operand, guessNumber(operand, context), place, context);
   }
@@ -53,7 +53,7 @@ export function fitNumber(operand: Operand, place: string | undefined, context: 
   throw invalidQuery(message, operand.node.span, joinsText ? 'Join texts with concat(a, b).' : undefined);
 }
 
-export function recordInput(input: Input, context: Context): Input {
+export function recordInput(input: Input, context: CheckContext): Input {
   const holes = input.template?.holes.map((hole): Input => ({ kind: 'input', type: JSON_VALUE, ...hole }));
   if (input.source === 'argument') context.inputs.push(...(holes ?? [input]));
   return input;
@@ -63,7 +63,7 @@ export function fitLiteral(
   { node, value }: LiteralOperand,
   wanted: ValueType,
   place: string | undefined,
-  context: Context,
+  context: CheckContext,
 ): Constant {
   const form = node.kind === 'temporal' ? node.form : undefined;
   const type = form === 'datetime' && wanted.kind === 'date' ? DATETIME : wanted;
@@ -88,7 +88,7 @@ function fitJson(operand: JsonOperand, type: ValueType, place: string | undefine
   throw mismatch(operand, 'JSON', type, place);
 }
 
-function fitList(operand: ListOperand, type: ValueType, place: string | undefined, context: Context): Expr {
+function fitList(operand: ListOperand, type: ValueType, place: string | undefined, context: CheckContext): Expr {
   const { items, node } = operand;
   if (type.kind === 'json' || (type.kind === 'array' && type.item.kind === 'array')) {
     return recordInput({ kind: 'input', type, place, ...templateOf(node) }, context);
@@ -98,7 +98,7 @@ function fitList(operand: ListOperand, type: ValueType, place: string | undefine
   return { kind: 'list', type, items: items.map((item, index) => fit(item, types[index] ?? type, place, context)) };
 }
 
-function fitChoice(operand: ChoiceOperand, wanted: ValueType, place: string | undefined, context: Context): Expr {
+function fitChoice(operand: ChoiceOperand, wanted: ValueType, place: string | undefined, context: CheckContext): Expr {
   const { condition, options } = operand;
   const shared = options.some((option) => widensToText(option, wanted)) ? TEXT : wanted;
   const values = options.map((option) =>

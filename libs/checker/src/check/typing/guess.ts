@@ -1,12 +1,12 @@
 import type { ValueType } from '../../model/value-type.js';
 import type { InputReference } from '../environment.js';
-import type { Context } from '../scope.js';
+import type { CheckContext } from '../scope.js';
 import { inferNumberType, inferType } from './infer.js';
 import type { Operand } from './operand.js';
 import { arrayOf, isNumeric, JSON_VALUE, NUMBER, widestNumber } from './types.js';
 
 /** The type that an operand has on its own, if any. For an input, that makes the tree depend on its value's type. */
-export function guess(operand: Operand, context: Context): ValueType | undefined {
+export function guess(operand: Operand, context: CheckContext): ValueType | undefined {
   switch (operand.kind) {
     case 'typed':
       return operand.expr.type;
@@ -26,7 +26,7 @@ export function guess(operand: Operand, context: Context): ValueType | undefined
 }
 
 /** The type of the operand that is surest of its own. */
-export function guessShared(operands: readonly Operand[], context: Context): ValueType | undefined {
+export function guessShared(operands: readonly Operand[], context: CheckContext): ValueType | undefined {
   for (const operand of operands.toSorted((a, b) => doubt(a) - doubt(b))) {
     const type = guess(operand, context);
     if (type) return type.kind === 'array' && operands.some((each) => each.kind === 'json') ? JSON_VALUE : type;
@@ -35,7 +35,7 @@ export function guessShared(operands: readonly Operand[], context: Context): Val
 }
 
 /** The type that an operand has where it must be a number. */
-export function guessNumber(operand: Operand, context: Context): ValueType {
+export function guessNumber(operand: Operand, context: CheckContext): ValueType {
   if (operand.kind === 'input') return peekType(operand.reference, inferNumberType, context) ?? NUMBER;
   const type = operand.kind === 'literal' ? inferNumberType(operand.value ?? 0) : guess(operand, context);
   return type && isNumeric(type) ? type : NUMBER;
@@ -51,7 +51,7 @@ function doubt(operand: Operand): number {
 function peekType(
   reference: InputReference,
   infer: (value: unknown) => ValueType | undefined,
-  { environment }: Context,
+  { environment }: CheckContext,
 ): ValueType | undefined {
   return infer(environment.inputs?.peek(reference, (value) => JSON.stringify(infer(value) ?? null)));
 }

@@ -4,7 +4,7 @@ import { sql, type Sql } from '../../sql/sql.js';
 
 /* Without array columns, MikroORM stores `a,"b,c"`. In expressions an array is the text of its JSON form. */
 
-export interface Spelling {
+export interface ArraySyntax {
   literal(text: string): Sql;
   /** Null if any part is. */
   concat(parts: readonly Sql[]): Sql;
@@ -18,15 +18,15 @@ export function isDocument(type: ValueType): boolean {
 }
 
 /** The items that hold a comma, a quote or a backslash are stored as JSON strings, and the others bare. */
-export function unmarshalled(column: Sql, type: ValueType, spelling: Spelling): Sql {
+export function unmarshalled(column: Sql, type: ValueType, syntax: ArraySyntax): Sql {
   if (type.kind !== 'array' || type.item.kind === 'embeddable') return column;
-  const bracketed = (items: Sql): Sql => spelling.concat([sql`'['`, items, sql`']'`]);
+  const bracketed = (items: Sql): Sql => syntax.concat([sql`'['`, items, sql`']'`]);
   if (isNumeric(type.item)) return bracketed(column);
 
   const replace = (text: Sql, from: string, to: string): Sql =>
-    sql`replace(${text}, ${spelling.literal(from)}, ${spelling.literal(to)})`;
+    sql`replace(${text}, ${syntax.literal(from)}, ${syntax.literal(to)})`;
   const split = (quoted: Sql): Sql => bracketed(replace(quoted, ',', '","'));
-  const unquoted = spelling.hideQuotedCommas(replace(replace(column, '\\\\', '\\u005c'), '\\"', '\\u0022'));
+  const unquoted = syntax.hideQuotedCommas(replace(replace(column, '\\\\', '\\u005c'), '\\"', '\\u0022'));
   // Each backslash that is left starts an escape, so quoting must not double it.
   const items = split(replace(sql`json_quote(${unquoted})`, '\\\\', '\\'));
   // MariaDB compares JSON strings as they are spelled.

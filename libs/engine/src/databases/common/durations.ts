@@ -1,7 +1,7 @@
 import type { Arithmetic } from '#checker';
 import { kindOf, type Operand } from '../../sql/operand.js';
 import type { Sql } from '../../sql/sql.js';
-import { lacks } from '../../sql/unsupported.js';
+import { unsupported } from '../../sql/unsupported.js';
 
 const MICROSECONDS = { D: 86_400e6, H: 3600e6, M: 60e6, S: 1e6 };
 
@@ -17,7 +17,7 @@ export interface Shift {
 export function shiftOf(operator: Arithmetic['operator'], left: Operand, right: Operand): Shift {
   const [moment, { bound }] = kindOf(left) === 'interval' ? [right, left] : [left, right];
   if (!bound || kindOf(moment) === 'interval') {
-    return lacks('calculate with durations', 'Add a literal or an argument to a date: start + #P3D.');
+    return unsupported('calculate with durations', 'Add a literal or an argument to a date: start + #P3D.');
   }
   const signed = (amount: bigint): string => String(operator === '-' ? -amount : amount);
   const hasMonths = bound.trait?.((value) => monthsIn(value as string) !== 0n) ?? true;
@@ -29,7 +29,7 @@ export function shiftOf(operator: Arithmetic['operator'], left: Operand, right: 
 }
 
 export function assertNoDuration(value: Operand): void {
-  if (kindOf(value) === 'interval') lacks('compare durations');
+  if (kindOf(value) === 'interval') unsupported('compare durations');
 }
 
 function monthsIn(duration: string): bigint {

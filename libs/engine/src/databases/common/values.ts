@@ -1,5 +1,5 @@
 import type { ValueType } from '#checker';
-import type { Json } from '../../sql/dialect.js';
+import type { JsonDialect } from '../../sql/dialect.js';
 import { columnsOf, kindOf, type Bound, type Operand } from '../../sql/operand.js';
 import { sql, trusted, type Sql } from '../../sql/sql.js';
 
@@ -9,15 +9,15 @@ export function written(type: ValueType, value: Sql): Sql {
   return write ? sql`(${trusted(write(value))})` : value;
 }
 
-/** The way back. */
+/** The inverse of `written`. */
 export function readable(value: Operand): Sql {
   const read = value.type.kind === 'custom' ? value.type.codec?.readSql : undefined;
   return read ? sql`(${trusted(read(value.raw ?? value.sql))})` : value.sql;
 }
 
-export function arrayOf(items: readonly Operand[], spelling: Pick<Json, 'json' | 'concat'>): Sql {
-  const texts = items.flatMap((item) => [sql`','`, sql`coalesce(${spelling.json(item)}, 'null')`]);
-  return spelling.concat([sql`'['`, ...texts.slice(1), sql`']'`]);
+export function arrayOf(items: readonly Operand[], syntax: Pick<JsonDialect, 'json' | 'concat'>): Sql {
+  const texts = items.flatMap((item) => [sql`','`, sql`coalesce(${syntax.json(item)}, 'null')`]);
+  return syntax.concat([sql`'['`, ...texts.slice(1), sql`']'`]);
 }
 
 /** A bound list for `in`, as rows of one column or of a composite key's several. */

@@ -4,7 +4,7 @@ import { executeOn, type KyselyConnection } from '../../compat/kysely.js';
 import { connectBeside, type MySqlClient, type MySqlPool } from '../../compat/mysql2.js';
 import { cancelUntilIdle } from '../../execute/cancellation.js';
 import type { Channel, Driver, Pool, SqlStatement } from '../../execute/driver.js';
-import { explain, isTransient } from './errors.js';
+import { translateError, isTransient } from './errors.js';
 import { withListsSpread } from './lists.js';
 
 /** The size of mysql2's pool when nothing sets it. */
@@ -30,7 +30,7 @@ export const mysqlDriver: Driver = {
   // By default, what is read after waiting for a lock would be from before the wait.
   writes: { isolation: 'read committed' },
   isTransient,
-  explain,
+  translateError,
 };
 
 async function open(connection: AbstractSqlConnection): Promise<Pool> {

@@ -2,7 +2,7 @@ import type { FcError } from '#language';
 import {
   conflicting,
   contended,
-  misfit,
+  invalidValue,
   notAllowed,
   notEvaluable,
   outOfRange,
@@ -12,7 +12,7 @@ import {
   tooComplex,
   tooLong,
   unreachable,
-  type Explanation,
+  type ErrorFactory,
 } from '../../execute/errors.js';
 
 /** What mysql2 adds to an error. */
@@ -26,7 +26,7 @@ const DEADLOCK = 1213;
 const CHANGED_SINCE_READ = 1020;
 
 /** By the error's number. MySQL's own start at 3000, and MariaDB's lie from 1900 to 1999 and from 4000. */
-const BY_NUMBER: readonly (readonly [numbers: readonly number[], Explanation])[] = [
+const BY_NUMBER: readonly (readonly [numbers: readonly number[], ErrorFactory])[] = [
   [[CHANGED_SINCE_READ], contended],
   [[1205, 1317, 1969, 3024], stoppedByDatabase],
   [[1054, 1146, 1615], schemaChanged],
@@ -34,14 +34,14 @@ const BY_NUMBER: readonly (readonly [numbers: readonly number[], Explanation])[]
   [[1267, 1270, 1271, 1305, 1191, 4078], notEvaluable],
   [[1038, 1114, 1116, 1117, 1118, 1153, 1390, 1436, 1473, 3698, 3699], tooComplex],
   [[1048, 1364, 1644, 3819, 4025], refusedData],
-  [[1265, 1366, 3140, 3141, 3854, 3988], misfit],
+  [[1265, 1366, 3140, 3141, 3854, 3988], invalidValue],
   [[1021, 1037, 1040, 1041, 1044, 1049, 1203, 1226, 1290, 1461, 1792, 1836, 1927, 4031], unreachable],
 ];
 
 /** By SQLSTATE, or else by its first two characters, which are its class. */
-const BY_STATE: Readonly<Record<string, Explanation>> = {
+const BY_STATE: Readonly<Record<string, ErrorFactory>> = {
   '08': unreachable,
-  '22': misfit,
+  '22': invalidValue,
   '22001': tooLong,
   '22003': outOfRange,
   '23': conflicting,
@@ -52,14 +52,14 @@ const BY_STATE: Readonly<Record<string, Explanation>> = {
 /** What mysql2 says of a connection that is gone. */
 const LOST_CONNECTION = /connection|pool is closed|timeout/i;
 
-export function explain(error: MySqlError): FcError | undefined {
+export function translateError(error: MySqlError): FcError | undefined {
   const { errno = 0, sqlState, message } = error;
   if (sqlState === undefined)
     return 'syscall' in error || LOST_CONNECTION.test(message) ? unreachable(error) : undefined;
   // The parser reports a statement nested beyond its stack as a syntax error.
   if (message.startsWith('memory exhausted')) return tooComplex(error);
-  const explanation = BY_NUMBER.find(([numbers]) => numbers.includes(errno))?.[1];
-  return (explanation ?? BY_STATE[sqlState] ?? BY_STATE[sqlState.slice(0, 2)])?.(error);
+  const factory = BY_NUMBER.find(([numbers]) => numbers.includes(errno))?.[1];
+  return (factory ?? BY_STATE[sqlState] ?? BY_STATE[sqlState.slice(0, 2)])?.(error);
 }
 
 export function isTransient({ errno }: MySqlError): boolean {

@@ -2,37 +2,37 @@ import type { FcError } from '#language';
 import {
   conflicting,
   contended,
-  misfit,
+  invalidValue,
   notAllowed,
   notEvaluable,
   outOfRange,
   refusedData,
-  saying,
+  errorFactory,
   schemaChanged,
   stoppedByDatabase,
   tooComplex,
   tooLong,
   unreachable,
-  type Explanation,
+  type ErrorFactory,
 } from '../../execute/errors.js';
 
-const poolerLostStatement = saying(
+const poolerLostStatement = errorFactory(
   'UNAVAILABLE',
   'The database connection did not keep a prepared statement.',
   'Behind a pooler in transaction mode, such as PgBouncer, set the option `preparedStatements: false`.',
 );
 
 /** By SQLSTATE, or else by its first two characters, which are its class. */
-const EXPLANATIONS: Readonly<Record<string, Explanation>> = {
+const ERRORS: Readonly<Record<string, ErrorFactory>> = {
   '08': unreachable,
   '0A': notEvaluable,
-  '22': misfit,
+  '22': invalidValue,
   '22001': tooLong,
   '22003': outOfRange,
   '22008': outOfRange,
   '22015': outOfRange,
-  '2201B': saying('INVALID_VALUE', 'A regular expression is not valid.'),
-  '22025': saying('INVALID_VALUE', 'A "like" pattern ends in a backslash.', 'Write two to match a backslash.'),
+  '2201B': errorFactory('INVALID_VALUE', 'A regular expression is not valid.'),
+  '22025': errorFactory('INVALID_VALUE', 'A "like" pattern ends in a backslash.', 'Write two to match a backslash.'),
   // A write explains the constraints that it breaks. These are for deferred ones, which fail only at the commit.
   '23': conflicting,
   '23502': refusedData,
@@ -68,13 +68,13 @@ const EXPLANATIONS: Readonly<Record<string, Explanation>> = {
 /** What pg and its pool say, with no code, about a connection that is gone. */
 const LOST_CONNECTION = /connection|not queryable|timeout|pool/i;
 
-export function explain(error: Error): FcError | undefined {
+export function translateError(error: Error): FcError | undefined {
   const state = stateOf(error);
   if (state === undefined)
     return 'syscall' in error || LOST_CONNECTION.test(error.message) ? unreachable(error) : undefined;
   // The parser reports a statement nested beyond its stack as a syntax error.
   if (state === '42601' && error.message.includes('memory exhausted')) return tooComplex(error);
-  return (EXPLANATIONS[state] ?? EXPLANATIONS[state.slice(0, 2)])?.(error);
+  return (ERRORS[state] ?? ERRORS[state.slice(0, 2)])?.(error);
 }
 
 /** A serialization failure or a deadlock. */

@@ -1,7 +1,7 @@
 import { executeOn, type KyselyConnection } from '../../compat/kysely.js';
 import type { Channel, Driver } from '../../execute/driver.js';
 import { withBase64 } from './bytes.js';
-import { explain, isTransient } from './errors.js';
+import { translateError, isTransient } from './errors.js';
 
 const MAX_PARAMETERS = 32_766;
 
@@ -11,7 +11,7 @@ export const sqliteDriver: Driver = {
   // Kysely's `begin` takes no lock until the first change, and by then another process may have made the reads stale.
   writes: { statements: ['rollback', 'begin immediate'] },
   isTransient,
-  explain,
+  translateError,
 };
 
 function channelOf(connection: KyselyConnection): Channel {

@@ -1,47 +1,56 @@
 import { readValue, type Constant, type Expr, type Input, type ValueType } from '#checker';
-import { askFor } from '../../cache/dependencies.js';
+import { dependOn } from '../../cache/dependencies.js';
 import { operandOf } from '../../request/arguments.js';
 import { nullOperand, storedType, TEXT, tuple, type Bound, type Operand } from '../../sql/operand.js';
 import type { Getter } from '../compilation.js';
-import type { Scope } from '../scope.js';
+import type { SqlScope } from '../scope.js';
 
 const INT64 = 2n ** 63n;
 
 /** A value that is known before the statement runs. */
-export type Given = Constant | Input;
+export type BoundValue = Constant | Input;
 
-export function isGiven(expr: Expr): expr is Given {
+export function isBoundValue(expr: Expr): expr is BoundValue {
   return expr.kind === 'constant' || expr.kind === 'input';
 }
 
-export function getterOf(scope: Scope, expr: Given): Getter {
-  const rule = scope.place.rule?.from;
-  return expr.kind === 'constant' ? () => expr.value : (facts) => operandOf(facts, expr, rule);
+export function getterOf(scope: SqlScope, expr: BoundValue): Getter {
+  const rule = scope.at.rule?.from;
+  return expr.kind === 'constant' ? () => expr.value : (state) => operandOf(state, expr, rule);
 }
 
-/** Something about a given value that the SQL depends on. */
-export function traitOf<T extends string | boolean>(scope: Scope, expr: Given, trait: (value: unknown) => T): T {
+/** A property of a bound value that the SQL depends on, and so the cache key. */
+export function traitOf<T extends string | boolean>(
+  scope: SqlScope,
+  expr: BoundValue,
+  trait: (value: unknown) => T,
+): T {
   const get = getterOf(scope, expr);
-  return expr.kind === 'constant' ? trait(expr.value) : askFor(scope.probe, (facts) => trait(get(facts)));
+  return expr.kind === 'constant' ? trait(expr.value) : dependOn(scope.tracker, (state) => trait(get(state)));
 }
 
 /** Binds a literal or an input, or what `pick` makes of it. Null is compiled in, so that comparisons stay plain. */
-export function given(scope: Scope, expr: Given, pick = (value: unknown): unknown => value, type = expr.type): Operand {
+export function bindValue(
+  scope: SqlScope,
+  expr: BoundValue,
+  pick = (value: unknown): unknown => value,
+  type = expr.type,
+): Operand {
   const shape = traitOf(scope, expr, (value) => (value === null ? 'null' : shapeOf(type, pick(value))));
   if (shape === 'null') return nullOperand(type);
   if (type.kind === 'tuple') {
     const part = (item: ValueType, index: number): Operand =>
-      given(scope, expr, (value) => (pick(value) as unknown[])[index], item);
+      bindValue(scope, expr, (value) => (pick(value) as unknown[])[index], item);
     return tuple(type.items.map(part), type);
   }
   const get = getterOf(scope, expr);
-  const sent = scope.compilation.bind((facts) => pick(get(facts)), shape);
-  const bound = scope.place.rule && expr.kind === 'constant' ? inlined(scope, sent, pick(expr.value)) : sent;
+  const sent = scope.compilation.bind((state) => pick(get(state)), shape);
+  const bound = scope.at.rule && expr.kind === 'constant' ? inlined(scope, sent, pick(expr.value)) : sent;
   return scope.dialect.parameter({ ...bound, trait: (of) => traitOf(scope, expr, (value) => of(pick(value))) }, type);
 }
 
 /** A rule's literal is the app's own text. Written in, it gives the planner true estimates and can match a partial index. */
-function inlined(scope: Scope, sent: Bound, value: unknown): Bound {
+function inlined(scope: SqlScope, sent: Bound, value: unknown): Bound {
   return {
     ...sent,
     slot(encode) {
@@ -52,7 +61,7 @@ function inlined(scope: Scope, sent: Bound, value: unknown): Bound {
 }
 
 /** Text of the client's that is not an expression, such as a key. */
-export function boundText(scope: Scope, text: string): Operand {
+export function boundText(scope: SqlScope, text: string): Operand {
   return scope.dialect.parameter(
     scope.compilation.bind(() => text),
     TEXT,
@@ -60,10 +69,10 @@ export function boundText(scope: Scope, text: string): Operand {
 }
 
 /** A list of keys that the engine has read from the database. */
-export function serverList(scope: Scope, get: Getter, item: ValueType): Operand {
+export function serverList(scope: SqlScope, get: Getter, item: ValueType): Operand {
   const type: ValueType = { kind: 'array', item };
-  const bound = scope.compilation.bind((facts) => {
-    const read = readValue(type, get(facts), 'operand', facts.limits.nesting);
+  const bound = scope.compilation.bind((state) => {
+    const read = readValue(type, get(state), 'operand', state.limits.nesting);
     if (!read.ok) throw new Error(`A list of keys ${read.fault}.`);
     return read.value;
   }, 'int64');

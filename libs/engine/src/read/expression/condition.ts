@@ -1,11 +1,11 @@
 import type { Call, CompareOperator, Expr, In } from '#checker';
-import { askFor } from '../../cache/dependencies.js';
+import { dependOn } from '../../cache/dependencies.js';
 import { and, not, or, type Condition } from '../../sql/condition.js';
 import { columnsOf, isNullOperand, nullTest, toCondition, type Operand } from '../../sql/operand.js';
-import type { Scope } from '../scope.js';
+import type { SqlScope } from '../scope.js';
 import { isOneOf } from '../sources/classes.js';
 import { allowed, memberRule } from '../sources/row-policy.js';
-import { getterOf, given, isGiven, traitOf, type Given } from './bound-value.js';
+import { getterOf, bindValue, isBoundValue, traitOf, type BoundValue } from './bound-value.js';
 import { anyWithin } from './security-barrier.js';
 import { anyRow } from './value.js';
 
@@ -22,22 +22,22 @@ export function isTest(expr: Call): boolean {
  * `positive` is false under an odd number of `not`s. A rule's unknown test counts as whichever value works against
  * the whole condition, which gives three-valued logic with unknown refusing.
  */
-export function conditionOf(scope: Scope, expr: Expr, positive = true): Condition {
+export function conditionOf(scope: SqlScope, expr: Expr, positive = true): Condition {
   switch (expr.kind) {
     case 'and':
-      if (expr.between && scope.place.rule && isUnknown(scope, expr, positive)) return !positive;
+      if (expr.between && scope.at.rule && isUnknown(scope, expr, positive)) return !positive;
       return and(expr.operands.map((operand) => conditionOf(scope, operand, positive)));
     case 'or':
       return or(expr.operands.map((operand) => conditionOf(scope, operand, positive)));
     case 'not':
       return not(conditionOf(scope, expr.operand, !positive));
     default:
-      if (scope.place.rule && isUnknown(scope, expr, positive)) return !positive;
+      if (scope.at.rule && isUnknown(scope, expr, positive)) return !positive;
       return settled(scope, expr) ?? testOf(scope, expr);
   }
 }
 
-function testOf(scope: Scope, expr: Expr): Condition {
+function testOf(scope: SqlScope, expr: Expr): Condition {
   switch (expr.kind) {
     case 'compare':
       return compare(scope, expr.operator, scope.value(expr.left), scope.value(expr.right));
@@ -56,10 +56,10 @@ function testOf(scope: Scope, expr: Expr): Condition {
   }
 }
 
-function builtInTest(scope: Scope, { name, args }: Call): Condition {
+function builtInTest(scope: SqlScope, { name, args }: Call): Condition {
   const isPattern = (index: number): boolean => index === 1 && (name === 'like' || name === 'ilike');
   const operands = args.map((arg, index) =>
-    isPattern(index) && isGiven(arg) ? given(scope, arg, closeEscape) : scope.value(arg),
+    isPattern(index) && isBoundValue(arg) ? bindValue(scope, arg, closeEscape) : scope.value(arg),
   );
   return !operands.some(isNullOperand) && scope.dialect.test(name, operands);
 }
@@ -69,7 +69,7 @@ function closeEscape(pattern: unknown): string {
   return String(pattern).replace(/\\[^]|\\$/g, (escape) => (escape.length === 1 ? '\\\\' : escape));
 }
 
-export function compare(scope: Scope, operator: CompareOperator, left: Operand, right: Operand): Condition {
+export function compare(scope: SqlScope, operator: CompareOperator, left: Operand, right: Operand): Condition {
   if (operator === '==') return equal(scope, left, right);
   if (isNullOperand(left) || isNullOperand(right)) return false;
   if (!left.parts) return scope.dialect.compare(operator, left, right);
@@ -81,18 +81,18 @@ export function compare(scope: Scope, operator: CompareOperator, left: Operand, 
   );
 }
 
-export function among(scope: Scope, { operand, list }: In): Condition {
+export function among(scope: SqlScope, { operand, list }: In): Condition {
   const value = scope.value(operand);
   if (list.kind === 'list') {
     return or(
       list.items.map((item, index) => equal(scope, index === 0 ? value : scope.value(operand), scope.value(item))),
     );
   }
-  if (!isGiven(list)) {
+  if (!isBoundValue(list)) {
     const items = scope.value(list);
     return !isNullOperand(value) && !isNullOperand(items) && scope.dialect.among(value, items);
   }
-  const items = given(scope, list, (all) => (all as unknown[]).filter((item) => item !== null));
+  const items = bindValue(scope, list, (all) => (all as unknown[]).filter((item) => item !== null));
   if (isNullOperand(items)) return false;
   const fromContext = list.kind === 'input' && list.source === 'context';
   const listsNull = !fromContext && traitOf(scope, list, (all) => (all as unknown[]).includes(null));
@@ -103,7 +103,7 @@ export function among(scope: Scope, { operand, list }: In): Condition {
 }
 
 /** Two nulls are equal. */
-function equal(scope: Scope, left: Operand, right: Operand): Condition {
+function equal(scope: SqlScope, left: Operand, right: Operand): Condition {
   if (isNullOperand(left)) return nullTest(right);
   if (isNullOperand(right)) return nullTest(left);
   if (left.parts) return and(pairsOf(left, right).map(([a, b]) => equal(scope, a, b)));
@@ -121,7 +121,7 @@ const PLAIN = ['text', 'boolean', 'integer'];
  * Whether a test in a rule rests on a context value that is null or missing. A null inside a list counts too,
  * except in a plain `in`, which just does not find it.
  */
-export function isUnknown(scope: Scope, expr: Expr, positive: boolean): boolean {
+export function isUnknown(scope: SqlScope, expr: Expr, positive: boolean): boolean {
   const lenient = positive && expr.kind === 'in' ? expr.list : undefined;
   return anyWithin(expr, (inner) => {
     if (inner.kind !== 'input' || inner.source !== 'context') return false;
@@ -134,7 +134,7 @@ export function isUnknown(scope: Scope, expr: Expr, positive: boolean): boolean 
  * The outcome of a test that looks at the context alone, such as `$isAdmin` or `$role == "staff"`.
  * Settling it here keeps it out of the SQL, where an `or` with it would stop the other side from using an index.
  */
-export function settled(scope: Scope, expr: Expr): boolean | undefined {
+export function settled(scope: SqlScope, expr: Expr): boolean | undefined {
   if (isFixed(expr)) return traitOf(scope, expr, (value) => value === true);
   if (expr.kind === 'compare' && expr.operator === '==') return both(scope, expr.left, expr.right, (a, b) => a === b);
   if (expr.kind !== 'in') return undefined;
@@ -146,14 +146,19 @@ export function settled(scope: Scope, expr: Expr): boolean | undefined {
   );
 }
 
-function both(scope: Scope, left: Expr, right: Expr, test: (a: unknown, b: unknown) => boolean): boolean | undefined {
-  if (!scope.place.rule || !isFixed(left) || !isFixed(right)) return undefined;
+function both(
+  scope: SqlScope,
+  left: Expr,
+  right: Expr,
+  test: (a: unknown, b: unknown) => boolean,
+): boolean | undefined {
+  if (!scope.at.rule || !isFixed(left) || !isFixed(right)) return undefined;
   const other = right.type.kind === 'array' ? right.type.item : right.type;
   if (!PLAIN.includes(left.type.kind) || left.type.kind !== other.kind) return undefined;
   const [a, b] = [getterOf(scope, left), getterOf(scope, right)];
-  return askFor(scope.probe, (facts) => test(a(facts), b(facts)));
+  return dependOn(scope.tracker, (state) => test(a(state), b(state)));
 }
 
-function isFixed(expr: Expr): expr is Given {
+function isFixed(expr: Expr): expr is BoundValue {
   return expr.kind === 'constant' || (expr.kind === 'input' && expr.source === 'context');
 }

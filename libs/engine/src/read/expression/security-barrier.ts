@@ -2,10 +2,10 @@ import { partsOf, type Expr } from '#checker';
 import { and, test, truthOf, when } from '../../sql/condition.js';
 import type { Operand } from '../../sql/operand.js';
 import { sql } from '../../sql/sql.js';
-import type { Scope } from '../scope.js';
+import type { SqlScope } from '../scope.js';
 import { masked } from '../sources/references.js';
-import type { Opened } from '../sources/rows.js';
-import { isGiven } from './bound-value.js';
+import type { SourceScope } from '../sources/rows.js';
+import { isBoundValue } from './bound-value.js';
 
 /*
  * A database evaluates the terms of a `where` in any order. If a client's term could raise on a row that the rules
@@ -13,26 +13,29 @@ import { isGiven } from './bound-value.js';
  * statement reaches other tables by sub-selects, which cannot be reordered around their rules as joins can.
  */
 
-export function applyFilter({ scope, source: { select } }: Opened, filter: Expr | undefined): void {
+export function applyFilter({ scope, source: { select } }: SourceScope, filter: Expr | undefined): void {
   if (!filter) return;
   if (!canRaise(scope, filter)) return select.filter(scope.condition(filter));
-  const careful = scope.withoutJoins();
-  const terms = termsOf(filter).map((term) => ({ risky: canRaise(scope, term), condition: careful.condition(term) }));
-  for (const { risky, condition } of terms) if (!risky) select.filter(condition);
-  const risky = and(terms.filter((term) => term.risky).map((term) => term.condition));
-  select.filter(select.gate === true ? risky : test(when(select.gate, truthOf(risky), sql`false`)));
+  const withoutJoins = scope.withoutJoins();
+  const terms = termsOf(filter).map((term) => ({
+    risky: canRaise(scope, term),
+    condition: withoutJoins.condition(term),
+  }));
+  for (const { risky: raising, condition } of terms) if (!raising) select.filter(condition);
+  const raising = and(terms.filter((term) => term.risky).map((term) => term.condition));
+  select.filter(select.barrier === true ? raising : test(when(select.barrier, truthOf(raising), sql`false`)));
 }
 
 /** A value of each row that the database may work out ahead of the `where`: a key to sort or group by. */
-export function guardedValue({ scope, source }: Opened, expr: Expr): Operand {
-  return canRaise(scope, expr) ? masked(scope.withoutJoins().value(expr), source.select.gate) : scope.value(expr);
+export function guardedValue({ scope, source }: SourceScope, expr: Expr): Operand {
+  return canRaise(scope, expr) ? masked(scope.withoutJoins().value(expr), source.select.barrier) : scope.value(expr);
 }
 
-export function canRaise(scope: Scope, expr: Expr): boolean {
-  return !scope.place.rule && anyWithin(expr, (inner) => raises(scope, inner));
+export function canRaise(scope: SqlScope, expr: Expr): boolean {
+  return !scope.at.rule && anyWithin(expr, (inner) => raises(scope, inner));
 }
 
-function raises(scope: Scope, expr: Expr): boolean {
+function raises(scope: SqlScope, expr: Expr): boolean {
   switch (expr.kind) {
     case 'appCall':
       return true;
@@ -49,7 +52,7 @@ function raises(scope: Scope, expr: Expr): boolean {
       // An exact number may be too large to compare as a float.
       return [expr.left, expr.right].filter((side) => side.type.kind === 'float').length === 1;
     case 'call':
-      if (expr.name === 'like' || expr.name === 'ilike') return !expr.args.slice(1).every(isGiven);
+      if (expr.name === 'like' || expr.name === 'ilike') return !expr.args.slice(1).every(isBoundValue);
       if (expr.name === 'if' || expr.name === 'coalesce')
         return ['integer', 'bigint', 'float'].includes(expr.type.kind);
       return ['round', 'abs', 'negate', 'year'].includes(expr.name);

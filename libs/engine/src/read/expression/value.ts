@@ -11,21 +11,21 @@ import {
 } from '../../sql/operand.js';
 import { join, sql, trusted } from '../../sql/sql.js';
 import { gidOf } from '../output/field.js';
-import type { Scope } from '../scope.js';
+import type { SqlScope } from '../scope.js';
 import { classNameOf } from '../sources/classes.js';
 import { fieldOf } from '../sources/fields.js';
 import { atEndOf, idOf, masked } from '../sources/references.js';
-import { openRows, openWays } from '../sources/rows.js';
+import { openRows, openJoinPath } from '../sources/rows.js';
 import { keyOf } from '../sources/tables.js';
-import { boundText, given } from './bound-value.js';
+import { boundText, bindValue } from './bound-value.js';
 import { isTest } from './condition.js';
 import { applyFilter, guardedValue } from './security-barrier.js';
 
-export function valueOf(scope: Scope, expr: Expr): Operand {
+export function valueOf(scope: SqlScope, expr: Expr): Operand {
   switch (expr.kind) {
     case 'constant':
     case 'input':
-      return given(scope, expr);
+      return bindValue(scope, expr);
     case 'field':
       return atEndOf(scope, expr.of, (inner, source) => fieldOf(inner, source, expr.fields));
     case 'id':
@@ -51,7 +51,7 @@ export function valueOf(scope: Scope, expr: Expr): Operand {
       return aggregate(scope, expr);
     case 'groupKey':
     case 'groupAggregate': {
-      const group = scope.place.groups.get(expr.row);
+      const group = scope.at.groups.get(expr.row);
       if (!group) throw new Error(`A group of ${expr.row.entity.name} is used outside its scope.`);
       return group.column(expr);
     }
@@ -68,12 +68,12 @@ export function valueOf(scope: Scope, expr: Expr): Operand {
   }
 }
 
-function list(scope: Scope, { items, type }: ListValue): Operand {
+function list(scope: SqlScope, { items, type }: ListValue): Operand {
   const values = items.map((item) => scope.value(item));
   return type.kind === 'tuple' ? tuple(values, type) : operand(scope.dialect.array(values, type), type, false);
 }
 
-function arithmetic(scope: Scope, { operator, ...expr }: Arithmetic): Operand {
+function arithmetic(scope: SqlScope, { operator, ...expr }: Arithmetic): Operand {
   const [left, right] = [scope.value(expr.left), scope.value(expr.right)];
   const type = scope.dialect.resultType(operator, [left, right], expr.type);
   if (isNullOperand(left) || isNullOperand(right)) return nullOperand(type);
@@ -82,7 +82,7 @@ function arithmetic(scope: Scope, { operator, ...expr }: Arithmetic): Operand {
   return { sql: scope.dialect.arithmetic(operator, left, right, type), type, nullable, fixed };
 }
 
-function call(scope: Scope, expr: Call): Operand {
+function call(scope: SqlScope, expr: Call): Operand {
   const { name } = expr;
   if (name === 'if' || name === 'coalesce') return choice(scope, expr);
   const args = expr.args.map((arg) => scope.value(arg));
@@ -93,7 +93,7 @@ function call(scope: Scope, expr: Call): Operand {
 }
 
 /** Chooses column by column, so that it serves composite keys too. */
-function choice(scope: Scope, { name, args, type }: Call): Operand {
+function choice(scope: SqlScope, { name, args, type }: Call): Operand {
   const [first, ...rest] = args;
   const condition = name === 'if' && first ? scope.condition(first) : undefined;
   const options = (condition === undefined ? args : rest).map((arg) => scope.value(arg));
@@ -112,7 +112,7 @@ function choice(scope: Scope, { name, args, type }: Call): Operand {
   return tuple(columns, type);
 }
 
-function appCall(scope: Scope, { function: fn, args }: AppCall): Operand {
+function appCall(scope: SqlScope, { function: fn, args }: AppCall): Operand {
   const texts = args.map((arg, index) => scope.dialect.argument(scope.value(arg), fn.args[index] ?? arg.type));
   const result = sql`(${trusted(scope.schema.functionSql(fn)(...texts))})`;
   return scope.dialect.stored(result, fn.returns, true);
@@ -121,13 +121,13 @@ function appCall(scope: Scope, { function: fn, args }: AppCall): Operand {
 /** What `count` counts when it counts rows. */
 export const EACH_ROW = operand(sql`*`, { kind: 'integer' }, false);
 
-export function anyRow(scope: Scope, { rows, where }: Exists): Condition {
-  const opened = openWays(scope, rows);
+export function anyRow(scope: SqlScope, { rows, where }: Exists): Condition {
+  const opened = openJoinPath(scope, rows);
   applyFilter(opened, where);
   return exists(opened.source.select.toSql([sql`1`]));
 }
 
-export function aggregate(scope: Scope, expr: Aggregate): Operand {
+export function aggregate(scope: SqlScope, expr: Aggregate): Operand {
   const { name } = expr;
   const opened = openRows(scope, expr.rows);
   const { select, alias } = opened.source;
@@ -144,8 +144,8 @@ export function aggregate(scope: Scope, expr: Aggregate): Operand {
     const typed = operand(scope.dialect.cast(value, value.type), value.type);
     // An older SQLite would fold `is not null` away.
     const key = keyOf(opened.scope, opened.source).sql;
-    const tied = masked(typed, test(sql`${key} = ${key}`));
-    return operand(sql`(${select.toSql([scope.dialect.aggregate(name, tied, type)])})`, type, nullable);
+    const keyColumns = masked(typed, test(sql`${key} = ${key}`));
+    return operand(sql`(${select.toSql([scope.dialect.aggregate(name, keyColumns, type)])})`, type, nullable);
   }
   const column = scope.dialect.aggregate(name, operand(sql`${alias}.v`, value.type), type);
   const values = select.toSql([sql`${scope.dialect.cast(value, value.type)} as v`]);

@@ -1,9 +1,9 @@
 import { createHash } from 'node:crypto';
 import { partsOf, rootOf, type Expr, type Read, type RowPath, type RowSet } from '#checker';
-import type { Facts } from '../../request/state.js';
+import type { RequestState } from '../../request/state.js';
 import type { Getter } from '../compilation.js';
-import { getterOf, isGiven } from '../expression/bound-value.js';
-import type { Scope } from '../scope.js';
+import { getterOf, isBoundValue } from '../expression/bound-value.js';
+import type { SqlScope } from '../scope.js';
 
 /*
  * Format 1 is "c1", then base64url of the JSON [inclusive, ...keys], a dot, and a checksum over that and the sort.
@@ -52,10 +52,10 @@ function parse(json: string): unknown {
  * Names a sort by what it means, whatever its spelling and whichever caller or instance compiled it.
  * Cursors hold a checksum over this, so changing it needs a new cursor version.
  */
-export function sortSignature(scope: Scope, { rows, sort }: Read): (facts: Facts) => string {
+export function sortSignature(scope: SqlScope, { rows, sort }: Read): (state: RequestState) => string {
   const values: Getter[] = [];
   const describe = (expr: Expr): unknown => {
-    if (isGiven(expr)) values.push(getterOf(scope, expr));
+    if (isBoundValue(expr)) values.push(getterOf(scope, expr));
     return [labelOf(expr), ...partsOf(expr).map(describe)];
   };
   const keys = sort.map(({ value, descending, nullsFirst }) => [describe(value), descending, nullsFirst]);
@@ -64,8 +64,8 @@ export function sortSignature(scope: Scope, { rows, sort }: Read): (facts: Facts
   return signing(JSON.stringify([rootOf(rows.row.entity).name, order]), values);
 }
 
-function signing(fixed: string, values: readonly Getter[]): (facts: Facts) => string {
-  return (facts) => `${fixed}${JSON.stringify(values.map((get) => get(facts)))}`;
+function signing(fixed: string, values: readonly Getter[]): (state: RequestState) => string {
+  return (state) => `${fixed}${JSON.stringify(values.map((get) => get(state)))}`;
 }
 
 function labelOf(expr: Expr): string {

@@ -4,38 +4,39 @@ import type { Dialect } from '../../sql/dialect.js';
 import { BOOLEAN, columnsOf, type Operand } from '../../sql/operand.js';
 import type { Select } from '../../sql/select.js';
 import { sql, type Sql } from '../../sql/sql.js';
-import { lacks } from '../../sql/unsupported.js';
-import type { Scope } from '../scope.js';
+import { unsupported } from '../../sql/unsupported.js';
+import type { SqlScope } from '../scope.js';
 import { openRows } from '../sources/rows.js';
 import { keyOf } from '../sources/tables.js';
 import { freeRows } from './free-rows.js';
 
 /*
- * In MariaDB a derived table cannot see the rows around it. So a nested read that needs one, to be paged or grouped,
- * is joined to its own copy of each such row, and read for all of them at once. The copies' keys tie it back.
+ * In MariaDB a derived table cannot refer to outer rows. So a nested read that needs one, to be paged or grouped, is
+ * decorrelated: it is joined to its own copy of each outer table and read for all outer rows at once. The keys of the
+ * copies then match it to each outer row.
  */
 
 /** A column of a copy's key, and the same column of the row outside. */
-export interface Tie {
+export interface CorrelationKey {
   readonly inner: Operand;
   readonly outer: Sql;
 }
 
-export interface Detached {
-  /** Sees the copies in place of the rows. */
-  readonly scope: Scope;
-  readonly ties: readonly Tie[];
+export interface Decorrelated {
+  /** Has the copies in place of the outer rows. */
+  readonly scope: SqlScope;
+  readonly correlation: readonly CorrelationKey[];
   joinTo(select: Select): void;
 }
 
 /** Keeps the database from merging a derived table into the select around it. */
-export const FENCE = sql` limit 9223372036854775807`;
+export const NO_MERGE = sql` limit 9223372036854775807`;
 
 const NOTHING: Output = { kind: 'value', value: { kind: 'constant', value: true, type: BOOLEAN } };
 
 /** The rows outside a read that a derived table of its rows would have to see, and in this database cannot. */
-export function unseenRows(scope: Scope, read: Read): Row[] {
-  if (scope.dialect.correlates) return [];
+export function outerRowsOutOfReach(scope: SqlScope, read: Read): Row[] {
+  if (scope.dialect.lateral) return [];
   const free = freeRows({ ...read, output: NOTHING });
   return [...(read.rows.from ? free.add(read.rows.from) : free)];
 }
@@ -44,39 +45,41 @@ export function isPaged({ limit, limitIsCeiling, position, cursors }: Read): boo
   return (limit !== undefined && !limitIsCeiling) || position !== undefined || cursors === true;
 }
 
-/** Whether the read is detached wherever it is nested, and so is better fetched for known parents only. */
-export function isAlwaysDetached(dialect: Dialect, read: Read): boolean {
-  return (
-    !dialect.correlates && read.shape === 'list' && read.rows.from !== undefined && (isPaged(read) || !!read.group)
-  );
+/** Whether the read is decorrelated wherever it is nested, and so is better fetched for known parents only. */
+export function isAlwaysDecorrelated(dialect: Dialect, read: Read): boolean {
+  return !dialect.lateral && read.shape === 'list' && read.rows.from !== undefined && (isPaged(read) || !!read.group);
 }
 
 /** Groups are ordered and paged above the copies, where only their keys can be seen. */
-export function assertDetachable({ rows, shape, group, sort }: Read): void {
+export function assertCanDecorrelate({ rows, shape, group, sort }: Read): void {
   const clauses: Read = { rows, shape, group: { keys: [], having: group?.having }, sort, output: NOTHING };
-  if (freeRows(clauses).size > 0) lacks('page nested groups whose "having" or "sort" uses an enclosing row');
+  if (freeRows(clauses).size > 0) unsupported('page nested groups whose "having" or "sort" uses an enclosing row');
 }
 
-export function detach(outer: Scope, read: Read): Detached {
-  const copies = unseenRows(outer, read).map((row) => {
-    if (!row.entity.key || outer.place.groups.has(row)) lacks('page or group a list that depends on rows without ids');
+export function decorrelate(outer: SqlScope, read: Read): Decorrelated {
+  const copies = outerRowsOutOfReach(outer, read).map((row) => {
+    if (!row.entity.key || outer.at.groups.has(row))
+      unsupported('page or group a list that depends on rows without ids');
     const { scope, source } = openRows(outer, { row, steps: [] });
     // In a batch's second statement, only the parents that the first one found are copied.
     if (outer.compilation.fetching === read) source.select.filter(scope.condition(amongKeys(row)));
     const outside = columnsOf(keyOf(outer, outer.source(row)));
-    const ties = columnsOf(keyOf(scope, source)).map((inner, index) => ({ inner, outer: outside[index]?.sql as Sql }));
-    return { row, source, ties };
+    const correlation = columnsOf(keyOf(scope, source)).map((inner, index) => ({
+      inner,
+      outer: outside[index]?.sql as Sql,
+    }));
+    return { row, source, correlation };
   });
-  const ties = copies.flatMap((copy) => copy.ties);
+  const correlation = copies.flatMap((copy) => copy.correlation);
   return {
     scope: copies.reduce((scope, { row, source }) => scope.withRow(row, source), outer).withoutJoins(),
-    ties,
+    correlation,
     joinTo(select) {
       for (const { source } of copies) {
-        select.include({ sql: sql`(${source.select.toSql([sql`${source.alias}.*`])}${FENCE})` }, source.alias);
+        select.include({ sql: sql`(${source.select.toSql([sql`${source.alias}.*`])}${NO_MERGE})` }, source.alias);
       }
       // The copies have met their rules, so a term that can raise must wait until a row is joined to them.
-      for (const { inner } of ties) select.restrict(not(isNull(inner.sql)));
+      for (const { inner } of correlation) select.restrict(not(isNull(inner.sql)));
     },
   };
 }

@@ -2,44 +2,46 @@ import type { Read } from '#checker';
 import { exists, or, test, when, type Condition } from '../../sql/condition.js';
 import { operand, TEXT } from '../../sql/operand.js';
 import { sql, type Sql } from '../../sql/sql.js';
-import { assemble, listOf, orNull, type Json, type Piece } from '../output/json.js';
+import { assemble, listOf, orNull, type JsonSql, type Piece } from '../output/json.js';
 import { outputJson } from '../output/output.js';
 import { place, type Present } from '../output/presentation.js';
-import type { Scope } from '../scope.js';
-import { PageCarrier } from '../sources/projection.js';
+import type { SqlScope } from '../scope.js';
+import { PageProjection } from '../sources/projection.js';
 import { encodeCursor, type Cursor } from './cursor.js';
-import { isPaged, unseenRows } from './decorrelate.js';
+import { isPaged, outerRowsOutOfReach } from './decorrelate.js';
 import { keysetOf, rangesAfter, type Keyset, type Start } from './keyset.js';
 import { matchesOf, type Matches } from './matches.js';
-import { orderBy, orderOf, reversed, type Key } from './order.js';
-import { keyColumn, pagedRows, rankedRows, wholeRows, windowOf, type Window } from './paging.js';
+import { orderBy, orderOf, reversed, type OrderKey } from './order.js';
+import { keyColumn, pagedRows, rankedRows, wholeRows, pageBoundsOf, type PageBounds } from './paging.js';
 
 /** A select whose one column, `j`, is the list. */
 export function listSelect(
-  scope: Scope,
+  scope: SqlScope,
   read: Read,
   maxRows: number,
   lock?: 'update' | 'share',
-): Json & { nests: boolean } {
-  const unseen = unseenRows(scope, read).length > 0;
+): JsonSql & { nests: boolean } {
+  const unseen = outerRowsOutOfReach(scope, read).length > 0;
   const matches = matchesOf(scope, read, unseen && isPaged(read));
   const { alias } = matches;
   const order = orderOf(matches, read);
   const keyset = read.cursors || isCursor(read) ? keysetOf(scope, read, order.length) : undefined;
   const start = keyset?.start;
   const keyed = keyset && (read.cursors || start?.backward) ? keyset : undefined;
-  const window = windowOf(scope, read, maxRows, read.cursors === true);
+  const bounds = pageBoundsOf(scope, read, maxRows, read.cursors === true);
 
-  const { item, carried } = itemOf(matches, read, lock !== undefined);
+  const { item, projected } = itemOf(matches, read, lock !== undefined);
   const each = keyed ? listOf(scope, [item.sql, cursorKeys(scope, alias, order)]) : orNull(item.sql);
   const slice = {
     order: start?.backward ? order.map(reversed) : order,
-    window,
+    bounds,
     start,
     withKeys: keyset !== undefined,
-    carried,
+    projected,
   };
-  const rows = !unseen ? pagedRows(matches, slice, lock) : (matches.ties ? rankedRows : wholeRows)(matches, slice);
+  const rows = !unseen
+    ? pagedRows(matches, slice, lock)
+    : (matches.correlation ? rankedRows : wholeRows)(matches, slice);
 
   // SQL gives an aggregate that names only outer rows to the outer select.
   const anchored = !rows.derived || each.includes(`${alias}.`) ? each : when(test(sql`${alias}.fc_one = 1`), each);
@@ -58,34 +60,34 @@ export function listSelect(
   const select = (text: Sql): Sql =>
     rows.select(sql`${tooMany ? when(tooMany, scope.dialect.refuse('rows', sql`count(*)`), text) : text} as j`);
   // MariaDB makes null of any sub-select that stands beside an aggregate over no rows.
-  const apart = extras.length > 0 && !scope.dialect.correlates;
+  const apart = extras.length > 0 && !scope.dialect.lateral;
   return {
     sql: apart ? sql`select ${whole([sql`(${select(assemble(scope, items))})`])} as j` : select(whole(items)),
     present: keyed
-      ? presentingPage(read, keyed, window, item.present)
+      ? presentingPage(read, keyed, bounds, item.present)
       : item.present && presentingList(read, item.present),
     lists: true,
     nests: item.lists === true,
   };
 }
 
-/** The JSON of one row, and the columns that the page must carry for it. */
-function itemOf({ scope, outside, opened }: Matches, read: Read, locked: boolean): { item: Json; carried: Sql[] } {
-  const { correlates, shallow } = scope.dialect;
+/** The JSON of one row, and the joined columns that the page's sub-select must expose for it. */
+function itemOf({ scope, outside, opened }: Matches, read: Read, locked: boolean): { item: JsonSql; projected: Sql[] } {
+  const { lateral, shallow } = scope.dialect;
   // After waiting for a lock, a select reads its own row again, but not those that it joined.
-  if (!opened || !correlates || shallow || locked) {
-    return { item: outputJson((outside ?? scope).withoutJoins(), read.output), carried: [] };
+  if (!opened || !lateral || shallow || locked) {
+    return { item: outputJson((outside ?? scope).withoutJoins(), read.output), projected: [] };
   }
-  const carrier = new PageCarrier(scope, opened.source);
-  const item = outputJson(scope.withRow(read.rows.row, { ...opened.source, carrier }).withoutJoins(), read.output);
-  return { item, carried: carrier.columns };
+  const projection = new PageProjection(scope, opened.source);
+  const item = outputJson(scope.withRow(read.rows.row, { ...opened.source, projection }).withoutJoins(), read.output);
+  return { item, projected: projection.columns };
 }
 
 function isCursor({ position }: Read): boolean {
   return position?.kind === 'after' || position?.kind === 'before';
 }
 
-function cursorKeys(scope: Scope, alias: Sql, order: readonly Key[]): Sql {
+function cursorKeys(scope: SqlScope, alias: Sql, order: readonly OrderKey[]): Sql {
   const texts = order.map(({ value }, index) => scope.dialect.cursorText(operand(keyColumn(alias, index), value.type)));
   return listOf(
     scope,
@@ -93,59 +95,64 @@ function cursorKeys(scope: Scope, alias: Sql, order: readonly Key[]): Sql {
   );
 }
 
-function totalOf(scope: Scope, read: Read): Sql {
+function totalOf(scope: SqlScope, read: Read): Sql {
   return sql`(${matchesOf(scope, read).select.toSql([sql`count(*)`])})`;
 }
 
 /** Whether any row lies on the far side of the cursor. */
-function anyBehind(scope: Scope, read: Read, start: Start): Sql {
+function anyBehind(scope: SqlScope, read: Read, start: Start): Sql {
   const matches = matchesOf(scope, read);
   const order = orderOf(matches, read);
   const away = start.backward ? order : order.map(reversed);
   const nearest = (range: Condition): Condition => {
     if (range === false) return false;
     const rows = matches.select.toSql([sql`1 as one`], range);
-    if (!scope.dialect.correlates) return exists(rows);
+    if (!scope.dialect.lateral) return exists(rows);
     // Ordered, and so not in an `exists`, because the planner would expect a scan to find such a row at once.
     return exists(sql`select 1 from (${rows}${orderBy(scope, away)} limit 1) ${matches.alias}`);
   };
-  return when(or(rangesAfter(scope, start.marks(away), !start.inclusive).map(nearest)), sql`'true'`, sql`'false'`);
+  return when(or(rangesAfter(scope, start.keysFor(away), !start.inclusive).map(nearest)), sql`'true'`, sql`'false'`);
 }
 
 /** What the database sends for a list with cursors: each item with its sort keys, and one more if there is one. */
-interface Sent {
+interface FetchedPage {
   readonly items: [item: unknown, keys: Cursor['keys']][];
   readonly total?: number;
   /** Whether any row lies on the other side of the cursor. */
   readonly behind?: boolean;
 }
 
-type Shape = Pick<Read, 'total' | 'cursors'>;
+type ListShape = Pick<Read, 'total' | 'cursors'>;
 
-export function presentingPage(shape: Shape, { signature, start }: Keyset, window: Window, item?: Present): Present {
-  const { limit, offset } = window;
+export function presentingPage(
+  shape: ListShape,
+  { signature, start }: Keyset,
+  bounds: PageBounds,
+  item?: Present,
+): Present {
+  const { limit, offset } = bounds;
   return (value, presentation) => {
-    const { facts } = presentation;
-    const { items: fetched, total, behind } = value as Sent;
-    const rows = fetched.slice(0, limit?.(facts));
+    const { state } = presentation;
+    const { items: fetched, total, behind } = value as FetchedPage;
+    const rows = fetched.slice(0, limit?.(state));
     const items = rows.map(([each]) => (item ? item(each, presentation) : each));
     if (start?.backward) items.reverse();
     if (!shape.cursors) return shape.total ? { items, total } : items;
 
-    const sort = signature(facts);
+    const sort = signature(state);
     const at = (keys: Cursor['keys'] | undefined, inclusive: boolean): string | null =>
       keys ? encodeCursor({ keys, inclusive }, sort) : null;
     const [first, last, extra] = [rows[0]?.[1], rows.at(-1)?.[1], fetched[rows.length]?.[1]];
     const onward = extra ? at(last ?? extra, !last) : null;
-    const skipped = behind === true || (offset?.(facts) ?? 0) > 0;
+    const skipped = behind === true || (offset?.(state) ?? 0) > 0;
     // An empty page has no row to name, so the way back starts from the cursor that led to it.
-    const back = !skipped ? null : first ? at(first, false) : at(start?.cursor(facts).keys, !start?.inclusive);
+    const back = !skipped ? null : first ? at(first, false) : at(start?.cursor(state).keys, !start?.inclusive);
     const [next, prev] = start?.backward ? [back, onward] : [onward, back];
     return shape.total ? { items, total, next, prev } : { items, next, prev };
   };
 }
 
-export function presentingList({ total }: Shape, item: Present): Present {
+export function presentingList({ total }: ListShape, item: Present): Present {
   return (value, presentation) => {
     const items = (total ? (value as { items: unknown }).items : value) as unknown[];
     for (const [index, each] of items.entries()) place(items, index, item(each, presentation));

@@ -5,41 +5,47 @@ import { Select } from '../../sql/select.js';
 import { join, sql, type Sql } from '../../sql/sql.js';
 import { applyFilter, canRaise, guardedValue } from '../expression/security-barrier.js';
 import { EACH_ROW } from '../expression/value.js';
-import type { Grouped, Scope } from '../scope.js';
+import type { Grouped, SqlScope } from '../scope.js';
 import { masked } from '../sources/references.js';
-import { openRows, type Opened } from '../sources/rows.js';
+import { openRows, type SourceScope } from '../sources/rows.js';
 import { keyOf } from '../sources/tables.js';
-import { assertDetachable, detach, FENCE, unseenRows, type Tie } from './decorrelate.js';
+import {
+  assertCanDecorrelate,
+  decorrelate,
+  NO_MERGE,
+  outerRowsOutOfReach,
+  type CorrelationKey,
+} from './decorrelate.js';
 
 /** The rows of a read, or its groups, before they are ordered and paged. */
 export interface Matches {
   readonly select: Select;
   readonly alias: Sql;
-  readonly scope: Scope;
+  readonly scope: SqlScope;
   /** Absent for groups. */
-  readonly opened?: Opened;
+  readonly opened?: SourceScope;
   /** Columns that tell any two of them apart. */
   readonly identity: readonly Operand[];
-  /** Set where they are detached: what ties each to the rows around the read. */
-  readonly ties?: readonly Tie[];
-  /** Where detached rows see those rows again, and not their copies. */
-  readonly outside?: Scope;
+  /** Set where they are decorrelated: the columns that match each to its outer rows. */
+  readonly correlation?: readonly CorrelationKey[];
+  /** For decorrelated rows, the scope that has the outer rows themselves, and not their copies. */
+  readonly outside?: SqlScope;
 }
 
-/** `detached` asks for the matches of all the rows around the read at once. See detach.ts. */
-export function matchesOf(scope: Scope, read: Read, detached = false): Matches {
+/** With `decorrelated`, gives the matches of all outer rows at once. See decorrelate.ts. */
+export function matchesOf(scope: SqlScope, read: Read, decorrelated = false): Matches {
   const { group } = read;
-  const unseen = group !== undefined && unseenRows(scope, read).length > 0;
+  const unseen = group !== undefined && outerRowsOutOfReach(scope, read).length > 0;
   if (unseen && group.keys.length === 0) return soleGroup(scope, read, group);
-  const copies = detached || unseen ? detach(scope, read) : undefined;
+  const copies = decorrelated || unseen ? decorrelate(scope, read) : undefined;
   const opened = openRows(copies?.scope ?? scope, read.rows);
   const { source } = opened;
   copies?.joinTo(source.select);
   applyFilter(opened, read.filter);
   if (group) {
-    const groups = groupsOf(scope, read, group, opened, copies?.ties);
-    if (detached) assertDetachable(read);
-    return detached ? groups : tiedBack(groups);
+    const groups = groupsOf(scope, read, group, opened, copies?.correlation);
+    if (decorrelated) assertCanDecorrelate(read);
+    return decorrelated ? groups : correlated(groups);
   }
   const identity = source.entity.key ? columnsOf(keyOf(opened.scope, source)) : [];
   const outside = copies && scope.withRow(read.rows.row, source);
@@ -49,18 +55,18 @@ export function matchesOf(scope: Scope, read: Read, detached = false): Matches {
     scope: opened.scope,
     opened,
     identity,
-    ties: copies?.ties,
+    correlation: copies?.correlation,
     outside,
   };
 }
 
-function tiedBack({ ties = [], ...matches }: Matches): Matches {
-  for (const { inner, outer } of ties) matches.select.filter(test(sql`${inner.sql} = ${outer}`));
+function correlated({ correlation = [], ...matches }: Matches): Matches {
+  for (const { inner, outer } of correlation) matches.select.filter(test(sql`${inner.sql} = ${outer}`));
   return matches;
 }
 
 /** A group without keys needs no derived table: each of its aggregates can be a sub-select. */
-function soleGroup(outer: Scope, read: Read, { having }: Grouping): Matches {
+function soleGroup(outer: SqlScope, read: Read, { having }: Grouping): Matches {
   const { rows, filter } = read;
   const group: Grouped = {
     column(expr) {
@@ -72,17 +78,23 @@ function soleGroup(outer: Scope, read: Read, { having }: Grouping): Matches {
   };
   const alias = outer.compilation.alias();
   const scope = groupScope(outer, read, group);
-  const select = new Select(outer.probe, { sql: sql`(select 1 as one)` }, alias);
+  const select = new Select(outer.tracker, { sql: sql`(select 1 as one)` }, alias);
   if (having) select.filter(scope.condition(having));
   return { select, alias, scope, identity: [] };
 }
 
-function groupsOf(outer: Scope, read: Read, { keys, having }: Grouping, rows: Opened, ties?: readonly Tie[]): Matches {
+function groupsOf(
+  outer: SqlScope,
+  read: Read,
+  { keys, having }: Grouping,
+  rows: SourceScope,
+  correlation?: readonly CorrelationKey[],
+): Matches {
   const alias = outer.compilation.alias();
   const groups = new Groups(rows, keys, alias);
-  const tied = ties?.map((tie) => ({ ...tie, inner: groups.groupedBy(tie.inner) }));
+  const keyColumns = correlation?.map((tie) => ({ ...tie, inner: groups.groupedBy(tie.inner) }));
   // A limit keeps the database from moving a condition that can raise in among the rules.
-  const fence = having && canRaise(outer, having) ? FENCE : sql``;
+  const fence = having && canRaise(outer, having) ? NO_MERGE : sql``;
   // Its aggregates are known only once the items have been written.
   const table = {
     get sql(): Sql {
@@ -90,13 +102,13 @@ function groupsOf(outer: Scope, read: Read, { keys, having }: Grouping, rows: Op
     },
   };
   const scope = groupScope(outer, read, groups);
-  const select = new Select(outer.probe, table, alias);
+  const select = new Select(outer.tracker, table, alias);
   if (having) select.filter(scope.condition(having));
-  return { select, alias, scope, identity: groups.keys.flatMap(columnsOf), ties: tied };
+  return { select, alias, scope, identity: groups.keys.flatMap(columnsOf), correlation: keyColumns };
 }
 
-function groupScope(outer: Scope, { rows }: Read, group: Grouped): Scope {
-  return outer.with({ groups: new Map(outer.place.groups).set(rows.row, group), select: undefined });
+function groupScope(outer: SqlScope, { rows }: Read, group: Grouped): SqlScope {
+  return outer.with({ groups: new Map(outer.at.groups).set(rows.row, group), select: undefined });
 }
 
 /** Two selects: the inner one works out values for each row, and the outer one groups them. */
@@ -109,7 +121,7 @@ export class Groups implements Grouped {
   private readonly known = new Map<Expr, Operand>();
 
   constructor(
-    private readonly rows: Opened,
+    private readonly rows: SourceScope,
     keys: readonly Expr[],
     private readonly alias: Sql,
   ) {

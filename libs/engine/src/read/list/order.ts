@@ -2,21 +2,21 @@ import type { DefaultOrder, Expr, Field, Member, Read, Relation, Row, SortKey } 
 import { columnsOf, isNullOperand, type Operand } from '../../sql/operand.js';
 import { join, sql, type Sql } from '../../sql/sql.js';
 import { guardedValue } from '../expression/security-barrier.js';
-import type { Scope } from '../scope.js';
-import { positionIn, type Opened } from '../sources/rows.js';
+import type { SqlScope } from '../scope.js';
+import { positionIn, type SourceScope } from '../sources/rows.js';
 import type { Matches } from './matches.js';
 
 /** One column of a total order. */
-export interface Key {
+export interface OrderKey {
   readonly value: Operand;
   readonly descending: boolean;
   readonly nullsFirst: boolean;
 }
 
 /** The client's sort or the mapping's, and then whatever tells rows apart. */
-export function orderOf(matches: Matches, read: Read): Key[] {
+export function orderOf(matches: Matches, read: Read): OrderKey[] {
   const { opened, scope } = matches;
-  const keysOf = ({ value, descending, nullsFirst }: SortKey): Key[] =>
+  const keysOf = ({ value, descending, nullsFirst }: SortKey): OrderKey[] =>
     columnsOf(opened ? guardedValue(opened, value) : scope.value(value)).map((column) => ({
       value: column,
       descending,
@@ -30,20 +30,20 @@ export function orderOf(matches: Matches, read: Read): Key[] {
   return keys.flatMap((key) => scope.dialect.sortKeys(key.value).map((value) => ({ ...key, value })));
 }
 
-export function reversed(key: Key): Key {
+export function reversed(key: OrderKey): OrderKey {
   return { ...key, descending: !key.descending, nullsFirst: !key.nullsFirst };
 }
 
 /** The column as an index holds it. */
-export function sortable({ value }: Key): Sql {
+export function sortable({ value }: OrderKey): Sql {
   return value.raw ?? value.sql;
 }
 
 /** The clause, or nothing where there is no key. */
 export function orderBy(
-  scope: Scope,
-  keys: readonly Key[],
-  { column, joining = false }: { column?: (key: Key, index: number) => Sql; joining?: boolean } = {},
+  scope: SqlScope,
+  keys: readonly OrderKey[],
+  { column, joining = false }: { column?: (key: OrderKey, index: number) => Sql; joining?: boolean } = {},
 ): Sql {
   const terms = keys.map((key, index) => {
     const { nullable, raw } = key.value;
@@ -53,12 +53,16 @@ export function orderBy(
   return terms.length === 0 ? sql`` : sql` order by ${join(terms)}`;
 }
 
-function ascending(value: Operand): Key {
+function ascending(value: Operand): OrderKey {
   return { value, descending: false, nullsFirst: false };
 }
 
-function defaultOrder({ scope, source }: Opened, { rows }: Read, keysOf: (key: SortKey) => Key[]): Key[] {
-  const mapped = (orders: readonly DefaultOrder[]): Key[] =>
+function defaultOrder(
+  { scope, source }: SourceScope,
+  { rows }: Read,
+  keysOf: (key: SortKey) => OrderKey[],
+): OrderKey[] {
+  const mapped = (orders: readonly DefaultOrder[]): OrderKey[] =>
     orders
       .filter(({ path }) => path.every((member) => maySortBy(scope, member)))
       .flatMap(({ path, descending, nullsFirst }) =>
@@ -71,11 +75,11 @@ function defaultOrder({ scope, source }: Opened, { rows }: Read, keysOf: (key: S
 }
 
 /** An order by a value that the caller cannot read would give it away, and its cursors would hold it. */
-function maySortBy(scope: Scope, member: Member): boolean {
+function maySortBy(scope: SqlScope, member: Member): boolean {
   if (member.hidden || (member.kind === 'field' && member.serializer?.raw === false)) return false;
-  const { view } = scope.compilation.rulings;
+  const { view } = scope.compilation.callerPolicy;
   return (
-    scope.place.sight !== 'caller' || (view.member(member) && (member.kind === 'field' || view.entity(member.target)))
+    scope.at.visibility !== 'caller' || (view.member(member) && (member.kind === 'field' || view.entity(member.target)))
   );
 }
 

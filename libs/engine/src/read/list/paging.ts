@@ -1,81 +1,86 @@
 import type { Count, Read } from '#checker';
 import { FcError, limitExceeded } from '#language';
-import { misfit } from '../../request/arguments.js';
-import type { Facts } from '../../request/state.js';
+import { typeMismatch } from '../../request/arguments.js';
+import type { RequestState } from '../../request/state.js';
 import { and, or, sqlOf, test, type Condition } from '../../sql/condition.js';
 import { join, sql, type Sql } from '../../sql/sql.js';
 import { getterOf } from '../expression/bound-value.js';
-import type { Scope } from '../scope.js';
+import type { SqlScope } from '../scope.js';
 import { rangesAfter, type Start } from './keyset.js';
 import type { Matches } from './matches.js';
-import { orderBy, sortable, type Key } from './order.js';
+import { orderBy, sortable, type OrderKey } from './order.js';
 
-type Counter = (facts: Facts) => number;
+type Counter = (state: RequestState) => number;
 
 /** The part of a list that `limit`, `page` and `offset` ask for. */
-export interface Window {
+export interface PageBounds {
   readonly limit?: Counter;
   readonly offset?: Counter;
   /** The numbers for SQL's `limit` and `offset`. */
-  readonly taken: Sql;
-  readonly skipped?: Sql;
+  readonly limitSql: Sql;
+  readonly offsetSql?: Sql;
 }
 
-/** Without a limit it takes one row more than a list may hold, so that a list which is too long is seen to be. */
-export function windowOf(scope: Scope, { limit, position }: Read, maxRows: number, lookAhead: boolean): Window {
+/** Without a limit it fetches one row more than a list may hold, to detect a list that is too long. */
+export function pageBoundsOf(
+  scope: SqlScope,
+  { limit, position }: Read,
+  maxRows: number,
+  lookAhead: boolean,
+): PageBounds {
   const size = limit && limitOf(scope, limit);
   const extra = Number(lookAhead);
-  const taken = limit && size ? countSql(scope, [limit], (facts) => size(facts) + extra) : sql`${maxRows + 1}`;
-  if (position?.kind !== 'page' && position?.kind !== 'offset') return { limit: size, taken };
+  const limitSql = limit && size ? countSql(scope, [limit], (state) => size(state) + extra) : sql`${maxRows + 1}`;
+  if (position?.kind !== 'page' && position?.kind !== 'offset') return { limit: size, limitSql };
 
   const paged = position.kind === 'page';
   const count = counter(scope, position.value, position.kind, Number(paged));
-  const offset: Counter = (facts) =>
-    Math.min(paged ? (count(facts) - 1) * (size?.(facts) ?? 0) : count(facts), Number.MAX_SAFE_INTEGER);
-  const skipped = countSql(scope, limit ? [limit, position.value] : [position.value], offset);
-  return { limit: size, offset, taken, skipped };
+  const offset: Counter = (state) =>
+    Math.min(paged ? (count(state) - 1) * (size?.(state) ?? 0) : count(state), Number.MAX_SAFE_INTEGER);
+  const offsetSql = countSql(scope, limit ? [limit, position.value] : [position.value], offset);
+  return { limit: size, offset, limitSql, offsetSql };
 }
 
-function limitOf(scope: Scope, limit: Count): Counter {
+function limitOf(scope: SqlScope, limit: Count): Counter {
   const count = counter(scope, limit, 'limit', 0);
   const {
-    setting: { limits },
+    context: { limits },
     maxRows,
   } = scope.compilation;
-  return (facts) => {
-    const size = count(facts);
+  return (state) => {
+    const size = count(state);
     if (size > maxRows) throw limitExceeded('rows', limits, limit.kind === 'input' ? limit.span : undefined);
     return size;
   };
 }
 
-function counter(scope: Scope, count: Count, clause: string, least: number): Counter {
+function counter(scope: SqlScope, count: Count, clause: string, least: number): Counter {
   const get = getterOf(scope, count);
-  return (facts) => {
-    const value = String(get(facts));
+  return (state) => {
+    const value = String(get(state));
     if (/^\d+$/.test(value) && Number(value) >= least) return Math.min(Number(value), Number.MAX_SAFE_INTEGER);
     const fault = `must be a whole number from ${least}`;
     throw count.kind === 'input'
-      ? misfit({ ...count, place: clause }, fault)
+      ? typeMismatch({ ...count, place: clause }, fault)
       : new FcError('INVALID_VALUE', `"${clause}" ${fault}.`);
   };
 }
 
 /** A number worked out from literals is written in, since the planner makes poor guesses about a bound limit. */
-function countSql(scope: Scope, from: readonly Count[], count: Counter): Sql {
+function countSql(scope: SqlScope, from: readonly Count[], count: Counter): Sql {
   if (from.every((each) => each.kind === 'constant')) return sql`${count(undefined as never)}`;
   return scope.dialect.count(scope.compilation.bind(count));
 }
 
 /** Which of the matches a list holds. */
 export interface Slice {
-  readonly order: readonly Key[];
-  readonly window: Window;
+  readonly order: readonly OrderKey[];
+  readonly bounds: PageBounds;
   readonly start?: Start;
-  /** The rows carry their sort keys, as `fc_key0` and so on. */
+  /** The rows expose their sort keys, as `fc_key0` and so on. */
   readonly withKeys: boolean;
   /** Columns of joined rows that the items use. */
-  readonly carried: readonly Sql[];
+  readonly projected: readonly Sql[];
 }
 
 /** The rows of a list, under the alias of their matches, ready to be joined into one text. */
@@ -94,11 +99,11 @@ export function keyColumn(alias: Sql, index: number): Sql {
 /** An inner select orders and pages the rows, so children are read only for the rows of the page. */
 export function pagedRows(matches: Matches, slice: Slice, lock?: 'update' | 'share'): ListRows {
   const { alias, scope } = matches;
-  const { correlates } = scope.dialect;
-  const rows = page(matches, correlates ? slice : { ...slice, withKeys: true });
+  const { lateral } = scope.dialect;
+  const rows = page(matches, lateral ? slice : { ...slice, withKeys: true });
   const locked = lock ? sql`${rows}${scope.dialect.lock(lock, alias)}` : rows;
   return {
-    orderBy: correlates
+    orderBy: lateral
       ? sql``
       : orderBy(scope, slice.order, { column: (_, index) => keyColumn(alias, index), joining: true }),
     derived: true,
@@ -115,20 +120,22 @@ export function wholeRows({ select, scope }: Matches, { order }: Slice): ListRow
   };
 }
 
-/** For matches that are detached: the rows of every parent are numbered, and each parent takes its page of them. */
+/** For decorrelated matches: the rows of every parent are numbered, and each parent takes its page of them. */
 export function rankedRows(matches: Matches, slice: Slice): ListRows {
-  const { select, alias, scope, ties = [] } = matches;
-  const { taken, skipped } = slice.window;
-  const tied = ties.map(({ inner }) => inner.sql);
+  const { select, alias, scope, correlation = [] } = matches;
+  const { limitSql, offsetSql } = slice.bounds;
+  const keyColumns = correlation.map(({ inner }) => inner.sql);
   const rank = sql`${alias}.fc_rank`;
   const columns = [
     ...pageColumns(matches, { ...slice, withKeys: true }),
-    ...tied.map((column, index) => sql`${column} as fc_tie${index}`),
-    sql`row_number() over (partition by ${join(tied)}${orderBy(scope, slice.order)}) as fc_rank`,
+    ...keyColumns.map((column, index) => sql`${column} as fc_tie${index}`),
+    sql`row_number() over (partition by ${join(keyColumns)}${orderBy(scope, slice.order)}) as fc_rank`,
   ];
   const own = and([
-    ...ties.map(({ outer }, index) => test(sql`${alias}.fc_tie${index} = ${outer}`)),
-    test(skipped ? sql`${rank} between ${skipped} + 1 and ${skipped} + ${taken}` : sql`${rank} <= ${taken}`),
+    ...correlation.map(({ outer }, index) => test(sql`${alias}.fc_tie${index} = ${outer}`)),
+    test(
+      offsetSql ? sql`${rank} between ${offsetSql} + 1 and ${offsetSql} + ${limitSql}` : sql`${rank} <= ${limitSql}`,
+    ),
   ]);
   const rows = select.toSql(columns, or(rangesOf(matches, slice)));
   return {
@@ -140,13 +147,13 @@ export function rankedRows(matches: Matches, slice: Slice): ListRows {
 
 function page(matches: Matches, slice: Slice): Sql {
   const { select, alias, scope } = matches;
-  const { order, window } = slice;
+  const { order, bounds } = slice;
   const { sortsByName = false } = scope.dialect;
   const columns = pageColumns(matches, sortsByName ? { ...slice, withKeys: true } : slice);
   const sorted = orderBy(scope, order, sortsByName ? { column: (_, index) => sql`fc_key${index}` } : {});
   const within = (range: Condition): Sql => sql`${select.toSql(columns, range)}${sorted}`;
-  const limit = sql` limit ${window.taken}`;
-  const clauses = window.skipped ? sql`${limit} offset ${window.skipped}` : limit;
+  const limit = sql` limit ${bounds.limitSql}`;
+  const clauses = bounds.offsetSql ? sql`${limit} offset ${bounds.offsetSql}` : limit;
   const ranges = rangesOf(matches, slice);
   if (ranges.length < 2) return sql`${within(ranges[0] ?? false)}${clauses}`;
   const parts = ranges.map((range) => sql`select * from (${within(range)}${limit}) ${alias}`);
@@ -154,12 +161,12 @@ function page(matches: Matches, slice: Slice): Sql {
   return sql`select * from (${join(parts, ' union all ')}) ${alias}${merged}${clauses}`;
 }
 
-function pageColumns({ alias }: Matches, { order, withKeys, carried }: Slice): Sql[] {
+function pageColumns({ alias }: Matches, { order, withKeys, projected }: Slice): Sql[] {
   const keys = withKeys ? order.map((key, index) => sql`${sortable(key)} as fc_key${index}`) : [];
-  return [sql`${alias}.*`, sql`1 as fc_one`, ...keys, ...carried];
+  return [sql`${alias}.*`, sql`1 as fc_one`, ...keys, ...projected];
 }
 
 function rangesOf({ scope }: Matches, { order, start }: Slice): Condition[] {
   if (!start) return [true];
-  return rangesAfter(scope, start.marks(order), start.inclusive).filter((range) => range !== false);
+  return rangesAfter(scope, start.keysFor(order), start.inclusive).filter((range) => range !== false);
 }

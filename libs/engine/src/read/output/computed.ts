@@ -1,15 +1,15 @@
 import type { ComputedOutput, Field, Member, Relation, Row } from '#checker';
 import type { Schema } from '../../schema/schema.js';
 import { and, when } from '../../sql/condition.js';
-import type { Scope } from '../scope.js';
+import type { SqlScope } from '../scope.js';
 import { idOf } from '../sources/references.js';
 import { mask } from '../sources/row-policy.js';
 import { fieldJson } from './field.js';
-import { jsonOf, objectJson, type Json } from './json.js';
-import type { Bulk, Present } from './presentation.js';
+import { jsonOf, objectJson, type JsonSql } from './json.js';
+import type { BatchLoader, Present } from './presentation.js';
 
 /** Reads what a getter or a resolver needs. Where any of that is masked, the computed field is null too. */
-export function computedJson(scope: Scope, { row, field }: ComputedOutput): Json {
+export function computedJson(scope: SqlScope, { row, field }: ComputedOutput): JsonSql {
   const source = scope.source(row);
   const keys = [...row.entity.members.values()].filter((member) => member.primary);
   const needs = [...new Set([...keys, ...(field.needs ?? [])])];
@@ -24,7 +24,7 @@ export function computedJson(scope: Scope, { row, field }: ComputedOutput): Json
   return { ...object, sql: when(shows, object.sql), present: computing(scope.schema, field, needs, object.present) };
 }
 
-function idsJson(scope: Scope, row: Row, relation: Relation): Json {
+function idsJson(scope: SqlScope, row: Row, relation: Relation): JsonSql {
   if (!relation.many) return jsonOf(scope, idOf(scope, { row, steps: [relation] }));
   const target = { entity: relation.target };
   const id = { kind: 'id', of: { row: target, steps: [] }, type: relation.target.key ?? { kind: 'json' } } as const;
@@ -39,8 +39,8 @@ function computing(schema: Schema, field: Field, needs: readonly Member[], finis
   const shown = (value: unknown): unknown =>
     value === null || value === undefined ? null : mapping.fromRuntime(value);
 
-  const bulk: Bulk<object> = {
-    async run(rows, { facts: { caller } }) {
+  const loader: BatchLoader<object> = {
+    async load(rows, { state: { caller } }) {
       const values = await (await caller.resolver(resolver)).resolve(rows as never[], caller.context);
       if (values.length === rows.length) return values.map(shown);
       throw new Error(`The resolver of ${field.entity.name}.${field.name} must give one value for each row.`);
@@ -57,6 +57,6 @@ function computing(schema: Schema, field: Field, needs: readonly Member[], finis
       const value = need.kind === 'field' && stored !== null ? schema.field(need).toRuntime(stored) : stored;
       Object.defineProperty(instance, need.name, { value, enumerable: true, writable: true });
     }
-    return resolver ? presentation.resolvers.add(field, bulk, instance) : shown(instance[field.name]);
+    return resolver ? presentation.resolvers.add(field, loader, instance) : shown(instance[field.name]);
   };
 }

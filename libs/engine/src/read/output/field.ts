@@ -1,15 +1,15 @@
 import { encodeGid, rootOf, type Field, type FieldValue, type RowPath } from '#checker';
 import { and, isNull, not, when } from '../../sql/condition.js';
 import { nullTest, operand, TEXT, type Operand } from '../../sql/operand.js';
-import type { Scope, Source } from '../scope.js';
+import type { SqlScope, Source } from '../scope.js';
 import { isPresent } from '../sources/classes.js';
 import { fieldOf, fieldShows } from '../sources/fields.js';
 import { atEndOf, idOf } from '../sources/references.js';
-import { assemble, jsonOf, listOf, objectJson, type Json } from './json.js';
+import { assemble, jsonOf, listOf, objectJson, type JsonSql } from './json.js';
 import type { Present } from './presentation.js';
 
 /** A selected field: an embeddable without what is hidden in it, a value through its serializer. */
-export function selectedField(scope: Scope, { of, fields }: FieldValue, serialized: boolean): Json {
+export function selectedField(scope: SqlScope, { of, fields }: FieldValue, serialized: boolean): JsonSql {
   const write = serialized ? serializedJson : fieldJson;
   if (of.steps.length === 0) return write(scope, scope.source(of.row), fields);
   let present: Present | undefined;
@@ -22,16 +22,16 @@ export function selectedField(scope: Scope, { of, fields }: FieldValue, serializ
 }
 
 /** `whole` keeps the hidden fields of an embeddable, for the app's own code. */
-export function fieldJson(scope: Scope, source: Source, fields: readonly Field[], whole = false): Json {
+export function fieldJson(scope: SqlScope, source: Source, fields: readonly Field[], whole = false): JsonSql {
   const field = fields.at(-1) as Field;
   const { storage } = scope.schema.field(field);
   const value = fieldOf(scope, source, fields);
   if (field.type.kind === 'embeddable') {
-    const { view } = scope.compilation.rulings;
+    const { view } = scope.compilation.callerPolicy;
     const inner = [...field.type.fields.values()];
-    const ruled = scope.place.sight === 'caller' && inner.some((each) => hasRule(scope, each));
+    const ruled = scope.at.visibility === 'caller' && inner.some((each) => hasRule(scope, each));
     if (storage.kind === 'inline' || ruled || whole) {
-      const open = scope.place.sight !== 'caller';
+      const open = scope.at.visibility !== 'caller';
       const shown = inner.filter((each) => !each.needs && (whole || (!each.hidden && (open || view.member(each)))));
       const object = objectJson(
         scope,
@@ -51,8 +51,8 @@ export function fieldJson(scope: Scope, source: Source, fields: readonly Field[]
   return present ? { sql: json.sql, present: (stored) => (stored === null ? null : present(stored)) } : json;
 }
 
-/** The value travels in a list, so that a null in the column reaches the serializer and a masked value does not. */
-function serializedJson(scope: Scope, source: Source, fields: readonly Field[]): Json {
+/** The value is wrapped in a list, so that a null in the column reaches the serializer and a masked value does not. */
+function serializedJson(scope: SqlScope, source: Source, fields: readonly Field[]): JsonSql {
   const { serialize } = scope.schema.field(fields.at(-1) as Field);
   const json = fieldJson(scope, source, fields);
   if (!serialize) return json;
@@ -64,20 +64,22 @@ function serializedJson(scope: Scope, source: Source, fields: readonly Field[]):
   return { sql: when(shows, listOf(scope, [json.sql])), present };
 }
 
-function hasRule(scope: Scope, field: Field): boolean {
+function hasRule(scope: SqlScope, field: Field): boolean {
   const inner = field.type.kind === 'embeddable' ? [...field.type.fields.values()] : [];
-  return scope.compilation.rulings.memberVerdict(field, 'read') !== true || inner.some((each) => hasRule(scope, each));
+  return (
+    scope.compilation.callerPolicy.decideMember(field, 'read') !== true || inner.some((each) => hasRule(scope, each))
+  );
 }
 
 /** `@gid`, built as `encodeGid` builds it, so that selecting one needs no JavaScript. */
-export function gidOf(scope: Scope, path: RowPath): Operand {
+export function gidOf(scope: SqlScope, path: RowPath): Operand {
   const id = idOf(scope, path);
   const head = encodeGid(rootName(path), '');
   const text = assemble(scope, [{ text: head }, scope.dialect.hex(jsonOf(scope, id).sql)]);
   return operand(when(!id.nullable || not(isNull(id.sql)), text), TEXT, id.nullable);
 }
 
-export function gidJson(scope: Scope, path: RowPath): Json {
+export function gidJson(scope: SqlScope, path: RowPath): JsonSql {
   const { sql, present } = jsonOf(scope, idOf(scope, path));
   if (!present) return jsonOf(scope, gidOf(scope, path));
   // A global id holds the key as clients see it, which here only the app's code can tell.

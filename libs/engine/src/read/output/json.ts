@@ -3,11 +3,11 @@ import { isNull, not, when, type Condition } from '../../sql/condition.js';
 import { isNullOperand, type Operand } from '../../sql/operand.js';
 import { NULL, sql, type Sql } from '../../sql/sql.js';
 import { boundText } from '../expression/bound-value.js';
-import type { Scope } from '../scope.js';
+import type { SqlScope } from '../scope.js';
 import { place, type Present } from './presentation.js';
 
 /** SQL that builds JSON text. */
-export interface Json {
+export interface JsonSql {
   /** SQL's null stands for JSON's. */
   readonly sql: Sql;
   /** A cheaper way to write it into an object. */
@@ -21,7 +21,7 @@ export interface Json {
 /** Punctuation and names from the model, or SQL that is never null. */
 export type Piece = { readonly text: string } | Sql;
 
-export function assemble(scope: Scope, pieces: readonly Piece[]): Sql {
+export function assemble(scope: SqlScope, pieces: readonly Piece[]): Sql {
   const parts: Sql[] = [];
   let pending = '';
   for (const piece of pieces) {
@@ -36,12 +36,12 @@ export function orNull(json: Sql): Sql {
   return sql`coalesce(${json}, 'null')`;
 }
 
-export function listOf(scope: Scope, items: readonly Sql[]): Sql {
+export function listOf(scope: SqlScope, items: readonly Sql[]): Sql {
   const separated = items.flatMap((item, index): Piece[] => [{ text: index === 0 ? '' : ',' }, orNull(item)]);
   return assemble(scope, [{ text: '[' }, ...separated, { text: ']' }]);
 }
 
-export function jsonOf(scope: Scope, value: Operand): Json {
+export function jsonOf(scope: SqlScope, value: Operand): JsonSql {
   if (isNullOperand(value)) return { sql: NULL };
   const present = converterOf(value.type);
   if (!value.parts) return { sql: scope.dialect.json(value), parts: scope.dialect.jsonParts?.(value), present };
@@ -72,42 +72,42 @@ export function converterOf(type: ValueType): ((value: unknown) => unknown) | un
 
 export interface Property {
   readonly key: string;
-  readonly json: Json;
+  readonly json: JsonSql;
   /** The client chose the key. */
   readonly aliased?: boolean;
   /** Only these rows have the property. */
   readonly only?: Condition;
 }
 
-interface Finish {
+interface PropertyPresenter {
   readonly sent: string;
   readonly key: string;
   readonly present: Present;
 }
 
-export function objectJson(scope: Scope, properties: readonly Property[]): Json {
+export function objectJson(scope: SqlScope, properties: readonly Property[]): JsonSql {
   const always = properties.filter(({ only = true }) => only === true);
   const sometimes = properties.filter(({ only = true }) => typeof only !== 'boolean');
-  const finishes: Finish[] = [];
+  const presenters: PropertyPresenter[] = [];
   const pieces = [...always, ...sometimes].flatMap(({ key, json, aliased, only = true }, index): Piece[] => {
     // Two subclasses may finish one key in different ways, so each sends it under a name of its own.
     const sent = only !== true && json.present ? `\0${index}` : key;
-    if (json.present) finishes.push({ sent, key, present: json.present });
+    if (json.present) presenters.push({ sent, key, present: json.present });
     const name = `${index === 0 ? '' : ','}${JSON.stringify(sent)}:`;
     const entry = [aliased ? boundText(scope, name).sql : { text: name }, ...(json.parts ?? [orNull(json.sql)])];
     return only === true ? entry : [when(only, assemble(scope, entry), sql`''`)];
   });
   return {
     sql: assemble(scope, [{ text: '{' }, ...pieces, { text: '}' }]),
-    present: finishes.length === 0 ? undefined : finishing(finishes),
+    present: presenters.length === 0 ? undefined : presentingProperties(presenters),
     lists: properties.some(({ json }) => json.lists),
   };
 }
 
-function finishing(finishes: readonly Finish[]): Present {
+function presentingProperties(presenters: readonly PropertyPresenter[]): Present {
   return (value, presentation) => {
     const object = value as Record<string, unknown> | null;
-    for (const { sent, key, present } of finishes) {
+    for (const { sent, key, present } of presenters) {
       if (!object || !Object.hasOwn(object, sent)) continue;
       const finished = present(object[sent], presentation);
       if (sent !== key) {

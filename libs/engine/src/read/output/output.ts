@@ -1,14 +1,14 @@
 import type { ObjectOutput, Output, ValueOutput } from '#checker';
 import { when } from '../../sql/condition.js';
 import { batched } from '../batch.js';
-import type { Scope } from '../scope.js';
+import type { SqlScope } from '../scope.js';
 import { isOneOf } from '../sources/classes.js';
 import { computedJson } from './computed.js';
 import { gidJson, selectedField } from './field.js';
-import { jsonOf, objectJson, type Json } from './json.js';
+import { jsonOf, objectJson, type JsonSql } from './json.js';
 
 /** What one row turns into. */
-export function outputJson(scope: Scope, output: Output): Json {
+export function outputJson(scope: SqlScope, output: Output): JsonSql {
   switch (output.kind) {
     case 'object':
       return selectionJson(scope, output);
@@ -21,7 +21,7 @@ export function outputJson(scope: Scope, output: Output): Json {
   }
 }
 
-function selectionJson(scope: Scope, selection: ObjectOutput): Json {
+function selectionJson(scope: SqlScope, selection: ObjectOutput): JsonSql {
   const properties = selection.entries.map(({ key, aliased, only, output }) => ({
     key,
     aliased,
@@ -32,7 +32,7 @@ function selectionJson(scope: Scope, selection: ObjectOutput): Json {
   return { ...object, sql: when(!selection.when || scope.condition(selection.when), object.sql) };
 }
 
-function valueJson(scope: Scope, { value, serializedBy }: ValueOutput): Json {
+function valueJson(scope: SqlScope, { value, serializedBy }: ValueOutput): JsonSql {
   if (value.kind === 'field') return selectedField(scope, value, serializedBy !== undefined);
   return value.kind === 'gid' ? gidJson(scope, value.of) : jsonOf(scope, scope.value(value));
 }

@@ -1,17 +1,17 @@
 import type { Read } from '#checker';
-import type { Facts, LookupOptions } from '../../request/state.js';
+import type { RequestState, LookupOptions } from '../../request/state.js';
 
 /** Finishes a value that the database built. It may change the value in place. */
 export type Present = (value: unknown, presentation: Presentation) => unknown;
 
-/** Work that is done for many rows at once: a resolver's, or a relation's that is fetched in a batch. */
-export interface Bulk<Request = unknown> {
+/** Loads many values at once: those of a resolver, or of a relation that is fetched in a batch. */
+export interface BatchLoader<Request = unknown> {
   /** Gives a value for each request, in order. */
-  run(requests: Request[], presentation: Presentation): Promise<readonly unknown[]>;
+  load(requests: Request[], presentation: Presentation): Promise<readonly unknown[]>;
 }
 
-/** Stands for a value that bulk work will give. */
-export class Pending {
+/** A placeholder for a value that a batch loader will give. */
+export class Deferred {
   holder?: object;
   key: string | number = '';
 
@@ -20,39 +20,39 @@ export class Pending {
 
 /** Puts a presented value in its place, now or when it arrives. */
 export function place(holder: object, key: string | number, value: unknown): void {
-  Reflect.set(holder, key, value instanceof Pending ? null : value);
-  if (value instanceof Pending) Object.assign(value, { holder, key });
+  Reflect.set(holder, key, value instanceof Deferred ? null : value);
+  if (value instanceof Deferred) Object.assign(value, { holder, key });
 }
 
-/** Collects the bulk work of a result, to do each kind once. */
-export class Postponed {
-  private readonly queues = new Map<unknown, { bulk: Bulk; waiting: Pending[] }>();
+/** Queues the requests for each batch loader, so that each is called once. */
+export class BatchQueue {
+  private readonly queues = new Map<unknown, { bulk: BatchLoader; waiting: Deferred[] }>();
 
   /** Requests with the same `id` are run together. */
-  add<Request>(id: unknown, bulk: Bulk<Request>, request: Request): Pending {
-    const queue = this.queues.get(id) ?? { bulk, waiting: [] };
+  add<Request>(id: unknown, loader: BatchLoader<Request>, request: Request): Deferred {
+    const queue = this.queues.get(id) ?? { bulk: loader, waiting: [] };
     this.queues.set(id, queue);
-    const pending = new Pending(request);
+    const pending = new Deferred(request);
     queue.waiting.push(pending);
     return pending;
   }
 
-  async settle(presentation: Presentation): Promise<void> {
-    for (const [id, { bulk, waiting }] of this.queues) {
+  async dispatch(presentation: Presentation): Promise<void> {
+    for (const [id, { bulk: loader, waiting }] of this.queues) {
       this.queues.delete(id);
       const requests = waiting.map((pending) => pending.request);
-      const values = await bulk.run(requests, presentation);
+      const values = await loader.load(requests, presentation);
       for (const [index, { holder, key }] of waiting.entries()) if (holder) place(holder, key, values[index] ?? null);
     }
   }
 }
 
 export interface Presentation {
-  readonly facts: Facts;
-  /** Settled once for the request. */
-  readonly resolvers: Postponed;
-  /** Settled once for the statement. */
-  readonly batches: Postponed;
+  readonly state: RequestState;
+  /** Dispatched once for the request. */
+  readonly resolvers: BatchQueue;
+  /** Dispatched once for the statement. */
+  readonly batches: BatchQueue;
   /** Runs a further statement in the same snapshot, and gives its data. */
   readonly read: (read: Read, options: LookupOptions) => Promise<unknown>;
 }

@@ -2,16 +2,16 @@ import { concreteClasses, family, type Entity } from '#checker';
 import { and, isNull, not, or, sqlOf, test, when, type Condition } from '../../sql/condition.js';
 import { operand, TEXT, type Operand } from '../../sql/operand.js';
 import { join, sql, type Sql } from '../../sql/sql.js';
-import type { Scope, Source } from '../scope.js';
+import type { SqlScope, Source } from '../scope.js';
 import { columnAt, columnOf, inTable, keyOf } from './tables.js';
 
 /** Keeps the rows of the source's class, among all that its root's table holds. */
-export function ofOwnClass(scope: Scope, source: Source): Condition {
+export function ofOwnClass(scope: SqlScope, source: Source): Condition {
   return source.entity.base ? isA(scope, source, source.entity) : true;
 }
 
 /** Whether the row is of this class or one below it. */
-export function isA(scope: Scope, source: Source, entity: Entity): Condition {
+export function isA(scope: SqlScope, source: Source, entity: Entity): Condition {
   const { inheritance, meta, key } = scope.schema.table(entity);
   if (inheritance?.kind !== 'table-per-type') return hasDiscriminator(scope, source, family(entity));
   const [column] = key;
@@ -19,7 +19,7 @@ export function isA(scope: Scope, source: Source, entity: Entity): Condition {
 }
 
 /** Whether the row's own class is one of these. */
-export function isOneOf(scope: Scope, source: Source, classes: readonly Entity[]): Condition {
+export function isOneOf(scope: SqlScope, source: Source, classes: readonly Entity[]): Condition {
   const possible = concreteClasses(source.entity);
   const wanted = possible.filter((entity) => classes.includes(entity));
   if (wanted.length === possible.length || wanted.length === 0) return wanted.length > 0;
@@ -31,7 +31,7 @@ export function isOneOf(scope: Scope, source: Source, classes: readonly Entity[]
 }
 
 /** `@type` */
-export function classNameOf(scope: Scope, source: Source): Operand {
+export function classNameOf(scope: SqlScope, source: Source): Operand {
   const classes = concreteClasses(source.entity);
   const name = (entity: Entity): Sql => scope.dialect.cast(operand(scope.dialect.literal(entity.name), TEXT), TEXT);
   const cases = classes.map((entity) => sql`when ${sqlOf(isOneOf(scope, source, [entity]))} then ${name(entity)}`);
@@ -40,15 +40,15 @@ export function classNameOf(scope: Scope, source: Source): Operand {
 }
 
 /** False where a left join found no row. */
-export function isPresent(scope: Scope, source: Source): Condition {
+export function isPresent(scope: SqlScope, source: Source): Condition {
   return !source.optional || not(isNull(keyOf(scope, source).sql));
 }
 
-export function modelValue(scope: Scope, value: string | number): Sql {
+export function modelValue(scope: SqlScope, value: string | number): Sql {
   return typeof value === 'number' ? sql`${value}` : scope.dialect.literal(value);
 }
 
-function hasDiscriminator(scope: Scope, source: Source, classes: readonly Entity[]): Condition {
+function hasDiscriminator(scope: SqlScope, source: Source, classes: readonly Entity[]): Condition {
   const kinds = classes.flatMap((entity) => {
     const { inheritance } = scope.schema.table(entity);
     return inheritance?.kind === 'single-table' && inheritance.value !== undefined ? [inheritance] : [];

@@ -4,7 +4,7 @@ import type { FormulaSql } from '../../schema/schema.js';
 import { and, not, or, when, type Condition } from '../../sql/condition.js';
 import { nullTest, operand, TEXT, type Operand } from '../../sql/operand.js';
 import { sql, trusted, type Sql } from '../../sql/sql.js';
-import type { Scope, Source } from '../scope.js';
+import type { SqlScope, Source } from '../scope.js';
 import { isPresent } from './classes.js';
 import { masked } from './references.js';
 import { mask } from './row-policy.js';
@@ -12,16 +12,18 @@ import { columnOf, inTable, quote, schemaOf } from './tables.js';
 
 const JSON_TYPE = { kind: 'json' } as const;
 
-/** The door to each field: its value, or null where its rule hides it. `fields` is a field or a way into an embeddable. */
-export function fieldOf(scope: Scope, source: Source, fields: readonly Field[]): Operand {
+/**
+ * The only access to a field's value: null where its rule masks it. `fields` is a field or a path into an embeddable.
+ */
+export function fieldOf(scope: SqlScope, source: Source, fields: readonly Field[]): Operand {
   return masked(unmasked(scope, source, fields), fieldShows(scope, source, fields));
 }
 
-export function fieldShows(scope: Scope, source: Source, fields: readonly Field[]): Condition {
+export function fieldShows(scope: SqlScope, source: Source, fields: readonly Field[]): Condition {
   return and(fields.map((field) => mask(scope, source, field)));
 }
 
-function unmasked(scope: Scope, source: Source, fields: readonly Field[]): Operand {
+function unmasked(scope: SqlScope, source: Source, fields: readonly Field[]): Operand {
   const field = fields.at(-1);
   if (!field) throw new Error('A path ends in a field.');
   const { storage } = scope.schema.field(field);
@@ -42,7 +44,7 @@ function unmasked(scope: Scope, source: Source, fields: readonly Field[]): Opera
   }
 }
 
-function inDocument({ dialect }: Scope, document: Operand, key: string, type: ValueType): Operand {
+function inDocument({ dialect }: SqlScope, document: Operand, key: string, type: ValueType): Operand {
   const path = [operand(dialect.literal(key), TEXT)];
   const value = dialect.jsonPath(document, path, type);
   if (type.kind !== 'bigint' && type.kind !== 'decimal') return value;
@@ -50,7 +52,7 @@ function inDocument({ dialect }: Scope, document: Operand, key: string, type: Va
   return operand(sql`coalesce(${value.sql}, ${dialect.cast(dialect.jsonPath(document, path, TEXT), type)})`, type);
 }
 
-function formula(scope: Scope, source: Source, field: Field, write: FormulaSql): Operand {
+function formula(scope: SqlScope, source: Source, field: Field, write: FormulaSql): Operand {
   const { meta } = scope.schema.table(field.entity);
   const schema = schemaOf(scope, meta);
   // Under table-per-type inheritance it may name columns in the table of each base.
@@ -66,7 +68,7 @@ function formula(scope: Scope, source: Source, field: Field, write: FormulaSql):
 }
 
 /** An embeddable that is spread over columns is there when any of them is. It can only be tested for null. */
-function isFilled(scope: Scope, source: Source, fields: readonly Field[]): Condition {
+function isFilled(scope: SqlScope, source: Source, fields: readonly Field[]): Condition {
   const field = fields.at(-1);
   if (field?.type.kind !== 'embeddable' || !field.nullable) return isPresent(scope, source);
   const stored = [...field.type.fields.values()].filter(

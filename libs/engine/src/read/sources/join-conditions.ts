@@ -2,21 +2,21 @@ import type { Relation } from '#checker';
 import type { Column, ColumnPairs, FixedColumn, KeyJoin, PivotJoin } from '../../schema/schema.js';
 import { and, test, type Condition } from '../../sql/condition.js';
 import { sql, type Sql } from '../../sql/sql.js';
-import type { Scope, Source } from '../scope.js';
+import type { SqlScope, Source } from '../scope.js';
 import { modelValue } from './classes.js';
 import { columnAt, columnOf } from './tables.js';
 
 type Side = (column: Column) => Sql;
 
-/** The keys that tie two rows together. */
-export function keysMatch(scope: Scope, relation: Relation, join: KeyJoin, from: Source, to: Source): Condition {
+/** The join condition of a foreign key. */
+export function keysMatch(scope: SqlScope, relation: Relation, join: KeyJoin, from: Source, to: Source): Condition {
   const [near, far] = [sideOf(scope, from), sideOf(scope, to)];
   const holder = scope.schema.link(relation).owning ? near : far;
   return and([pairs(join, near, far), holds(scope, join.fixed, holder)]);
 }
 
-/** The keys that tie two rows to the pivot row with that alias. */
-export function pivotMatches(scope: Scope, join: PivotJoin, from: Source, pivot: Sql, to: Source): Condition {
+/** The join conditions between two rows and the pivot row with that alias. */
+export function pivotMatches(scope: SqlScope, join: PivotJoin, from: Source, pivot: Sql, to: Source): Condition {
   const middle: Side = (column) => columnAt(scope, pivot, column);
   return and([
     pairs(join.enter, sideOf(scope, from), middle),
@@ -25,7 +25,7 @@ export function pivotMatches(scope: Scope, join: PivotJoin, from: Source, pivot:
   ]);
 }
 
-function sideOf(scope: Scope, source: Source): Side {
+function sideOf(scope: SqlScope, source: Source): Side {
   return (column) => {
     const value = columnOf(scope, source, column);
     return value.raw ?? value.sql;
@@ -36,6 +36,6 @@ function pairs({ from, to }: ColumnPairs, near: Side, far: Side): Condition {
   return and(to.map((column, index) => test(sql`${far(column)} = ${near(from[index] as Column)}`)));
 }
 
-function holds(scope: Scope, fixed: FixedColumn | undefined, side: Side): Condition {
+function holds(scope: SqlScope, fixed: FixedColumn | undefined, side: Side): Condition {
   return !fixed || test(sql`${side(fixed.column)} = ${modelValue(scope, fixed.value)}`);
 }

@@ -1,18 +1,18 @@
 import type { EntityMetadata } from '@mikro-orm/core';
 import { family, type Entity, type Relation } from '#checker';
-import type { FilterQuestion } from '../../access/orm-filters.js';
+import type { FilterDependency } from '../../access/orm-filters.js';
 import { compileOrmCondition, kindOf, ROW_ALIAS, type OrmCondition } from '../../compat/orm-condition.js';
 import { and, not, or, test, type Condition } from '../../sql/condition.js';
 import { row, sql, trusted, type Sql } from '../../sql/sql.js';
 import type { Getter } from '../compilation.js';
-import type { Scope, Source } from '../scope.js';
+import type { SqlScope, Source } from '../scope.js';
 import { isA } from './classes.js';
 import { quote, schemaOf } from './tables.js';
 
 /** MikroORM's filters for the source's entity, and those that its subclasses add for their own rows. */
-export function ormFilters(scope: Scope, source: Source): Condition {
+export function ormFilters(scope: SqlScope, source: Source): Condition {
   const metaOf = (entity: Entity): EntityMetadata => scope.schema.table(entity).meta;
-  const shapeOf = (entity: Entity): unknown => scope.probe.ask(questionOf(scope, metaOf(entity)))?.shape;
+  const shapeOf = (entity: Entity): unknown => scope.tracker.read(dependencyOf(scope, metaOf(entity)))?.shape;
   const [, ...subclasses] = family(source.entity);
   const stricter = subclasses.filter((entity) => entity.base && shapeOf(entity) !== shapeOf(entity.base));
   return and([
@@ -21,47 +21,49 @@ export function ormFilters(scope: Scope, source: Source): Condition {
   ]);
 }
 
-export function hasOrmFilters(scope: Scope, meta: EntityMetadata): boolean {
-  return scope.probe.ask(questionOf(scope, meta)) !== null;
+export function hasOrmFilters(scope: SqlScope, meta: EntityMetadata): boolean {
+  return scope.tracker.read(dependencyOf(scope, meta)) !== null;
 }
 
 /** Whether any of them is in `filtersMayLeave`. */
-export function mayLeaveFilters(scope: Scope, source: Source): boolean {
-  const staying = scope.with({ sight: 'staying' });
+export function mayLeaveFilters(scope: SqlScope, source: Source): boolean {
+  const staying = scope.with({ visibility: 'staying' });
   return family(source.entity).some((entity) => {
     const { meta } = scope.schema.table(entity);
-    return scope.probe.ask(questionOf(scope, meta))?.shape !== scope.probe.ask(questionOf(staying, meta))?.shape;
+    return (
+      scope.tracker.read(dependencyOf(scope, meta))?.shape !== scope.tracker.read(dependencyOf(staying, meta))?.shape
+    );
   });
 }
 
-export function filtersAt(scope: Scope, alias: Sql, meta: EntityMetadata): Condition {
-  const question = questionOf(scope, meta);
-  const condition = scope.probe.ask(question);
-  return !condition || written(scope, alias, meta, condition, (index) => filterValue(question, index));
+export function filtersAt(scope: SqlScope, alias: Sql, meta: EntityMetadata): Condition {
+  const dependency = dependencyOf(scope, meta);
+  const condition = scope.tracker.read(dependency);
+  return !condition || written(scope, alias, meta, condition, (index) => filterValue(dependency, index));
 }
 
 /** The `where` of a relation's mapping, on its target. */
-export function relationWhere(scope: Scope, relation: Relation, target: Source): Condition {
+export function relationWhere(scope: SqlScope, relation: Relation, target: Source): Condition {
   const where: unknown = scope.schema.link(relation).property?.where;
-  if (!where || scope.place.sight === 'all') return true;
+  if (!where || scope.at.visibility === 'all') return true;
   const { meta } = scope.schema.table(relation.target);
   // Its SQL may name other tables, so the plan depends on the request's schema.
   schemaOf(scope, meta);
-  const condition = compileOrmCondition(scope.probe.em, meta, where);
+  const condition = compileOrmCondition(scope.tracker.em, meta, where);
   return written(scope, target.alias, meta, condition, (index) => () => condition.values[index]);
 }
 
-function questionOf(scope: Scope, meta: EntityMetadata): FilterQuestion {
-  return scope.compilation.setting.ormFilters.of(meta, scope.place.sight === 'staying' ? 'staying' : 'all');
+function dependencyOf(scope: SqlScope, meta: EntityMetadata): FilterDependency {
+  return scope.compilation.context.ormFilters.of(meta, scope.at.visibility === 'staying' ? 'staying' : 'all');
 }
 
-function filterValue(question: FilterQuestion, index: number): Getter {
-  // The question has been answered by the time values are bound.
-  return (facts) => (question.find(facts) as OrmCondition).values[index];
+function filterValue(dependency: FilterDependency, index: number): Getter {
+  // The dependency was resolved to find the plan, so this is no promise.
+  return (state) => (dependency.resolve(state) as OrmCondition).values[index];
 }
 
 function written(
-  scope: Scope,
+  scope: SqlScope,
   alias: Sql,
   meta: EntityMetadata,
   { parts, values, selectsKeys }: OrmCondition,

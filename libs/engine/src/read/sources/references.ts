@@ -3,21 +3,21 @@ import type { KeyJoin } from '../../schema/schema.js';
 import { and, not, when, type Condition } from '../../sql/condition.js';
 import { nullTest, tuple, wrap, type Operand } from '../../sql/operand.js';
 import { sql } from '../../sql/sql.js';
-import type { Scope, Source } from '../scope.js';
+import type { SqlScope, Source } from '../scope.js';
 import { keysMatch } from './join-conditions.js';
-import { linkShows, visible } from './row-policy.js';
+import { linkShows, rowPolicy } from './row-policy.js';
 import { reach, staysOnIsland } from './rows.js';
 import { columnOf, keyOf, newSource, rootTableOf } from './tables.js';
 
-type Use = (scope: Scope, source: Source) => Operand;
+type Use = (scope: SqlScope, source: Source) => Operand;
 
 /** A value of the row that a path of references leads to. Null where a row on the way is missing or unreadable. */
-export function atEndOf(scope: Scope, path: RowPath, use: Use): Operand {
+export function atEndOf(scope: SqlScope, path: RowPath, use: Use): Operand {
   return follow(scope, scope.source(path.row), path.steps, use);
 }
 
 /** `@id`, or a reference used as a value. */
-export function idOf(scope: Scope, path: RowPath): Operand {
+export function idOf(scope: SqlScope, path: RowPath): Operand {
   const last = path.steps.at(-1);
   if (!last) return keyOf(scope, scope.source(path.row));
   return atEndOf(
@@ -31,7 +31,7 @@ export function masked(value: Operand, shows: Condition): Operand {
   return shows === true ? value : wrap(value, (column) => when(shows, column));
 }
 
-function follow(scope: Scope, from: Source, steps: readonly Relation[], use: Use): Operand {
+function follow(scope: SqlScope, from: Source, steps: readonly Relation[], use: Use): Operand {
   const [step, ...rest] = steps;
   if (!step) return use(scope, from);
   if (scope.canJoin(from)) return follow(scope, joined(scope, from, step), rest, use);
@@ -42,27 +42,27 @@ function follow(scope: Scope, from: Source, steps: readonly Relation[], use: Use
 }
 
 /** In a filter or a sort, a join lets the database start from whichever table has the better index. */
-function joined(scope: Scope, from: Source, relation: Relation): Source {
-  const name = [relation.entity.name, relation.name, scope.place.sight, from.onIsland].join(' ');
+function joined(scope: SqlScope, from: Source, relation: Relation): Source {
+  const name = [relation.entity.name, relation.name, scope.at.visibility, from.onIsland].join(' ');
   let target = from.joined.get(name);
   if (!target) {
-    target = besides(scope, from, relation);
+    target = joinedSource(scope, from, relation);
     const matches = keysMatch(scope.withoutJoins(), relation, keyJoinOf(scope, relation), from, target);
     const shown = shows(scope, from, relation, target);
     from.select.leftJoin(rootTableOf(scope, relation.target), target.alias, and([matches, shown]));
     from.joined.set(name, target);
-    if (shown === true || scope.place.sight === 'caller') from.reusable.set(relation, target.alias);
+    if (shown === true || scope.at.visibility === 'caller') from.reusable.set(relation, target.alias);
   }
   return target;
 }
 
 /** The foreign key is the id, where nothing could hide the row that it names. */
-function foreignKey(scope: Scope, from: Source, relation: Relation): Operand | undefined {
+function foreignKey(scope: SqlScope, from: Source, relation: Relation): Operand | undefined {
   const join = keyJoinOf(scope, relation);
   const { key } = scope.schema.table(relation.target);
   const isKey = join.to.length === key.length && join.to.every((column, index) => column.name === key[index]?.name);
   if (!scope.schema.link(relation).owning || join.fixed || !isKey || !relation.target.key) return undefined;
-  if (shows(scope, from, relation, besides(scope, from, relation)) !== true) return undefined;
+  if (shows(scope, from, relation, joinedSource(scope, from, relation)) !== true) return undefined;
   const columns = join.from.map((column, index) =>
     columnOf(scope, from, { ...column, type: key[index]?.type ?? column.type }),
   );
@@ -71,18 +71,18 @@ function foreignKey(scope: Scope, from: Source, relation: Relation): Operand | u
   return masked(tuple(columns, relation.target.key), isSet);
 }
 
-function besides(scope: Scope, from: Source, relation: Relation): Source {
+function joinedSource(scope: SqlScope, from: Source, relation: Relation): Source {
   const onIsland = staysOnIsland(from.onIsland, relation);
   return newSource(relation.target, scope.compilation.alias(), from.select, { optional: true, onIsland });
 }
 
 /** For an `on`, which cannot refer to joins that come after it. */
-function shows(scope: Scope, from: Source, relation: Relation, target: Source): Condition {
+function shows(scope: SqlScope, from: Source, relation: Relation, target: Source): Condition {
   const closed = scope.withoutJoins();
-  return and([linkShows(closed, relation, from, target), visible(closed, target, relation)]);
+  return and([linkShows(closed, relation, from, target), rowPolicy(closed, target, relation)]);
 }
 
-function keyJoinOf(scope: Scope, relation: Relation): KeyJoin {
+function keyJoinOf(scope: SqlScope, relation: Relation): KeyJoin {
   const { join } = scope.schema.link(relation);
   if (join.kind !== 'key') throw new Error(`${relation.name} is not a reference.`);
   return join;

@@ -4,72 +4,72 @@ import { and, exists, type Condition } from '../../sql/condition.js';
 import { operand, type Operand } from '../../sql/operand.js';
 import { Select, type TableRef } from '../../sql/select.js';
 import { sql, type Sql } from '../../sql/sql.js';
-import type { Scope, Source } from '../scope.js';
+import type { SqlScope, Source } from '../scope.js';
 import { keysMatch, pivotMatches } from './join-conditions.js';
 import { filtersAt } from './orm-filters.js';
-import { linkShows, visible } from './row-policy.js';
+import { linkShows, rowPolicy } from './row-policy.js';
 import { columnAt, newSource, rootTableOf, tableOf } from './tables.js';
 
-/** A select over rows that have passed their door, and the scope inside it. */
-export interface Opened {
+/** A table with its row policy applied, and the scope inside its select. */
+export interface SourceScope {
   readonly source: Source;
-  readonly scope: Scope;
+  readonly scope: SqlScope;
 }
 
 /** Each row of the set, once. */
-export function openRows(scope: Scope, rows: RowSet): Opened {
+export function openRows(scope: SqlScope, rows: RowSet): SourceScope {
   const source = rows.from ? reach(scope, scope.source(rows.from), rows.steps) : all(scope, rows.row.entity);
   return { source, scope: scope.withRow(rows.row, source) };
 }
 
-/** Each row of the set, once for every way to it. Enough to ask whether there is any, and easier to plan. */
-export function openWays(scope: Scope, rows: RowSet): Opened {
+/** Each row of the set, once for every path to it. That is enough for `exists`, and easier to plan. */
+export function openJoinPath(scope: SqlScope, rows: RowSet): SourceScope {
   if (!rows.from) return openRows(scope, rows);
-  const way = new Way(scope);
-  const source = rows.steps.reduce((from, step) => way.step(from, step), scope.source(rows.from));
+  const path = new JoinPath(scope);
+  const source = rows.steps.reduce((from, step) => path.step(from, step), scope.source(rows.from));
   return { source, scope: scope.withRow(rows.row, source) };
 }
 
-export function reach(scope: Scope, from: Source, steps: readonly Relation[]): Source {
+export function reach(scope: SqlScope, from: Source, steps: readonly Relation[]): Source {
   const last = steps.at(-1);
   if (!last) throw new Error('A set of related rows has at least one step.');
   const onIsland = steps.reduce(staysOnIsland, from.onIsland);
   // A rule may see rows that the page did not join.
-  const carrier = steps.length === 1 && scope.place.sight === 'caller' ? from.carrier : undefined;
-  const target = new Way(scope).add(last.target, onIsland, (alias) => carrier?.standIn(last, alias));
+  const projection = steps.length === 1 && scope.at.visibility === 'caller' ? from.projection : undefined;
+  const target = new JoinPath(scope).add(last.target, onIsland, (alias) => projection?.tableFor(last, alias));
   const inner = scope.with({ select: target.select });
-  target.select.restrict(visible(inner, target, last));
+  target.select.restrict(rowPolicy(inner, target, last));
 
   if (steps.length === 1 && scope.schema.link(last).join.kind === 'key') {
-    new Way(scope, target.select).link(from, last, target);
+    new JoinPath(scope, target.select).link(from, last, target);
     return target;
   }
-  // The tables on the way stand in an `exists`, so that they cannot multiply the rows.
+  // The intermediate tables go in an `exists`, so that they cannot multiply the rows.
   const cut = lastMeeting(steps);
   const start = cut > 0 ? reach(scope, from, steps.slice(0, cut)) : from;
-  const way = new Way(scope, cut > 0 ? start.select : undefined);
-  const previous = steps.slice(cut, -1).reduce((source, step) => way.step(source, step), start);
-  const between = way.link(previous, last, target);
+  const path = new JoinPath(scope, cut > 0 ? start.select : undefined);
+  const previous = steps.slice(cut, -1).reduce((source, step) => path.step(source, step), start);
+  const between = path.link(previous, last, target);
   const reached = exists(between.toSql([sql`1`]));
-  if (between.gate === true) target.select.reach(reached);
+  if (between.barrier === true) target.select.reach(reached);
   else target.select.restrict(reached);
   return target;
 }
 
 /**
- * The number of steps up to the last place where several ways meet in one row and then fan out again, or 0.
- * Going on from each such row once keeps the work a sum of the steps instead of their product.
+ * The number of steps up to the last table where several paths converge on one row and then fan out again, or 0.
+ * Continuing from each such row once keeps the work a sum of the steps instead of their product.
  */
 function lastMeeting(steps: readonly Relation[]): number {
   const [first, last] = [steps.findIndex((step) => step.many), steps.findLastIndex((step) => step.many)];
   return steps.findLastIndex((step, index) => index > first && index < last && step.inverse?.many !== false) + 1;
 }
 
-/** Where the target stands in an ordered many-to-many collection. */
-export function positionIn(scope: Scope, from: Source, join: PivotJoin, target: Source): Operand | undefined {
+/** The target's position in an ordered many-to-many collection. */
+export function positionIn(scope: SqlScope, from: Source, join: PivotJoin, target: Source): Operand | undefined {
   if (!join.order) return undefined;
   const alias = scope.compilation.alias();
-  const select = new Select(scope.probe, tableOf(scope, join.meta), alias);
+  const select = new Select(scope.tracker, tableOf(scope, join.meta), alias);
   const matches = pivotMatches(scope.withoutJoins(), join, from, alias, target);
   return operand(sql`(${select.toSql([sql`min(${columnAt(scope, alias, join.order)})`], matches)})`, join.order.type);
 }
@@ -78,29 +78,29 @@ export function staysOnIsland(onIsland: boolean, step: Relation): boolean {
   return onIsland && step.role !== 'linked';
 }
 
-function all(scope: Scope, entity: Entity): Source {
-  const source = new Way(scope).add(entity, false);
-  source.select.restrict(visible(scope.with({ select: source.select }), source));
+function all(scope: SqlScope, entity: Entity): Source {
+  const source = new JoinPath(scope).add(entity, false);
+  source.select.restrict(rowPolicy(scope.with({ select: source.select }), source));
   return source;
 }
 
-/** Gathers the tables along a path into one select. */
-class Way {
+/** Joins the tables along a path in one select. */
+class JoinPath {
   constructor(
-    private readonly scope: Scope,
+    private readonly scope: SqlScope,
     private select?: Select,
   ) {}
 
   step(from: Source, relation: Relation): Source {
     const to = this.add(relation.target, staysOnIsland(from.onIsland, relation));
     this.link(from, relation, to);
-    to.select.restrict(visible(this.scope.with({ select: to.select }), to, relation));
+    to.select.restrict(rowPolicy(this.scope.with({ select: to.select }), to, relation));
     return to;
   }
 
-  add(entity: Entity, onIsland: boolean, standIn?: (alias: Sql) => TableRef | undefined): Source {
+  add(entity: Entity, onIsland: boolean, projected?: (alias: Sql) => TableRef | undefined): Source {
     const alias = this.scope.compilation.alias();
-    const table = standIn?.(alias) ?? rootTableOf(this.scope, entity);
+    const table = projected?.(alias) ?? rootTableOf(this.scope, entity);
     return newSource(entity, alias, this.include(table, alias), { onIsland });
   }
 
@@ -119,17 +119,17 @@ class Way {
     if (entity) {
       const isOwn = entity.parent !== undefined && isStoredIn(this.scope.schema, entity.parent, enter.to);
       const source = this.add(entity, from.onIsland && isOwn);
-      return { alias: source.alias, shows: visible(this.scope.with({ select: source.select }), source) };
+      return { alias: source.alias, shows: rowPolicy(this.scope.with({ select: source.select }), source) };
     }
     const alias = this.scope.compilation.alias();
     this.include(tableOf(this.scope, meta), alias);
     // A filter for all entities is not meant for a bare pivot table, which lacks its columns.
-    const filtered = this.scope.place.sight !== 'all' && Object.keys(meta.filters).length > 0;
+    const filtered = this.scope.at.visibility !== 'all' && Object.keys(meta.filters).length > 0;
     return { alias, shows: !filtered || filtersAt(this.scope, alias, meta) };
   }
 
   private include(table: TableRef, alias: Sql): Select {
     this.select?.include(table, alias);
-    return (this.select ??= new Select(this.scope.probe, table, alias));
+    return (this.select ??= new Select(this.scope.tracker, table, alias));
   }
 }

@@ -1,37 +1,37 @@
 import { isRaw, type EntityMetadata } from '@mikro-orm/core';
 import { QueryBuilder } from '@mikro-orm/sql';
 import type { Entity } from '#checker';
-import { askFor } from '../../cache/dependencies.js';
-import { once, type Facts } from '../../request/state.js';
+import { dependOn } from '../../cache/dependencies.js';
+import { once, type RequestState } from '../../request/state.js';
 import type { Column } from '../../schema/schema.js';
 import { and, test, type Condition } from '../../sql/condition.js';
 import { tuple, type Operand } from '../../sql/operand.js';
 import { Select, type TableRef } from '../../sql/select.js';
 import { sql, trusted, type Sql } from '../../sql/sql.js';
-import type { Scope, Source } from '../scope.js';
+import type { SqlScope, Source } from '../scope.js';
 
-const requestSchema = ({ em }: Facts): string => em.schema ?? '';
+const requestSchema = ({ em }: RequestState): string => em.schema ?? '';
 
-export function quote(scope: Scope, name: string): Sql {
-  return trusted(scope.probe.em.getPlatform().quoteIdentifier(name));
+export function quote(scope: SqlScope, name: string): Sql {
+  return trusted(scope.tracker.em.getPlatform().quoteIdentifier(name));
 }
 
 /** The schema that a table is in for this request; undefined for the database's default. */
-export function schemaOf(scope: Scope, meta: EntityMetadata): string | undefined {
-  const { em } = scope.probe;
+export function schemaOf(scope: SqlScope, meta: EntityMetadata): string | undefined {
+  const { em } = scope.tracker;
   const fixed = meta.schema && meta.schema !== '*' ? meta.schema : undefined;
-  const schema = fixed ?? (askFor(scope.probe, requestSchema) || em.config.getSchema(true));
+  const schema = fixed ?? (dependOn(scope.tracker, requestSchema) || em.config.getSchema(true));
   return schema === em.getPlatform().getDefaultSchemaName() ? undefined : schema;
 }
 
-export function tableOf(scope: Scope, meta: EntityMetadata): TableRef {
+export function tableOf(scope: SqlScope, meta: EntityMetadata): TableRef {
   const schema = schemaOf(scope, meta);
   if (meta.virtual) return { sql: sql`(${expressionOf(scope, meta)})` };
   return { sql: quote(scope, schema ? `${schema}.${meta.tableName}` : meta.tableName), meta };
 }
 
 /** Every row of a class has one in its root's table, so that is where a read begins. */
-export function rootTableOf(scope: Scope, entity: Entity): TableRef {
+export function rootTableOf(scope: SqlScope, entity: Entity): TableRef {
   return tableOf(scope, scope.schema.table(entity).meta.root);
 }
 
@@ -40,27 +40,28 @@ export function newSource(entity: Entity, alias: Sql, select: Select, traits: Pa
 }
 
 /** A callback may answer differently for each request, so its SQL is part of the plan's key. */
-function expressionOf(scope: Scope, meta: EntityMetadata): Sql {
+function expressionOf(scope: SqlScope, meta: EntityMetadata): Sql {
   const { expression } = meta;
   if (typeof expression !== 'function') return trusted(String(expression));
-  const evaluate = ({ em }: Facts): string => {
+  const evaluate = ({ em }: RequestState): string => {
     const result: unknown = expression(em, {}, {});
     if (result instanceof QueryBuilder) return result.getFormattedQuery();
     if (isRaw(result)) return em.getPlatform().formatQuery(result.sql, result.params);
     if (typeof result === 'string') return result;
     throw new Error(`The expression of ${meta.className} must give SQL or a QueryBuilder, not rows.`);
   };
-  const find = (facts: Facts): string | Promise<string> => once(facts.outcomes, expression, () => evaluate(facts));
-  return trusted(scope.probe.ask({ id: expression, find, key: String }));
+  const find = (state: RequestState): string | Promise<string> =>
+    once(state.outcomes, expression, () => evaluate(state));
+  return trusted(scope.tracker.read({ id: expression, resolve: find, key: String }));
 }
 
-export function columnAt(scope: Scope, alias: Sql, column: Column): Sql {
+export function columnAt(scope: SqlScope, alias: Sql, column: Column): Sql {
   scope.compilation.noteColumn(alias, column.name);
   return sql`${alias}.${quote(scope, column.name)}`;
 }
 
 /** A column with no rule applied. Outside this folder, values come from `fieldOf` and `idOf`. */
-export function columnOf(scope: Scope, source: Source, column: Column): Operand {
+export function columnOf(scope: SqlScope, source: Source, column: Column): Operand {
   const text = inTable(scope, source, column.table, (alias) =>
     column.formula
       ? sql`(${trusted(column.formula(quote(scope, alias), schemaOf(scope, scope.schema.table(source.entity).meta)))})`
@@ -69,17 +70,22 @@ export function columnOf(scope: Scope, source: Source, column: Column): Operand 
   return scope.dialect.stored(text, column.type, column.nullable || source.optional, column.sqlType);
 }
 
-export function keyOf(scope: Scope, source: Source): Operand {
+export function keyOf(scope: SqlScope, source: Source): Operand {
   const columns = scope.schema.table(source.entity).key.map((column) => columnOf(scope, source, column));
   return tuple(columns, source.entity.key ?? { kind: 'json' });
 }
 
 /** Under table-per-type inheritance, evaluates SQL on the row's part in the table of one class. */
-export function inTable(scope: Scope, source: Source, meta: EntityMetadata | undefined, use: (alias: Sql) => Sql): Sql {
+export function inTable(
+  scope: SqlScope,
+  source: Source,
+  meta: EntityMetadata | undefined,
+  use: (alias: Sql) => Sql,
+): Sql {
   if (!meta || meta.root.inheritanceType !== 'tpt' || meta === meta.root) return use(source.alias);
   if (!scope.canJoin(source)) {
     const alias = scope.compilation.alias();
-    const select = new Select(scope.probe, tableOf(scope, meta), alias);
+    const select = new Select(scope.tracker, tableOf(scope, meta), alias);
     return sql`(${select.toSql([use(alias)], sameKey(scope, source, alias))})`;
   }
   let part = source.joined.get(meta.uniqueName);
@@ -91,7 +97,7 @@ export function inTable(scope: Scope, source: Source, meta: EntityMetadata | und
   return use(part.alias);
 }
 
-function sameKey(scope: Scope, source: Source, alias: Sql): Condition {
+function sameKey(scope: SqlScope, source: Source, alias: Sql): Condition {
   const { key } = scope.schema.table(source.entity);
   return and(
     key.map((column) => test(sql`${columnAt(scope, alias, column)} = ${columnAt(scope, source.alias, column)}`)),

@@ -1,8 +1,16 @@
 import { EntitySchema, type EntityClass, type Platform } from '@mikro-orm/core';
 import type { Entity } from '#checker';
 import type { Schema } from '../../schema/schema.js';
-import { fieldOf, hasPivot, ownersOf, PARENT } from '../definition.js';
-import type { EntityDefinition, FieldDefinition, LinkedDefinition, Ownership } from '../definition.js';
+import {
+  fieldOf,
+  hasPivot,
+  ownersOf,
+  PARENT,
+  type EntityDefinition,
+  type FieldDefinition,
+  type LinkedDefinition,
+  type Ownership,
+} from '../definition.js';
 import { columnName, PARENT_PROPERTY, pivotName, tableName } from '../names.js';
 import { scalarProperty, type PropertySchema } from './scalars.js';
 

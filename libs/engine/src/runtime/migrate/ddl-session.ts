@@ -1,6 +1,14 @@
 import type { MikroORM, Transaction } from '@mikro-orm/core';
-import { BaseMySqlPlatform, BasePostgreSqlPlatform, DatabaseSchema, SqlitePlatform } from '@mikro-orm/sql';
-import type { AbstractSqlConnection, AbstractSqlDriver, AbstractSqlPlatform, SchemaHelper } from '@mikro-orm/sql';
+import {
+  BaseMySqlPlatform,
+  BasePostgreSqlPlatform,
+  DatabaseSchema,
+  SqlitePlatform,
+  type AbstractSqlConnection,
+  type AbstractSqlDriver,
+  type AbstractSqlPlatform,
+  type SchemaHelper,
+} from '@mikro-orm/sql';
 import { homeSchema } from '../mapping/entity-schemas.js';
 import type { Obstacle } from './obstacles.js';
 import { difference } from './statements.js';

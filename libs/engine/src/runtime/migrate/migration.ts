@@ -6,7 +6,7 @@ import type { DdlSession } from './ddl-session.js';
 import { obstaclesTo, type Obstacle } from './obstacles.js';
 import { statementsFor } from './statements.js';
 
-type Revision = Pick<CompiledModel, 'entities' | 'own'>;
+type CompiledRevision = Pick<CompiledModel, 'entities' | 'own'>;
 
 /** The way from one revision's tables to the next's. */
 export class Migration {
@@ -16,8 +16,8 @@ export class Migration {
 
   constructor(
     private readonly orm: MikroORM,
-    private readonly before: Revision,
-    private readonly after: Revision,
+    private readonly before: CompiledRevision,
+    private readonly after: CompiledRevision,
   ) {
     this.obstacles = obstaclesTo(before, after);
     this.oldTables = before.own.map(({ tableName }) => tableName);

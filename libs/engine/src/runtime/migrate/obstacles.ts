@@ -1,6 +1,15 @@
 import type { EntityMetadata } from '@mikro-orm/core';
-import { fieldOf, hasColumn, hasPivot, isScalar, ownersOf } from '../definition.js';
-import type { EntityDefinition, FieldDefinition, LinkedDefinition, ScalarDefinition } from '../definition.js';
+import {
+  fieldOf,
+  hasColumn,
+  hasPivot,
+  isScalar,
+  ownersOf,
+  type EntityDefinition,
+  type FieldDefinition,
+  type LinkedDefinition,
+  type ScalarDefinition,
+} from '../definition.js';
 import { pivotName, tableName } from '../names.js';
 
 /** Rows that stand in the way of a change, if there are any. */

@@ -1,6 +1,5 @@
 import type { EntityMetadata, MikroORM } from '@mikro-orm/core';
-import { DatabaseSchema, SchemaComparator } from '@mikro-orm/sql';
-import type { AbstractSqlPlatform, SqlSchemaGenerator } from '@mikro-orm/sql';
+import { DatabaseSchema, SchemaComparator, type AbstractSqlPlatform, type SqlSchemaGenerator } from '@mikro-orm/sql';
 import { homeSchema } from '../mapping/entity-schemas.js';
 
 /**

@@ -2,8 +2,19 @@ import { readValue, type ValueType } from '#checker';
 import type { Issue } from '#language';
 import { SCALAR_TYPES, type FieldDefinition, type ScalarDefinition, type ScalarType } from '../definition.js';
 import { valueTypeOf } from '../mapping/scalars.js';
-import { between, flag, isRecord, issueIf, matching, must, objectOf, oneOf, setOf, text } from './shapes.js';
-import type { Shape } from './shapes.js';
+import {
+  between,
+  flag,
+  isRecord,
+  issueIf,
+  matching,
+  must,
+  objectOf,
+  oneOf,
+  setOf,
+  text,
+  type Shape,
+} from './shapes.js';
 
 /** The longest text that every database can index in full. */
 export const LONGEST_INDEXED = 600;

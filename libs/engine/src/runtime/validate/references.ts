@@ -1,13 +1,21 @@
 import type { Entity } from '#checker';
 import { didYouMean, type Issue } from '#language';
 import type { Schema } from '../../schema/schema.js';
-import { fieldOf, hasColumn, isScalar, ownersOf, PARENT } from '../definition.js';
-import type { EntityDefinition, LinkedDefinition, OwnedDefinition } from '../definition.js';
+import {
+  fieldOf,
+  hasColumn,
+  isScalar,
+  ownersOf,
+  PARENT,
+  type EntityDefinition,
+  type LinkedDefinition,
+  type OwnedDefinition,
+} from '../definition.js';
 import { columnName, tableName } from '../names.js';
 import { isIndexable, LONGEST_INDEXED } from './fields.js';
 import { issueIf } from './shapes.js';
 
-export interface Surroundings {
+export interface KnownEntities {
   readonly entities: readonly EntityDefinition[];
   /** The names of definitions too faulty to read. A relation to one is not a further fault. */
   readonly faulty: ReadonlySet<unknown>;
@@ -15,7 +23,7 @@ export interface Surroundings {
 }
 
 /** What is wrong between the definitions, and between them and the coded entities. */
-export function referenceIssues(around: Surroundings): Issue[] {
+export function referenceIssues(around: KnownEntities): Issue[] {
   return around.entities.flatMap((entity) => [
     ...nameIssues(entity, around),
     ...ownerIssues(entity, around),
@@ -28,7 +36,7 @@ export function referenceIssues(around: Surroundings): Issue[] {
   ]);
 }
 
-function nameIssues(entity: EntityDefinition, { entities, coded }: Surroundings): Issue[] {
+function nameIssues(entity: EntityDefinition, { entities, coded }: KnownEntities): Issue[] {
   const { name } = entity;
   const rival = entities.find((other) => tableName(other.name) === tableName(name));
   const codedRival = [...coded.model.entities.values()].some((other) => {
@@ -46,7 +54,7 @@ function nameIssues(entity: EntityDefinition, { entities, coded }: Surroundings)
   ];
 }
 
-function ownerIssues(entity: EntityDefinition, { entities, faulty }: Surroundings): Issue[] {
+function ownerIssues(entity: EntityDefinition, { entities, faulty }: KnownEntities): Issue[] {
   if (entity.role !== 'detail') return [];
   const owners = ownersOf(entity, entities).map(({ owner, name }) => `${owner.name}.${name}`);
   return [
@@ -69,12 +77,12 @@ function keyIssues(entity: EntityDefinition): Issue[] {
   );
 }
 
-function ownedIssues({ entity }: OwnedDefinition, path: string, { entities }: Surroundings): Issue[] {
+function ownedIssues({ entity }: OwnedDefinition, path: string, { entities }: KnownEntities): Issue[] {
   const detail = entities.some(({ name, role }) => name === entity && role === 'detail');
   return issueIf(!detail, `${path}.entity`, `"${entity}" must be a detail that is defined at run time`);
 }
 
-function linkIssues(from: EntityDefinition, link: LinkedDefinition, path: string, around: Surroundings): Issue[] {
+function linkIssues(from: EntityDefinition, link: LinkedDefinition, path: string, around: KnownEntities): Issue[] {
   const defined = around.entities.find(({ name }) => name === link.entity);
   if (link.inverseOf !== undefined) return inverseIssues(from, link, defined, path);
   if (defined) return [];

@@ -1,5 +1,5 @@
 import type { ValueType } from '#checker';
-import { Refusal } from '../model-error.js';
+import { UnsupportedMapping } from '../model-error.js';
 
 /** The language's names for its types, and MikroORM's. */
 const KINDS = {
@@ -31,5 +31,5 @@ export function namedType(name: TypeName): ValueType {
   if (String(name).endsWith('[]')) return { kind: 'array', item: namedType(name.slice(0, -2) as TypeName) };
   if (Object.hasOwn(KINDS, name)) return { kind: KINDS[name as keyof typeof KINDS] };
   const known = Object.keys(KINDS).join(', ');
-  throw new Refusal(`"${String(name)}" is not a type. Use one of ${known}, with [] after it for a list.`);
+  throw new UnsupportedMapping(`"${String(name)}" is not a type. Use one of ${known}, with [] after it for a list.`);
 }

@@ -1,18 +1,18 @@
 import type { Entity } from '#checker';
 import { refusalOf } from '../../access/guards.js';
 import type { Instruction } from '../../request/caller.js';
-import type { Plan } from '../plan/plan.js';
+import { forbiddenCascade } from '../errors.js';
+import type { WritePlan } from '../plan/plan.js';
 import type { Change, PlannedRow } from '../plan/planned-row.js';
-import { forbiddenCascade } from '../refusals.js';
 
-/** Puts each row's change to the guards: nested and cascaded rows, and the owners of a written detail, too. */
-export async function authorizeChanges({ execution, rows }: Plan): Promise<void> {
-  if (execution.caller.trusted || !execution.caller.authorize) return;
+/** Runs the guards on each row's change, including nested and cascaded rows and the owners of a written detail. */
+export async function authorizeChanges({ context, rows }: WritePlan): Promise<void> {
+  if (context.caller.trusted || !context.caller.authorize) return;
   for (const row of rows) {
     if (!row.change || row.entity.role === 'hidden') continue;
     const instruction = instructionFor(row, row.change);
-    if (await execution.passesGuards(classesOf(row), instruction)) continue;
-    throw row.takenAlong || row.isCovered ? forbiddenCascade() : refusalOf(instruction);
+    if (await context.passesGuards(classesOf(row), instruction)) continue;
+    throw row.cascaded || row.isCovered ? forbiddenCascade() : refusalOf(instruction);
   }
 }
 

@@ -1,104 +1,104 @@
 import { rootOf, type Entity, type Field, type Member } from '#checker';
 import type { FcError } from '#language';
-import type { Verdict } from '../../request/rules.js';
+import type { Decision } from '../../request/rules.js';
 import { mappingOf, type Schema } from '../../schema/schema.js';
+import type { WriteContext } from '../context.js';
 import { embeddableOf } from '../embedded-values.js';
-import type { Execution } from '../execution.js';
+import { forbidden, forbiddenCascade, forbiddenMember } from '../errors.js';
 import { byId, findByIds, rowOf, type Search } from '../find/look-up.js';
-import { can, canUse, type Probe } from '../find/terms.js';
+import { can, canUse, type Term } from '../find/terms.js';
 import { idText, membersOf } from '../keys.js';
-import { memoised } from '../memoised.js';
-import type { Plan } from '../plan/plan.js';
+import { memoize } from '../memoize.js';
+import type { WritePlan } from '../plan/plan.js';
 import { idsOf, type Change, type PlannedRow } from '../plan/planned-row.js';
-import { forbidden, forbiddenCascade, forbiddenMember } from '../refusals.js';
 
-/** A rule that only the database can judge, and the row that must meet it. */
-interface Demand {
+/** A rule that depends on the row, so that the database must evaluate it. */
+interface RuleCheck {
   readonly row: PlannedRow;
-  readonly probe?: Probe;
+  readonly term?: Term;
   readonly refusal: () => FcError;
 }
 
-/** Holds the rows of one plan to the caller's rules. Where a rule is settled without a row, nothing is looked up. */
-export class Rules {
-  private readonly execution: Execution;
-  private readonly verdicts = new Map<Entity | Member, Partial<Record<Change | 'write', Verdict>>>();
+/** Checks the rows of one plan against the caller's rules. A rule that is constant needs no look-up. */
+export class RuleAuthorizer {
+  private readonly context: WriteContext;
+  private readonly decisions = new Map<Entity | Member, Partial<Record<Change | 'write', Decision>>>();
   private readonly met = new Map<PlannedRow, Set<string>>();
 
-  constructor(private readonly plan: Plan) {
-    this.execution = plan.execution;
+  constructor(private readonly plan: WritePlan) {
+    this.context = plan.context;
   }
 
   /** On the locked rows as they are. It may be called as the plan grows, and tests nothing twice. */
-  async holdBefore(): Promise<void> {
-    const demands = (await this.demandsOn(this.plan.rows)).filter(({ row, probe }) => {
+  async authorizeBefore(): Promise<void> {
+    const checks = (await this.checksFor(this.plan.rows)).filter(({ row, term }) => {
       const met = this.met.get(row) ?? new Set<string>();
       this.met.set(row, met);
-      return !row.isNew && probe && !met.has(probe.name) && met.add(probe.name);
+      return !row.isNew && term && !met.has(term.name) && met.add(term.name);
     });
-    await this.test(demands, { sight: 'all' });
+    await this.test(checks, { visibility: 'all' });
   }
 
   /** On what was created and updated, which must also still meet the ORM's filters. */
-  async holdAfter(): Promise<void> {
+  async authorizeAfter(): Promise<void> {
     const rows = this.plan.rows.filter(({ change }) => change === 'create' || change === 'update');
-    const demands = await this.demandsOn(rows);
+    const checks = await this.checksFor(rows);
     for (const [entity, group] of Map.groupBy(rows, (row) => row.entity)) {
-      if (!(await this.execution.filtered(entity))) continue;
-      for (const row of group) demands.push({ row, refusal: () => forbidden(entity, row.change as Change) });
+      if (!(await this.context.filtered(entity))) continue;
+      for (const row of group) checks.push({ row, refusal: () => forbidden(entity, row.change as Change) });
     }
-    if (demands.length === 0) return;
+    if (checks.length === 0) return;
 
     const created = idsByRoot(rows.filter((row) => row.isNew));
     const updated = idsByRoot(rows.filter((row) => !row.isNew));
-    await this.test(demands, { sight: 'staying', created, updated });
+    await this.test(checks, { visibility: 'staying', created, updated });
   }
 
   /** Throws where a rule refuses outright. */
-  private async demandsOn(rows: readonly PlannedRow[]): Promise<Demand[]> {
-    const demands: Demand[] = [];
-    if (this.execution.caller.trusted) return demands;
-    const weigh = (verdict: Verdict, demand: Demand): void => {
-      if (verdict === false) throw demand.refusal();
-      if (verdict === 'depends') demands.push(demand);
+  private async checksFor(rows: readonly PlannedRow[]): Promise<RuleCheck[]> {
+    const checks: RuleCheck[] = [];
+    if (this.context.caller.trusted) return checks;
+    const add = (decision: Decision, check: RuleCheck): void => {
+      if (decision === false) throw check.refusal();
+      if (decision === 'depends') checks.push(check);
     };
 
     for (const row of rows) {
       const { entity, change, owner } = row;
-      if (change && answersForItself(this.plan.execution, row, change)) {
-        // A detail's verdict counts on an update of its owner, which a new island does not need.
-        const verdict = isInNewIsland(row) ? 'depends' : await this.verdict(entity, change);
-        const refusal = (): FcError => (row.takenAlong ? forbiddenCascade() : forbidden(entity, change));
-        weigh(verdict, { row, probe: can(change, owner !== undefined), refusal });
+      if (change && hasOwnRule(this.plan.context, row, change)) {
+        // A detail's decision includes an update of its owner, which a new island does not need.
+        const decision = isInNewIsland(row) ? 'depends' : await this.decide(entity, change);
+        const refusal = (): FcError => (row.cascaded ? forbiddenCascade() : forbidden(entity, change));
+        add(decision, { row, term: can(change, owner !== undefined), refusal });
       }
       for (const [member, named] of guardedMembers(this.plan.schema, row)) {
-        const verdict = await this.verdict(member, 'write');
-        const refusal = (): FcError => (row.takenAlong ? forbiddenCascade() : forbiddenMember(named));
-        weigh(verdict, { row, probe: canUse(member, 'write'), refusal });
+        const decision = await this.decide(member, 'write');
+        const refusal = (): FcError => (row.cascaded ? forbiddenCascade() : forbiddenMember(named));
+        add(decision, { row, term: canUse(member, 'write'), refusal });
       }
     }
-    return demands;
+    return checks;
   }
 
-  private async verdict(subject: Entity | Member, action: Change | 'write'): Promise<Verdict> {
-    const known = this.verdicts.get(subject) ?? {};
-    this.verdicts.set(subject, known);
+  private async decide(subject: Entity | Member, action: Change | 'write'): Promise<Decision> {
+    const known = this.decisions.get(subject) ?? {};
+    this.decisions.set(subject, known);
     return (known[action] ??= await ('members' in subject
-      ? this.execution.verdict(subject, action as Change)
-      : this.execution.memberVerdict(subject, 'write')));
+      ? this.context.decide(subject, action as Change)
+      : this.context.decideMember(subject, 'write')));
   }
 
   /** One look-up for each entity. A row that it does not find fails. */
-  private async test(demands: readonly Demand[], search: Search): Promise<void> {
-    for (const [entity, group] of Map.groupBy(demands, ({ row }) => row.entity)) {
-      const byName = new Map(group.flatMap(({ probe }) => (probe ? [[probe.name, probe]] : [])));
+  private async test(checks: readonly RuleCheck[], search: Search): Promise<void> {
+    for (const [entity, group] of Map.groupBy(checks, ({ row }) => row.entity)) {
+      const byName = new Map(group.flatMap(({ term }) => (term ? [[term.name, term]] : [])));
       const names = [...byName.keys()].sort();
-      const probes = names.map((name) => byName.get(name) as Probe);
+      const terms = names.map((name) => byName.get(name) as Term);
       const ids = idsOf(new Set(group.map(({ row }) => row)));
-      const found = byId(await findByIds(this.execution, rowOf(entity), ids, { ...search, probes }));
-      for (const { row, probe, refusal } of group) {
+      const found = byId(await findByIds(this.context, rowOf(entity), ids, { ...search, select: terms }));
+      for (const { row, term, refusal } of group) {
         const values = found.get(idText(row.id))?.values;
-        if (!values || (probe && values[names.indexOf(probe.name)] !== true)) throw refusal();
+        if (!values || (term && values[names.indexOf(term.name)] !== true)) throw refusal();
       }
     }
   }
@@ -110,9 +110,9 @@ function idsByRoot(rows: readonly PlannedRow[]): Map<Entity, unknown[]> {
 }
 
 /** A detail without a rule of its own is guarded by its owners, which are in the plan too. */
-function answersForItself(execution: Execution, { entity, owner, isCovered }: PlannedRow, change: Change): boolean {
+function hasOwnRule(context: WriteContext, { entity, owner, isCovered }: PlannedRow, change: Change): boolean {
   if (entity.role === 'hidden' || isCovered) return false;
-  return !owner || execution.declaresRule(entity, change);
+  return !owner || context.declaresRule(entity, change);
 }
 
 function isInNewIsland({ owner }: PlannedRow): boolean {
@@ -134,7 +134,7 @@ function guardedMembers(schema: Schema, row: PlannedRow): [Member, Member][] {
 function hasMemberRules(schema: Schema, entity: Entity): boolean {
   const withEmbedded = (member: Member): Member[] =>
     member.kind === 'field' ? [member, ...embeddedFields(member, null)] : [member];
-  return memoised(entity, 'has member rules', () =>
+  return memoize(entity, 'has member rules', () =>
     membersOf(entity)
       .flatMap(withEmbedded)
       .some((member) => mappingOf(schema, member).access),

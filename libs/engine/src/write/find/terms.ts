@@ -1,7 +1,7 @@
 import type { Can, Expr, Input, Member, Relation, Row, ValueType } from '#checker';
 
-/** Something that a look-up asks about each row. Probes of one name ask the same, so look-ups are cached by names. */
-export interface Probe {
+/** An expression that a look-up selects or filters by. Equal names mean equal terms, so look-ups are cached by name. */
+export interface Term {
   readonly name: string;
   of(row: Row): Expr;
 }
@@ -27,10 +27,10 @@ export function allOf(operands: readonly Expr[]): Expr | undefined {
   return operands.length > 1 ? { kind: 'and', type: BOOLEAN, operands } : operands[0];
 }
 
-export const HAS_ID: Probe = { name: 'has id', of: (row) => among(idOf(row), 'ids') };
+export const HAS_ID: Term = { name: 'has id', of: (row) => among(idOf(row), 'ids') };
 
 /** A field's value, or the id that a reference leads to. */
-export function valueOf(member: Member): Probe {
+export function valueOf(member: Member): Term {
   return {
     name: `value ${nameOf(member)}`,
     of: (row) =>
@@ -40,20 +40,20 @@ export function valueOf(member: Member): Probe {
   };
 }
 
-export function refersToTargets(relation: Relation): Probe {
+export function refersToTargets(relation: Relation): Term {
   return { name: `refers ${nameOf(relation)}`, of: (row) => among(idOf(row, relation), 'targets') };
 }
 
 /** An expression of the statement, which is about the row that it was checked for. */
-export function checked(name: string, expr: Expr): Probe {
+export function checked(name: string, expr: Expr): Term {
   return { name, of: () => expr };
 }
 
-export function can(action: Can['action'], own: boolean): Probe {
+export function can(action: Can['action'], own: boolean): Term {
   return { name: `can ${action} ${own}`, of: (row) => ({ kind: 'can', type: BOOLEAN, action, row, own }) };
 }
 
-export function canUse(member: Member, action: 'read' | 'write'): Probe {
+export function canUse(member: Member, action: 'read' | 'write'): Term {
   return { name: `${action} ${nameOf(member)}`, of: (row) => ({ kind: 'canUse', type: BOOLEAN, action, member, row }) };
 }
 

@@ -16,15 +16,15 @@ export async function breakCycles(
   deletes: readonly PlannedRow[],
 ): Promise<void> {
   if (deletes.length === 0) return;
-  const doomed = new Set<unknown>(deletes.map((row) => instances.of(row)));
+  const deleted = new Set<unknown>(deletes.map((row) => instances.of(row)));
   // Rows of one table go in one statement, in which they may refer to one another, for as long as they fit a batch.
   const batchSize = dialect.checksKeysByRow ? 1 : instances.em.config.get('batchSize');
   for (const [entity, rows] of Map.groupBy(deletes, (row) => row.entity)) {
     for (const property of clearableLinks(instances.schema, entity, rows.length > batchSize)) {
       const holders = rows.filter((row) =>
-        doomed.has(Reference.unwrapReference(instances.of(row)[property.name] as object)),
+        deleted.has(Reference.unwrapReference(instances.of(row)[property.name] as object)),
       );
-      await instances.updateUnseen(entity, holders, { [property.name]: null });
+      await instances.updateWithoutHooks(entity, holders, { [property.name]: null });
     }
   }
 }

@@ -2,20 +2,24 @@ import { OptimisticLockError, ValidationError, type EntityMetadata } from '@mikr
 import { invalidData, lineage, placeUnder, type DataFault, type Entity, type Member } from '#checker';
 import { FcError } from '#language';
 import { mappingOf, type Schema } from '../../schema/schema.js';
+import { DuplicateKey, forbidden } from '../errors.js';
 import { membersOf } from '../keys.js';
-import type { Plan } from '../plan/plan.js';
+import type { WritePlan } from '../plan/plan.js';
 import type { PlannedRow } from '../plan/planned-row.js';
-import { DuplicateKey, forbidden } from '../refusals.js';
 import { passesThrough } from '../validate/checks.js';
 import { violationIn, type Violation } from './violation.js';
 
 /** Gives the coded error for a failed flush, in the caller's names. What the app's own code threw stays as it is. */
-export async function explainFailure(plan: Plan, error: unknown, unfilled: readonly DataFault[]): Promise<unknown> {
+export async function translateFlushError(
+  plan: WritePlan,
+  error: unknown,
+  unfilled: readonly DataFault[],
+): Promise<unknown> {
   const deletes = plan.rows.some(({ change }) => change === 'delete');
   const violation = violationIn(error, deletes);
   // A constructor or a hook may trip over a missing value before the ORM gets to it.
   if (unfilled.length > 0 && (violation?.kind === 'null' || !passesThrough(error))) return invalidData(unfilled, error);
-  if (violation) return explainViolation(plan, violation, error);
+  if (violation) return violationError(plan, violation, error);
   if (error instanceof OptimisticLockError) {
     return new FcError('CONFLICT', 'A row was changed by someone else, or its concurrency check was not met.', {
       cause: error,
@@ -26,7 +30,7 @@ export async function explainFailure(plan: Plan, error: unknown, unfilled: reado
   return error;
 }
 
-async function explainViolation(plan: Plan, violation: Violation, cause: unknown): Promise<FcError> {
+async function violationError(plan: WritePlan, violation: Violation, cause: unknown): Promise<FcError> {
   const rows = plan.rows.filter(({ entity, change }) => change && isStoredIn(plan.schema, entity, violation));
   const entity = rows.find((row) => row.entity.role !== 'hidden')?.entity;
   const members = entity ? await nameable(plan, rows, membersBehind(plan.schema, entity, violation)) : [];
@@ -55,10 +59,10 @@ async function explainViolation(plan: Plan, violation: Violation, cause: unknown
   }
 }
 
-async function valueMissing({ rows, execution }: Plan, cause: unknown): Promise<FcError> {
+async function valueMissing({ rows, context }: WritePlan, cause: unknown): Promise<FcError> {
   // A visitor has no id to derive an owner from, so the row never gets as far as the rule that would refuse it.
   const { entity } = rows.find(({ underived }) => underived) ?? {};
-  if (entity && (await execution.verdict(entity, 'create')) === 'depends') return forbidden(entity, 'create');
+  if (entity && (await context.decide(entity, 'create')) === 'depends') return forbidden(entity, 'create');
   return invalidData([{ path: '', reason: 'lacks a value that the server has to supply' }], cause);
 }
 
@@ -123,19 +127,19 @@ function keyNamed(meta: EntityMetadata, constraint: string): string[] {
 
 /** A name is shown if the caller used it, or could read it. */
 async function nameable(
-  { execution }: Plan,
+  { context }: WritePlan,
   rows: readonly PlannedRow[],
   members: readonly Member[],
 ): Promise<Member[]> {
   const shown: Member[] = [];
   for (const member of members.filter(({ hidden }) => !hidden)) {
     const isUsed = rows.some((row) => row.fields.has(member as never));
-    if (isUsed || (await execution.memberVerdict(member, 'read')) !== false) shown.push(member);
+    if (isUsed || (await context.decideMember(member, 'read')) !== false) shown.push(member);
   }
   return shown;
 }
 
-function nameOfDeleted({ rows }: Plan): string {
+function nameOfDeleted({ rows }: WritePlan): string {
   const deleted = rows.find(({ change, entity }) => change === 'delete' && entity.role !== 'hidden');
   return deleted ? `The ${deleted.entity.name}` : 'A row';
 }

@@ -3,7 +3,7 @@ import { placeUnder, type DataFault, type Entity, type Member } from '#checker';
 import type { Context } from '../../request/rules.js';
 import { mappingOf, type Schema } from '../../schema/schema.js';
 import { membersOf } from '../keys.js';
-import { memoised } from '../memoised.js';
+import { memoize } from '../memoize.js';
 import type { PlannedRow } from '../plan/planned-row.js';
 import { gapsIn } from '../validate/required.js';
 import type { Instance, Instances } from './instances.js';
@@ -91,7 +91,7 @@ export async function derive(instances: Instances, row: PlannedRow, context: Con
 }
 
 export function derivedMembers(schema: Schema, entity: Entity, creating: boolean): readonly Member[] {
-  return memoised(entity, `derived ${creating}`, () =>
+  return memoize(entity, `derived ${creating}`, () =>
     membersOf(entity).filter((member) => {
       const rule = mappingOf(schema, member).derive;
       return rule && (creating || rule.onUpdate);

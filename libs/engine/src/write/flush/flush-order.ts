@@ -1,12 +1,12 @@
 import { ReferenceKind, type EntityMetadata } from '@mikro-orm/core';
 import { rootOf } from '#checker';
 import type { Schema } from '../../schema/schema.js';
-import type { Plan } from '../plan/plan.js';
+import type { WritePlan } from '../plan/plan.js';
 import type { PlannedRow } from '../plan/planned-row.js';
 import { derivedMembers } from './fill.js';
 
 /** The rows of one flush. */
-export interface Stage {
+export interface FlushStep {
   readonly creates: readonly PlannedRow[];
   readonly updates: readonly PlannedRow[];
   readonly deletes: readonly PlannedRow[];
@@ -16,7 +16,7 @@ export interface Stage {
  * One flush inserts, then updates, then deletes, so a new row would meet the unique key of the row that it replaces.
  * What frees a key therefore goes in an earlier flush. Most statements need only one, and no row is in two.
  */
-export function stagesOf({ schema, rows }: Plan): Stage[] {
+export function flushStepsOf({ schema, rows }: WritePlan): FlushStep[] {
   const creates = rows.filter((row) => row.isNew);
   const updates = rows.filter((row) => row.change === 'update' && needsUpdate(schema, row));
   const deletes = rows.filter((row) => row.change === 'delete');
@@ -28,13 +28,13 @@ export function stagesOf({ schema, rows }: Plan): Stage[] {
     (row) => !needsNewRow(row) && (growing.has(rootOf(row.entity)) || releasesOneToOne(row)),
   );
   const [firstLate = [], ...otherLate] = deleteLayers(schema, lateDeletes);
-  const deleting = (layer: readonly PlannedRow[]): Stage => ({ creates: [], updates: [], deletes: layer });
+  const deleting = (layer: readonly PlannedRow[]): FlushStep => ({ creates: [], updates: [], deletes: layer });
   return [
     ...deleteLayers(schema, earlyDeletes).map(deleting),
     { creates: [], updates: earlyUpdates, deletes: [] },
     { creates, updates: lateUpdates, deletes: firstLate },
     ...otherLate.map(deleting),
-  ].filter((stage) => stage.creates.length + stage.updates.length + stage.deletes.length > 0);
+  ].filter((step) => step.creates.length + step.updates.length + step.deletes.length > 0);
 }
 
 export function needsNewVersion(schema: Schema, row: PlannedRow): boolean {

@@ -1,42 +1,46 @@
 import { invalidData, type DataFault } from '#checker';
-import type { Plan } from '../plan/plan.js';
+import { notFound } from '../errors.js';
+import type { WritePlan } from '../plan/plan.js';
 import type { PlannedRow } from '../plan/planned-row.js';
-import { notFound } from '../refusals.js';
 import type { Omission } from '../validate/required.js';
 import { batchUniqueUpdates } from './batch-unique-updates.js';
 import { breakCycles } from './break-cycles.js';
-import { explainFailure } from './errors.js';
+import { translateFlushError } from './errors.js';
 import { build, derive, patchFields, setRelations } from './fill.js';
-import { needsNewVersion, stagesOf, type Stage } from './flush-order.js';
+import { flushStepsOf, needsNewVersion, type FlushStep } from './flush-order.js';
 import { Instances } from './instances.js';
 import { raiseVersion } from './raise-version.js';
 import { removeLinks } from './remove-links.js';
 import { checkSharedColumns } from './shared-columns.js';
 
 /** Carries the plan out through MikroORM's unit of work. `pending` is what constructors and hooks have to fill in. */
-export async function flushPlan(plan: Plan, pending: readonly Omission[]): Promise<void> {
+export async function flushPlan(plan: WritePlan, pending: readonly Omission[]): Promise<void> {
   await removeLinks(plan);
-  for (const stage of stagesOf(plan)) {
-    const instances = new Instances(plan.schema, plan.execution.session.em);
+  for (const step of flushStepsOf(plan)) {
+    const instances = new Instances(plan.schema, plan.context.session.em);
     try {
-      await flushStage(plan, instances, stage);
+      await flushStep(plan, instances, step);
     } catch (error) {
       const unfilled = pending.filter(
         ({ row, pending: name }) => !instances.has(row) || instances.of(row)[name as string] == null,
       );
-      throw await explainFailure(plan, error, stage.creates.length > 0 ? unfilled : []);
+      throw await translateFlushError(plan, error, step.creates.length > 0 ? unfilled : []);
     }
   }
 }
 
-async function flushStage(plan: Plan, instances: Instances, { creates, updates, deletes }: Stage): Promise<void> {
+async function flushStep(
+  plan: WritePlan,
+  instances: Instances,
+  { creates, updates, deletes }: FlushStep,
+): Promise<void> {
   const loaded = new Set(await instances.load([...updates, ...deletes, ...targetsToLoad([...creates, ...updates])]));
   const gone = updates.find((row) => !loaded.has(row));
   if (gone) throw notFound(gone.entity, gone.id, gone.place);
 
   await breakCycles(
     instances,
-    plan.execution.dialect,
+    plan.context.dialect,
     deletes.filter((row) => loaded.has(row)),
   );
   if (updates.length > 1) batchUniqueUpdates(instances, updates);
@@ -55,7 +59,7 @@ async function flushStage(plan: Plan, instances: Instances, { creates, updates, 
   } while (waiting.length > 0);
 }
 
-async function apply({ schema, execution }: Plan, instances: Instances, rows: readonly PlannedRow[]): Promise<void> {
+async function apply({ schema, context }: WritePlan, instances: Instances, rows: readonly PlannedRow[]): Promise<void> {
   const gaps: DataFault[] = [];
   for (const row of rows) {
     if (row.isNew) build(instances, row);
@@ -63,7 +67,7 @@ async function apply({ schema, execution }: Plan, instances: Instances, rows: re
   }
   if (gaps.length > 0) throw invalidData(gaps);
   for (const row of rows) setRelations(instances, row);
-  for (const row of rows) await derive(instances, row, execution.caller.context);
+  for (const row of rows) await derive(instances, row, context.caller.context);
   for (const row of rows) {
     checkSharedColumns(instances, row);
     if (row.isNew) instances.em.persist(instances.of(row));

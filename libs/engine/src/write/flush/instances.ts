@@ -10,9 +10,9 @@ import {
 import type { SqlEntityManager } from '@mikro-orm/sql';
 import type { Entity, Member } from '#checker';
 import { mappingOf, type Schema } from '../../schema/schema.js';
+import { conflict, unsendableKey } from '../errors.js';
 import { idText, joinId, keyParts, splitId } from '../keys.js';
 import type { PlannedRow } from '../plan/planned-row.js';
-import { conflict, unsendableKey } from '../refusals.js';
 import { hasUnhashableKey, hasUnsendableKey, isMistaken } from './hashed-keys.js';
 
 export type Instance = Record<string, unknown>;
@@ -51,7 +51,7 @@ export class Instances {
   }
 
   /** Changes columns past the unit of work, so that no hook runs. */
-  async updateUnseen(entity: Entity, rows: readonly PlannedRow[], data: Instance): Promise<void> {
+  async updateWithoutHooks(entity: Entity, rows: readonly PlannedRow[], data: Instance): Promise<void> {
     if (rows.length === 0) return;
     const entityClass = this.metaOf(entity).class as EntityClass<Instance>;
     for (const where of this.conditions(entity, rows))

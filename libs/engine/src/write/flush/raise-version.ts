@@ -28,7 +28,7 @@ export async function raiseVersion(instances: Instances, row: PlannedRow): Promi
   // Without such a column, the version is all that there is to write.
   const { name, runtimeType } = meta.properties[meta.versionProperty] as EntityProperty;
   const next = runtimeType === 'Date' ? new Date() : Number(instance[name]) + 1;
-  await instances.updateUnseen(row.entity, [row], { [name]: next });
+  await instances.updateWithoutHooks(row.entity, [row], { [name]: next });
   instance[name] = snapshot[name] = next;
 }
 

@@ -1,8 +1,8 @@
 import { ReferenceKind, type Collection, type EntityProperty } from '@mikro-orm/core';
 import type { Schema } from '../../schema/schema.js';
 import { membersOf } from '../keys.js';
-import { memoised } from '../memoised.js';
-import type { Plan } from '../plan/plan.js';
+import { memoize } from '../memoize.js';
+import type { WritePlan } from '../plan/plan.js';
 import type { PlannedRow } from '../plan/planned-row.js';
 import { Instances, type Instance } from './instances.js';
 
@@ -10,7 +10,7 @@ import { Instances, type Instance } from './instances.js';
  * Removes many-to-many links without loading a collection. It has a flush of its own, in which no entity changes,
  * so that no hook meets a collection that holds only the links that go.
  */
-export async function removeLinks({ schema, execution, rows }: Plan): Promise<void> {
+export async function removeLinks({ schema, context, rows }: WritePlan): Promise<void> {
   const holders = rows.filter((row) =>
     row.change === 'delete'
       ? ownedLinks(schema, row).length > 0
@@ -18,7 +18,7 @@ export async function removeLinks({ schema, execution, rows }: Plan): Promise<vo
   );
   if (holders.length === 0) return;
 
-  const instances = new Instances(schema, execution.session.em);
+  const instances = new Instances(schema, context.session.em);
   for (const row of await instances.load(holders)) {
     const collection = ({ name }: EntityProperty): Collection<Instance> =>
       instances.of(row)[name] as Collection<Instance>;
@@ -43,7 +43,7 @@ function drop(collection: Collection<Instance>, targets: Instance[]): void {
 
 /** Whether or not they are marked. The rows of a pivot that is the entity's own detail are deleted as details. */
 function ownedLinks(schema: Schema, { entity }: PlannedRow): EntityProperty[] {
-  return memoised(entity, 'owned links', () => {
+  return memoize(entity, 'owned links', () => {
     const details: unknown[] = membersOf(entity).flatMap((member) =>
       member.kind === 'relation' && member.role === 'owned' ? [schema.table(member.target).meta.class] : [],
     );

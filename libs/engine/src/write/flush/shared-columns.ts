@@ -1,7 +1,7 @@
 import { ReferenceKind, type EntityMetadata, type EntityProperty } from '@mikro-orm/core';
 import { invalidData, placeUnder } from '#checker';
 import { mappingOf } from '../../schema/schema.js';
-import { memoised } from '../memoised.js';
+import { memoize } from '../memoize.js';
 import type { PlannedRow } from '../plan/planned-row.js';
 import type { Instance, Instances } from './instances.js';
 
@@ -10,7 +10,7 @@ import type { Instance, Instances } from './instances.js';
  * so a link that disagrees would lead to another row than the one that was named and checked.
  */
 export function checkSharedColumns(instances: Instances, row: PlannedRow): void {
-  const shared = memoised(row.entity, 'shared columns', () => sharedColumns(instances.metaOf(row.entity)));
+  const shared = memoize(row.entity, 'shared columns', () => sharedColumns(instances.metaOf(row.entity)));
   if (shared.length === 0) return;
   const data = instances.em.getComparator().prepareEntity(instances.of(row)) as Instance;
   for (const [column, holders] of shared) {

@@ -25,7 +25,7 @@ interface DriverError extends Error {
   readonly sqlMessage?: string;
 }
 
-type Place = Omit<Violation, 'kind'>;
+type ViolationSubject = Omit<Violation, 'kind'>;
 
 const EXCLUSION_VIOLATION = '23P01';
 const RESTRICT_VIOLATION = '23001';
@@ -48,7 +48,7 @@ function kindOf(error: DriverError, deletes: boolean): Violation['kind'] | undef
   return /insert or update on table "|^Cannot add or update a child row/.test(error.message) ? 'missing' : 'referenced';
 }
 
-function inPostgres({ table, constraint, column, detail }: DriverError): Place {
+function inPostgres({ table, constraint, column, detail }: DriverError): ViolationSubject {
   // The detail starts "Key (a, b)=(", and an index on an expression shows that expression.
   const key = /^[^(]*\((.*?)\)=\(/s.exec(detail ?? '')?.[1] ?? '';
   const columns = Array.from(key.matchAll(/"([^"]+)"|[\p{L}\p{N}_$]+/gu), ([word, quoted]) => quoted ?? word);
@@ -56,7 +56,7 @@ function inPostgres({ table, constraint, column, detail }: DriverError): Place {
 }
 
 /** "UNIQUE constraint failed: t.a, t.b". A check, or an index on an expression, is named without its table. */
-function inSqlite({ message }: DriverError): Place | undefined {
+function inSqlite({ message }: DriverError): ViolationSubject | undefined {
   const [, kind, subject] = /^(UNIQUE|NOT NULL|CHECK) constraint failed: (.*)/s.exec(message) ?? [];
   if (subject === undefined) return undefined;
   const index = /^index '(.*)'$/.exec(subject)?.[1];
@@ -66,7 +66,7 @@ function inSqlite({ message }: DriverError): Place | undefined {
 }
 
 /** The message names a key or a column, and the statement names the table. */
-function inMySql({ sql = '', sqlMessage }: DriverError): Place | undefined {
+function inMySql({ sql = '', sqlMessage }: DriverError): ViolationSubject | undefined {
   if (sqlMessage === undefined) return undefined;
   const table = /^(?:insert(?: ignore)? into|update|delete from) (?:`[^`]+`\.)?`([^`]+)`/.exec(sql)?.[1];
   // A duplicate's value comes first, and may hold anything.

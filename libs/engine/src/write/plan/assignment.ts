@@ -1,7 +1,7 @@
 import type { Relation, RelationData, RowData } from '#checker';
 import { findRelated, type Search } from '../find/look-up.js';
 import { idText } from '../keys.js';
-import type { Plan } from './plan.js';
+import type { WritePlan } from './plan.js';
 import { idsOf, type PlannedRow } from './planned-row.js';
 
 /** Data, and the row that it is for. A write by filter gives the same data to many rows. */
@@ -14,13 +14,13 @@ export interface Assignment<Data extends RowData | RelationData = RowData> {
 export type Related = (holder: PlannedRow) => ReadonlyMap<string, PlannedRow>;
 
 export async function relatedTo(
-  plan: Plan,
+  plan: WritePlan,
   relation: Relation,
   holders: readonly PlannedRow[],
-  options: { readonly sight: Search['sight']; readonly only?: readonly unknown[] },
+  options: { readonly visibility: Search['visibility']; readonly only?: readonly unknown[] },
 ): Promise<Related> {
   const stored = holders.filter((row) => !row.isNew);
-  const found = await findRelated(plan.execution, relation, idsOf(new Set(stored)), options);
+  const found = await findRelated(plan.context, relation, idsOf(new Set(stored)), options);
   return (holder) => {
     const rows = holder.isNew ? [] : (found.get(idText(holder.id)) ?? []);
     const planned = rows.map((each) => (relation.role === 'owned' ? plan.detail(each, holder) : plan.existing(each)));

@@ -4,26 +4,26 @@ import {
   placeUnder,
   readValue,
   RowExpression,
+  type DataPlace,
   type Field,
   type FieldData,
-  type Place,
   type RelationData,
   type RowData,
   type ValueType,
 } from '#checker';
+import { notFound } from '../errors.js';
 import { byId, findByIds } from '../find/look-up.js';
 import { checked } from '../find/terms.js';
 import { idText } from '../keys.js';
-import { notFound } from '../refusals.js';
 import type { Assignment } from './assignment.js';
-import type { Plan } from './plan.js';
+import type { WritePlan } from './plan.js';
 import type { PlannedRow } from './planned-row.js';
 
 /** An expression's value for one row; `undefined` where there is no row to compute it from. */
 type Results = (expression: RowExpression) => unknown;
 
 /** Turns expressions into plain values, read from the locked rows as the caller sees them. */
-export async function computeExpressions(plan: Plan, assignments: readonly Assignment[]): Promise<Assignment[]> {
+export async function computeExpressions(plan: WritePlan, assignments: readonly Assignment[]): Promise<Assignment[]> {
   const computed = new Map<Assignment, RowData>();
   for (const [data, all] of Map.groupBy(assignments, (each) => each.data)) {
     const expressions = expressionsIn(data);
@@ -55,14 +55,14 @@ export function expressionsInValue({ type }: Field, value: unknown): RowExpressi
 }
 
 async function evaluate(
-  { execution }: Plan,
+  { context }: WritePlan,
   expressions: readonly RowExpression[],
   rows: readonly PlannedRow[],
 ): Promise<(row: PlannedRow) => Results> {
-  const probes = expressions.map(({ value, span }) => checked(`expression ${span.start}`, value));
+  const terms = expressions.map(({ value, span }) => checked(`expression ${span.start}`, value));
   const ids = rows.filter((row) => !row.isNew).map((row) => row.id);
   const { row: variable } = expressions[0] as RowExpression;
-  const found = byId(await findByIds(execution, variable, ids, { sight: 'caller', probes }));
+  const found = byId(await findByIds(context, variable, ids, { visibility: 'caller', select: terms }));
   return (row) => {
     if (row.isNew) return () => undefined;
     const values = found.get(idText(row.id))?.values;
@@ -71,19 +71,19 @@ async function evaluate(
   };
 }
 
-function withResults(plan: Plan, data: RowData, results: Results): RowData {
-  const stored = (expression: RowExpression, type: ValueType, nullable: boolean, place: Place): unknown => {
+function withResults(plan: WritePlan, data: RowData, results: Results): RowData {
+  const stored = (expression: RowExpression, type: ValueType, nullable: boolean, place: DataPlace): unknown => {
     const result = results(expression);
     // As in SQL, a date takes the day of a datetime: `due: now() + #P30D`.
     const isDay = type.kind === 'date' && expression.value.type.kind === 'datetime' && typeof result === 'string';
-    const read = readValue(type, isDay ? result.split('T')[0] : result, 'stored', plan.execution.limits.nesting);
+    const read = readValue(type, isDay ? result.split('T')[0] : result, 'stored', plan.context.limits.nesting);
     if (result === undefined) plan.fault(place, 'cannot be computed for a new row');
     else if (!read.ok) plan.fault(place, read.fault);
     else if (read.value === null && !nullable) plan.fault(place, NOT_NULL);
     else return read.value;
     return undefined;
   };
-  const valueOf = (field: Field, value: unknown, place: Place): unknown => {
+  const valueOf = (field: Field, value: unknown, place: DataPlace): unknown => {
     const { type } = field;
     if (value instanceof RowExpression) return stored(value, type, field.nullable, place);
     if (type.kind !== 'embeddable' || !value) return value;

@@ -1,23 +1,23 @@
 import { nestedRows, RowExpression, type Entity, type IdData, type Relation, type RowData } from '#checker';
 import { FcError } from '#language';
+import { notFound } from '../errors.js';
 import { byId, findByIds, findSeveral, rowOf, type Found } from '../find/look-up.js';
 import { idText } from '../keys.js';
-import { notFound } from '../refusals.js';
-import type { Plan } from './plan.js';
+import type { WritePlan } from './plan.js';
 import type { PlannedRow } from './planned-row.js';
 
 /** Looks for the targets of all links in the data at once, which saves `findTargets` a round trip for each entity. */
-export async function prefetchTargets(plan: Plan, data: readonly RowData[]): Promise<void> {
+export async function prefetchTargets(plan: WritePlan, data: readonly RowData[]): Promise<void> {
   const named = new Map<Entity, Set<unknown>>();
   collectTargets(data, named);
-  if (named.size < 2 || [...named.values()].some(({ size }) => size > plan.execution.limits.writes)) return;
+  if (named.size < 2 || [...named.values()].some(({ size }) => size > plan.context.limits.writes)) return;
   const wanted = new Map(Array.from(named, ([entity, ids]) => [entity, [...ids]]));
-  for (const [entity, found] of await findSeveral(plan.execution, wanted)) plan.targets.set(entity, byId(found));
+  for (const [entity, found] of await findSeveral(plan.context, wanted)) plan.targets.set(entity, byId(found));
 }
 
 /** Finds the rows that links name. Each must be there for the caller to read. */
 export async function findTargets(
-  plan: Plan,
+  plan: WritePlan,
   { target }: Relation,
   named: readonly IdData[],
 ): Promise<(id: unknown) => PlannedRow> {
@@ -41,21 +41,21 @@ function collectTargets(rows: readonly RowData[], named: Map<Entity, Set<unknown
   }
 }
 
-async function allowReading({ execution }: Plan, target: Entity, { span }: IdData): Promise<void> {
-  if ((await execution.verdict(target, 'read')) === false) {
+async function allowReading({ context }: WritePlan, target: Entity, { span }: IdData): Promise<void> {
+  if ((await context.decide(target, 'read')) === false) {
     throw new FcError('FORBIDDEN', `You may not read ${target.name}, so you cannot link to one.`, { span });
   }
-  await execution.authorizeRead(target);
+  await context.authorizeRead(target);
 }
 
 async function lookFor(
-  { execution }: Plan,
+  { context }: WritePlan,
   target: Entity,
   named: readonly IdData[],
   found: Map<string, Found>,
 ): Promise<void> {
   const search = (ids: readonly unknown[]): Promise<Found[]> =>
-    findByIds(execution, rowOf(target), ids, { sight: 'caller' });
+    findByIds(context, rowOf(target), ids, { visibility: 'caller' });
   const wanted = new Map(named.map((each) => [idText(each.id), each]));
   const rows = byId(await search(Array.from(wanted.values(), ({ id }) => id)));
   // The database may take another spelling for the same key, as a case-blind column does.

@@ -1,17 +1,17 @@
-import { isA, placeUnder, SERVER_ONLY, type Member, type Place, type RowData } from '#checker';
+import { isA, placeUnder, SERVER_ONLY, type Member, type DataPlace, type RowData } from '#checker';
 import { joinId, keyParts, sameId, splitId } from '../keys.js';
-import type { Plan } from './plan.js';
+import type { WritePlan } from './plan.js';
 import type { PlannedRow } from './planned-row.js';
 
 /** The value that the data gives to a field or a reference, with its place. */
-export function givenFor(data: RowData, member: Member): (Place & { readonly value: unknown }) | undefined {
+export function givenFor(data: RowData, member: Member): (DataPlace & { readonly value: unknown }) | undefined {
   if (member.kind === 'field') return data.fields.find(({ field }) => field === member);
   const link = data.relations.find(({ relation }) => relation === member);
   return link?.kind === 'linkedReference' && link.target !== undefined ? { ...link, value: link.target } : undefined;
 }
 
 /** The id that the data spells out, as `@id` or member by member. Under an owner, that part is understood. */
-export function idIn(plan: Plan, data: RowData, owner?: PlannedRow): unknown {
+export function idIn(plan: WritePlan, data: RowData, owner?: PlannedRow): unknown {
   const partOf = (member: Member): unknown =>
     owner && member === data.entity.parent ? owner.id : givenFor(data, member)?.value;
   return data.id ?? joinId(plan.schema, data.entity, partOf);
@@ -28,7 +28,7 @@ export function without(data: RowData, members: readonly Member[]): RowData {
 }
 
 /** A new row takes the members of its key from `@id`. A patch may repeat its row's key, but not change it. */
-export function settleKey(plan: Plan, row: PlannedRow, data: RowData): RowData {
+export function settleKey(plan: WritePlan, row: PlannedRow, data: RowData): RowData {
   if (!isA(row.entity, data.entity)) {
     plan.fault(placeUnder(data, '@type'), 'cannot be changed');
     return without(data, data.named);
@@ -39,7 +39,7 @@ export function settleKey(plan: Plan, row: PlannedRow, data: RowData): RowData {
   return withKey(plan, data);
 }
 
-function withoutKey(plan: Plan, row: PlannedRow, data: RowData): RowData {
+function withoutKey(plan: WritePlan, row: PlannedRow, data: RowData): RowData {
   if (data.id !== undefined && !sameId(data.id, row.id)) plan.fault(placeUnder(data, '@id'), 'cannot be changed');
   const key = splitId(plan.schema, row.entity, row.id);
   for (const [member, value] of key) {
@@ -49,7 +49,7 @@ function withoutKey(plan: Plan, row: PlannedRow, data: RowData): RowData {
   return without(data, [...key.keys()]);
 }
 
-function withKey(plan: Plan, data: RowData): RowData {
+function withKey(plan: WritePlan, data: RowData): RowData {
   const { entity, id } = data;
   const place = placeUnder(data, '@id');
   const [named, fields, relations] = [[...data.named], [...data.fields], [...data.relations]];

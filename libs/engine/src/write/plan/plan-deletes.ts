@@ -1,19 +1,19 @@
 import { Cascade, type EntityProperty } from '@mikro-orm/core';
 import { family, isA, type Entity, type Relation } from '#checker';
 import type { Schema } from '../../schema/schema.js';
+import { forbiddenCascade, notFound } from '../errors.js';
 import { findRows, rowOf } from '../find/look-up.js';
 import { refersToTargets } from '../find/terms.js';
 import { membersOf } from '../keys.js';
-import { memoised } from '../memoised.js';
-import { forbiddenCascade, notFound } from '../refusals.js';
+import { memoize } from '../memoize.js';
 import { relatedTo } from './assignment.js';
 import { lockIslands, lockRows } from './locks.js';
-import type { Plan } from './plan.js';
+import type { WritePlan } from './plan.js';
 import { idsOf, type PlannedRow } from './planned-row.js';
 import { disconnect, holdingProperty, pivotEnd } from './relations.js';
 
-/** Deletes locked rows and their details. What they take along is left for `planCascades`. */
-export async function planDeletes(plan: Plan, given: readonly PlannedRow[]): Promise<void> {
+/** Deletes locked rows and their details. Cascades to other islands are left for `planCascades`. */
+export async function planDeletes(plan: WritePlan, given: readonly PlannedRow[]): Promise<void> {
   const rows = [...new Set(given)].filter((row) => row.change !== 'delete');
   for (const row of rows) {
     plan.delete(row);
@@ -21,7 +21,7 @@ export async function planDeletes(plan: Plan, given: readonly PlannedRow[]): Pro
   }
   for (const [entity, holders] of Map.groupBy(rows, (row) => row.entity)) {
     for (const relation of relationsOf(entity).filter(({ role }) => role === 'owned')) {
-      const related = await relatedTo(plan, relation, holders, { sight: 'all' });
+      const related = await relatedTo(plan, relation, holders, { visibility: 'all' });
       await planDeletes(
         plan,
         holders.flatMap((holder) => [...related(holder).values()]),
@@ -30,7 +30,7 @@ export async function planDeletes(plan: Plan, given: readonly PlannedRow[]): Pro
   }
 }
 
-function leaveOwner(plan: Plan, row: PlannedRow): void {
+function leaveOwner(plan: WritePlan, row: PlannedRow): void {
   const { owner } = row;
   const owned = row.entity.parent?.inverse;
   if (owner && owned && owner.change !== 'delete' && plan.schema.link(owned).owning) {
@@ -39,10 +39,10 @@ function leaveOwner(plan: Plan, row: PlannedRow): void {
 }
 
 /**
- * Deletes the orphans, and the rows that deleted ones take along. It comes after all of the data,
- * since a row that the statement links to something else stays.
+ * Deletes the orphans, and follows the cascades of deleted rows. It comes after all of the data, since a row that the
+ * statement links to something else stays.
  */
-export async function planCascades(plan: Plan): Promise<void> {
+export async function planCascades(plan: WritePlan): Promise<void> {
   await planDeletes(plan, unclaimedOrphans(plan));
   while (plan.unfollowed.length > 0) {
     for (const [entity, group] of Map.groupBy(plan.unfollowed.splice(0), (row) => row.entity)) {
@@ -52,7 +52,7 @@ export async function planCascades(plan: Plan): Promise<void> {
   }
 }
 
-function unclaimedOrphans({ schema, orphans, rows }: Plan): PlannedRow[] {
+function unclaimedOrphans({ schema, orphans, rows }: WritePlan): PlannedRow[] {
   return [...Map.groupBy(orphans, ({ relation }) => relation)].flatMap(([relation, group]) => {
     const key = holdingProperty(schema, relation);
     const candidates = group.map(({ row }) => row);
@@ -62,27 +62,31 @@ function unclaimedOrphans({ schema, orphans, rows }: Plan): PlannedRow[] {
   });
 }
 
-async function followRelation(plan: Plan, relation: Relation, holders: readonly PlannedRow[]): Promise<void> {
+async function followRelation(plan: WritePlan, relation: Relation, holders: readonly PlannedRow[]): Promise<void> {
   const { owning, property } = plan.schema.link(relation);
   const { cascade = [], orphanRemoval } = property ?? {};
   const cascades = orphanRemoval || cascade.includes(Cascade.REMOVE) || cascade.includes(Cascade.ALL);
   if (relation.role === 'owned' || !cascades) return;
 
-  const related = await relatedTo(plan, relation, holders, { sight: 'all' });
+  const related = await relatedTo(plan, relation, holders, { visibility: 'all' });
   const rows = holders.flatMap((holder) => [...related(holder).values()]);
   const linked = owning ? rows : stillLinked(rows, holdingProperty(plan.schema, relation));
-  await takeAlong(plan, await lockRows(plan, relation.target, linked));
+  await cascadeTo(plan, await lockRows(plan, relation.target, linked));
 }
 
-async function followReferrer(plan: Plan, referrer: Relation, targets: readonly PlannedRow[]): Promise<void> {
+async function followReferrer(plan: WritePlan, referrer: Relation, targets: readonly PlannedRow[]): Promise<void> {
   const key = holdingProperty(plan.schema, referrer);
   refuseLinksToDeleted(plan, key);
-  const search = { sight: 'all', where: [refersToTargets(referrer)], server: { targets: idsOf(targets) } } as const;
-  const found = await findRows(plan.execution, rowOf(referrer.entity), search);
+  const search = {
+    visibility: 'all',
+    where: [refersToTargets(referrer)],
+    server: { targets: idsOf(targets) },
+  } as const;
+  const found = await findRows(plan.context, rowOf(referrer.entity), search);
   if (!referrer.entity.readonly)
-    return takeAlong(plan, stillLinked(await lockIslands(plan, referrer.entity, idsOf(found)), key));
+    return cascadeTo(plan, stillLinked(await lockIslands(plan, referrer.entity, idsOf(found)), key));
   // The ORM does not delete read-only rows. The database may, for a caller who can delete any of them.
-  if (found.length > 0 && (await plan.execution.verdict(referrer.entity, 'delete')) !== true) throw forbiddenCascade();
+  if (found.length > 0 && (await plan.context.decide(referrer.entity, 'delete')) !== true) throw forbiddenCascade();
 }
 
 function stillLinked(rows: readonly PlannedRow[], key: EntityProperty): PlannedRow[] {
@@ -90,17 +94,17 @@ function stillLinked(rows: readonly PlannedRow[], key: EntityProperty): PlannedR
 }
 
 /** The database would delete the row that has just been written, and no rule would have been asked. */
-function refuseLinksToDeleted({ rows }: Plan, key: EntityProperty): void {
+function refuseLinksToDeleted({ rows }: WritePlan, key: EntityProperty): void {
   for (const { change, references, place } of rows) {
     const target = references.get(key);
     if (change !== 'delete' && target?.change === 'delete') throw notFound(target.entity, target.id, place);
   }
 }
 
-function takeAlong(plan: Plan, rows: readonly PlannedRow[]): Promise<void> {
+function cascadeTo(plan: WritePlan, rows: readonly PlannedRow[]): Promise<void> {
   for (const row of rows) {
-    row.takenAlong ||= row.change !== 'delete';
-    for (let { owner } = row; owner && !owner.change; owner = owner.owner) owner.takenAlong = true;
+    row.cascaded ||= row.change !== 'delete';
+    for (let { owner } = row; owner && !owner.change; owner = owner.owner) owner.cascaded = true;
   }
   return planDeletes(plan, rows);
 }
@@ -109,9 +113,9 @@ function takeAlong(plan: Plan, rows: readonly PlannedRow[]): Promise<void> {
  * The foreign keys by which the database itself would delete rows of other islands along with this entity's.
  * Rows without a mark have no rules, and count only where the cascade goes on through them to a marked one.
  */
-export function cascadingReferrers({ schema, execution }: Plan, entity: Entity): readonly Relation[] {
-  return memoised(entity, 'cascading referrers', () => {
-    const keys = cascadingKeys(schema, execution.session.em.config.get('schemaGenerator').defaultDeleteRule);
+export function cascadingReferrers({ schema, context }: WritePlan, entity: Entity): readonly Relation[] {
+  return memoize(entity, 'cascading referrers', () => {
+    const keys = cascadingKeys(schema, context.session.em.config.get('schemaGenerator').defaultDeleteRule);
     const matters = (holder: Entity, seen: Set<Entity>): boolean => {
       if (seen.has(holder)) return false;
       seen.add(holder);

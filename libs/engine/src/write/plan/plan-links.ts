@@ -2,18 +2,18 @@ import { NOT_NULL, type LinkedCollection, type LinkedReference, type Relation } 
 import { idText } from '../keys.js';
 import { onlyRow, relatedTo, type Assignment } from './assignment.js';
 import { findTargets } from './link-targets.js';
-import type { Plan } from './plan.js';
+import type { WritePlan } from './plan.js';
 import { idsOf, type PlannedRow } from './planned-row.js';
 import { setFarKeys, setOwnKeys, type Relink } from './set-keys.js';
 import { setPivotRows } from './set-pivot-rows.js';
 
-interface Setting extends Assignment<LinkedReference> {
+interface LinkAssignment extends Assignment<LinkedReference> {
   readonly target: PlannedRow | null;
 }
 
 /** Sets or clears a link to one row. */
 export async function planLinkedReferences(
-  plan: Plan,
+  plan: WritePlan,
   relation: Relation,
   group: readonly Assignment<LinkedReference>[],
 ): Promise<void> {
@@ -24,10 +24,10 @@ export async function planLinkedReferences(
     data.target == null ? [] : [{ path: data.path, span: data.span, id: data.target }],
   );
   const targetOf = await findTargets(plan, relation, named);
-  const curious = group.filter(({ data }) => !owning || partial || data.remove.length > 0).map(({ row }) => row);
-  const present = await relatedTo(plan, relation, curious, { sight: 'caller' });
+  const needingCurrent = group.filter(({ data }) => !owning || partial || data.remove.length > 0).map(({ row }) => row);
+  const present = await relatedTo(plan, relation, needingCurrent, { visibility: 'caller' });
 
-  const settings = group.flatMap(({ row, data }): Setting[] => {
+  const settings = group.flatMap(({ row, data }): LinkAssignment[] => {
     if (data.target != null) return [{ row, data, target: targetOf(data.target) }];
     const emptied = data.target === null && (!partial || (present(row).size > 0 && !row.references.has(property)));
     // A new row has no link to keep, so `@del` leaves it without one.
@@ -52,7 +52,7 @@ export async function planLinkedReferences(
 
 /** Works out which links really change. Only replacing a set looks at more links than the data names. */
 export async function planLinkedCollections(
-  plan: Plan,
+  plan: WritePlan,
   relation: Relation,
   group: readonly Assignment<LinkedCollection>[],
 ): Promise<void> {
@@ -63,9 +63,9 @@ export async function planLinkedCollections(
   const targetOf = await findTargets(plan, relation, added);
 
   const only = data.some(({ whole }) => whole) ? undefined : idsOf(data.flatMap(({ remove }) => remove));
-  const readable = await relatedTo(plan, relation, rows, { sight: 'caller', only });
+  const readable = await relatedTo(plan, relation, rows, { visibility: 'caller', only });
   // A link that the caller cannot see is still not made twice.
-  const linked = await relatedTo(plan, relation, rows, { sight: 'all', only: idsOf(added) });
+  const linked = await relatedTo(plan, relation, rows, { visibility: 'all', only: idsOf(added) });
   const isOrdered = owning && join.kind === 'pivot' && join.order !== undefined;
 
   const relinks = group.map(({ row, data: each }): Relink => {

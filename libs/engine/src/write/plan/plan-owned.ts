@@ -1,23 +1,23 @@
 import {
   placeUnder,
+  type DataPlace,
   type OwnedCollection,
   type OwnedReference,
-  type Place,
   type Relation,
   type RowData,
 } from '#checker';
+import { conflict, notFound } from '../errors.js';
 import { idText, keyParts, sameId } from '../keys.js';
-import { conflict, notFound } from '../refusals.js';
 import { onlyRow, relatedTo, type Assignment } from './assignment.js';
 import { idIn } from './own-key.js';
-import type { Plan } from './plan.js';
 import { planDeletes } from './plan-deletes.js';
+import type { WritePlan } from './plan.js';
 import type { PlannedRow } from './planned-row.js';
 import { connect, guardFarSide } from './relations.js';
 
 /** Creates the detail, patches the present one, or deletes it. */
 export async function planOwnedReferences(
-  plan: Plan,
+  plan: WritePlan,
   relation: Relation,
   group: readonly Assignment<OwnedReference>[],
 ): Promise<Assignment[]> {
@@ -25,7 +25,7 @@ export async function planOwnedReferences(
     plan,
     relation,
     group.map(({ row }) => row),
-    { sight: 'caller' },
+    { visibility: 'caller' },
   );
   const vacant = group.filter(({ row, data }) => data.row && present(row).size === 0);
   const unseen = await occupants(
@@ -34,11 +34,11 @@ export async function planOwnedReferences(
     vacant.map(({ row }) => row),
   );
 
-  const doomed: PlannedRow[] = [];
+  const deleted: PlannedRow[] = [];
   const below = group.flatMap(({ row: owner, data }): Assignment[] => {
     const row = onlyRow(present(owner));
     if (!data.row) {
-      if (row) doomed.push(row);
+      if (row) deleted.push(row);
       return [];
     }
     if (!row && unseen(owner)) throw alreadyFilled(relation, data);
@@ -47,12 +47,12 @@ export async function planOwnedReferences(
     if (isForeign) throw notFound(relation.target, id, data);
     return [row ? { row, data: data.row } : newDetail(plan, owner, relation, data.row)];
   });
-  await planDeletes(plan, doomed);
+  await planDeletes(plan, deleted);
   return below;
 }
 
 export async function planOwnedCollections(
-  plan: Plan,
+  plan: WritePlan,
   relation: Relation,
   group: readonly Assignment<OwnedCollection>[],
 ): Promise<Assignment[]> {
@@ -65,32 +65,32 @@ export async function planOwnedCollections(
     plan,
     relation,
     group.map(({ row }) => row),
-    { sight: 'caller', only },
+    { visibility: 'caller', only },
   );
 
-  const doomed: PlannedRow[] = [];
-  const below = group.flatMap(({ row, data }) => planCollection(plan, row, data, present(row), doomed));
-  await planDeletes(plan, doomed);
+  const deleted: PlannedRow[] = [];
+  const below = group.flatMap(({ row, data }) => planCollection(plan, row, data, present(row), deleted));
+  await planDeletes(plan, deleted);
   return below;
 }
 
 /** The detail that fills each owner's reference, whether or not the caller can read it. */
 export async function occupants(
-  plan: Plan,
+  plan: WritePlan,
   relation: Relation,
   owners: readonly PlannedRow[],
 ): Promise<(owner: PlannedRow) => PlannedRow | undefined> {
   // A detail that holds its own key and is filtered out, as by soft delete, is for the database's index to judge.
-  const sight = plan.schema.link(relation).owning ? 'all' : 'filtered';
-  const related = await relatedTo(plan, relation, owners, { sight });
+  const visibility = plan.schema.link(relation).owning ? 'all' : 'filtered';
+  const related = await relatedTo(plan, relation, owners, { visibility });
   return (owner) => onlyRow(related(owner));
 }
 
-export function alreadyFilled(relation: Relation, place: Place): Error {
+export function alreadyFilled(relation: Relation, place: DataPlace): Error {
   return conflict(`This ${relation.entity.name} already has its "${relation.name}"`, place);
 }
 
-export function adopt(plan: Plan, owner: PlannedRow, relation: Relation, detail: PlannedRow): void {
+export function adopt(plan: WritePlan, owner: PlannedRow, relation: Relation, detail: PlannedRow): void {
   detail.owner = owner;
   plan.reachOwners(detail, true);
   connect(plan.schema, owner, relation, detail);
@@ -98,11 +98,11 @@ export function adopt(plan: Plan, owner: PlannedRow, relation: Relation, detail:
 }
 
 function planCollection(
-  plan: Plan,
+  plan: WritePlan,
   owner: PlannedRow,
   data: OwnedCollection,
   present: ReadonlyMap<string, PlannedRow>,
-  doomed: PlannedRow[],
+  deleted: PlannedRow[],
 ): Assignment[] {
   const { relation } = data;
   const removed = new Set(
@@ -127,17 +127,17 @@ function planCollection(
   const added = data.add.map((item) => newDetail(plan, owner, relation, item));
 
   const kept = new Set(saved.map(({ row }) => row));
-  for (const row of data.whole ? present.values() : removed) if (!kept.has(row)) doomed.push(row);
+  for (const row of data.whole ? present.values() : removed) if (!kept.has(row)) deleted.push(row);
   return [...patched, ...saved, ...added];
 }
 
-function newDetail(plan: Plan, owner: PlannedRow, relation: Relation, data: RowData): Assignment {
+function newDetail(plan: WritePlan, owner: PlannedRow, relation: Relation, data: RowData): Assignment {
   const row = plan.create(data.entity, data);
   adopt(plan, owner, relation, row);
   return { row, data };
 }
 
-function hasGeneratedKey(plan: Plan, { entity }: RowData): boolean {
+function hasGeneratedKey(plan: WritePlan, { entity }: RowData): boolean {
   return keyParts(plan.schema, entity).some(({ member }) => !member.input);
 }
 

@@ -1,12 +1,12 @@
 import type { LinkedReference, Relation } from '#checker';
+import { notFound } from '../errors.js';
 import { sameId } from '../keys.js';
-import { notFound } from '../refusals.js';
 import { onlyRow, relatedTo, type Assignment } from './assignment.js';
 import { findTargets } from './link-targets.js';
 import { lockRows } from './locks.js';
-import type { Plan } from './plan.js';
 import { planDeletes } from './plan-deletes.js';
 import { adopt, alreadyFilled, occupants } from './plan-owned.js';
+import type { WritePlan } from './plan.js';
 import type { PlannedRow } from './planned-row.js';
 import { disconnect } from './relations.js';
 
@@ -16,7 +16,7 @@ interface Move extends Assignment<LinkedReference> {
 
 /** `@parent` gives a new detail its owner, or moves a stored one. */
 export async function planOwners(
-  plan: Plan,
+  plan: WritePlan,
   parent: Relation,
   group: readonly Assignment<LinkedReference>[],
 ): Promise<void> {
@@ -50,20 +50,20 @@ export async function planOwners(
   }
 }
 
-/** An owned reference holds one detail. The present one gives way only under `@Owned({ replace: true })`. */
-async function makeRoom(plan: Plan, owned: Relation, moves: readonly Move[]): Promise<void> {
+/** An owned reference holds one detail. The current one is replaced only under `@Owned({ replace: true })`. */
+async function makeRoom(plan: WritePlan, owned: Relation, moves: readonly Move[]): Promise<void> {
   const owners = moves.map(({ owner }) => owner);
   const occupantOf = await occupants(plan, owned, owners);
   const replaceable = plan.schema.link(owned).replace ? owners.filter(occupantOf) : [];
-  const readable = await relatedTo(plan, owned, replaceable, { sight: 'caller' });
+  const readable = await relatedTo(plan, owned, replaceable, { visibility: 'caller' });
 
   const claimed = new Set<PlannedRow>();
-  const doomed: PlannedRow[] = [];
+  const deleted: PlannedRow[] = [];
   for (const { owner, data } of moves) {
     const replaced = onlyRow(readable(owner));
     if (claimed.has(owner) || (occupantOf(owner) && !replaced)) throw alreadyFilled(owned, data);
     claimed.add(owner);
-    if (replaced) doomed.push(replaced);
+    if (replaced) deleted.push(replaced);
   }
-  await planDeletes(plan, doomed);
+  await planDeletes(plan, deleted);
 }

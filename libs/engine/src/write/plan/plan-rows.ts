@@ -2,18 +2,18 @@ import type { RelationData } from '#checker';
 import type { Assignment } from './assignment.js';
 import { computeExpressions } from './compute.js';
 import { settleKey } from './own-key.js';
-import type { Plan } from './plan.js';
 import { planLinkedCollections, planLinkedReferences } from './plan-links.js';
 import { planOwnedCollections, planOwnedReferences } from './plan-owned.js';
 import { planOwners } from './plan-owners.js';
+import type { WritePlan } from './plan.js';
 
-type Of<Kind extends RelationData['kind']> = readonly Assignment<Extract<RelationData, { kind: Kind }>>[];
+type AssignmentsOf<Kind extends RelationData['kind']> = readonly Assignment<Extract<RelationData, { kind: Kind }>>[];
 
 /**
  * Works out what the data does to its rows and to all below them. It goes level by level, with one look-up for each
  * relation of a level, so that the number of statements does not grow with the number of rows.
  */
-export async function planRows(plan: Plan, given: readonly Assignment[]): Promise<void> {
+export async function planRows(plan: WritePlan, given: readonly Assignment[]): Promise<void> {
   if (given.length === 0) return;
   const computed = await computeExpressions(plan, given);
   const assignments = computed.map(({ row, data }) => ({ row, data: settleKey(plan, row, data) }));
@@ -27,7 +27,7 @@ export async function planRows(plan: Plan, given: readonly Assignment[]): Promis
   await planRows(plan, below);
 }
 
-function assignFields(plan: Plan, { row, data }: Assignment): void {
+function assignFields(plan: WritePlan, { row, data }: Assignment): void {
   if (!row.isNew) {
     row.place = { path: data.path, span: data.span };
     plan.update(row);
@@ -42,18 +42,25 @@ function assignFields(plan: Plan, { row, data }: Assignment): void {
 }
 
 /** All of a group are about one relation, and so of one kind. Gives what is to be done a level further down. */
-async function planRelation(plan: Plan, group: readonly Assignment<RelationData>[]): Promise<readonly Assignment[]> {
+async function planRelation(
+  plan: WritePlan,
+  group: readonly Assignment<RelationData>[],
+): Promise<readonly Assignment[]> {
   const { kind, relation } = (group[0] as Assignment<RelationData>).data;
   switch (kind) {
     case 'ownedReference':
-      return planOwnedReferences(plan, relation, group as Of<typeof kind>);
+      return planOwnedReferences(plan, relation, group as AssignmentsOf<typeof kind>);
     case 'ownedCollection':
-      return planOwnedCollections(plan, relation, group as Of<typeof kind>);
+      return planOwnedCollections(plan, relation, group as AssignmentsOf<typeof kind>);
     case 'linkedReference':
-      await (relation.role === 'parent' ? planOwners : planLinkedReferences)(plan, relation, group as Of<typeof kind>);
+      await (relation.role === 'parent' ? planOwners : planLinkedReferences)(
+        plan,
+        relation,
+        group as AssignmentsOf<typeof kind>,
+      );
       return [];
     case 'linkedCollection':
-      await planLinkedCollections(plan, relation, group as Of<typeof kind>);
+      await planLinkedCollections(plan, relation, group as AssignmentsOf<typeof kind>);
       return [];
   }
 }

@@ -1,14 +1,14 @@
 import { placeUnder, type CheckedWrite, type Member, type RowData } from '#checker';
 import { RetryRequest } from '../../execute/retry.js';
+import { conflict, DuplicateKey, forbidden } from '../errors.js';
 import { byId, findByIds, findByValues, rowOf, type Found } from '../find/look-up.js';
 import { canUse, valueOf } from '../find/terms.js';
 import { idText, splitId } from '../keys.js';
-import { conflict, DuplicateKey, forbidden } from '../refusals.js';
 import type { Assignment } from './assignment.js';
 import { findTargets } from './link-targets.js';
 import { lockIslands } from './locks.js';
 import { givenFor, without } from './own-key.js';
-import type { Plan } from './plan.js';
+import type { WritePlan } from './plan.js';
 import { idsOf } from './planned-row.js';
 
 interface Keyed {
@@ -17,11 +17,15 @@ interface Keyed {
 }
 
 /** Gives each item its locked row, or a new one. */
-export async function matchUpserts(plan: Plan, write: CheckedWrite, items: readonly RowData[]): Promise<Assignment[]> {
-  const { execution } = plan;
+export async function matchUpserts(
+  plan: WritePlan,
+  write: CheckedWrite,
+  items: readonly RowData[],
+): Promise<Assignment[]> {
+  const { context } = plan;
   const { entity, by } = write;
-  const verdicts = [await execution.verdict(entity, 'create'), await execution.verdict(entity, 'update')];
-  if (verdicts.every((verdict) => verdict === false)) throw forbidden(entity, 'create');
+  const decisions = [await context.decide(entity, 'create'), await context.decide(entity, 'update')];
+  if (decisions.every((decision) => decision === false)) throw forbidden(entity, 'create');
 
   const keyed = withKeys(plan, by, items);
   await findLinkedKeys(plan, by, keyed);
@@ -40,7 +44,7 @@ export async function matchUpserts(plan: Plan, write: CheckedWrite, items: reado
   });
 }
 
-function withKeys(plan: Plan, by: readonly Member[], items: readonly RowData[]): Keyed[] {
+function withKeys(plan: WritePlan, by: readonly Member[], items: readonly RowData[]): Keyed[] {
   const seen = new Set<string>();
   return items.flatMap((data) => {
     const fromId = data.id === undefined ? undefined : splitId(plan.schema, data.entity, data.id);
@@ -61,7 +65,7 @@ function withKeys(plan: Plan, by: readonly Member[], items: readonly RowData[]):
 }
 
 /** A link in the key needs a readable target, whether it is to find a row or to be written. */
-async function findLinkedKeys(plan: Plan, by: readonly Member[], keyed: readonly Keyed[]): Promise<void> {
+async function findLinkedKeys(plan: WritePlan, by: readonly Member[], keyed: readonly Keyed[]): Promise<void> {
   for (const [index, member] of by.entries()) {
     if (member.kind !== 'relation') continue;
     const named = keyed.flatMap(({ data, key }) =>
@@ -73,13 +77,13 @@ async function findLinkedKeys(plan: Plan, by: readonly Member[], keyed: readonly
 
 /** While a row is waited for, its key may change or it may go. So the search is repeated until it finds locked rows. */
 async function lockMatches(
-  plan: Plan,
+  plan: WritePlan,
   { entity, by }: CheckedWrite,
   keyed: readonly Keyed[],
 ): Promise<(Found | undefined)[]> {
   const keys = keyed.map(({ key }) => key);
   for (;;) {
-    const matches = await findByValues(plan.execution, entity, by, keys);
+    const matches = await findByValues(plan.context, entity, by, keys);
     const unlocked = matches.filter((match) => match && !plan.known(entity, match.id)?.locked) as Found[];
     if (unlocked.length === 0) return matches;
     const locked = await lockIslands(plan, entity, idsOf(unlocked));
@@ -89,13 +93,15 @@ async function lockMatches(
 }
 
 async function readability(
-  plan: Plan,
+  plan: WritePlan,
   { entity, by }: CheckedWrite,
   found: readonly Found[],
 ): Promise<(match: Found, key: Keyed['key']) => boolean> {
   // A link can be hidden from either side, which only its value shows.
-  const probes = by.map((member) => (member.kind === 'relation' ? valueOf(member) : canUse(member, 'read')));
-  const visible = byId(await findByIds(plan.execution, rowOf(entity), idsOf(found), { sight: 'caller', probes }));
+  const terms = by.map((member) => (member.kind === 'relation' ? valueOf(member) : canUse(member, 'read')));
+  const visible = byId(
+    await findByIds(plan.context, rowOf(entity), idsOf(found), { visibility: 'caller', select: terms }),
+  );
   return ({ id }, key) =>
     visible
       .get(idText(id))
@@ -115,7 +121,7 @@ const ATTEMPTS_FOR_ANOTHER_KEY = 3;
  * The next attempt finds that row. Racers may share other unique values too, and the database reports any one of them,
  * but such a clash is more often a true conflict, and is not tried for long.
  */
-export function retryIfRaced(plan: Plan, { by }: CheckedWrite, error: unknown): unknown {
+export function retryIfRaced(plan: WritePlan, { by }: CheckedWrite, error: unknown): unknown {
   if (!(error instanceof DuplicateKey) || !plan.rows.some((row) => row.isNew && !row.nested)) return error;
   const isOwnKey = error.members.every((member) => by.includes(member));
   return new RetryRequest(error, isOwnKey ? undefined : ATTEMPTS_FOR_ANOTHER_KEY);

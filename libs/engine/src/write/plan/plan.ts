@@ -1,8 +1,8 @@
-import { readOnly, rootOf, type DataFault, type Entity, type FieldData, type Place, type Relation } from '#checker';
+import { readOnly, rootOf, type DataFault, type Entity, type FieldData, type DataPlace, type Relation } from '#checker';
 import { FcError, limitExceeded } from '#language';
 import type { Session } from '../../execute/session.js';
 import type { Schema } from '../../schema/schema.js';
-import type { Execution } from '../execution.js';
+import type { WriteContext } from '../context.js';
 import type { Found } from '../find/look-up.js';
 import { idText } from '../keys.js';
 import { PlannedRow } from './planned-row.js';
@@ -22,7 +22,7 @@ interface Orphan {
 }
 
 /** All that one statement will do, worked out on locked rows before anything is changed. */
-export class Plan {
+export class WritePlan {
   /** Owners come before their details. */
   readonly rows: PlannedRow[] = [];
   readonly faults: DataFault[] = [];
@@ -36,8 +36,8 @@ export class Plan {
   readonly schema: Schema;
   private readonly stored = new Map<Entity, Map<string, PlannedRow>>();
 
-  constructor(readonly execution: Execution) {
-    this.schema = execution.schema;
+  constructor(readonly context: WriteContext) {
+    this.schema = context.schema;
   }
 
   /** The one object that stands for a stored row. */
@@ -64,7 +64,7 @@ export class Plan {
     return row;
   }
 
-  create(entity: Entity, place: Place): PlannedRow {
+  create(entity: Entity, place: DataPlace): PlannedRow {
     if (entity.abstract) {
       throw new FcError('INVALID_QUERY', `${entity.name} is abstract.`, {
         hint: 'Create one of its subclasses, or name one with "@type" in the data.',
@@ -102,13 +102,13 @@ export class Plan {
     }
   }
 
-  fault({ path, span }: Place, reason: string): void {
+  fault({ path, span }: DataPlace, reason: string): void {
     this.faults.push({ path, span, reason });
   }
 
   /** Counts rows that have no object here, such as those of a pivot table. */
   spend(rows: number): void {
-    const { session, limits } = this.execution;
+    const { session, limits } = this.context;
     const total = (spent.get(session) ?? 0) + rows;
     if (total > limits.writes) throw limitExceeded('writes', limits);
     spent.set(session, total);

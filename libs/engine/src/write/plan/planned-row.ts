@@ -1,5 +1,5 @@
 import type { EntityProperty } from '@mikro-orm/core';
-import type { Entity, Field, Member, Place } from '#checker';
+import type { Entity, Field, Member, DataPlace } from '#checker';
 
 export type Change = 'create' | 'update' | 'delete';
 
@@ -19,7 +19,7 @@ export class PlannedRow {
   /** It is part of another's data, which settles who its owner is. */
   nested = false;
   /** A cascade from another island deletes it, or a detail of it. */
-  takenAlong = false;
+  cascaded = false;
   /** It counts towards `limits.writes`, as the owners of a written detail do not. */
   counted = false;
   /** Something changes that is part of the row but not stored in it: a detail, or a many-to-many link. */
@@ -27,7 +27,7 @@ export class PlannedRow {
   /** It is new, and a `@DeriveFrom` gave it no value. */
   underived = false;
   /** Where the data describes it. */
-  place: Place = { path: '' };
+  place: DataPlace = { path: '' };
   /** What its own data names. A link through a pivot that it owns also writes a relation that is not named. */
   named: readonly Member[] = [];
 

@@ -1,16 +1,16 @@
-import type { Place, Relation } from '#checker';
+import type { DataPlace, Relation } from '#checker';
+import { notFound } from '../errors.js';
 import { membersOf } from '../keys.js';
-import { notFound } from '../refusals.js';
 import { relatedTo } from './assignment.js';
 import { lockRows } from './locks.js';
-import type { Plan } from './plan.js';
+import type { WritePlan } from './plan.js';
 import type { PlannedRow } from './planned-row.js';
 import { connect, disconnect, guardFarSide, holdingProperty } from './relations.js';
 
 /** The links that one row really gains and loses. */
 export interface Relink {
   readonly row: PlannedRow;
-  readonly place: Place;
+  readonly place: DataPlace;
   readonly add: readonly PlannedRow[];
   readonly remove: readonly PlannedRow[];
 }
@@ -21,7 +21,7 @@ interface KeySetting {
 }
 
 /** Changes links from the side that holds the foreign key. */
-export async function setOwnKeys(plan: Plan, relation: Relation, settings: readonly KeySetting[]): Promise<void> {
+export async function setOwnKeys(plan: WritePlan, relation: Relation, settings: readonly KeySetting[]): Promise<void> {
   const property = holdingProperty(plan.schema, relation);
   for (const { row, target } of settings) {
     row.references.set(property, target);
@@ -31,7 +31,7 @@ export async function setOwnKeys(plan: Plan, relation: Relation, settings: reado
 }
 
 /** Changes links from the other side, which is an update of the rows that hold the key. */
-export async function setFarKeys(plan: Plan, relation: Relation, relinks: readonly Relink[]): Promise<void> {
+export async function setFarKeys(plan: WritePlan, relation: Relation, relinks: readonly Relink[]): Promise<void> {
   const { schema } = plan;
   const { inverse } = relation;
   const deletesOrphans = schema.link(relation).property?.orphanRemoval;
@@ -55,7 +55,7 @@ export async function setFarKeys(plan: Plan, relation: Relation, relinks: readon
   for (const way of inverse ? waysOf(plan, inverse) : []) await leaveFormerTargets(plan, way, taken, relation);
 }
 
-export async function lockFarRows(plan: Plan, relation: Relation, relinks: readonly Relink[]): Promise<void> {
+export async function lockFarRows(plan: WritePlan, relation: Relation, relinks: readonly Relink[]): Promise<void> {
   await lockRows(
     plan,
     relation.target,
@@ -67,14 +67,14 @@ export async function lockFarRows(plan: Plan, relation: Relation, relinks: reado
   }
 }
 
-export function updateFarRow(plan: Plan, relation: Relation, far: PlannedRow, value: unknown): void {
+export function updateFarRow(plan: WritePlan, relation: Relation, far: PlannedRow, value: unknown): void {
   plan.update(far);
   plan.reachOwners(far, true);
   if (relation.inverse) far.write(relation.inverse, value);
   guardFarSide(relation, far);
 }
 
-function obstacleTo({ schema }: Plan, relation: Relation, adds: boolean, clears: boolean): string | undefined {
+function obstacleTo({ schema }: WritePlan, relation: Relation, adds: boolean, clears: boolean): string | undefined {
   const { inverse, target } = relation;
   const { primary, nullable } = holdingProperty(schema, relation);
   const isFixed = primary || inverse?.role === 'parent' || (inverse && schema.link(inverse).derive);
@@ -83,16 +83,16 @@ function obstacleTo({ schema }: Plan, relation: Relation, adds: boolean, clears:
 }
 
 /** A polymorphic property is one relation for each target, and its former target may be behind any of them. */
-function waysOf({ schema }: Plan, relation: Relation): Relation[] {
+function waysOf({ schema }: WritePlan, relation: Relation): Relation[] {
   const { property } = schema.link(relation);
   if (!property?.polymorphic) return [relation];
   const relations = membersOf(relation.entity).filter((member) => member.kind === 'relation');
   return relations.filter((each) => schema.link(each).property === property);
 }
 
-/** The rows that lose a link matter where their side has a rule, or `orphanRemoval` takes them along. */
+/** The rows that lose a link matter where their side has a rule, or `orphanRemoval` deletes them. */
 async function leaveFormerTargets(
-  plan: Plan,
+  plan: WritePlan,
   relation: Relation,
   settings: readonly KeySetting[],
   named: Relation,
@@ -105,7 +105,7 @@ async function leaveFormerTargets(
     plan,
     relation,
     settings.map(({ row }) => row),
-    { sight: 'all' },
+    { visibility: 'all' },
   );
   const former = settings.flatMap(({ row, target }) => [...present(row).values()].filter((each) => each !== target));
   if (inverse) for (const row of former) row.guarded.set(inverse, named);

@@ -2,16 +2,16 @@ import type { Entity, Relation } from '#checker';
 import type { PivotJoin } from '../../schema/schema.js';
 import { findByValues } from '../find/look-up.js';
 import { lockIslands } from './locks.js';
-import type { Plan } from './plan.js';
 import { planDeletes } from './plan-deletes.js';
 import { adopt } from './plan-owned.js';
+import type { WritePlan } from './plan.js';
 import { idsOf, type PlannedRow } from './planned-row.js';
 import { connect, guardFarSide, holdingProperty, pivotEnd } from './relations.js';
 import { lockFarRows, updateFarRow, type Relink } from './set-keys.js';
 
 /** Changes many-to-many links. Each belongs to the row on MikroORM's owning side. */
 export async function setPivotRows(
-  plan: Plan,
+  plan: WritePlan,
   relation: Relation,
   join: PivotJoin,
   relinks: readonly Relink[],
@@ -39,11 +39,16 @@ export async function setPivotRows(
 }
 
 /** The rows of a marked pivot entity are created and deleted like any other, with their rules, guards and hooks. */
-async function setMarkedRows(plan: Plan, join: PivotJoin, pivot: Entity, relinks: readonly Relink[]): Promise<void> {
+async function setMarkedRows(
+  plan: WritePlan,
+  join: PivotJoin,
+  pivot: Entity,
+  relinks: readonly Relink[],
+): Promise<void> {
   const near = pivotEnd(plan.schema, pivot, join.enter.to);
   const far = pivotEnd(plan.schema, pivot, join.leave.from);
   const pairs = relinks.flatMap(({ row, remove }) => remove.map((target) => [row.id, target.id]));
-  const found = await findByValues(plan.execution, pivot, [near, far], pairs);
+  const found = await findByValues(plan.context, pivot, [near, far], pairs);
   await planDeletes(plan, await lockIslands(plan, pivot, idsOf(found.filter((each) => each !== undefined))));
 
   for (const { row, place, add } of relinks) {
@@ -55,7 +60,7 @@ async function setMarkedRows(plan: Plan, join: PivotJoin, pivot: Entity, relinks
   }
 }
 
-function attach(plan: Plan, link: PlannedRow, end: Relation, row: PlannedRow): void {
+function attach(plan: WritePlan, link: PlannedRow, end: Relation, row: PlannedRow): void {
   link.write(end, row.id);
   if (end.role === 'parent') return adopt(plan, row, end.inverse as Relation, link);
   connect(plan.schema, link, end, row);

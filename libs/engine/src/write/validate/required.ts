@@ -1,12 +1,12 @@
 import { EventType, Reference } from '@mikro-orm/core';
-import { placeUnder, type DataFault, type Field, type Member, type Place } from '#checker';
+import { placeUnder, type DataFault, type DataPlace, type Field, type Member } from '#checker';
 import { initialValues } from '../../schema/initial-values.js';
 import { mappingOf, type Schema } from '../../schema/schema.js';
-import { membersOf } from '../keys.js';
-import { memoised } from '../memoised.js';
-import type { Plan } from '../plan/plan.js';
-import type { PlannedRow } from '../plan/planned-row.js';
 import { embeddableOf, embeddedValues } from '../embedded-values.js';
+import { membersOf } from '../keys.js';
+import { memoize } from '../memoize.js';
+import type { WritePlan } from '../plan/plan.js';
+import type { PlannedRow } from '../plan/planned-row.js';
 
 const REQUIRED = 'is required';
 const FILLING_EVENTS = [EventType.onInit, EventType.beforeFlush, EventType.onFlush, EventType.beforeCreate];
@@ -18,12 +18,12 @@ export interface Omission extends DataFault {
   readonly pending?: string;
 }
 
-export function omissionsIn(plan: Plan): Omission[] {
+export function omissionsIn(plan: WritePlan): Omission[] {
   return plan.rows.flatMap((row) => (row.isNew ? omissionsOf(plan, row) : omittedInLists(plan.schema, row)));
 }
 
 /** The required fields that a patch leaves empty, in an embeddable that was null until now. */
-export function gapsIn(schema: Schema, field: Field, held: unknown, place: Place): DataFault[] {
+export function gapsIn(schema: Schema, field: Field, held: unknown, place: DataPlace): DataFault[] {
   return embeddedValues(schema, field, held, place).flatMap((embedded) =>
     [...embedded.type.fields.values()].flatMap((inner) => {
       const value = Reference.unwrapReference(embedded.values[inner.name] as object);
@@ -33,11 +33,11 @@ export function gapsIn(schema: Schema, field: Field, held: unknown, place: Place
   );
 }
 
-function omissionsOf({ schema, execution }: Plan, row: PlannedRow): Omission[] {
+function omissionsOf({ schema, context }: WritePlan, row: PlannedRow): Omission[] {
   const { entity, place } = row;
   const { meta } = schema.table(entity);
   const omitted = requiredOf(schema, row).filter((member) => !row.written.has(member) && member !== entity.parent);
-  const events = execution.session.em.getEventManager();
+  const events = context.session.em.getEventManager();
   const mayBeFilled = (): boolean =>
     meta.class.length > 0 || FILLING_EVENTS.some((event) => events.hasListeners(event, meta));
 
@@ -63,7 +63,7 @@ function omissionsOf({ schema, execution }: Plan, row: PlannedRow): Omission[] {
 
 /** A patch replaces a list of embeddables, so each item has to be whole. */
 function omittedInLists(schema: Schema, row: PlannedRow): Omission[] {
-  const within = (field: Field, value: unknown, place: Place): DataFault[] =>
+  const within = (field: Field, value: unknown, place: DataPlace): DataFault[] =>
     Array.isArray(value)
       ? omittedInside(schema, field, value, place)
       : embeddedValues(schema, field, value, place).flatMap(({ type, values }) =>
@@ -79,13 +79,13 @@ function omittedInLists(schema: Schema, row: PlannedRow): Omission[] {
 }
 
 function requiredOf(schema: Schema, { entity }: PlannedRow): readonly Member[] {
-  return memoised(entity, 'required', () => {
+  return memoize(entity, 'required', () => {
     const initial = initialValues(schema.table(entity).meta);
     return membersOf(entity).filter((member) => isAskedFor(member) && !initial.has(member.name));
   });
 }
 
-function omittedInside(schema: Schema, field: Field, value: unknown, place: Place): DataFault[] {
+function omittedInside(schema: Schema, field: Field, value: unknown, place: DataPlace): DataFault[] {
   return embeddedValues(schema, field, value, place).flatMap((embedded) =>
     [...embedded.type.fields.values()].flatMap((inner) => {
       const at = placeUnder(embedded, inner.name);

@@ -9,19 +9,19 @@ import {
   type RelationData,
   type RowData,
 } from '#checker';
-import { expressionsInValue } from '../plan/compute.js';
-import type { Plan } from '../plan/plan.js';
 import { embeddableOf, embeddedValues } from '../embedded-values.js';
+import { expressionsInValue } from '../plan/compute.js';
+import type { WritePlan } from '../plan/plan.js';
 import { failedChecks } from './checks.js';
 import { validatorFor } from './class-validator.js';
 
 /** Runs the app's checks on each value of the data once, however many rows it goes to, and on each computed value. */
-export async function validateValues(plan: Plan, data: readonly RowData[]): Promise<void> {
+export async function validateValues(plan: WritePlan, data: readonly RowData[]): Promise<void> {
   for (const row of data) await validateRow(plan, row);
   for (const late of plan.lateValues) await validateFields(plan, plan.schema.table(late.entity).meta, [late]);
 }
 
-async function validateRow(plan: Plan, { entity, fields, relations }: RowData): Promise<void> {
+async function validateRow(plan: WritePlan, { entity, fields, relations }: RowData): Promise<void> {
   const plain = fields.filter(({ field, value }) => expressionsInValue(field, value).length === 0);
   const { meta } = plan.schema.table(entity);
   if (validatorFor(meta.class) || plain.some(({ field }) => isChecked(plan, field)))
@@ -32,11 +32,11 @@ async function validateRow(plan: Plan, { entity, fields, relations }: RowData): 
   }
 }
 
-function isChecked({ schema }: Plan, field: Field): boolean {
+function isChecked({ schema }: WritePlan, field: Field): boolean {
   return schema.field(field).checks.length > 0 || embeddableOf(field) !== undefined;
 }
 
-async function validateFields(plan: Plan, meta: EntityMetadata, fields: readonly FieldData[]): Promise<void> {
+async function validateFields(plan: WritePlan, meta: EntityMetadata, fields: readonly FieldData[]): Promise<void> {
   const { schema } = plan;
   for (const each of fields) {
     const { field, value } = each;
@@ -66,7 +66,7 @@ async function validateFields(plan: Plan, meta: EntityMetadata, fields: readonly
 }
 
 /** A check on a link sees each id that it is given. */
-async function validateLinks(plan: Plan, data: RelationData): Promise<void> {
+async function validateLinks(plan: WritePlan, data: RelationData): Promise<void> {
   const isId = data.kind === 'linkedReference' && data.target != null && !(data.target instanceof RowExpression);
   const ids = data.kind === 'linkedCollection' ? data.add : isId ? [{ ...data, id: data.target }] : [];
   for (const each of ids) {

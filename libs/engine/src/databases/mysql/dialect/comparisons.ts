@@ -1,9 +1,9 @@
 import type { CompareOperator } from '#checker';
 import { and, test, type Condition } from '../../../sql/condition.js';
-import type { Comparisons } from '../../../sql/dialect.js';
+import type { ComparisonDialect } from '../../../sql/dialect.js';
 import { kindOf, operand, type Bound, type Operand } from '../../../sql/operand.js';
 import { row, sql, type Sql } from '../../../sql/sql.js';
-import { lacks } from '../../../sql/unsupported.js';
+import { unsupported } from '../../../sql/unsupported.js';
 import { isDocument } from '../../common/arrays.js';
 import { assertNoDuration } from '../../common/durations.js';
 import { MIRRORED, OPERATORS } from '../../common/operators.js';
@@ -13,7 +13,7 @@ import { canonical } from './documents.js';
 import { json } from './json.js';
 import { encode, repeated, typed } from './types.js';
 
-export const comparisons: Comparisons = {
+export const comparisons: ComparisonDialect = {
   compare,
   same: (left, right) => test(sql`(${comparable(left)} <=> ${comparable(right)})`),
   among(value, list) {
@@ -26,7 +26,7 @@ export const comparisons: Comparisons = {
 
 function compare(operator: CompareOperator, left: Operand, right: Operand): Condition {
   if (left.fixed && !right.fixed) return compare(MIRRORED[operator], right, left);
-  if (operator !== '==' && isDocument(left.type)) lacks('say which of two JSON values or arrays is larger');
+  if (operator !== '==' && isDocument(left.type)) unsupported('say which of two JSON values or arrays is larger');
   if (left.raw && right.fixed && isInstant(left)) return compareInstant(operator, left.raw, toMillisecond(right));
   return test(sql`${comparable(left)} ${OPERATORS[operator]} ${comparable(right)}`);
 }

@@ -2,7 +2,7 @@ import type { Call, ValueType } from '#checker';
 import { test, when, type Condition } from '../../../sql/condition.js';
 import { isNumeric, operand, storedType, type Operand } from '../../../sql/operand.js';
 import { join, sql, trusted, type Sql } from '../../../sql/sql.js';
-import { lacks } from '../../../sql/unsupported.js';
+import { unsupported } from '../../../sql/unsupported.js';
 import { jsonOrder } from '../../common/json-order.js';
 import { exactText, literal, repeated, typed } from './types.js';
 
@@ -77,7 +77,7 @@ function valueIn(json: Sql, type: ValueType): Sql {
     case 'time':
       return like(CLOCK, typed(text, type));
     case 'bytes':
-      return lacks('read bytes inside JSON');
+      return unsupported('read bytes inside JSON');
     default:
       return only(sql`'STRING'`, exactText(text));
   }

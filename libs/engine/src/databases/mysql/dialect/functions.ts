@@ -1,18 +1,18 @@
 import type { AggregateName, Arithmetic, Call, ValueType } from '#checker';
-import type { Functions } from '../../../sql/dialect.js';
+import type { FunctionDialect } from '../../../sql/dialect.js';
 import { isNullOperand, isNumeric, kindOf, storedType, type Operand } from '../../../sql/operand.js';
 import { join, sql, trusted, type Sql } from '../../../sql/sql.js';
 import { shiftOf, type Shift } from '../../common/durations.js';
 import { MAX_SCALE, resultType, roundingDigits } from '../../common/scale.js';
 import { jsonPath } from './documents.js';
 import { textOf } from './json.js';
-import { builtInTest } from './predicates.js';
+import { predicate } from './predicates.js';
 import { repeated, typed } from './types.js';
 
 const EXACT: ValueType = { kind: 'decimal' };
 const FLOAT: ValueType = { kind: 'float' };
 
-export const functions: Functions = { test: builtInTest, call, arithmetic, aggregate, jsonPath, resultType };
+export const functions: FunctionDialect = { test: predicate, call, arithmetic, aggregate, jsonPath, resultType };
 
 function call(name: Call['name'], args: readonly Operand[], type: ValueType): Sql {
   if (name === 'now') return sql`utc_timestamp(6)`;

@@ -1,5 +1,5 @@
 import type { ValueType } from '#checker';
-import type { Clauses, Dialect } from '../../../sql/dialect.js';
+import type { ClauseDialect, Dialect } from '../../../sql/dialect.js';
 import { kindOf, operand, storedType, TEXT } from '../../../sql/operand.js';
 import { join, sql, type Sql } from '../../../sql/sql.js';
 import { isDocument } from '../../common/arrays.js';
@@ -10,8 +10,8 @@ import { floatText, json } from './json.js';
 import { typed } from './types.js';
 import { values } from './values.js';
 
-const clauses: Clauses = {
-  correlates: false,
+const clauses: ClauseDialect = {
+  lateral: false,
   seeksRows: false,
   checksKeysByRow: true,
 

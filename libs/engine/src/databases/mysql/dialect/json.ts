@@ -1,6 +1,6 @@
 import type { ValueType } from '#checker';
 import { limitMarker, type MarkedLimit } from '../../../execute/errors.js';
-import type { Json } from '../../../sql/dialect.js';
+import type { JsonDialect } from '../../../sql/dialect.js';
 import { isNumeric, storedType } from '../../../sql/operand.js';
 import { join, sql, trusted, type Sql } from '../../../sql/sql.js';
 import { isDocument, isQuotedNumber } from '../../common/arrays.js';
@@ -12,7 +12,7 @@ import { typed } from './types.js';
  * So a null is refused where it appears, and a result is refused at a size that any cut list would pass.
  */
 
-export const json: Json = {
+export const json: JsonDialect = {
   json: (value) => jsonOf(readable(value), storedType(value.type)),
   concat: (parts) => sql`coalesce(concat(${join(parts)}), ${refuse('resultBytes')})`,
   joinRows: (item, orderBy) => sql`group_concat(${item}${orderBy} separator ',')`,

@@ -9,7 +9,7 @@ import { exactText, literal } from './types.js';
 
 const BACKSLASH = literal('\\');
 
-export function builtInTest(name: Call['name'], [subject, other]: readonly Operand[]): Condition {
+export function predicate(name: Call['name'], [subject, other]: readonly Operand[]): Condition {
   if (!subject || !other) throw new Error(`${name} takes two arguments.`);
   const [text, part] = [exactText(subject.sql), exactText(other.sql)];
   switch (name) {

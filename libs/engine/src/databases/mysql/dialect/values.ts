@@ -1,8 +1,8 @@
 import type { ValueType } from '#checker';
-import type { Values } from '../../../sql/dialect.js';
+import type { ValueDialect } from '../../../sql/dialect.js';
 import { isNumeric, kindOf, storedType, type Operand } from '../../../sql/operand.js';
 import { join, sql, type Sql } from '../../../sql/sql.js';
-import { unmarshalled, type Spelling } from '../../common/arrays.js';
+import { unmarshalled, type ArraySyntax } from '../../common/arrays.js';
 import { boundType, columnType } from '../../common/scale.js';
 import { arrayOf, written } from '../../common/values.js';
 import { json } from './json.js';
@@ -15,7 +15,7 @@ const SEPARATOR = '\\s';
 /** The item and the separator. Only MariaDB reads the comment, which has its spelling of a captured group. */
 const SEPARATED = sql`coalesce(/*M! ${literal(`\\1\\${SEPARATOR}`)}, */ ${literal(`$1\\${SEPARATOR}`)})`;
 
-const spelling: Spelling = {
+const syntax: ArraySyntax = {
   literal,
   concat: (parts) => sql`concat(${join(parts)})`,
   hideQuotedCommas(text) {
@@ -24,7 +24,7 @@ const spelling: Spelling = {
   },
 };
 
-export const values: Values = {
+export const values: ValueDialect = {
   stored: (column, type, nullable, sqlType) => ({
     sql: normalize(column, storedType(type)),
     // An `enum` column compares as text but sorts by its members' positions.
@@ -62,7 +62,7 @@ function cast(value: Operand, type: ValueType): Sql {
 function normalize(column: Sql, type: ValueType): Sql {
   // A plain cast would turn 0.1 into 0.10000000149.
   if (type.kind === 'float' && type.single) return sql`cast(concat(${column}) as double)`;
-  return unmarshalled(column, type, spelling);
+  return unmarshalled(column, type, syntax);
 }
 
 function driverValue(value: unknown): unknown {

@@ -1,13 +1,13 @@
 import type { CompareOperator, ValueType } from '#checker';
 import { and, isNull, or, test, type Condition } from '../../../sql/condition.js';
-import type { Comparisons } from '../../../sql/dialect.js';
+import type { ComparisonDialect } from '../../../sql/dialect.js';
 import { kindOf, storedType, TEXT, type Bound, type Operand } from '../../../sql/operand.js';
 import { join, row, sql, trusted, type Sql } from '../../../sql/sql.js';
 import { MIRRORED, OPERATORS } from '../../common/operators.js';
 import { encode, isTextual, typeName } from './types.js';
 import { untyped } from './values.js';
 
-export const comparisons: Comparisons = {
+export const comparisons: ComparisonDialect = {
   compare,
 
   same(left, right) {

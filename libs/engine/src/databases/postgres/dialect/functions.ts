@@ -1,15 +1,15 @@
 import type { AggregateName, Arithmetic, Call, ValueType } from '#checker';
-import type { Functions } from '../../../sql/dialect.js';
+import type { FunctionDialect } from '../../../sql/dialect.js';
 import { isNullOperand, isNumeric, storedType, type Operand } from '../../../sql/operand.js';
 import { sql, trusted, type Sql } from '../../../sql/sql.js';
-import { concat, textOf } from './json.js';
 import { jsonPath } from './json-path.js';
-import { asText, builtInTest } from './predicates.js';
+import { concat, textOf } from './json.js';
+import { asText, predicate } from './predicates.js';
 import { typeName } from './types.js';
 import { cast } from './values.js';
 
-export const functions: Functions = {
-  test: builtInTest,
+export const functions: FunctionDialect = {
+  test: predicate,
   call,
   arithmetic,
   aggregate,

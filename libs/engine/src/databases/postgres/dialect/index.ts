@@ -1,4 +1,4 @@
-import type { Clauses, Dialect } from '../../../sql/dialect.js';
+import type { ClauseDialect, Dialect } from '../../../sql/dialect.js';
 import { storedType } from '../../../sql/operand.js';
 import { sql, type Sql } from '../../../sql/sql.js';
 import { comparisons } from './comparisons.js';
@@ -7,8 +7,8 @@ import { json } from './json.js';
 import { typeName } from './types.js';
 import { values } from './values.js';
 
-const clauses: Clauses = {
-  correlates: true,
+const clauses: ClauseDialect = {
+  lateral: true,
   seeksRows: true,
 
   sortKeys: (value) => [value],

@@ -1,6 +1,6 @@
 import type { ValueType } from '#checker';
 import { limitMarker } from '../../../execute/errors.js';
-import type { Json } from '../../../sql/dialect.js';
+import type { JsonDialect } from '../../../sql/dialect.js';
 import { storedType } from '../../../sql/operand.js';
 import { join, sql, trusted, type Sql } from '../../../sql/sql.js';
 import { typeName } from './types.js';
@@ -8,7 +8,7 @@ import { typeName } from './types.js';
 const MAX_ARGUMENTS = 100;
 const SIMPLE_COLUMN = /^\w+\."[^"]+"$/;
 
-export const json: Json = {
+export const json: JsonDialect = {
   json(value) {
     const read = value.type.kind === 'custom' ? value.type.codec?.readSql : undefined;
     const type = storedType(value.type);

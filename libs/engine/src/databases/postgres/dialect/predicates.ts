@@ -5,7 +5,7 @@ import { sql, type Sql } from '../../../sql/sql.js';
 import { isTextual, typeName } from './types.js';
 import { untyped } from './values.js';
 
-export function builtInTest(name: Call['name'], [subject, other]: readonly Operand[]): Condition {
+export function predicate(name: Call['name'], [subject, other]: readonly Operand[]): Condition {
   if (!subject || !other) throw new Error(`${name} takes two arguments.`);
   const text = asText(subject);
   switch (name) {

@@ -1,12 +1,12 @@
 import type { ValueType } from '#checker';
-import type { Values } from '../../../sql/dialect.js';
+import type { ValueDialect } from '../../../sql/dialect.js';
 import { isNullOperand, isNumeric, storedType, type Operand } from '../../../sql/operand.js';
 import { join, sql, trusted, type Sql } from '../../../sql/sql.js';
 import { encode, typeName } from './types.js';
 
 const ORM_CASTS = { int32: sql`::int4`, number: sql`::numeric`, boolean: sql`::boolean`, other: sql`` };
 
-export const values: Values = {
+export const values: ValueDialect = {
   stored(column, type, nullable, sqlType) {
     const normal = normalize(column, storedType(type), sqlType);
     // Plain `json` has no order and no index, so its stored form is of no use.

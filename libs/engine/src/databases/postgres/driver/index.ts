@@ -1,7 +1,7 @@
 import type { Configuration } from '@mikro-orm/core';
 import type { AbstractSqlConnection } from '@mikro-orm/sql';
 import type { Driver, Pool } from '../../../execute/driver.js';
-import { explain, isTransient } from '../errors.js';
+import { translateError, isTransient } from '../errors.js';
 import { kyselyPool } from './kysely-pool.js';
 import { isPgPool, pgPool } from './pg-pool.js';
 import { StatementNames } from './prepared-statements.js';
@@ -22,7 +22,7 @@ export function postgresDriver(config: Configuration, preparedStatements: boolea
     return kyselyPool(client, single ? 1 : (config.get('pool').max ?? USUAL_POOL_SIZE));
   }
 
-  return { open, isTransient, explain };
+  return { open, isTransient, translateError };
 }
 
 /** These run only when a connection is taken through the ORM. */

@@ -1,9 +1,9 @@
 import type { CompareOperator } from '#checker';
 import { and, or, test, type Condition } from '../../../sql/condition.js';
-import type { Comparisons } from '../../../sql/dialect.js';
+import type { ComparisonDialect } from '../../../sql/dialect.js';
 import { kindOf, operand, storedType, type Bound, type Operand } from '../../../sql/operand.js';
 import { join, row, sql, type Sql } from '../../../sql/sql.js';
-import { lacks } from '../../../sql/unsupported.js';
+import { unsupported } from '../../../sql/unsupported.js';
 import { isDocument } from '../../common/arrays.js';
 import { assertNoDuration } from '../../common/durations.js';
 import { MIRRORED, OPERATORS } from '../../common/operators.js';
@@ -11,7 +11,7 @@ import { boundRows, isInstant, written } from '../../common/values.js';
 import { canonical, itemsOf } from './documents.js';
 import { decode, encode, instantOf } from './types.js';
 
-export const comparisons: Comparisons = {
+export const comparisons: ComparisonDialect = {
   compare,
   same: (left, right) => test(sql`(${comparable(left, right)} is ${comparable(right, left)})`),
   among(value, list) {
@@ -26,7 +26,7 @@ export const comparisons: Comparisons = {
 
 function compare(operator: CompareOperator, left: Operand, right: Operand): Condition {
   if (left.fixed && !right.fixed) return compare(MIRRORED[operator], right, left);
-  if (operator !== '==' && isDocument(left.type)) lacks('say which of two JSON values or arrays is larger');
+  if (operator !== '==' && isDocument(left.type)) unsupported('say which of two JSON values or arrays is larger');
   const compared = (side: Sql): Condition => test(sql`${side} ${OPERATORS[operator]} ${comparable(right, left)}`);
   if (!left.raw || !right.fixed || !isInstant(left)) return compared(comparable(left, right));
   // Text sorts after every number, so the column's index can serve both forms of a datetime.

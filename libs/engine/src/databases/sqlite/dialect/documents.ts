@@ -2,19 +2,19 @@ import type { Call, ValueType } from '#checker';
 import { and, exists, not, test, type Condition } from '../../../sql/condition.js';
 import { isNumeric, operand, storedType, type Operand } from '../../../sql/operand.js';
 import { sql, type Sql } from '../../../sql/sql.js';
-import { lacks } from '../../../sql/unsupported.js';
+import { unsupported } from '../../../sql/unsupported.js';
 import { jsonOrder } from '../../common/json-order.js';
 import { named, parsedInstant } from './types.js';
 
 /* JSON and arrays. Keys are looked up with `json_each`, since a path cannot spell every key. */
 
 /** A row of `json_each` or `json_tree`, or a whole document. */
-interface Node {
+interface JsonNode {
   readonly type: Sql;
   readonly value: Sql;
 }
 
-const ITEM: Node = nodeAt(sql`fc_item`);
+const ITEM: JsonNode = nodeAt(sql`fc_item`);
 
 export function jsonPath(json: Operand, keys: readonly Operand[], type: ValueType): Operand {
   const value = keys.reduce((document, key, index) => {
@@ -85,14 +85,14 @@ function includes(whole: Operand, part: Operand): Condition {
   const flat = storedType(whole.type).kind === 'array';
   const depth = flat
     ? 1
-    : Number(given?.trait?.((value) => String(depthOf(value))) ?? lacks('look for stored JSON in stored JSON'));
+    : Number(given?.trait?.((value) => String(depthOf(value))) ?? unsupported('look for stored JSON in stored JSON'));
   const [outer, inner] = [rootOf(sql`fc_pair.whole`), rootOf(sql`fc_pair.part`)];
   const listed = sql`exists (select 1 from json_each(fc_pair.whole) fc_item where ${holds(ITEM, inner, 0)})`;
   const found = sql`iif(${outer.type} = 'array' and ${inner.type} <> 'array', ${listed}, ${holds(outer, inner, depth)})`;
   return test(sql`(select ${found} from (select ${whole.sql} as whole, ${part.sql} as part) fc_pair)`);
 }
 
-function holds(whole: Node, part: Node, depth: number): Sql {
+function holds(whole: JsonNode, part: JsonNode, depth: number): Sql {
   const [outer, inner] = [sql`fc_whole${depth}`, sql`fc_part${depth}`];
   const nested = (): Sql => {
     const placed = sql`(${part.type} = 'array' or ${outer}.key = ${inner}.key)`;
@@ -109,7 +109,7 @@ function depthOf(value: unknown): number {
   return 1 + Object.values(value).reduce((most: number, inner) => Math.max(most, depthOf(inner)), 0);
 }
 
-function typed(node: Node, declared: ValueType): Sql {
+function typed(node: JsonNode, declared: ValueType): Sql {
   const type = storedType(declared);
   const { value } = node;
   const text = (result: Sql): Sql => only(node, sql`'text'`, result);
@@ -133,25 +133,25 @@ function typed(node: Node, declared: ValueType): Sql {
     case 'time':
       return text(sql`iif(${value} glob '[0-9][0-9]:*', time(${value}), null)`);
     case 'bytes':
-      return lacks('read bytes inside JSON');
+      return unsupported('read bytes inside JSON');
     default:
       return text(value);
   }
 }
 
-function only(node: Node, types: Sql, result: Sql): Sql {
+function only(node: JsonNode, types: Sql, result: Sql): Sql {
   return sql`case when ${node.type} in (${types}) then ${result} end`;
 }
 
 /** JSON has one type of number. */
-function kindOf({ type }: Node): Sql {
+function kindOf({ type }: JsonNode): Sql {
   return sql`replace(${type}, 'integer', 'real')`;
 }
 
-function nodeAt(alias: Sql): Node {
+function nodeAt(alias: Sql): JsonNode {
   return { type: sql`${alias}.type`, value: sql`${alias}.value` };
 }
 
-function rootOf(document: Sql): Node {
+function rootOf(document: Sql): JsonNode {
   return { type: sql`json_type(${document})`, value: sql`json_extract(${document}, '$')` };
 }

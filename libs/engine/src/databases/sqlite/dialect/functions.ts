@@ -1,12 +1,12 @@
 import type { AggregateName, Arithmetic, Call, ValueType } from '#checker';
-import type { Functions } from '../../../sql/dialect.js';
+import type { FunctionDialect } from '../../../sql/dialect.js';
 import { isNullOperand, isNumeric, storedType, type Operand } from '../../../sql/operand.js';
 import { sql, trusted, type Sql } from '../../../sql/sql.js';
 import { shiftOf, type Shift } from '../../common/durations.js';
 import { resultType, roundingDigits, scaleOf } from '../../common/scale.js';
 import { jsonPath } from './documents.js';
 import { concat, textOf } from './json.js';
-import { builtInTest } from './predicates.js';
+import { predicate } from './predicates.js';
 import { formatted, instantOf, named, parsedInstant } from './types.js';
 
 /* Nothing here needs SQLite's mathematical functions, which libSQL is built without. */
@@ -14,7 +14,7 @@ import { formatted, instantOf, named, parsedInstant } from './types.js';
 const DATE_PARTS = { year: sql`'%Y'`, month: sql`'%m'`, day: sql`'%d'` };
 const OVERFLOW = sql`abs(-9223372036854775807 - 1)`;
 
-export const functions: Functions = { test: builtInTest, call, arithmetic, aggregate, jsonPath, resultType };
+export const functions: FunctionDialect = { test: predicate, call, arithmetic, aggregate, jsonPath, resultType };
 
 function call(name: Call['name'], args: readonly Operand[], type: ValueType): Sql {
   if (name === 'now') return parsedInstant(sql`'now'`);

@@ -1,4 +1,4 @@
-import type { Clauses, Dialect } from '../../../sql/dialect.js';
+import type { ClauseDialect, Dialect } from '../../../sql/dialect.js';
 import { kindOf } from '../../../sql/operand.js';
 import { sql } from '../../../sql/sql.js';
 import { comparisons } from './comparisons.js';
@@ -8,8 +8,8 @@ import { json } from './json.js';
 import { isNumber, named } from './types.js';
 import { values } from './values.js';
 
-const clauses: Clauses = {
-  correlates: true,
+const clauses: ClauseDialect = {
+  lateral: true,
   seeksRows: true,
   sortsByName: true,
 

@@ -1,9 +1,9 @@
 import type { ValueType } from '#checker';
 import { limitMarker } from '../../../execute/errors.js';
-import type { Json } from '../../../sql/dialect.js';
+import type { JsonDialect } from '../../../sql/dialect.js';
 import { isNumeric, storedType } from '../../../sql/operand.js';
 import { sql, trusted, type Sql } from '../../../sql/sql.js';
-import { lacks } from '../../../sql/unsupported.js';
+import { unsupported } from '../../../sql/unsupported.js';
 import { isDocument, isQuotedNumber } from '../../common/arrays.js';
 import { readable } from '../../common/values.js';
 import { BYTES_MARK } from '../bytes.js';
@@ -13,14 +13,14 @@ import { formatted, named } from './types.js';
 const MAX_CHAIN = 64;
 const MARK = sql`char(${BYTES_MARK.charCodeAt(0)})`;
 
-export const json: Json = {
+export const json: JsonDialect = {
   json: (value) => jsonOf(readable(value), storedType(value.type)),
   concat,
   // A derived table with a limit is read in its order.
   joinRows: (item) => sql`group_concat(${item}, ',')`,
   bytes: (text) => sql`octet_length(${text})`,
   maxBytes: (limit) => sql`${limit}`,
-  hex: (text) => (text.includes(MARK) ? lacks('make a global id of a key of bytes') : sql`lower(hex(${text}))`),
+  hex: (text) => (text.includes(MARK) ? unsupported('make a global id of a key of bytes') : sql`lower(hex(${text}))`),
   // SQLite has no way to raise outside a trigger, but it quotes a bad path in its error.
   refuse: (limit, witness) => sql`json_extract('0', '${trusted(limitMarker(limit))} ' || ${witness})`,
 };

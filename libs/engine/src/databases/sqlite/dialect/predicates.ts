@@ -27,7 +27,7 @@ const WILDCARDS: readonly Replacement[] = [
   [sql`char(3)`, sql`'_'`],
 ];
 
-export function builtInTest(name: Call['name'], [subject, other]: readonly Operand[]): Condition {
+export function predicate(name: Call['name'], [subject, other]: readonly Operand[]): Condition {
   if (!subject || !other) throw new Error(`${name} takes two arguments.`);
   const given = (pattern: (text: string) => string): Sql | undefined =>
     other.bound?.slot((text) => pattern(text as string));

@@ -1,15 +1,15 @@
 import type { ValueType } from '#checker';
-import type { Values } from '../../../sql/dialect.js';
+import type { ValueDialect } from '../../../sql/dialect.js';
 import { isNumeric, kindOf, storedType, type Operand } from '../../../sql/operand.js';
 import { join, sql, trusted, type Sql } from '../../../sql/sql.js';
-import { lacks } from '../../../sql/unsupported.js';
-import { unmarshalled, type Spelling } from '../../common/arrays.js';
+import { unsupported } from '../../../sql/unsupported.js';
+import { unmarshalled, type ArraySyntax } from '../../common/arrays.js';
 import { boundType, columnType } from '../../common/scale.js';
 import { arrayOf, written } from '../../common/values.js';
 import { concat, json } from './json.js';
 import { decode, encode, instantOf, parsedInstant } from './types.js';
 
-const spelling: Spelling = {
+const syntax: ArraySyntax = {
   literal: (text) => trusted(`'${text.replaceAll("'", "''")}'`),
   concat,
   hideQuotedCommas(text) {
@@ -20,7 +20,7 @@ const spelling: Spelling = {
   },
 };
 
-export const values: Values = {
+export const values: ValueDialect = {
   stored: (column, type, nullable, sqlType) => ({
     sql: normalize(column, storedType(type)),
     raw: column,
@@ -40,11 +40,11 @@ export const values: Values = {
     return kind === 'int32' || kind === 'boolean' ? sql`cast(${slot} as integer)` : slot;
   },
 
-  literal: (text) => spelling.literal(text),
+  literal: (text) => syntax.literal(text),
   cast,
   argument: (value, type) => sql`(${cast(value, type)})`,
   array: (items) =>
-    items.some((item) => kindOf(item) === 'bytes') ? lacks('put stored bytes in a list') : arrayOf(items, json),
+    items.some((item) => kindOf(item) === 'bytes') ? unsupported('put stored bytes in a list') : arrayOf(items, json),
 };
 
 export function cast(value: Operand, type: ValueType): Sql {
@@ -57,7 +57,7 @@ export function cast(value: Operand, type: ValueType): Sql {
 function normalize(column: Sql, type: ValueType): Sql {
   // A column's default, or a property that holds a string, leaves text there.
   if (type.kind === 'datetime') return sql`iif(typeof(${column}) = 'text', ${parsedInstant(column)}, ${column})`;
-  return unmarshalled(column, type, spelling);
+  return unmarshalled(column, type, syntax);
 }
 
 function driverValue(value: unknown): unknown {

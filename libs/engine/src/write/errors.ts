@@ -1,4 +1,4 @@
-import type { Entity, Member, Place } from '#checker';
+import type { Entity, Member, DataPlace } from '#checker';
 import { FcError } from '#language';
 import type { Action } from '../request/rules.js';
 import { idText } from './keys.js';
@@ -6,7 +6,7 @@ import { idText } from './keys.js';
 const LONGEST_ID = 80;
 
 /** The same words for a row that is missing and for one that the caller cannot read. */
-export function notFound(entity: Entity, id: unknown, place?: Partial<Place>): FcError {
+export function notFound(entity: Entity, id: unknown, place?: Partial<DataPlace>): FcError {
   const which = id === undefined ? `such ${entity.name}` : `${entity.name} with @id ${idText(id).slice(0, LONGEST_ID)}`;
   return new FcError('NOT_FOUND', `There is no ${which}${at(place)}.`, { span: place?.span });
 }
@@ -15,9 +15,9 @@ export function forbidden(entity: Entity, action: Action): FcError {
   return new FcError('FORBIDDEN', `You may not ${action} ${action === 'create' ? 'such a' : 'this'} ${entity.name}.`);
 }
 
-/** The caller may not be able to read such a row, nor to know its entity. */
+/** Names no entity, since the caller may not be allowed to know of it. */
 export function forbiddenCascade(): FcError {
-  return new FcError('FORBIDDEN', 'You may not delete a row that this would take along.');
+  return new FcError('FORBIDDEN', 'The change would cascade to a row that you may not delete.');
 }
 
 /** `member` is the name that the caller used, since the rule may be on a property that they cannot see. */
@@ -25,7 +25,7 @@ export function forbiddenMember(member: Member): FcError {
   return new FcError('FORBIDDEN', `You may not write ${member.entity.name}.${member.name}.`);
 }
 
-export function conflict(message: string, place?: Partial<Place>, hint?: string): FcError {
+export function conflict(message: string, place?: Partial<DataPlace>, hint?: string): FcError {
   return new FcError('CONFLICT', `${message}${at(place)}.`, { span: place?.span, hint });
 }
 
@@ -50,6 +50,6 @@ export class DuplicateKey extends FcError {
   }
 }
 
-function at(place: Partial<Place> | undefined): string {
+function at(place: Partial<DataPlace> | undefined): string {
   return place?.path ? ` (at "${place.path}")` : '';
 }

@@ -2,14 +2,14 @@ import type { Checker, Entity, Input, Member, Read } from '#checker';
 import type { Limits } from '#language';
 import type { Session } from '../execute/session.js';
 import type { Caller, Instruction } from '../request/caller.js';
-import type { Answer } from '../request/json-result.js';
-import type { Action, Verdict } from '../request/rules.js';
+import type { JsonResult } from '../request/json-result.js';
+import type { Action, Decision } from '../request/rules.js';
 import type { LookupOptions } from '../request/state.js';
 import type { Schema } from '../schema/schema.js';
 import type { Dialect } from '../sql/dialect.js';
 
 /** What a statement needs from the request that it runs in. */
-export interface Execution {
+export interface WriteContext {
   readonly schema: Schema;
   readonly dialect: Dialect;
   readonly limits: Limits;
@@ -18,23 +18,23 @@ export interface Execution {
   /** An argument, or the result that an earlier statement bound. Throws where there is none. */
   argument(input: Pick<Input, 'name' | 'path' | 'span'>): unknown;
   /**
-   * Checks part of a statement as this caller, and puts what it reads to the guards.
-   * The outcome is cached under `owner`, so `work` may depend on nothing but `owner` and the checker.
+   * Checks part of a statement as this caller, and runs the guards on what it reads. The outcome is cached under
+   * `owner`, so `work` may depend on nothing but `owner` and the checker.
    */
   check<T>(owner: object, work: (checker: Checker) => T): Promise<T>;
-  /** Runs a read through the door of each table. Its SQL is cached under the `read` object. */
-  read(read: Read, options?: LookupOptions): Promise<Answer>;
-  /** What the rules say before any row is seen, so that a write can skip look-ups whose outcome is known. */
-  verdict(entity: Entity, action: Action): Promise<Verdict>;
-  memberVerdict(member: Member, action: 'read' | 'write'): Promise<Verdict>;
+  /** Runs a read under each table's row policy. Its SQL is cached under the `read` object. */
+  read(read: Read, options?: LookupOptions): Promise<JsonResult>;
+  /** The decision before any row is seen, so that a write can skip look-ups whose outcome is known. */
+  decide(entity: Entity, action: Action): Promise<Decision>;
+  decideMember(member: Member, action: 'read' | 'write'): Promise<Decision>;
   /** Whether ORM filters apply to the entity, apart from those that a row may leave. */
   filtered(entity: Entity): Promise<boolean>;
-  /** Whether any rule speaks of the action, as against its being closed for want of one. */
+  /** Whether any rule names the action. Without one, it is refused by default. */
   hasRule(entity: Entity, action: Action): boolean;
   /** The same for rows of exactly this class, without a detail's owners. */
   declaresRule(entity: Entity, action: Action): boolean;
-  /** Puts a read of the entity to the guards, unless the statement has done so. Throws on a refusal. */
+  /** Runs the guards on a read of the entity, unless the statement has done so. Throws on a refusal. */
   authorizeRead(entity: Entity): Promise<void>;
-  /** Puts an instruction to the global guards, and to those of the classes of a row and of its owners. */
+  /** Runs the global guards, and those of the classes of a row and of its owners. */
   passesGuards(classes: readonly Entity[], instruction: Instruction): Promise<boolean>;
 }

@@ -4,7 +4,7 @@ const MAX_PER_OWNER = 256;
 const known = new WeakMap<object, Map<string, unknown>>();
 
 /** What `make` gave for this owner and key, for as long as the owner lives. */
-export function memoised<T>(owner: object, key: string, make: () => T): T {
+export function memoize<T>(owner: object, key: string, make: () => T): T {
   let values = known.get(owner);
   if (!values) known.set(owner, (values = new Map()));
   if (values.has(key)) return values.get(key) as T;
