@@ -8,3 +8,4 @@ export { print } from './print/script.js';
 export type { Token, TokenKind } from './scan/token.js';
 export { tokenize } from './scan/tokenize.js';
 export { didYouMean, suggest } from './suggest.js';
+export { KEYWORDS, keywords } from './keywords.js';

@@ -1,21 +1,8 @@
 import type { Model } from '#checker';
-import { suggest, type Token, tokenize } from '#language';
+import { keywords, suggest, type Token, tokenize } from '#language';
 
-const VERBS = new Set(['query', 'create', 'update', 'delete', 'upsert']);
-const AFTER_ENTITY = new Set([
-  '{',
-  '|',
-  '[',
-  'by',
-  'group',
-  'sort',
-  'limit',
-  'page',
-  'offset',
-  'after',
-  'before',
-  'with',
-]);
+const VERBS = new Set(keywords('verbs'));
+const AFTER_ENTITY = new Set(['{', '|', '[', 'by', ...keywords('clauses')]);
 const SQL = /^\s*(?:select\s|insert\s+into\s|delete\s+from\s|update\s+\S+\s+set\s|(?:begin|commit|rollback)\W*$)/i;
 
 /** A database driver's client is often called `client` too. */

@@ -1,5 +1,4 @@
-import { tokenize, type Span, type Token, type TokenKind } from '#language';
-import { CLAUSES, CONSTANTS, DIRECTIONS, OPERATORS, VERBS } from '../completion/words.js';
+import { keywords, tokenize, type Span, type Token, type TokenKind } from '#language';
 
 export interface Coloured extends Span {
   readonly style: string;
@@ -19,8 +18,11 @@ const STYLES: Record<Exclude<TokenKind, 'word'>, string | undefined> = {
   comment: 'comment',
 };
 
-const BEFORE_ENTITY = new Set<string>([...VERBS, 'on']);
-const LEADING_WORDS = new Set([...BEFORE_ENTITY, ...CLAUSES, ...OPERATORS, 'fragment', 'by', 'returning']);
+const BEFORE_ENTITY = new Set<string>([...keywords('verbs'), 'on']);
+const CONSTANTS = keywords('constants');
+const DIRECTIONS = keywords('directions', 'nullOrder');
+const EXTRAS = keywords('extras');
+const LEADING_WORDS = new Set(keywords('verbs', 'fragments', 'clauses', 'writeClauses', 'logical', 'comparisons'));
 
 export function colour(text: string): Coloured[] {
   const tokens = tokenize(text);
@@ -42,7 +44,6 @@ function wordStyle(tokens: readonly Token[], index: number): string | undefined 
   if (BEFORE_ENTITY.has(before)) return 'typeName';
   if (LEADING_WORDS.has(word)) return [',', '}', '.', ')', '==', '!='].includes(after) ? undefined : 'keyword';
   if (DIRECTIONS.includes(word)) return ['{', ',', '|', 'sort'].includes(before) ? undefined : 'keyword';
-  if (word === 'total' || word === 'cursors')
-    return (before === ',' ? at(-3) : before) === 'with' ? 'keyword' : undefined;
+  if (EXTRAS.includes(word)) return (before === ',' ? at(-3) : before) === 'with' ? 'keyword' : undefined;
   return after === '(' ? 'macroName' : undefined;
 }

@@ -1,3 +1,4 @@
+import { KEYWORDS } from '../keywords.js';
 import type {
   Clauses,
   Count,
@@ -22,12 +23,9 @@ import {
   optionalParameter,
 } from './terminals.js';
 
-export const CLAUSE_WORDS = ['group', 'having', 'sort', 'limit', 'page', 'offset', 'after', 'before', 'with'];
 export const CLAUSE_ORDER =
   'The parts go in this order, each once: | filter |, group, having, sort, limit, ' +
   'one of page, offset, after and before, with, { items }.';
-
-const EXTRAS = ['total', 'cursors'] as const;
 
 /** Whether `limit` or a later clause starts here, told from a field of that name by what follows the word. */
 export function atPaging(reader: Reader, ahead = 0): boolean {
@@ -41,7 +39,7 @@ export function atPaging(reader: Reader, ahead = 0): boolean {
     case 'before':
       return reader.atKind('string', next) || reader.atKind('parameter', next) || reader.at('null', next);
     case 'with':
-      return EXTRAS.some((extra) => reader.at(extra, next)) && !reader.at(':', next + 1);
+      return KEYWORDS.extras.some((extra) => reader.at(extra, next)) && !reader.at(':', next + 1);
     default:
       return false;
   }
@@ -115,7 +113,7 @@ function sortKey(reader: Reader): SortKey {
 
 /** direction = 'asc' | 'desc' | 'dsc' */
 export function optionalDirection(reader: Reader): Direction | undefined {
-  const word = reader.acceptOneOf(['asc', 'desc', 'dsc']);
+  const word = reader.acceptOneOf(KEYWORDS.directions);
   return word === 'dsc' ? 'desc' : word;
 }
 
@@ -145,7 +143,7 @@ function optionalWith(reader: Reader): With | undefined {
   const start = reader.here;
   if (!reader.accept('with')) return undefined;
   const extra = (): string => {
-    const word = reader.acceptOneOf(EXTRAS);
+    const word = reader.acceptOneOf(KEYWORDS.extras);
     if (!word)
       throw reader.unexpected('"total" or "cursors"', 'Write with total, with cursors or with total, cursors.');
     return word;

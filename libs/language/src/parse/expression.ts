@@ -1,3 +1,4 @@
+import { keywords } from '../keywords.js';
 import type { Span } from '../span.js';
 import type { ArithmeticOperator, ComparisonOperator, Expression, Logical } from '../syntax/index.js';
 import { call, list, map } from './collections.js';
@@ -7,7 +8,7 @@ import { atNumber, atOperand, optionalLiteral, optionalParameter, path } from '.
 type Production = (reader: Reader) => Expression;
 
 const COMPARISONS: readonly ComparisonOperator[] = ['==', '!=', '<', '<=', '>', '>='];
-const NEGATABLE = ['in', 'between', 'like', 'ilike'];
+const NEGATABLE = keywords('comparisons');
 
 /** expression = conjunction ('or' conjunction)* */
 export function expression(reader: Reader): Expression {

@@ -1,5 +1,6 @@
+import { keywords, KEYWORDS } from '../keywords.js';
 import { didYouMean } from '../suggest.js';
-import { CLAUSE_ORDER, CLAUSE_WORDS } from './clauses.js';
+import { CLAUSE_ORDER } from './clauses.js';
 import { atComparison } from './expression.js';
 import type { Reader } from './reader.js';
 
@@ -21,7 +22,7 @@ export function missingSelectionHint(reader: Reader): string {
   if (reader.at('(')) return ARGUMENTS_HINT;
   if (reader.at(',') && reader.atKind('number', 1)) return 'Skip rows with "offset": limit 10 offset 20.';
   if (reader.at('having')) return `"having" follows "group". To choose rows, use a filter. ${CLAUSE_ORDER}`;
-  if (reader.at('|') || CLAUSE_WORDS.includes(reader.spelling())) return CLAUSE_ORDER;
+  if (reader.at('|') || keywords('clauses').includes(reader.spelling())) return CLAUSE_ORDER;
   if (reader.at('}') || reader.at(',')) {
     return (
       'A relation with clauses needs its own braces: tracks limit 3 { name }. ' +
@@ -30,10 +31,10 @@ export function missingSelectionHint(reader: Reader): string {
   }
   if (!reader.atKind('word')) return 'End with the fields to return: Album { title }, or Album { * }.';
   if (reader.at('|', 1)) return 'An entity takes no alias. Name its fields directly: Album | title == "X" | { title }.';
-  const keywords = [...CLAUSE_WORDS, 'asc', 'desc', 'nulls'];
+  const expected = [...KEYWORDS.clauses, 'asc', 'desc', 'nulls'];
   return (
     bareConditionHint(reader) ??
-    didYouMean(reader.spelling(), keywords) ??
+    didYouMean(reader.spelling(), expected) ??
     `Keys take commas between them. ${CLAUSE_ORDER}`
   );
 }
@@ -45,13 +46,13 @@ export function itemHint(reader: Reader): string {
   if (reader.at('==') && reader.at('@id', -1)) return 'A relation takes a filter: tracks | @id == 1 | { name }.';
   if (atComparison(reader))
     return 'Filter between bars, before the braces, or give the value a key: { long: bytes > 9 }.';
-  if (CLAUSE_WORDS.includes(reader.spelling(-1))) return CLAUSE_ORDER;
+  if (keywords('clauses').includes(reader.spelling(-1))) return CLAUSE_ORDER;
   return 'A computed item needs a key: { minutes: milliseconds / 60000 }.';
 }
 
 /** For what follows a complete statement and cannot start another. */
 export function trailingHint(reader: Reader): string | undefined {
-  if (reader.at('|') || CLAUSE_WORDS.includes(reader.spelling())) {
+  if (reader.at('|') || keywords('clauses').includes(reader.spelling())) {
     return 'Clauses go before the braces: Album | year > 1990 | limit 5 { title }. A write takes only a target and a filter.';
   }
   if (reader.at('}')) return 'This "}" closes nothing.';

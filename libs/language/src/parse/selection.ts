@@ -1,3 +1,4 @@
+import { keywords } from '../keywords.js';
 import { excerpt } from '../scan/token.js';
 import type { Expression, InlineFragment, Item, Path, Rank, Selection, Spread } from '../syntax/index.js';
 import { atClause, atPaging, clauses, optionalDirection } from './clauses.js';
@@ -85,7 +86,7 @@ function atNestedPart(reader: Reader): boolean {
 }
 
 function atRank(reader: Reader): boolean {
-  return reader.at('(') && ['asc', 'dsc', 'desc'].includes(reader.spelling(1));
+  return reader.at('(') && keywords('directions').includes(reader.spelling(1));
 }
 
 /** rank = '(' direction digits ')' */

@@ -1,7 +1,8 @@
+import { keywords, KEYWORDS } from '../keywords.js';
 import type { Token } from '../scan/token.js';
 import { didYouMean } from '../suggest.js';
 import type { Data, Name, Selection, Statement, Target, Verb } from '../syntax/index.js';
-import { CLAUSE_WORDS, clauses, optionalFilter } from './clauses.js';
+import { clauses, optionalFilter } from './clauses.js';
 import { list, map } from './collections.js';
 import { expression, sum } from './expression.js';
 import { ARGUMENTS_HINT, bareConditionHint } from './hints.js';
@@ -9,9 +10,8 @@ import type { Reader } from './reader.js';
 import { selection } from './selection.js';
 import { commaSeparated, name, optionalParameter } from './terminals.js';
 
-const VERBS: readonly Verb[] = ['query', 'create', 'update', 'delete', 'upsert'];
 /** The words that can come straight after an entity's name. */
-export const AFTER_ENTITY = [...CLAUSE_WORDS, 'by', 'returning', '@id', '@gid'];
+export const AFTER_ENTITY = [...keywords('clauses', 'writeClauses'), '@id', '@gid'];
 const ENTITY_HINT = 'Start with the entity, and put its fields in braces: Album { title, artist { name } }.';
 
 export function atBinding(reader: Reader): boolean {
@@ -24,7 +24,7 @@ export function isCapitalized(token: Token | undefined): boolean {
 
 /** Where the verb may be left out, `Update { ... }` and `Update limit 5 { ... }` are about an entity of that name. */
 export function atVerb(reader: Reader, defaultVerb: Verb | undefined): boolean {
-  if (!VERBS.some((verb) => reader.at(verb))) return false;
+  if (!KEYWORDS.verbs.some((verb) => reader.at(verb))) return false;
   if (!defaultVerb || reader.peek()?.text === defaultVerb) return true;
   if (!reader.atName(1) || reader.at('@id', 1) || reader.at('@gid', 1)) return false;
   return !(isCapitalized(reader.peek()) && AFTER_ENTITY.includes(reader.peek(1)?.text ?? ''));
@@ -35,7 +35,7 @@ export function statement(reader: Reader, defaultVerb: Verb | undefined): Statem
   const start = reader.here;
   const binding = atBinding(reader) ? name(reader, 'a name') : undefined;
   if (binding) reader.take();
-  const kind = atVerb(reader, defaultVerb) ? reader.acceptOneOf(VERBS) : defaultVerb;
+  const kind = atVerb(reader, defaultVerb) ? reader.acceptOneOf(KEYWORDS.verbs) : defaultVerb;
   if (!kind) throw reader.unexpected('query, create, update, delete or upsert', verbHint(reader));
   const entity = name(reader, 'the name of an entity', ENTITY_HINT);
   return { binding, entity, ...body(reader, kind), span: reader.spanFrom(start) };
@@ -43,7 +43,9 @@ export function statement(reader: Reader, defaultVerb: Verb | undefined): Statem
 
 function verbHint(reader: Reader): string {
   if (reader.at('{')) return ENTITY_HINT;
-  return didYouMean(reader.spelling(), VERBS) ?? 'In a script, each statement has its verb: query Album { title }.';
+  return (
+    didYouMean(reader.spelling(), KEYWORDS.verbs) ?? 'In a script, each statement has its verb: query Album { title }.'
+  );
 }
 
 type Body<S = Statement> = S extends Statement ? Omit<S, 'binding' | 'entity' | 'span'> : never;

@@ -1,11 +1,9 @@
 import fc, { type Arbitrary } from 'fast-check';
-import type { syntax } from '../index.js';
+import { keywords, type syntax } from '../index.js';
 
 // Random syntax trees, with no regard for meaning, in which most names are keywords.
 
-const KEYWORDS = `query create update delete upsert fragment on by returning group having sort limit page offset after
-  before with total cursors asc desc dsc nulls first last and or not in between like ilike true false null where order
-  Update NULL Sort`.split(/\s+/);
+const KEYWORDS = [...keywords(), 'where', 'order', 'Update', 'NULL', 'Sort'];
 
 const span = { start: 0, end: 0 };
 const oneOf = fc.constantFrom;
