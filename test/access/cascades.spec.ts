@@ -124,7 +124,7 @@ describe("the database's cascade", () => {
   ])('is refused %s, and does not say what it met', async (_, id) => {
     expect(await app.fails.delete(`Site @id == ${id}`)).toMatchObject({
       errorCode: 'FORBIDDEN',
-      message: 'You may not delete a row that this would take along.',
+      message: 'The change would cascade to a row that you may not delete.',
     });
     expect(await count(app, 'site')).toBe(7);
   });

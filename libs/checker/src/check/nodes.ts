@@ -1,6 +1,7 @@
 import type { Span } from '#language';
 import type { Entity } from '../model/model.js';
 import type { Call, CompareOperator, Constant, Expr, Row, RowPath, RowSet, RowValue } from '../tree/expr.js';
+import { rowUsedBy, someExpr } from '../tree/visit.js';
 import { invalidQuery } from './errors.js';
 import { BOOLEAN } from './typing/types.js';
 
@@ -50,46 +51,5 @@ export function idOf(of: RowPath, span: Span): RowValue {
 }
 
 export function readsRow(expr: Expr, row: Row): boolean {
-  const start = 'of' in expr ? expr.of.row : 'rows' in expr ? expr.rows.from : 'row' in expr ? expr.row : undefined;
-  return start === row || partsOf(expr).some((part) => readsRow(part, row));
-}
-
-/** The expressions directly inside this one. */
-export function partsOf(expr: Expr): readonly Expr[] {
-  switch (expr.kind) {
-    case 'constant':
-    case 'input':
-    case 'field':
-    case 'id':
-    case 'type':
-    case 'gid':
-    case 'is':
-    case 'can':
-    case 'canUse':
-      return [];
-    case 'jsonPath':
-      return [expr.json];
-    case 'list':
-      return expr.items;
-    case 'and':
-    case 'or':
-      return expr.operands;
-    case 'not':
-      return [expr.operand];
-    case 'compare':
-    case 'arithmetic':
-      return [expr.left, expr.right];
-    case 'in':
-      return [expr.operand, expr.list];
-    case 'call':
-    case 'appCall':
-      return expr.args;
-    case 'exists':
-      return expr.where ? [expr.where] : [];
-    case 'aggregate':
-    case 'groupAggregate':
-      return [expr.value, expr.where].filter((part) => part !== undefined);
-    case 'groupKey':
-      return [expr.key];
-  }
+  return someExpr(expr, (inner) => rowUsedBy(inner) === row);
 }

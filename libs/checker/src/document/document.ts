@@ -56,7 +56,7 @@ export interface RelationDocument extends MemberDocument {
   readonly ref: string;
   /** This reference is the detail's `@parent`. */
   readonly parent?: true;
-  /** The target's property for the way back. */
+  /** The inverse property, on the target. */
   readonly inverse?: string;
 }
 

@@ -1,4 +1,5 @@
 import type { Span, syntax } from '#language';
+import type { FunctionsLike } from '../functions/lookup.js';
 import type { AppFunction, Entity, Field, Member, Relation } from '../model/model.js';
 import type { ValueType } from '../model/value-type.js';
 
@@ -126,30 +127,9 @@ export interface In extends Typed {
   readonly list: Expr;
 }
 
-export type TextTest = 'like' | 'ilike' | 'contains' | 'icontains' | 'startsWith' | 'endsWith';
-export type ContainerTest = 'includes' | 'containedBy' | 'overlaps' | 'hasKey' | 'hasAnyKey' | 'hasAllKeys';
-export type ValueFunction =
-  | 'lower'
-  | 'upper'
-  | 'trim'
-  | 'length'
-  | 'concat'
-  | 'abs'
-  | 'round'
-  | 'floor'
-  | 'ceil'
-  | 'negate'
-  | 'year'
-  | 'month'
-  | 'day'
-  | 'now'
-  | 'coalesce'
-  | 'if';
-
-/** `includes` is `contains` on an array or JSON. */
 export interface Call extends Typed {
   readonly kind: 'call';
-  readonly name: TextTest | ContainerTest | ValueFunction;
+  readonly name: FunctionsLike<{ kind: 'scalar' | 'predicate' | 'choice' }>;
   readonly args: readonly Expr[];
 }
 
@@ -172,7 +152,7 @@ export interface Exists extends Typed {
   readonly where?: Expr;
 }
 
-export type AggregateName = 'count' | 'sum' | 'avg' | 'min' | 'max';
+export type AggregateName = FunctionsLike<{ kind: 'aggregate' }>;
 
 export interface Aggregate extends Typed {
   readonly kind: 'aggregate';

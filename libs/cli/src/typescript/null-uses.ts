@@ -1,7 +1,5 @@
-import { type CheckedStatement, type Expr, type Output, partsOf, type Read } from '#checker';
+import { visitExpr, visitOutput, visitRead, type CheckedStatement, type Expr, type Visitor } from '#checker';
 import { canBeNull } from './nullability.js';
-
-type Part = Expr | { readonly cursor: Expr };
 
 const NO_NULL_ARGS = { args: new Set<string>() };
 
@@ -18,46 +16,29 @@ export function nullUses(statements: readonly CheckedStatement[]): NullUses {
   const allow = (names: Set<string>, input: Expr, beside?: Expr): void => {
     if (input.kind === 'input' && (!beside || canBeNull(beside, NO_NULL_ARGS))) names.add(input.name);
   };
-  const visit = (expr: Expr): void => {
-    if (expr.kind === 'compare' && expr.operator === '==') {
-      allow(uses.values, expr.left, expr.right);
-      allow(uses.values, expr.right, expr.left);
-    } else if (expr.kind === 'in') {
-      allow(uses.items, expr.list, expr.operand);
-    } else if (expr.kind === 'call' && expr.name === 'coalesce') {
-      for (const arg of expr.args.slice(0, -1)) allow(uses.values, arg);
-    }
-    partsOf(expr).forEach(visit);
+  const visitor: Visitor = {
+    read({ position }) {
+      if (position?.kind === 'after' || position?.kind === 'before') allow(uses.values, position.value);
+    },
+    expr(expr) {
+      if (expr.kind === 'compare' && expr.operator === '==') {
+        allow(uses.values, expr.left, expr.right);
+        allow(uses.values, expr.right, expr.left);
+      } else if (expr.kind === 'in') {
+        allow(uses.items, expr.list, expr.operand);
+      } else if (expr.kind === 'call' && expr.name === 'coalesce') {
+        for (const arg of expr.args.slice(0, -1)) allow(uses.values, arg);
+      }
+    },
   };
-  for (const part of statements.flatMap(inStatement)) {
-    if ('cursor' in part) allow(uses.values, part.cursor);
-    else visit(part);
-  }
+  for (const statement of statements) visitStatement(statement, visitor);
   return uses;
 }
 
-function inStatement(checked: CheckedStatement): Part[] {
-  if (checked.kind === 'query') return checked.reads.flatMap(inRead);
+function visitStatement(checked: CheckedStatement, visitor: Visitor): void {
+  if (checked.kind === 'query') return checked.reads.forEach((read) => visitRead(read, visitor));
   const { filter, returning, expressions } = checked.write;
-  const written = [...expressions.values()].map(({ value }) => value);
-  return [...(filter ? [filter] : []), ...written, ...(returning ? inOutput(returning.output) : [])];
-}
-
-function inRead({ filter, group, sort, position, output }: Read): Part[] {
-  const cursor = position?.kind === 'after' || position?.kind === 'before' ? position.value : undefined;
-  const clauses = [filter, group?.having, ...sort.map(({ value }) => value)].filter((expr) => expr !== undefined);
-  return [...clauses, ...(cursor ? [{ cursor }] : []), ...inOutput(output)];
-}
-
-function inOutput(output: Output): Part[] {
-  switch (output.kind) {
-    case 'object':
-      return output.entries.flatMap((entry) => inOutput(entry.output));
-    case 'read':
-      return inRead(output.read);
-    case 'value':
-      return [output.value];
-    case 'computed':
-      return [];
-  }
+  visitExpr(filter, visitor);
+  for (const { value } of expressions.values()) visitExpr(value, visitor);
+  if (returning) visitOutput(returning.output, visitor);
 }

@@ -1,4 +1,4 @@
-import type { Call, Expr, Row, RowPath } from '#checker';
+import { definitionOf, type Call, type Expr, type Row, type RowPath } from '#checker';
 
 /** What decides whether a value can be null, beside the expression itself. */
 export interface Nulls {
@@ -55,9 +55,10 @@ export function canBeAbsent({ steps }: Pick<RowPath, 'steps'>): boolean {
   return steps.some((step) => step.nullable);
 }
 
-function callCanBeNull({ name, args, type }: Call, nulls: Nulls): boolean {
+function callCanBeNull({ name, args }: Call, nulls: Nulls): boolean {
   const nullable = (arg: Expr): boolean => canBeNull(arg, nulls);
   if (name === 'coalesce') return args.every(nullable);
   if (name === 'if') return args.slice(1).some(nullable);
-  return name !== 'concat' && type.kind !== 'boolean' && args.some(nullable);
+  const definition = definitionOf(name);
+  return definition.kind === 'scalar' && definition.nulls === 'strict' && args.some(nullable);
 }

@@ -1,9 +1,8 @@
 import type { Completion } from '@codemirror/autocomplete';
-import type { Member, Model } from '#checker';
+import { CALLABLE, definitionOf, type Member, type Model } from '#checker';
 import { describeType } from '../explorer/describe.js';
 import { spell } from '../editor/spell.js';
 import type { Scope } from './scope.js';
-import { FUNCTIONS } from './words.js';
 
 /** The caller's own names come before the language's words. */
 const OWN = 50;
@@ -38,7 +37,11 @@ export function functionOptions(model: Model): Completion[] {
     label: name,
     detail: `(${args.map(({ kind }) => kind).join(', ')})`,
   }));
-  return [...Object.entries(FUNCTIONS).map(([label, detail]) => ({ label, detail })), ...apps];
+  const builtIn = Array.from(CALLABLE.values(), (label) => {
+    const { usage, help } = definitionOf(label);
+    return { label, detail: `(${usage})`, info: help };
+  });
+  return [...builtIn, ...apps];
 }
 
 export function enumOptions(member: Member | undefined): Completion[] {

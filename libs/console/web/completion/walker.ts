@@ -1,7 +1,7 @@
 import type { Member, Model } from '#checker';
-import type { Token } from '#language';
+import { keywords, type Token } from '#language';
 import { scopeBelow, scopeOf, within, type Scope } from './scope.js';
-import { CLAUSES, OPERATORS, OVER_COLLECTIONS, VERBS } from './words.js';
+import { CLAUSES, OPERATORS, takesCollection, VERBS } from './words.js';
 
 /** What is known inside one pair of brackets or bars that is still open, or at the top of the script. */
 export interface Frame {
@@ -21,7 +21,7 @@ export interface Frame {
   expects: 'entity' | 'item' | 'operand' | 'operator' | 'step';
 }
 
-const STATEMENT_CLAUSES = [...CLAUSES, 'by', 'returning'];
+const STATEMENT_CLAUSES = keywords('clauses', 'writeClauses');
 
 /**
  * The innermost open frame after some tokens. The parser cannot say, since text that is being typed does not parse;
@@ -118,7 +118,7 @@ class Walker {
   }
 
   private openParentheses(callee: Token | undefined, row: Scope | undefined): void {
-    const overRows = callee?.kind === 'word' && Object.hasOwn(OVER_COLLECTIONS, callee.value);
+    const overRows = callee?.kind === 'word' && takesCollection(callee.value);
     this.open({ kind: overRows ? 'aggregate' : 'expression', closer: ')', row });
   }
 

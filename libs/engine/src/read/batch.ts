@@ -1,9 +1,8 @@
-import type { Expr, Output, Read, Row, ValueType } from '#checker';
+import { freeRows, visitOutput, type Expr, type Output, type Read, type Row, type ValueType } from '#checker';
 import { limitExceeded } from '#language';
 import { BOOLEAN } from '../sql/operand.js';
 import type { CompilerContext } from './compilation.js';
 import { amongKeys, idAt, isAlwaysDecorrelated } from './list/decorrelate.js';
-import { freeRows } from './list/free-rows.js';
 import { jsonOf, type JsonSql } from './output/json.js';
 import type { BatchLoader, Present } from './output/presentation.js';
 import type { SqlScope } from './scope.js';
@@ -11,9 +10,10 @@ import type { SqlScope } from './scope.js';
 type BatchContext = Pick<CompilerContext, 'schema' | 'dialect'>;
 
 /** Whether a read may need more than one statement, and so a snapshot. */
-export function mayBatch(model: BatchContext, output: Output): boolean {
-  if (output.kind === 'object') return output.entries.some((entry) => mayBatch(model, entry.output));
-  return output.kind === 'read' && (isWanted(model, output.read) || mayBatch(model, output.read.output));
+export function mayBatch(context: BatchContext, output: Output): boolean {
+  let found = false;
+  visitOutput(output, { read: (read) => (found ||= isWanted(context, read)) });
+  return found;
 }
 
 /**

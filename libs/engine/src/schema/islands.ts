@@ -37,7 +37,7 @@ function adopt(draft: Draft, { entity, meta, base }: EntityDraft, owned: readonl
   entity.members.set(PARENT, entity.parent);
 }
 
-/** The detail's own property for the way back, where clients may see one; otherwise a relation made for it. */
+/** The detail's own reference to its owner, where clients may see one; otherwise a relation made for it. */
 function parentFor(draft: Draft, owner: Mutable<Relation>): Relation {
   const link = draft.links.get(owner) as Link;
   const back = owner.inverse as Mutable<Relation> | undefined;

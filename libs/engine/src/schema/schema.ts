@@ -61,7 +61,7 @@ export interface FieldMapping extends MemberMapping {
   readonly storage: Storage;
   /** From a value in the field's JSON form to what the entity's property holds: a Date, a bigint, a Buffer. */
   toRuntime(value: unknown, purpose?: 'write'): unknown;
-  /** The way back, for values that the app's code made. */
+  /** The inverse of `toRuntime`, for values that the app's code made. */
   fromRuntime(value: unknown): unknown;
   /** The property's serializer, from the field's JSON form to what the client gets. */
   readonly serialize?: (value: unknown) => unknown;

@@ -1,4 +1,4 @@
-import type { AggregateName, Arithmetic, Call, CompareOperator, ValueType } from '#checker';
+import type { AggregateName, Arithmetic, Call, CompareOperator, FunctionsLike, ValueType } from '#checker';
 import type { Condition } from './condition.js';
 import type { Bound, Operand } from './operand.js';
 import type { Placeholders } from './parameters.js';
@@ -36,15 +36,16 @@ export interface ComparisonDialect {
   shown(value: Operand): Sql;
 }
 
+export type ScalarName = FunctionsLike<{ kind: 'scalar' }>;
+export type PredicateName = FunctionsLike<{ kind: 'predicate' }>;
 export type Operation = Call['name'] | Arithmetic['operator'] | AggregateName;
 
 export interface FunctionDialect {
   /** The checker's type for a result, with what the dialect must know of it to show it. */
   resultType(operation: Operation, args: readonly Operand[], type: ValueType): ValueType;
-  /** Every test among the built-in functions. No argument is known to be null. */
-  test(name: Call['name'], args: readonly Operand[]): Condition;
-  /** Every other built-in function but `if` and `coalesce`. */
-  call(name: Call['name'], args: readonly Operand[], type: ValueType): Sql;
+  /** No argument is known to be null. */
+  predicate(name: PredicateName, args: readonly Operand[]): Condition;
+  call(name: ScalarName, args: readonly Operand[], type: ValueType): Sql;
   arithmetic(operator: Arithmetic['operator'], left: Operand, right: Operand, type: ValueType): Sql;
   /** `count` and `sum` are zero over no rows. */
   aggregate(name: AggregateName, value: Operand, type: ValueType): Sql;

@@ -1,8 +1,9 @@
 import type { syntax } from '#language';
 import type { Relation } from '../../model/model.js';
 import type { Aggregate, AggregateName, Expr } from '../../tree/expr.js';
+import { partsOf } from '../../tree/visit.js';
 import { dotted, invalidQuery } from '../errors.js';
-import { both, compare, isPresent, partsOf, readsRow } from '../nodes.js';
+import { both, compare, isPresent, readsRow } from '../nodes.js';
 import type { Group, Scope } from '../scope.js';
 import { FLOAT, INTEGER, sumType } from '../typing/types.js';
 import { leadingEntity } from './collection.js';

@@ -1,18 +1,19 @@
 import type { syntax } from '#language';
+import type { FunctionsLike } from '../../functions/lookup.js';
 import type { ValueType } from '../../model/value-type.js';
 import type { Aggregate, AggregateName, Expr } from '../../tree/expr.js';
 import { describeType } from '../../values/describe-type.js';
 import { invalidQuery, labelOf } from '../errors.js';
 import { both, exists, isPresent, not } from '../nodes.js';
-import { type CheckContext, type Scope, spendSteps } from '../scope.js';
+import { spendSteps, type CheckContext, type Scope } from '../scope.js';
 import { fitNumber, settle } from '../typing/fit.js';
-import { type Operand, operandOf } from '../typing/operand.js';
+import { operandOf, type Operand } from '../typing/operand.js';
 import { FLOAT, INTEGER, isMoment, isNumeric, isTextual, sumType } from '../typing/types.js';
 import { acrossGroup, forAnyOwner, owningGroup } from './across-group.js';
 import { checkCollection, collect, leadingEntity, sourceOf } from './collection.js';
 import { valueAt } from './route.js';
 
-export type Quantifier = 'some' | 'none' | 'every';
+export type Quantifier = FunctionsLike<{ kind: 'quantifier' }>;
 export type Arguments = readonly [syntax.Expression, ...syntax.Expression[]];
 type Measure = Exclude<AggregateName, 'count'>;
 

@@ -1,9 +1,10 @@
 import { didYouMean, type syntax } from '#language';
+import { CALLABLE } from '../../functions/lookup.js';
 import { unknownName } from '../catalog.js';
 import { invalidQuery, shorten } from '../errors.js';
 import type { Scope } from '../scope.js';
 import type { Operand } from '../typing/operand.js';
-import { FUNCTIONS, signatureOf } from './functions.js';
+import { appCallee, builtInCallee } from './functions.js';
 
 /** What people who know SQL or JavaScript try first. */
 const OTHER_NAMES: ReadonlyMap<string, string> = new Map(
@@ -25,12 +26,13 @@ const OTHER_NAMES: ReadonlyMap<string, string> = new Map(
 export function checkCall(node: syntax.Call, scope: Scope): Operand {
   const name = node.name.text.toLowerCase();
   const own = scope.context.environment.model.functions.get(name);
-  const signature = FUNCTIONS.get(name) ?? (own && signatureOf(own));
-  if (!signature) throw unknownFunction(node.name, scope);
-  const [least, most] = signature.arity;
-  if (node.args.length >= least && node.args.length <= most) return signature.check(node, scope);
-  const message = `"${signature.name}" takes ${describeArity(least, most)}, not ${node.args.length}.`;
-  throw invalidQuery(message, node.span, `Write ${signature.name}(${signature.usage}).`);
+  const builtIn = CALLABLE.get(name);
+  const callee = builtIn ? builtInCallee(builtIn) : own && appCallee(own);
+  if (!callee) throw unknownFunction(node.name, scope);
+  const [least, most] = callee.arity;
+  if (node.args.length >= least && node.args.length <= most) return callee.check(node, scope);
+  const message = `"${callee.name}" takes ${describeArity(least, most)}, not ${node.args.length}.`;
+  throw invalidQuery(message, node.span, `Write ${callee.name}(${callee.usage}).`);
 }
 
 function describeArity(least: number, most: number): string {
@@ -39,7 +41,7 @@ function describeArity(least: number, most: number): string {
 }
 
 function unknownFunction(name: syntax.Name, { context }: Scope): Error {
-  const names = [...FUNCTIONS.values(), ...context.environment.model.functions.values()].map((each) => each.name);
+  const names = [...CALLABLE.values(), ...Array.from(context.environment.model.functions.values(), (own) => own.name)];
   const ours = OTHER_NAMES.get(name.text.toLowerCase());
   const hint = ours ? `Did you mean "${ours}"?` : didYouMean(name.text, names);
   return unknownName(`There is no function "${shorten(name.text)}".`, name, hint ?? `There are: ${names.join(', ')}.`);

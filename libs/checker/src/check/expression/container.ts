@@ -1,5 +1,5 @@
 import type { ValueType } from '../../model/value-type.js';
-import type { ContainerTest, Expr } from '../../tree/expr.js';
+import type { Expr } from '../../tree/expr.js';
 import { describeType } from '../../values/describe-type.js';
 import { invalidQuery, labelOf } from '../errors.js';
 import { test } from '../nodes.js';
@@ -30,11 +30,6 @@ export function checkSetTest(
   const type = guessShared([left, right], context) ?? (name === 'overlaps' ? arrayOf(TEXT) : JSON_VALUE);
   assertContainer(name, left.kind !== 'typed' && right.kind === 'typed' ? right : left, type);
   return test(name, [fit(left, type, name, context), fit(right, type, labelOf(left.node), context)]);
-}
-
-export function checkKeyTest(name: ContainerTest, json: Operand, keys: Operand, context: CheckContext): Expr {
-  const type = name === 'hasKey' ? TEXT : arrayOf(TEXT);
-  return test(name, [fit(json, JSON_VALUE, name, context), fit(keys, type, name, context)]);
 }
 
 function containerType(whole: Operand, part: Operand, context: CheckContext): ValueType {

@@ -1,119 +1,108 @@
 import type { syntax } from '#language';
+import { definitionOf, type FunctionName, type FunctionsLike } from '../../functions/lookup.js';
 import type { AppFunction } from '../../model/model.js';
-import type { ValueType } from '../../model/value-type.js';
-import type { Expr, TextTest, ValueFunction } from '../../tree/expr.js';
+import type { AggregateName, Call, Expr } from '../../tree/expr.js';
 import { labelOf } from '../errors.js';
-import { test } from '../nodes.js';
 import type { CheckContext, Scope } from '../scope.js';
 import { fit } from '../typing/fit.js';
-import { type Operand, operandOf } from '../typing/operand.js';
-import { DATETIME, INTEGER, TEXT } from '../typing/types.js';
-import { type Arguments, checkCount, checkMeasure, checkQuantifier } from './aggregate.js';
-import { checkContains, checkKeyTest, checkSetTest } from './container.js';
+import { operandOf, type Operand } from '../typing/operand.js';
+import { TEXT } from '../typing/types.js';
+import { checkCount, checkMeasure, checkQuantifier, type Arguments, type Quantifier } from './aggregate.js';
+import { checkContains, checkSetTest } from './container.js';
 import { quantified } from './path.js';
 import { checkCan, checkChoice, checkConcat, checkNumberFunction } from './scalar.js';
 
-export interface Signature {
+/** How calls of one function are checked, whether it is the language's or the app's. */
+export interface Callee {
   readonly name: string;
-  /** The arguments as a hint shows them. */
   readonly usage: string;
   readonly arity: readonly [least: number, most: number];
   /** Is called only with a number of arguments that `arity` allows. */
-  check(node: syntax.Call, scope: Scope): Operand;
+  readonly check: CheckCall;
 }
 
-const SIGNATURES: readonly Signature[] = [
-  pairTest('contains', 'whole, part', checkContains),
-  ...(['icontains', 'startsWith', 'endsWith'] as const).map(textTest),
-  ...(['lower', 'upper', 'trim'] as const).map((name) => unary(name, TEXT, TEXT)),
-  unary('length', TEXT, INTEGER),
-  typed('concat', 'a, b, ...', [1, Infinity], (node, scope) => checkConcat(operands(node.args, scope), scope.context)),
-  ...(['abs', 'floor', 'ceil'] as const).map((name) => numeric(name, 'number', 1)),
-  numeric('round', 'number[, digits]', 2),
-  ...(['year', 'month', 'day'] as const).map((name) => unary(name, DATETIME, INTEGER)),
-  typed('now', '', [0, 0], () => ({ kind: 'call', type: DATETIME, name: 'now', args: [] })),
-  ...(['containedBy', 'overlaps'] as const).map((name) =>
-    pairTest(name, 'a, b', (a, b, context) => checkSetTest(name, a, b, context)),
-  ),
-  ...(['hasKey', 'hasAnyKey', 'hasAllKeys'] as const).map((name) =>
-    pairTest(name, name === 'hasKey' ? 'json, key' : 'json, keys', (a, b, context) =>
-      checkKeyTest(name, a, b, context),
-    ),
-  ),
-  {
-    name: 'coalesce',
-    usage: 'a, b, ...',
-    arity: [1, Infinity],
-    check: (node, scope) => checkChoice(node, operands(node.args, scope), scope.context),
-  },
-  { name: 'if', usage: 'condition, a, b', arity: [3, 3], check: checkIf },
-  ...(['some', 'none'] as const).map((name) =>
-    typed(name, 'collection[, condition]', [1, 2], (node, scope) => checkQuantifier(name, argumentsOf(node), scope)),
-  ),
-  typed('every', 'collection, condition', [2, 2], (node, scope) => checkQuantifier('every', argumentsOf(node), scope)),
-  typed('count', 'collection[, condition]', [0, 2], checkCount),
-  ...(['sum', 'avg', 'min', 'max'] as const).map((name) =>
-    typed(name, 'collection, value[, condition]', [1, 3], (node, scope) =>
-      checkMeasure(name, argumentsOf(node), scope),
-    ),
-  ),
-  typed('can', 'update', [1, 1], (node, scope) => checkCan(argumentsOf(node)[0], scope)),
-];
+type CheckCall = (node: syntax.Call, scope: Scope) => Operand;
 
-/** The language's own functions, by their lower-case name. */
-export const FUNCTIONS: ReadonlyMap<string, Signature> = new Map(
-  SIGNATURES.map((signature) => [signature.name.toLowerCase(), signature]),
-);
+/** For the functions whose types the table cannot state. */
+const CUSTOM_CHECKS: Record<FunctionsLike<{ usage: string; signature: { arity: unknown } }>, CheckCall> = {
+  contains: predicate(checkContains),
+  containedBy: predicate((a, b, context) => checkSetTest('containedBy', a, b, context)),
+  overlaps: predicate((a, b, context) => checkSetTest('overlaps', a, b, context)),
+  concat: typed((node, scope) => checkConcat(operands(node.args, scope), scope.context)),
+  abs: numeric('abs'),
+  floor: numeric('floor'),
+  ceil: numeric('ceil'),
+  round: numeric('round'),
+  coalesce: (node, scope) => checkChoice(node, operands(node.args, scope), scope.context),
+  if: checkIf,
+  some: quantifier('some'),
+  none: quantifier('none'),
+  every: quantifier('every'),
+  count: typed(checkCount),
+  sum: measure('sum'),
+  avg: measure('avg'),
+  min: measure('min'),
+  max: measure('max'),
+  can: typed((node, scope) => checkCan(argumentsOf(node)[0], scope)),
+};
 
-export function signatureOf(definition: AppFunction): Signature {
+export function builtInCallee(name: FunctionName): Callee {
+  const { kind, usage, signature } = definitionOf(name);
+  const head = { name, usage: usage ?? '' };
+  if ('arity' in signature) {
+    return { ...head, arity: signature.arity, check: CUSTOM_CHECKS[name as keyof typeof CUSTOM_CHECKS] };
+  }
+
+  const { takes, returns: type } = signature;
+  const check = typed((node, scope) => {
+    const call = (inner: Scope): Expr => {
+      const args = operands(node.args, inner).map((arg, index) => {
+        // In a message, the text that a predicate searches says more than the function's name.
+        const isCompared = kind === 'predicate' && index > 0 && takes[index] === takes[0];
+        return fit(arg, takes[index] ?? TEXT, isCompared ? labelOf(argumentsOf(node)[0]) : name, inner.context);
+      });
+      return { kind: 'call', type, name: name as Call['name'], args };
+    };
+    return kind === 'predicate' ? quantified(scope, call) : call(scope);
+  });
+  return { ...head, arity: [takes.length, takes.length], check };
+}
+
+export function appCallee(definition: AppFunction): Callee {
   const { name, args: types, returns: type } = definition;
-  const usage = types.map(({ kind }) => kind).join(', ');
-  return typed(name, usage, [types.length, types.length], (node, scope) => {
+  const check = typed((node, scope) => {
     const call = (inner: Scope): Expr => {
       const args = operands(node.args, inner).map((arg, index) => fit(arg, types[index] ?? TEXT, name, inner.context));
       return { kind: 'appCall', type, function: definition, args };
     };
     return type.kind === 'boolean' ? quantified(scope, call) : call(scope);
   });
+  return { name, usage: types.map(({ kind }) => kind).join(', '), arity: [types.length, types.length], check };
 }
 
-function typed(
-  name: string,
-  usage: string,
-  arity: Signature['arity'],
-  check: (node: syntax.Call, scope: Scope) => Expr,
-): Signature {
-  return { name, usage, arity, check: (node, scope) => operandOf(node, check(node, scope)) };
+function typed(check: (node: syntax.Call, scope: Scope) => Expr): CheckCall {
+  return (node, scope) => operandOf(node, check(node, scope));
 }
 
-function unary(name: ValueFunction, takes: ValueType, type: ValueType): Signature {
-  return typed(name, takes.kind, [1, 1], (node, scope) => {
-    const args = operands(node.args, scope).map((arg) => fit(arg, takes, name, scope.context));
-    return { kind: 'call', type, name, args };
-  });
-}
-
-function numeric(name: ValueFunction, usage: string, most: number): Signature {
-  return typed(name, usage, [1, most], (node, scope) => {
+function numeric(name: Call['name']): CheckCall {
+  return typed((node, scope) => {
     const [number, digits] = operands(node.args, scope) as [Operand, Operand?];
     return checkNumberFunction(name, number, digits, scope.context);
   });
 }
 
-function pairTest(
-  name: string,
-  usage: string,
-  check: (a: Operand, b: Operand, context: CheckContext) => Expr,
-): Signature {
-  return typed(name, usage, [2, 2], (node, scope) =>
+function predicate(check: (a: Operand, b: Operand, context: CheckContext) => Expr): CheckCall {
+  return typed((node, scope) =>
     quantified(scope, (inner) => check(...(operands(node.args, inner) as [Operand, Operand]), inner.context)),
   );
 }
 
-function textTest(name: TextTest): Signature {
-  return pairTest(name, 'text, part', (text, part, context) =>
-    test(name, [fit(text, TEXT, name, context), fit(part, TEXT, labelOf(text.node), context)]),
-  );
+function quantifier(name: Quantifier): CheckCall {
+  return typed((node, scope) => checkQuantifier(name, argumentsOf(node), scope));
+}
+
+function measure(name: Exclude<AggregateName, 'count'>): CheckCall {
+  return typed((node, scope) => checkMeasure(name, argumentsOf(node), scope));
 }
 
 function checkIf(node: syntax.Call, scope: Scope): Operand {

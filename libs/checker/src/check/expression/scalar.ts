@@ -1,6 +1,6 @@
 import type { syntax } from '#language';
 import type { ValueType } from '../../model/value-type.js';
-import type { Expr, ValueFunction } from '../../tree/expr.js';
+import type { Call, Expr } from '../../tree/expr.js';
 import { readValue } from '../../values/read-value.js';
 import { invalidQuery, invalidValue } from '../errors.js';
 import type { CheckContext, Scope } from '../scope.js';
@@ -21,7 +21,7 @@ export function checkConcat(parts: readonly Operand[], context: CheckContext): E
 }
 
 export function checkNumberFunction(
-  name: ValueFunction,
+  name: Call['name'],
   number: Operand,
   digits: Operand | undefined,
   context: CheckContext,

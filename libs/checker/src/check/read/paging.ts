@@ -1,11 +1,12 @@
-import { limitExceeded, type syntax } from '#language';
+import { limitExceeded, type Span, type syntax } from '#language';
+import { definitionOf } from '../../functions/lookup.js';
 import type { ValueType } from '../../model/value-type.js';
 import type { Expr } from '../../tree/expr.js';
 import type { Count, Position, Read, SortKey } from '../../tree/read.js';
+import { visitExpr } from '../../tree/visit.js';
 import { readValue } from '../../values/read-value.js';
 import { invalidQuery, invalidValue } from '../errors.js';
 import { literalValue } from '../literal.js';
-import { partsOf } from '../nodes.js';
 import type { CheckContext, Scope } from '../scope.js';
 import { recordInput } from '../typing/fit.js';
 import { referenceTo } from '../typing/operand.js';
@@ -34,17 +35,16 @@ function assertCursorsApply(clauses: syntax.Clauses, sort: readonly SortKey[], {
   const hint = 'Use "page" or "offset".';
   if (clauses.group) throw invalidQuery('Groups have no cursors.', span, hint);
   if (!entity.key) throw invalidQuery(`${entity.name} has no primary key, so it has no cursors.`, span, hint);
-  if (sort.some((key) => readsClock(key.value))) {
-    throw invalidQuery('A sort with now() has no cursors.', span, 'Pass the time as an argument.');
-  }
+  for (const { value } of sort) visitExpr(value, { expr: (expr) => refuseVolatile(expr, span) });
   if (seek && parent && !parent.single) {
     const message = `"${seek.kind}" continues one list, but there is a list here for each parent.`;
     throw invalidQuery(message, span, 'Choose one parent with a target, as in Artist @id == ?id { ... }.');
   }
 }
 
-function readsClock(expr: Expr): boolean {
-  return (expr.kind === 'call' && expr.name === 'now') || partsOf(expr).some(readsClock);
+function refuseVolatile(expr: Expr, span: Span): void {
+  if (expr.kind !== 'call' || !('volatile' in definitionOf(expr.name))) return;
+  throw invalidQuery(`A sort with ${expr.name}() has no cursors.`, span, 'Pass the time as an argument.');
 }
 
 function checkLimit(node: syntax.Count, context: CheckContext): Count {

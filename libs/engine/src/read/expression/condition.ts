@@ -1,22 +1,13 @@
-import type { Call, CompareOperator, Expr, In } from '#checker';
+import { isPredicate, someExpr, type CompareOperator, type Expr, type In } from '#checker';
 import { dependOn } from '../../cache/dependencies.js';
 import { and, not, or, type Condition } from '../../sql/condition.js';
+import type { PredicateName } from '../../sql/dialect.js';
 import { columnsOf, isNullOperand, nullTest, toCondition, type Operand } from '../../sql/operand.js';
 import type { SqlScope } from '../scope.js';
 import { isOneOf } from '../sources/classes.js';
 import { allowed, memberRule } from '../sources/row-policy.js';
-import { getterOf, bindValue, isBoundValue, traitOf, type BoundValue } from './bound-value.js';
-import { anyWithin } from './security-barrier.js';
+import { bindValue, getterOf, isBoundValue, traitOf, type BoundValue } from './bound-value.js';
 import { anyRow } from './value.js';
-
-const TESTS: ReadonlySet<Call['name']> = new Set([
-  ...(['like', 'ilike', 'contains', 'icontains', 'startsWith', 'endsWith'] as const),
-  ...(['includes', 'containedBy', 'overlaps', 'hasKey', 'hasAnyKey', 'hasAllKeys'] as const),
-]);
-
-export function isTest(expr: Call): boolean {
-  return TESTS.has(expr.name);
-}
 
 /**
  * `positive` is false under an odd number of `not`s. A rule's unknown test counts as whichever value works against
@@ -52,16 +43,17 @@ function testOf(scope: SqlScope, expr: Expr): Condition {
     case 'canUse':
       return memberRule(scope, scope.source(expr.row), expr.member, expr.action);
     default:
-      return expr.kind === 'call' && isTest(expr) ? builtInTest(scope, expr) : toCondition(scope.value(expr));
+      if (expr.kind === 'call' && isPredicate(expr.name)) return predicate(scope, expr.name, expr.args);
+      return toCondition(scope.value(expr));
   }
 }
 
-function builtInTest(scope: SqlScope, { name, args }: Call): Condition {
+function predicate(scope: SqlScope, name: PredicateName, args: readonly Expr[]): Condition {
   const isPattern = (index: number): boolean => index === 1 && (name === 'like' || name === 'ilike');
   const operands = args.map((arg, index) =>
     isPattern(index) && isBoundValue(arg) ? bindValue(scope, arg, closeEscape) : scope.value(arg),
   );
-  return !operands.some(isNullOperand) && scope.dialect.test(name, operands);
+  return !operands.some(isNullOperand) && scope.dialect.predicate(name, operands);
 }
 
 /** A backslash that ends a pattern stands for itself. The database would raise, and only for some rows. */
@@ -123,7 +115,7 @@ const PLAIN = ['text', 'boolean', 'integer'];
  */
 export function isUnknown(scope: SqlScope, expr: Expr, positive: boolean): boolean {
   const lenient = positive && expr.kind === 'in' ? expr.list : undefined;
-  return anyWithin(expr, (inner) => {
+  return someExpr(expr, (inner) => {
     if (inner.kind !== 'input' || inner.source !== 'context') return false;
     const strict = inner !== lenient && inner.type.kind !== 'json';
     return traitOf(scope, inner, (value) => value === null || (strict && Array.isArray(value) && value.includes(null)));

@@ -1,11 +1,10 @@
-import { partsOf, type Expr } from '#checker';
+import { isLeakproof, partsOf, someExpr, type Expr } from '#checker';
 import { and, test, truthOf, when } from '../../sql/condition.js';
 import type { Operand } from '../../sql/operand.js';
 import { sql } from '../../sql/sql.js';
 import type { SqlScope } from '../scope.js';
 import { masked } from '../sources/references.js';
 import type { SourceScope } from '../sources/rows.js';
-import { isBoundValue } from './bound-value.js';
 
 /*
  * A database evaluates the terms of a `where` in any order. If a client's term could raise on a row that the rules
@@ -32,18 +31,21 @@ export function guardedValue({ scope, source }: SourceScope, expr: Expr): Operan
 }
 
 export function canRaise(scope: SqlScope, expr: Expr): boolean {
-  return !scope.at.rule && anyWithin(expr, (inner) => raises(scope, inner));
+  return !scope.at.rule && someExpr(expr, (inner) => raises(scope, inner));
 }
 
+/** Lists every kind, so that a new one does not compile until someone has decided whether it can raise. */
 function raises(scope: SqlScope, expr: Expr): boolean {
   switch (expr.kind) {
+    case 'call':
+      return !isLeakproof(expr.name, expr);
+    case 'aggregate':
+    case 'groupAggregate':
+      return !isLeakproof(expr.name, { args: partsOf(expr), type: expr.type });
     case 'appCall':
       return true;
     case 'arithmetic':
       return !isNearNow(expr.left, expr.right);
-    case 'aggregate':
-    case 'groupAggregate':
-      return expr.name === 'sum' || expr.name === 'avg';
     case 'jsonPath':
       return !['text', 'boolean', 'json', 'integer', 'bigint', 'decimal'].includes(expr.type.kind);
     case 'field':
@@ -51,12 +53,21 @@ function raises(scope: SqlScope, expr: Expr): boolean {
     case 'compare':
       // An exact number may be too large to compare as a float.
       return [expr.left, expr.right].filter((side) => side.type.kind === 'float').length === 1;
-    case 'call':
-      if (expr.name === 'like' || expr.name === 'ilike') return !expr.args.slice(1).every(isBoundValue);
-      if (expr.name === 'if' || expr.name === 'coalesce')
-        return ['integer', 'bigint', 'float'].includes(expr.type.kind);
-      return ['round', 'abs', 'negate', 'year'].includes(expr.name);
-    default:
+    case 'constant':
+    case 'input':
+    case 'id':
+    case 'type':
+    case 'gid':
+    case 'list':
+    case 'and':
+    case 'or':
+    case 'not':
+    case 'in':
+    case 'exists':
+    case 'is':
+    case 'can':
+    case 'canUse':
+    case 'groupKey':
       return false;
   }
 }
@@ -68,9 +79,4 @@ function isNearNow(left: Expr, right: Expr): boolean {
 
 function termsOf(expr: Expr): Expr[] {
   return expr.kind === 'and' ? expr.operands.flatMap(termsOf) : [expr];
-}
-
-/** Whether the expression, or any inside it, passes the test. */
-export function anyWithin(expr: Expr, passes: (expr: Expr) => boolean): boolean {
-  return passes(expr) || partsOf(expr).some((part) => anyWithin(part, passes));
 }

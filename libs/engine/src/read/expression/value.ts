@@ -1,4 +1,14 @@
-import type { Aggregate, AppCall, Arithmetic, Call, Exists, Expr, ListValue } from '#checker';
+import {
+  FUNCTIONS,
+  isPredicate,
+  type Aggregate,
+  type AppCall,
+  type Arithmetic,
+  type Call,
+  type Exists,
+  type Expr,
+  type ListValue,
+} from '#checker';
 import { exists, test, when, type Condition } from '../../sql/condition.js';
 import {
   columnsOf,
@@ -15,10 +25,9 @@ import type { SqlScope } from '../scope.js';
 import { classNameOf } from '../sources/classes.js';
 import { fieldOf } from '../sources/fields.js';
 import { atEndOf, idOf, masked } from '../sources/references.js';
-import { openRows, openJoinPath } from '../sources/rows.js';
+import { openJoinPath, openRows } from '../sources/rows.js';
 import { keyOf } from '../sources/tables.js';
-import { boundText, bindValue } from './bound-value.js';
-import { isTest } from './condition.js';
+import { bindValue, boundText } from './bound-value.js';
 import { applyFilter, guardedValue } from './security-barrier.js';
 
 export function valueOf(scope: SqlScope, expr: Expr): Operand {
@@ -44,7 +53,7 @@ export function valueOf(scope: SqlScope, expr: Expr): Operand {
     case 'arithmetic':
       return arithmetic(scope, expr);
     case 'call':
-      return isTest(expr) ? fromCondition(scope.condition(expr)) : call(scope, expr);
+      return call(scope, expr);
     case 'appCall':
       return appCall(scope, expr);
     case 'aggregate':
@@ -84,11 +93,13 @@ function arithmetic(scope: SqlScope, { operator, ...expr }: Arithmetic): Operand
 
 function call(scope: SqlScope, expr: Call): Operand {
   const { name } = expr;
+  if (isPredicate(name)) return fromCondition(scope.condition(expr));
   if (name === 'if' || name === 'coalesce') return choice(scope, expr);
   const args = expr.args.map((arg) => scope.value(arg));
-  if (name !== 'concat' && args.some(isNullOperand)) return nullOperand(expr.type);
+  const strict = FUNCTIONS[name].nulls === 'strict';
+  if (strict && args.some(isNullOperand)) return nullOperand(expr.type);
   const type = scope.dialect.resultType(name, args, expr.type);
-  const nullable = name !== 'concat' && args.some((arg) => arg.nullable);
+  const nullable = strict && args.some((arg) => arg.nullable);
   return { sql: scope.dialect.call(name, args, type), type, nullable, fixed: args.every((arg) => arg.fixed) };
 }
 

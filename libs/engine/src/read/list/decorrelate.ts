@@ -1,4 +1,4 @@
-import type { Expr, Output, Read, Row, RowPath, ValueType } from '#checker';
+import { freeRows, type Expr, type Output, type Read, type Row, type RowPath, type ValueType } from '#checker';
 import { isNull, not } from '../../sql/condition.js';
 import type { Dialect } from '../../sql/dialect.js';
 import { BOOLEAN, columnsOf, type Operand } from '../../sql/operand.js';
@@ -8,7 +8,6 @@ import { unsupported } from '../../sql/unsupported.js';
 import type { SqlScope } from '../scope.js';
 import { openRows } from '../sources/rows.js';
 import { keyOf } from '../sources/tables.js';
-import { freeRows } from './free-rows.js';
 
 /*
  * In MariaDB a derived table cannot refer to outer rows. So a nested read that needs one, to be paged or grouped, is

@@ -75,7 +75,7 @@ export class CustomConversion implements Conversion {
       const loaded = attempt(() => this.load(accepted.stored));
       const back = loaded === undefined || holdsNaN(loaded) ? undefined : attempt(() => this.fromRuntime(loaded));
       if (isDeepStrictEqual(back, value)) return { runtime: loaded, stored: accepted.stored };
-      // Where SQL converts too, the way back cannot be tried here.
+      // Where SQL converts too, the inverse conversion cannot be tried here.
       if (back === undefined ? this.readsInSql : sameShape(back, value)) fallback ??= accepted;
     }
     if (!fallback) throw new TypeError(`${this.custom.name} does not accept the value.`);

@@ -9,12 +9,12 @@ const UNHASHABLE = ['datetime', 'bytes', 'boolean', 'decimal'];
 
 /** Whether the identity map may miss an entity that it holds. */
 export function hasUnhashableKey(entity: Entity): boolean {
-  return partsOf(entity).some(({ kind }) => UNHASHABLE.includes(kind));
+  return keyTypesOf(entity).some(({ kind }) => UNHASHABLE.includes(kind));
 }
 
 /** Whether it gave another row's entity: it reads bytes as UTF-8, and joins the parts of a key with tildes. */
 export function isMistaken(entity: Entity, wanted: unknown, given: () => unknown): boolean {
-  const parts = partsOf(entity);
+  const parts = keyTypesOf(entity);
   if (parts.length === 1) return parts[0]?.kind === 'bytes' && given() !== wanted;
   return parts.some(
     ({ kind }, index) =>
@@ -30,6 +30,6 @@ export function hasUnsendableKey(meta: EntityMetadata, instance: Record<string, 
   });
 }
 
-function partsOf({ key }: Entity): readonly ValueType[] {
+function keyTypesOf({ key }: Entity): readonly ValueType[] {
   return key?.kind === 'tuple' ? key.items : key ? [key] : [];
 }

@@ -1,5 +1,5 @@
-import type { Call, ValueType } from '#checker';
-import { test, when, type Condition } from '../../../sql/condition.js';
+import type { ValueType } from '#checker';
+import { test, when } from '../../../sql/condition.js';
 import { isNumeric, operand, storedType, type Operand } from '../../../sql/operand.js';
 import { join, sql, trusted, type Sql } from '../../../sql/sql.js';
 import { unsupported } from '../../../sql/unsupported.js';
@@ -31,27 +31,8 @@ export function documentOrder(document: Sql): Operand[] {
   });
 }
 
-export function containerTest(name: Call['name'], subject: Operand, other: Operand): Condition {
-  switch (name) {
-    case 'includes':
-      return test(sql`json_contains(${subject.sql}, ${other.sql})`);
-    case 'containedBy':
-      return test(sql`json_contains(${other.sql}, ${subject.sql})`);
-    case 'overlaps':
-      return test(sql`json_overlaps(${subject.sql}, ${other.sql})`);
-    case 'hasKey':
-      return test(sql`json_contains(${keysOf(subject.sql)}, json_array(${other.sql}))`);
-    case 'hasAnyKey':
-      return test(sql`json_overlaps(${keysOf(subject.sql)}, ${other.sql})`);
-    case 'hasAllKeys':
-      return test(sql`json_contains(${keysOf(subject.sql)}, ${other.sql})`);
-    default:
-      throw new Error(`${name} is not a test.`);
-  }
-}
-
 /** As in PostgreSQL, the strings in a list count as its keys. */
-function keysOf(document: Sql): Sql {
+export function keysOf(document: Sql): Sql {
   return sql`coalesce(json_keys(${repeated(document)}), json_merge_preserve('[]', ${document}))`;
 }
 

@@ -1,49 +1,39 @@
-import type { AggregateName, Arithmetic, Call, ValueType } from '#checker';
+import type { Arithmetic, ValueType } from '#checker';
 import type { FunctionDialect } from '../../../sql/dialect.js';
 import { isNullOperand, isNumeric, kindOf, storedType, type Operand } from '../../../sql/operand.js';
 import { join, sql, trusted, type Sql } from '../../../sql/sql.js';
 import { shiftOf, type Shift } from '../../common/durations.js';
+import { builtInFunctions, type OwnFunctions } from '../../common/functions.js';
 import { MAX_SCALE, resultType, roundingDigits } from '../../common/scale.js';
 import { jsonPath } from './documents.js';
 import { textOf } from './json.js';
-import { predicate } from './predicates.js';
+import { predicates } from './predicates.js';
 import { repeated, typed } from './types.js';
 
 const EXACT: ValueType = { kind: 'decimal' };
 const FLOAT: ValueType = { kind: 'float' };
 
-export const functions: FunctionDialect = { test: predicate, call, arithmetic, aggregate, jsonPath, resultType };
-
-function call(name: Call['name'], args: readonly Operand[], type: ValueType): Sql {
-  if (name === 'now') return sql`utc_timestamp(6)`;
-  if (name === 'concat') {
+const scalars: OwnFunctions<'mysql'>['scalars'] = {
+  concat(args) {
     const texts = args.filter((arg) => !isNullOperand(arg)).map((arg) => textOf(arg.sql, storedType(arg.type)));
     return sql`concat_ws('', ${join([sql`''`, ...texts])})`;
-  }
-  const [value, digits] = args;
-  if (!value) throw new Error(`${name} takes an argument.`);
-  switch (name) {
-    case 'lower':
-    case 'upper':
-    case 'trim':
-    case 'floor':
-    case 'ceil':
-    case 'year':
-    case 'month':
-    case 'day':
-      return sql`${trusted(name)}(${value.sql})`;
-    case 'length':
-      return sql`char_length(${value.sql})`;
-    case 'abs':
-      return sql`abs(${widen(value, type)})`;
-    case 'negate':
-      return sql`(- ${widen(value, type)})`;
-    case 'round':
-      return round(value, digits);
-    default:
-      throw new Error(`${name} is not a function of values.`);
-  }
-}
+  },
+  abs: ([value], type) => sql`abs(${widen(value, type)})`,
+  negate: ([value], type) => sql`(- ${widen(value, type)})`,
+  round: ([value, digits]) => round(value, digits),
+};
+
+const aggregates: OwnFunctions<'mysql'>['aggregates'] = {
+  // The average of exact numbers has only four more digits than they have.
+  avg: (value) => sql`avg(${typed(value.sql, FLOAT)})`,
+};
+
+export const functions: FunctionDialect = {
+  ...builtInFunctions('mysql', { scalars, predicates, aggregates, argument: (value) => value.sql }),
+  arithmetic,
+  jsonPath,
+  resultType,
+};
 
 function round(value: Operand, digits: Operand | undefined): Sql {
   const known = roundingDigits(digits);
@@ -73,10 +63,4 @@ function shifted({ moment, months, microseconds }: Shift): Sql {
   const later = months ? sql` + interval cast(${months} as signed) month` : sql``;
   const start = typed(moment.sql, { kind: 'datetime' });
   return sql`(${start}${later} + interval cast(${microseconds} as signed) microsecond)`;
-}
-
-function aggregate(name: AggregateName, value: Operand): Sql {
-  if (name === 'sum') return sql`coalesce(sum(${value.sql}), 0)`;
-  // The average of exact numbers has only four more digits than they have.
-  return name === 'avg' ? sql`avg(${typed(value.sql, FLOAT)})` : sql`${trusted(name)}(${value.sql})`;
 }

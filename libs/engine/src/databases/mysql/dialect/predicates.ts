@@ -1,33 +1,29 @@
-import type { Call } from '#checker';
 import { and, test, type Condition } from '../../../sql/condition.js';
 import type { Operand } from '../../../sql/operand.js';
 import { sql, type Sql } from '../../../sql/sql.js';
-import { containerTest } from './documents.js';
+import type { OwnFunctions } from '../../common/functions.js';
+import { keysOf } from './documents.js';
 import { exactText, literal } from './types.js';
 
 /* Most collations ignore case and accents. The language has other functions for that, so these do not. */
 
 const BACKSLASH = literal('\\');
 
-export function predicate(name: Call['name'], [subject, other]: readonly Operand[]): Condition {
-  if (!subject || !other) throw new Error(`${name} takes two arguments.`);
-  const [text, part] = [exactText(subject.sql), exactText(other.sql)];
-  switch (name) {
-    case 'like':
-      return like(text, part);
-    case 'ilike':
-      return like(sql`lower(${text})`, sql`lower(${part})`);
-    case 'contains':
-      return test(sql`locate(${part}, ${text}) > 0`);
-    case 'icontains':
-      return test(sql`locate(lower(${part}), lower(${text})) > 0`);
-    case 'startsWith':
-      return and([indexedPrefix(subject, other), test(sql`locate(${part}, ${text}) = 1`)]);
-    case 'endsWith':
-      return test(sql`locate(reverse(${part}), reverse(${text})) = 1`);
-    default:
-      return containerTest(name, subject, other);
-  }
+export const predicates: OwnFunctions<'mysql'>['predicates'] = {
+  like: exactly(like),
+  ilike: exactly((text, pattern) => like(sql`lower(${text})`, sql`lower(${pattern})`)),
+  contains: exactly((text, part) => test(sql`locate(${part}, ${text}) > 0`)),
+  icontains: exactly((text, part) => test(sql`locate(lower(${part}), lower(${text})) > 0`)),
+  startsWith: (text, part) =>
+    and([indexedPrefix(text, part), test(sql`locate(${exactText(part.sql)}, ${exactText(text.sql)}) = 1`)]),
+  endsWith: exactly((text, part) => test(sql`locate(reverse(${part}), reverse(${text})) = 1`)),
+  hasKey: (json, key) => test(sql`json_contains(${keysOf(json.sql)}, json_array(${key.sql}))`),
+  hasAnyKey: (json, keys) => test(sql`json_overlaps(${keysOf(json.sql)}, ${keys.sql})`),
+  hasAllKeys: (json, keys) => test(sql`json_contains(${keysOf(json.sql)}, ${keys.sql})`),
+};
+
+function exactly(compare: (text: Sql, part: Sql) => Condition): (text: Operand, part: Operand) => Condition {
+  return (text, part) => compare(exactText(text.sql), exactText(part.sql));
 }
 
 function like(text: Sql, pattern: Sql): Condition {

@@ -1,56 +1,49 @@
-import type { AggregateName, Arithmetic, Call, ValueType } from '#checker';
+import type { Arithmetic, ValueType } from '#checker';
 import type { FunctionDialect } from '../../../sql/dialect.js';
 import { isNullOperand, isNumeric, storedType, type Operand } from '../../../sql/operand.js';
 import { sql, trusted, type Sql } from '../../../sql/sql.js';
+import { builtInFunctions, type OwnFunctions } from '../../common/functions.js';
 import { jsonPath } from './json-path.js';
 import { concat, textOf } from './json.js';
-import { asText, predicate } from './predicates.js';
+import { asText, predicates } from './predicates.js';
 import { typeName } from './types.js';
 import { cast } from './values.js';
 
+const scalars: OwnFunctions<'postgres'>['scalars'] = {
+  concat(args) {
+    const texts = args.filter((arg) => !isNullOperand(arg)).map((arg) => textOf(arg.sql, storedType(arg.type)));
+    return texts.length === 0 ? sql`''::text` : concat(texts);
+  },
+  length: ([value]) => length(value),
+  abs: ([value], type) => sql`abs(${widen(value, type)})`,
+  negate: ([value], type) => sql`(- ${widen(value, type)})`,
+  floor: ([value], type) => toWhole(sql`floor`, value, type),
+  ceil: ([value], type) => toWhole(sql`ceil`, value, type),
+  // Through `numeric`, since a float would round half to even.
+  round: ([value, digits], type) => exactly(sql`round`, value, type, digits && sql`, ${digits.sql}::int`),
+};
+
+const aggregates: OwnFunctions<'postgres'>['aggregates'] = {
+  sum: (value, type) => sql`coalesce(sum(${value.sql}), ${zero(storedType(type))})`,
+  avg: (value, type) => sql`avg(${value.sql})::${typeName(type)}`,
+  min: (value) => extreme('min', value),
+  max: (value) => extreme('max', value),
+};
+
 export const functions: FunctionDialect = {
-  test: predicate,
-  call,
+  ...builtInFunctions('postgres', {
+    scalars,
+    predicates,
+    aggregates,
+    argument: (value, declared) => (declared?.kind === 'text' ? asText(value) : value.sql),
+  }),
   arithmetic,
-  aggregate,
   jsonPath,
   resultType: (_operation, _args, type) => type,
 };
 
-function call(name: Call['name'], args: readonly Operand[], type: ValueType): Sql {
-  if (name === 'now') return sql`(now() at time zone 'UTC')`;
-  if (name === 'concat') {
-    const texts = args.filter((arg) => !isNullOperand(arg)).map((arg) => textOf(arg.sql, storedType(arg.type)));
-    return texts.length === 0 ? sql`''::text` : concat(texts);
-  }
-  const [value, digits] = args;
-  if (!value) throw new Error(`${name} takes an argument.`);
-  switch (name) {
-    case 'lower':
-    case 'upper':
-    case 'trim':
-      return sql`${trusted(name)}(${asText(value)})`;
-    case 'length':
-      return length(value);
-    case 'abs':
-      return sql`abs(${widen(value, type)})`;
-    case 'negate':
-      return sql`(- ${widen(value, type)})`;
-    case 'floor':
-    case 'ceil':
-      return storedType(type).kind === 'float'
-        ? sql`${trusted(name)}(${value.sql})`
-        : exactly(trusted(name), value, type);
-    case 'round':
-      // Through `numeric`, since a float would round half to even.
-      return exactly(sql`round`, value, type, digits && sql`, ${digits.sql}::int`);
-    case 'year':
-    case 'month':
-    case 'day':
-      return sql`extract(${trusted(name)} from ${value.sql})::int`;
-    default:
-      throw new Error(`${name} is not a function of values.`);
-  }
+function toWhole(name: Sql, value: Operand, type: ValueType): Sql {
+  return storedType(type).kind === 'float' ? sql`${name}(${value.sql})` : exactly(name, value, type);
 }
 
 function length(value: Operand): Sql {
@@ -76,20 +69,6 @@ function arithmetic(operator: Arithmetic['operator'], left: Operand, right: Oper
 /** Integers are worked in 64 bits and big integers without a bound, so that neither overflows at its column's size. */
 function widen(value: Operand, type: ValueType): Sql {
   return storedType(type).kind === 'bigint' ? sql`${value.sql}::numeric` : cast(value, type);
-}
-
-function aggregate(name: AggregateName, value: Operand, type: ValueType): Sql {
-  switch (name) {
-    case 'count':
-      return sql`count(${value.sql})`;
-    case 'sum':
-      return sql`coalesce(sum(${value.sql}), ${zero(storedType(type))})`;
-    case 'avg':
-      return sql`avg(${value.sql})::${typeName(type)}`;
-    case 'min':
-    case 'max':
-      return extreme(name, value);
-  }
 }
 
 function zero(type: ValueType): Sql {

@@ -1,42 +1,19 @@
-import type { Call } from '#checker';
 import { test, type Condition } from '../../../sql/condition.js';
 import { isNumeric, storedType, type Operand } from '../../../sql/operand.js';
 import { sql, type Sql } from '../../../sql/sql.js';
+import type { OwnFunctions } from '../../common/functions.js';
 import { isTextual, typeName } from './types.js';
 import { untyped } from './values.js';
 
-export function predicate(name: Call['name'], [subject, other]: readonly Operand[]): Condition {
-  if (!subject || !other) throw new Error(`${name} takes two arguments.`);
-  const text = asText(subject);
-  switch (name) {
-    case 'like':
-      return test(sql`${text} like ${asText(other)}`);
-    case 'ilike':
-      return test(sql`${text} ilike ${asText(other)}`);
-    case 'contains':
-      return test(sql`${text} like ${pattern(other, '%', '%')}`);
-    case 'icontains':
-      return test(sql`${text} ilike ${pattern(other, '%', '%')}`);
-    case 'startsWith':
-      return test(sql`${text} like ${pattern(other, '', '%')}`);
-    case 'endsWith':
-      return test(sql`${text} like ${pattern(other, '%', '')}`);
-    case 'includes':
-      return containers(subject, sql`@>`, other);
-    case 'containedBy':
-      return containers(subject, sql`<@`, other);
-    case 'overlaps':
-      return typeName(subject.type) === 'jsonb' ? jsonOverlap(subject, other) : containers(subject, sql`&&`, other);
-    case 'hasKey':
-      return test(sql`${subject.sql} ? ${asText(other)}`);
-    case 'hasAnyKey':
-      return test(sql`${subject.sql} ?| ${other.sql}::text[]`);
-    case 'hasAllKeys':
-      return test(sql`${subject.sql} ?& ${other.sql}::text[]`);
-    default:
-      throw new Error(`${name} is not a test.`);
-  }
-}
+export const predicates: OwnFunctions<'postgres'>['predicates'] = {
+  contains: (text, part) => test(sql`${asText(text)} like ${pattern(part, '%', '%')}`),
+  icontains: (text, part) => test(sql`${asText(text)} ilike ${pattern(part, '%', '%')}`),
+  startsWith: (text, part) => test(sql`${asText(text)} like ${pattern(part, '', '%')}`),
+  endsWith: (text, part) => test(sql`${asText(text)} like ${pattern(part, '%', '')}`),
+  includes: (whole, part) => containers(whole, sql`@>`, part),
+  containedBy: (part, whole) => containers(part, sql`<@`, whole),
+  overlaps: (a, b) => (typeName(a.type) === 'jsonb' ? jsonOverlap(a, b) : containers(a, sql`&&`, b)),
+};
 
 /** Text is left uncast, so that a `citext` column keeps ignoring case. */
 export function asText(value: Operand): Sql {

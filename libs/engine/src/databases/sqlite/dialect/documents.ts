@@ -1,8 +1,9 @@
-import type { Call, ValueType } from '#checker';
+import type { ValueType } from '#checker';
 import { and, exists, not, test, type Condition } from '../../../sql/condition.js';
 import { isNumeric, operand, storedType, type Operand } from '../../../sql/operand.js';
 import { sql, type Sql } from '../../../sql/sql.js';
 import { unsupported } from '../../../sql/unsupported.js';
+import type { OwnFunctions } from '../../common/functions.js';
 import { jsonOrder } from '../../common/json-order.js';
 import { named, parsedInstant } from './types.js';
 
@@ -46,28 +47,19 @@ export function documentOrder(document: Sql): Operand[] {
   });
 }
 
-export function containerTest(name: Call['name'], subject: Operand, other: Operand): Condition {
-  switch (name) {
-    case 'includes':
-      return includes(subject, other);
-    case 'containedBy':
-      return includes(other, subject);
-    case 'overlaps':
-      return exists(sql`select 1 from json_each(${subject.sql}) fc_item where fc_item.atom in (${atomsOf(other.sql)})`);
-    case 'hasKey':
-      return test(sql`${other.sql} in (${keysOf(subject.sql)})`);
-    case 'hasAnyKey':
-      return exists(sql`${atomsOf(other.sql)} intersect ${keysOf(subject.sql)}`);
-    case 'hasAllKeys':
-      return and([
-        test(sql`${subject.sql} is not null`),
-        test(sql`${other.sql} is not null`),
-        not(exists(sql`${atomsOf(other.sql)} where fc_atom.atom is not null except ${keysOf(subject.sql)}`)),
-      ]);
-    default:
-      throw new Error(`${name} is not a test.`);
-  }
-}
+export const documentPredicates = {
+  includes,
+  containedBy: (part, whole) => includes(whole, part),
+  overlaps: (a, b) => exists(sql`select 1 from json_each(${a.sql}) fc_item where fc_item.atom in (${atomsOf(b.sql)})`),
+  hasKey: (json, key) => test(sql`${key.sql} in (${keysOf(json.sql)})`),
+  hasAnyKey: (json, keys) => exists(sql`${atomsOf(keys.sql)} intersect ${keysOf(json.sql)}`),
+  hasAllKeys: (json, keys) =>
+    and([
+      test(sql`${json.sql} is not null`),
+      test(sql`${keys.sql} is not null`),
+      not(exists(sql`${atomsOf(keys.sql)} where fc_atom.atom is not null except ${keysOf(json.sql)}`)),
+    ]),
+} satisfies Partial<OwnFunctions<'sqlite'>['predicates']>;
 
 function atomsOf(list: Sql): Sql {
   return sql`select fc_atom.atom from json_each(${list}) fc_atom`;

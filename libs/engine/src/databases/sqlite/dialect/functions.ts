@@ -1,52 +1,45 @@
-import type { AggregateName, Arithmetic, Call, ValueType } from '#checker';
+import type { Arithmetic, ValueType } from '#checker';
 import type { FunctionDialect } from '../../../sql/dialect.js';
 import { isNullOperand, isNumeric, storedType, type Operand } from '../../../sql/operand.js';
 import { sql, trusted, type Sql } from '../../../sql/sql.js';
 import { shiftOf, type Shift } from '../../common/durations.js';
+import { builtInFunctions, type OwnFunctions } from '../../common/functions.js';
 import { resultType, roundingDigits, scaleOf } from '../../common/scale.js';
 import { jsonPath } from './documents.js';
 import { concat, textOf } from './json.js';
-import { predicate } from './predicates.js';
-import { formatted, instantOf, named, parsedInstant } from './types.js';
+import { predicates } from './predicates.js';
+import { instantOf, named, parsedInstant } from './types.js';
 
 /* Nothing here needs SQLite's mathematical functions, which libSQL is built without. */
 
-const DATE_PARTS = { year: sql`'%Y'`, month: sql`'%m'`, day: sql`'%d'` };
 const OVERFLOW = sql`abs(-9223372036854775807 - 1)`;
 
-export const functions: FunctionDialect = { test: predicate, call, arithmetic, aggregate, jsonPath, resultType };
-
-function call(name: Call['name'], args: readonly Operand[], type: ValueType): Sql {
-  if (name === 'now') return parsedInstant(sql`'now'`);
-  if (name === 'concat') {
+const scalars: OwnFunctions<'sqlite'>['scalars'] = {
+  now: () => parsedInstant(sql`'now'`),
+  concat(args) {
     const texts = args.filter((arg) => !isNullOperand(arg)).map((arg) => textOf(arg.sql, storedType(arg.type)));
     return concat([sql`''`, ...texts.map((text) => sql`coalesce(${text}, '')`)]);
-  }
-  const [value, digits] = args;
-  if (!value) throw new Error(`${name} takes an argument.`);
-  switch (name) {
-    case 'lower':
-    case 'upper':
-    case 'trim':
-    case 'length':
-    case 'abs':
-      return sql`${trusted(name)}(${value.sql})`;
-    case 'negate':
-      return sql`(- ${value.sql})`;
-    case 'floor':
-      return named(value.sql, (x) => sql`(${truncated(x)} - (${x} < ${truncated(x)}))`);
-    case 'ceil':
-      return named(value.sql, (x) => sql`(${truncated(x)} + (${x} > ${truncated(x)}))`);
-    case 'round':
-      return round(value, digits, type);
-    case 'year':
-    case 'month':
-    case 'day':
-      return sql`cast(${formatted(DATE_PARTS[name], instantOf(value))} as integer)`;
-    default:
-      throw new Error(`${name} is not a function of values.`);
-  }
-}
+  },
+  floor: ([value]) => named(value.sql, (x) => sql`(${truncated(x)} - (${x} < ${truncated(x)}))`),
+  ceil: ([value]) => named(value.sql, (x) => sql`(${truncated(x)} + (${x} > ${truncated(x)}))`),
+  round: ([value, digits], type) => round(value, digits, type),
+};
+
+const aggregates: OwnFunctions<'sqlite'>['aggregates'] = {
+  sum: (value, type) => sql`coalesce(${exact(sql`sum(${value.sql})`, type)}, 0)`,
+};
+
+export const functions: FunctionDialect = {
+  ...builtInFunctions('sqlite', {
+    scalars,
+    predicates,
+    aggregates,
+    argument: (value, declared) => (declared?.kind === 'datetime' ? instantOf(value) : value.sql),
+  }),
+  arithmetic,
+  jsonPath,
+  resultType,
+};
 
 /** A float that is too large for an integer has no fraction. */
 function truncated(number: Sql): Sql {
@@ -110,11 +103,6 @@ function monthsLater(instant: Sql, months: Sql): Sql {
   const later = sql`, ${months} || ' months'`;
   const last = day(sql`, 'start of month'${later}, '+1 months', '-1 days'`);
   return sql`(${instant} + (min(${day(later)}, ${last}) - ${day(sql``)}) * 1000)`;
-}
-
-function aggregate(name: AggregateName, value: Operand, type: ValueType): Sql {
-  const result = sql`${trusted(name)}(${value.sql})`;
-  return name === 'sum' ? sql`coalesce(${exact(result, type)}, 0)` : result;
 }
 
 function isWhole(type: ValueType): boolean {

@@ -1,8 +1,8 @@
-import type { Call } from '#checker';
 import { test, type Condition } from '../../../sql/condition.js';
 import type { Operand } from '../../../sql/operand.js';
 import { sql, type Sql } from '../../../sql/sql.js';
-import { containerTest } from './documents.js';
+import type { OwnFunctions } from '../../common/functions.js';
+import { documentPredicates } from './documents.js';
 
 /* SQLite's `like` ignores the case of ASCII letters and of no others, so patterns are matched with `glob`. */
 
@@ -27,32 +27,36 @@ const WILDCARDS: readonly Replacement[] = [
   [sql`char(3)`, sql`'_'`],
 ];
 
-export function predicate(name: Call['name'], [subject, other]: readonly Operand[]): Condition {
-  if (!subject || !other) throw new Error(`${name} takes two arguments.`);
-  const given = (pattern: (text: string) => string): Sql | undefined =>
-    other.bound?.slot((text) => pattern(text as string));
-  const glob = (pattern: Sql): Condition => test(sql`${subject.sql} glob ${pattern}`);
-  const literally = replaced(other.sql, LITERALLY);
-  switch (name) {
-    case 'like':
-      return glob(given((text) => fromLike(text, exactly)) ?? replaced(literally, WILDCARDS));
-    case 'ilike': {
-      const pattern = given((text) => fromLike(text, inAnyCase));
-      return pattern ? glob(pattern) : test(sql`${subject.sql} like ${other.sql} escape '\\'`);
-    }
-    case 'contains':
-      return test(sql`instr(${subject.sql}, ${other.sql}) > 0`);
-    case 'icontains': {
-      const pattern = given((text) => `*${Array.from(text, inAnyCase).join('')}*`);
-      return pattern ? glob(pattern) : test(sql`instr(lower(${subject.sql}), lower(${other.sql})) > 0`);
-    }
-    case 'startsWith':
-      return glob(given((text) => `${exactly(text)}*`) ?? sql`(${literally} || '*')`);
-    case 'endsWith':
-      return glob(given((text) => `*${exactly(text)}`) ?? sql`('*' || ${literally})`);
-    default:
-      return containerTest(name, subject, other);
-  }
+export const predicates: OwnFunctions<'sqlite'>['predicates'] = {
+  like: (text, pattern) =>
+    glob(text, boundAs(pattern, (like) => fromLike(like, exactly)) ?? replaced(literally(pattern), WILDCARDS)),
+  ilike(text, pattern) {
+    const bound = boundAs(pattern, (like) => fromLike(like, inAnyCase));
+    return bound ? glob(text, bound) : test(sql`${text.sql} like ${pattern.sql} escape '\\'`);
+  },
+  contains: (text, part) => test(sql`instr(${text.sql}, ${part.sql}) > 0`),
+  icontains(text, part) {
+    const bound = boundAs(part, (value) => `*${Array.from(value, inAnyCase).join('')}*`);
+    return bound ? glob(text, bound) : test(sql`instr(lower(${text.sql}), lower(${part.sql})) > 0`);
+  },
+  startsWith: (text, part) =>
+    glob(text, boundAs(part, (value) => `${exactly(value)}*`) ?? sql`(${literally(part)} || '*')`),
+  endsWith: (text, part) =>
+    glob(text, boundAs(part, (value) => `*${exactly(value)}`) ?? sql`('*' || ${literally(part)})`),
+  ...documentPredicates,
+};
+
+function glob(text: Operand, pattern: Sql): Condition {
+  return test(sql`${text.sql} glob ${pattern}`);
+}
+
+/** Where the text is bound, its pattern is made in JavaScript. */
+function boundAs(text: Operand, toPattern: (text: string) => string): Sql | undefined {
+  return text.bound?.slot((value) => toPattern(value as string));
+}
+
+function literally(text: Operand): Sql {
+  return replaced(text.sql, LITERALLY);
 }
 
 function replaced(text: Sql, replacements: readonly Replacement[]): Sql {
