@@ -1,3 +1,4 @@
+import type { EntityMetadata } from '@mikro-orm/core';
 import type { Read } from '#checker';
 import { FcError, type Limits } from '#language';
 import { CallerPolicy } from '../access/caller-policy.js';
@@ -10,7 +11,9 @@ import type { Schema } from '../schema/schema.js';
 import type { Dialect } from '../sql/dialect.js';
 import type { Bound } from '../sql/operand.js';
 import { Parameters } from '../sql/parameters.js';
+import type { SelectNode } from '../sql/select.js';
 import { sql, type Sql } from '../sql/sql.js';
+import { renderSelect } from './render-select.js';
 
 /** Terms that a statement may come to for each character of text, once its rules and repeated keys are written out. */
 const TERMS_PER_CHARACTER = 2;
@@ -33,6 +36,8 @@ export type Getter = (state: RequestState) => unknown;
 export class Compilation {
   readonly parameters = new Parameters<Getter>();
   readonly callerPolicy: CallerPolicy;
+  /** Every table that has been named so far, those of rules and ORM filters included. */
+  readonly tables = new Set<EntityMetadata>();
   private readonly watched = new Map<Sql, Set<string>>();
   private aliases = 0;
   private terms = 0;
@@ -62,6 +67,10 @@ export class Compilation {
 
   noteColumn(alias: Sql, name: string): void {
     this.watched.get(alias)?.add(name);
+  }
+
+  render(select: SelectNode): Sql {
+    return renderSelect(this.tracker.em, this.context.dialect, select);
   }
 
   bind(get: Getter, width?: Bound['width']): Bound {

@@ -3,8 +3,9 @@ import type { Tracker } from '../cache/dependencies.js';
 import type { SqlStatement } from '../execute/driver.js';
 import type { LookupOptions } from '../request/state.js';
 import { test, when } from '../sql/condition.js';
+import { derivedTable } from '../sql/select.js';
 import { sql, type Sql } from '../sql/sql.js';
-import { Compilation, type Getter, type CompilerContext } from './compilation.js';
+import { Compilation, type CompilerContext, type Getter } from './compilation.js';
 import { conditionOf } from './expression/condition.js';
 import { valueOf } from './expression/value.js';
 import { listSelect } from './list/list.js';
@@ -27,7 +28,8 @@ const MAX_PARENTS = 1e9;
 const TRANSLATOR: Compilers = { value: valueOf, condition: conditionOf, read: nestedRead };
 
 export function compileRead(context: CompilerContext, tracker: Tracker, read: Read, options: LookupOptions): QueryPlan {
-  const { visibility = 'caller', lock, forWrite, fetching } = options;
+  const { visibility = 'caller', forWrite, fetching } = options;
+  const lock = options.lock !== undefined;
   const { limits } = context;
   const compilation = new Compilation(context, tracker, forWrite ? limits.writes + 1 : limits.rows, fetching);
   const scope = new SqlScope(compilation, TRANSLATOR, { visibility, rows: new Map(), groups: new Map() });
@@ -48,14 +50,13 @@ function nestedRead(scope: SqlScope, read: Read): JsonSql {
 }
 
 /** A select of at most one row, whose one column, `j`, is its JSON. */
-function rowSelect(scope: SqlScope, read: Read, lock?: LookupOptions['lock']): JsonSql {
+function rowSelect(scope: SqlScope, read: Read, lock = false): JsonSql {
   const matches = matchesOf(scope, read);
   const item = outputJson(matches.scope, read.output);
   const bounds = (read.limit ?? read.position) && pageBoundsOf(scope, read, 0, false);
-  const skipped = bounds?.offsetSql ? sql` offset ${bounds.offsetSql}` : sql``;
   // A foreign key leads to one row anyway, but a small table is scanned, and the limit ends that at the match.
-  const tail = sql` limit ${bounds?.limitSql ?? 1}${skipped}${lock ? scope.dialect.lock(lock, matches.alias) : sql``}`;
-  return { ...item, sql: sql`${matches.select.toSql([sql`${item.sql} as j`])}${tail}` };
+  const clauses = { limit: bounds?.limitSql ?? 1, offset: bounds?.offsetSql, lock };
+  return { ...item, sql: matches.select.toSql([sql`${item.sql} as j`], clauses) };
 }
 
 /** The select has a limit or an aggregate, so its JSON is built once however often it is named here. */
@@ -64,5 +65,6 @@ function withinSize(scope: SqlScope, select: Sql): Sql {
   const alias = compilation.alias();
   const size = dialect.bytes(sql`${alias}.j`);
   const tooLarge = test(sql`${size} > ${dialect.maxBytes(compilation.context.limits.resultBytes)}`);
-  return sql`select ${when(tooLarge, dialect.refuse('resultBytes', size), sql`${alias}.j`)} as j from (${select}) ${alias}`;
+  const json = when(tooLarge, dialect.refuse('resultBytes', size), sql`${alias}.j`);
+  return scope.render({ columns: [sql`${json} as j`], from: derivedTable(select, alias) });
 }

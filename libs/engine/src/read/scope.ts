@@ -6,7 +6,8 @@ import type { Schema } from '../schema/schema.js';
 import type { Condition } from '../sql/condition.js';
 import type { Dialect } from '../sql/dialect.js';
 import type { Operand } from '../sql/operand.js';
-import type { Select, TableRef } from '../sql/select.js';
+import { SelectBuilder } from '../sql/select-builder.js';
+import type { SelectNode, TableRef } from '../sql/select.js';
 import type { Sql } from '../sql/sql.js';
 import type { Compilation } from './compilation.js';
 import type { JsonSql } from './output/json.js';
@@ -18,7 +19,7 @@ export interface Source {
   readonly entity: Entity;
   readonly alias: Sql;
   /** The select that it is part of. */
-  readonly select: Select;
+  readonly select: SelectBuilder;
   /** Its columns are null where a left join found no row. */
   readonly optional: boolean;
   /** Inside a rule: reached from the rule's own row without leaving its island. */
@@ -53,7 +54,7 @@ interface ScopeState {
   readonly rows: ReadonlyMap<Row, Source>;
   readonly groups: ReadonlyMap<Row, Grouped>;
   /** The select that can still take joins. Without one, a path becomes a sub-select. */
-  readonly select?: Select;
+  readonly select?: SelectBuilder;
   /** Set inside a rule's condition. */
   readonly rule?: { readonly from?: RuleFunction };
 }
@@ -84,6 +85,14 @@ export class SqlScope {
 
   withoutJoins(): SqlScope {
     return this.with({ select: undefined });
+  }
+
+  newSelect(table: TableRef, alias: Sql): SelectBuilder {
+    return new SelectBuilder(this.compilation, { table, alias });
+  }
+
+  render(select: SelectNode): Sql {
+    return this.compilation.render(select);
   }
 
   canJoin(source: Source): boolean {

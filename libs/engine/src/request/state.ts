@@ -49,7 +49,7 @@ export interface LookupOptions {
    */
   readonly visibility?: 'caller' | 'filtered' | 'staying' | 'all';
   /** Locks the root's rows, in the order of the sort. */
-  readonly lock?: 'update' | 'share';
+  readonly lock?: 'update';
   /** The values of the `server` inputs, in JSON form. */
   readonly server?: Readonly<Record<string, unknown>>;
   /** Ids by root class. Inside a rule, a path that leaves the row's island does not find these rows. */

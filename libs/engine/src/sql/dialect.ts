@@ -2,6 +2,7 @@ import type { AggregateName, Arithmetic, Call, CompareOperator, FunctionsLike, V
 import type { Condition } from './condition.js';
 import type { Bound, Operand } from './operand.js';
 import type { Placeholders } from './parameters.js';
+import type { OrderTerm } from './select.js';
 import type { Sql } from './sql.js';
 
 /** The SQL that differs between databases. */
@@ -95,10 +96,11 @@ export interface ClauseDialect {
   readonly seeksRows: boolean;
   /** What stands for a value in an order and in its cursors. Only the first may be null. */
   sortKeys(value: Operand): readonly Operand[];
-  order(key: Sql, options: Ordering): Sql;
+  order(key: Sql, options: Ordering): readonly OrderTerm[];
   /** A whole number for `limit` or `offset`. */
   count(bound: Bound): Sql;
-  lock(mode: 'update' | 'share', alias: Sql): Sql;
+  /** Set where the QueryBuilder's own `for update` is not the lock that a write needs. */
+  readonly lockClause?: (alias: Sql) => Sql;
   /** A sort key as text with every digit, for a cursor. */
   cursorText(key: Operand): Sql;
   /** The inverse of `cursorText`, in a form that compares with the key as it is stored. */

@@ -19,6 +19,7 @@ import {
   tuple,
   type Operand,
 } from '../../sql/operand.js';
+import { derivedTable } from '../../sql/select.js';
 import { join, sql, trusted } from '../../sql/sql.js';
 import { gidOf } from '../output/field.js';
 import type { SqlScope } from '../scope.js';
@@ -155,10 +156,10 @@ export function aggregate(scope: SqlScope, expr: Aggregate): Operand {
     const typed = operand(scope.dialect.cast(value, value.type), value.type);
     // An older SQLite would fold `is not null` away.
     const key = keyOf(opened.scope, opened.source).sql;
-    const keyColumns = masked(typed, test(sql`${key} = ${key}`));
-    return operand(sql`(${select.toSql([scope.dialect.aggregate(name, keyColumns, type)])})`, type, nullable);
+    const tied = masked(typed, test(sql`${key} = ${key}`));
+    return operand(sql`(${select.toSql([scope.dialect.aggregate(name, tied, type)])})`, type, nullable);
   }
   const column = scope.dialect.aggregate(name, operand(sql`${alias}.v`, value.type), type);
   const values = select.toSql([sql`${scope.dialect.cast(value, value.type)} as v`]);
-  return operand(sql`(select ${column} from (${values}) ${alias})`, type, nullable);
+  return operand(sql`(${scope.render({ columns: [column], from: derivedTable(values, alias) })})`, type, nullable);
 }

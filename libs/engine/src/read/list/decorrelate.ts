@@ -2,7 +2,7 @@ import { freeRows, type Expr, type Output, type Read, type Row, type RowPath, ty
 import { isNull, not } from '../../sql/condition.js';
 import type { Dialect } from '../../sql/dialect.js';
 import { BOOLEAN, columnsOf, type Operand } from '../../sql/operand.js';
-import type { Select } from '../../sql/select.js';
+import type { SelectBuilder } from '../../sql/select-builder.js';
 import { sql, type Sql } from '../../sql/sql.js';
 import { unsupported } from '../../sql/unsupported.js';
 import type { SqlScope } from '../scope.js';
@@ -25,11 +25,11 @@ export interface Decorrelated {
   /** Has the copies in place of the outer rows. */
   readonly scope: SqlScope;
   readonly correlation: readonly CorrelationKey[];
-  joinTo(select: Select): void;
+  joinTo(select: SelectBuilder): void;
 }
 
-/** Keeps the database from merging a derived table into the select around it. */
-export const NO_MERGE = sql` limit 9223372036854775807`;
+/** A limit that keeps the database from merging a derived table into the select around it. */
+export const NO_MERGE = sql`9223372036854775807`;
 
 const NOTHING: Output = { kind: 'value', value: { kind: 'constant', value: true, type: BOOLEAN } };
 
@@ -75,7 +75,8 @@ export function decorrelate(outer: SqlScope, read: Read): Decorrelated {
     correlation,
     joinTo(select) {
       for (const { source } of copies) {
-        select.include({ sql: sql`(${source.select.toSql([sql`${source.alias}.*`])}${NO_MERGE})` }, source.alias);
+        const copy = source.select.toSql([sql`${source.alias}.*`], { limit: NO_MERGE });
+        select.innerJoin({ sql: sql`(${copy})` }, source.alias);
       }
       // The copies have met their rules, so a term that can raise must wait until a row is joined to them.
       for (const { inner } of correlation) select.restrict(not(isNull(inner.sql)));

@@ -1,6 +1,7 @@
 import type { Read } from '#checker';
 import { exists, or, test, when, type Condition } from '../../sql/condition.js';
 import { operand, TEXT } from '../../sql/operand.js';
+import { derivedTable } from '../../sql/select.js';
 import { sql, type Sql } from '../../sql/sql.js';
 import { assemble, listOf, orNull, type JsonSql, type Piece } from '../output/json.js';
 import { outputJson } from '../output/output.js';
@@ -11,16 +12,11 @@ import { encodeCursor, type Cursor } from './cursor.js';
 import { isPaged, outerRowsOutOfReach } from './decorrelate.js';
 import { keysetOf, rangesAfter, type Keyset, type Start } from './keyset.js';
 import { matchesOf, type Matches } from './matches.js';
-import { orderBy, orderOf, reversed, type OrderKey } from './order.js';
-import { keyColumn, pagedRows, rankedRows, wholeRows, pageBoundsOf, type PageBounds } from './paging.js';
+import { orderOf, orderTerms, reversed, type OrderKey } from './order.js';
+import { keyColumn, pageBoundsOf, pagedRows, rankedRows, wholeRows, type PageBounds } from './paging.js';
 
 /** A select whose one column, `j`, is the list. */
-export function listSelect(
-  scope: SqlScope,
-  read: Read,
-  maxRows: number,
-  lock?: 'update' | 'share',
-): JsonSql & { nests: boolean } {
+export function listSelect(scope: SqlScope, read: Read, maxRows: number, lock = false): JsonSql & { nests: boolean } {
   const unseen = outerRowsOutOfReach(scope, read).length > 0;
   const matches = matchesOf(scope, read, unseen && isPaged(read));
   const { alias } = matches;
@@ -30,7 +26,7 @@ export function listSelect(
   const keyed = keyset && (read.cursors || start?.backward) ? keyset : undefined;
   const bounds = pageBoundsOf(scope, read, maxRows, read.cursors === true);
 
-  const { item, projected } = itemOf(matches, read, lock !== undefined);
+  const { item, projected } = itemOf(matches, read, lock);
   const each = keyed ? listOf(scope, [item.sql, cursorKeys(scope, alias, order)]) : orNull(item.sql);
   const slice = {
     order: start?.backward ? order.map(reversed) : order,
@@ -106,10 +102,11 @@ function anyBehind(scope: SqlScope, read: Read, start: Start): Sql {
   const away = start.backward ? order : order.map(reversed);
   const nearest = (range: Condition): Condition => {
     if (range === false) return false;
-    const rows = matches.select.toSql([sql`1 as one`], range);
-    if (!scope.dialect.lateral) return exists(rows);
-    // Ordered, and so not in an `exists`, because the planner would expect a scan to find such a row at once.
-    return exists(sql`select 1 from (${rows}${orderBy(scope, away)} limit 1) ${matches.alias}`);
+    const { select, alias } = matches;
+    if (!scope.dialect.lateral) return exists(select.toSql([sql`1`], { where: range }));
+    // Ordered, and so not directly in the `exists`, because the planner would expect a scan to find such a row at once.
+    const first = select.toSql([sql`1 as one`], { where: range, orderBy: orderTerms(scope, away), limit: 1 });
+    return exists(scope.render({ columns: [sql`1`], from: derivedTable(first, alias) }));
   };
   return when(or(rangesAfter(scope, start.keysFor(away), !start.inclusive).map(nearest)), sql`'true'`, sql`'false'`);
 }

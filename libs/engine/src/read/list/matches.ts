@@ -1,8 +1,9 @@
 import type { Expr, GroupAggregate, Grouping, GroupKey, Read } from '#checker';
 import { test, when } from '../../sql/condition.js';
 import { BOOLEAN, columnsOf, isNullOperand, operand, tuple, type Operand } from '../../sql/operand.js';
-import { Select } from '../../sql/select.js';
-import { join, sql, type Sql } from '../../sql/sql.js';
+import type { SelectBuilder } from '../../sql/select-builder.js';
+import { derivedTable, type RowCount } from '../../sql/select.js';
+import { sql, type Sql } from '../../sql/sql.js';
 import { applyFilter, canRaise, guardedValue } from '../expression/security-barrier.js';
 import { EACH_ROW } from '../expression/value.js';
 import type { Grouped, SqlScope } from '../scope.js';
@@ -19,7 +20,7 @@ import {
 
 /** The rows of a read, or its groups, before they are ordered and paged. */
 export interface Matches {
-  readonly select: Select;
+  readonly select: SelectBuilder;
   readonly alias: Sql;
   readonly scope: SqlScope;
   /** Absent for groups. */
@@ -78,7 +79,7 @@ function soleGroup(outer: SqlScope, read: Read, { having }: Grouping): Matches {
   };
   const alias = outer.compilation.alias();
   const scope = groupScope(outer, read, group);
-  const select = new Select(outer.tracker, { sql: sql`(select 1 as one)` }, alias);
+  const select = outer.newSelect({ sql: sql`(select 1 as one)` }, alias);
   if (having) select.filter(scope.condition(having));
   return { select, alias, scope, identity: [] };
 }
@@ -94,15 +95,15 @@ function groupsOf(
   const groups = new Groups(rows, keys, alias);
   const keyColumns = correlation?.map((tie) => ({ ...tie, inner: groups.groupedBy(tie.inner) }));
   // A limit keeps the database from moving a condition that can raise in among the rules.
-  const fence = having && canRaise(outer, having) ? NO_MERGE : sql``;
+  const limit = having && canRaise(outer, having) ? NO_MERGE : undefined;
   // Its aggregates are known only once the items have been written.
   const table = {
     get sql(): Sql {
-      return sql`(${groups.toSql()}${fence})`;
+      return sql`(${groups.toSql(limit)})`;
     },
   };
   const scope = groupScope(outer, read, groups);
-  const select = new Select(outer.tracker, table, alias);
+  const select = outer.newSelect(table, alias);
   if (having) select.filter(scope.condition(having));
   return { select, alias, scope, identity: groups.keys.flatMap(columnsOf), correlation: keyColumns };
 }
@@ -137,10 +138,10 @@ export class Groups implements Grouped {
     return this.aggregate(expr);
   }
 
-  toSql(): Sql {
+  toSql(limit?: RowCount): Sql {
     const columns = [...this.groupBy, ...this.aggregates, sql`count(*) as size`];
-    const groupBy = this.groupBy.length === 0 ? sql`` : sql` group by ${join(this.groupBy)}`;
-    return sql`select ${join(columns)} from (${this.rows.source.select.toSql(this.rowValues)}) ${this.inner}${groupBy}`;
+    const from = derivedTable(this.rows.source.select.toSql(this.rowValues), this.inner);
+    return this.rows.scope.render({ columns, from, groupBy: this.groupBy, limit });
   }
 
   /** Groups the rows by one more column, and gives it as the level above sees it. */

@@ -1,6 +1,7 @@
 import type { DefaultOrder, Expr, Field, Member, Read, Relation, Row, SortKey } from '#checker';
 import { columnsOf, isNullOperand, type Operand } from '../../sql/operand.js';
-import { join, sql, type Sql } from '../../sql/sql.js';
+import type { OrderTerm } from '../../sql/select.js';
+import type { Sql } from '../../sql/sql.js';
 import { guardedValue } from '../expression/security-barrier.js';
 import type { SqlScope } from '../scope.js';
 import { positionIn, type SourceScope } from '../sources/rows.js';
@@ -39,18 +40,17 @@ export function sortable({ value }: OrderKey): Sql {
   return value.raw ?? value.sql;
 }
 
-/** The clause, or nothing where there is no key. */
-export function orderBy(
+/** `column` names each key, where a sub-select has already computed it. */
+export function orderTerms(
   scope: SqlScope,
   keys: readonly OrderKey[],
   { column, joining = false }: { column?: (key: OrderKey, index: number) => Sql; joining?: boolean } = {},
-): Sql {
-  const terms = keys.map((key, index) => {
+): OrderTerm[] {
+  return keys.flatMap((key, index) => {
     const { nullable, raw } = key.value;
     const computed = !column && !raw;
     return scope.dialect.order(column?.(key, index) ?? sortable(key), { ...key, nullable, joining, computed });
   });
-  return terms.length === 0 ? sql`` : sql` order by ${join(terms)}`;
 }
 
 function ascending(value: Operand): OrderKey {

@@ -2,13 +2,14 @@ import type { Count, Read } from '#checker';
 import { FcError, limitExceeded } from '#language';
 import { typeMismatch } from '../../request/arguments.js';
 import type { RequestState } from '../../request/state.js';
-import { and, or, sqlOf, test, type Condition } from '../../sql/condition.js';
+import { and, or, test, type Condition } from '../../sql/condition.js';
+import { derivedTable, orderClause, type RowCount, type SelectNode } from '../../sql/select.js';
 import { join, sql, type Sql } from '../../sql/sql.js';
 import { getterOf } from '../expression/bound-value.js';
 import type { SqlScope } from '../scope.js';
 import { rangesAfter, type Start } from './keyset.js';
 import type { Matches } from './matches.js';
-import { orderBy, sortable, type OrderKey } from './order.js';
+import { orderTerms, sortable, type OrderKey } from './order.js';
 
 type Counter = (state: RequestState) => number;
 
@@ -17,8 +18,8 @@ export interface PageBounds {
   readonly limit?: Counter;
   readonly offset?: Counter;
   /** The numbers for SQL's `limit` and `offset`. */
-  readonly limitSql: Sql;
-  readonly offsetSql?: Sql;
+  readonly limitSql: RowCount;
+  readonly offsetSql?: RowCount;
 }
 
 /** Without a limit it fetches one row more than a list may hold, to detect a list that is too long. */
@@ -30,7 +31,7 @@ export function pageBoundsOf(
 ): PageBounds {
   const size = limit && limitOf(scope, limit);
   const extra = Number(lookAhead);
-  const limitSql = limit && size ? countSql(scope, [limit], (state) => size(state) + extra) : sql`${maxRows + 1}`;
+  const limitSql = limit && size ? countSql(scope, [limit], (state) => size(state) + extra) : maxRows + 1;
   if (position?.kind !== 'page' && position?.kind !== 'offset') return { limit: size, limitSql };
 
   const paged = position.kind === 'page';
@@ -67,8 +68,8 @@ function counter(scope: SqlScope, count: Count, clause: string, least: number): 
 }
 
 /** A number worked out from literals is written in, since the planner makes poor guesses about a bound limit. */
-function countSql(scope: SqlScope, from: readonly Count[], count: Counter): Sql {
-  if (from.every((each) => each.kind === 'constant')) return sql`${count(undefined as never)}`;
+function countSql(scope: SqlScope, from: readonly Count[], count: Counter): RowCount {
+  if (from.every((each) => each.kind === 'constant')) return count(undefined as never);
   return scope.dialect.count(scope.compilation.bind(count));
 }
 
@@ -97,24 +98,22 @@ export function keyColumn(alias: Sql, index: number): Sql {
 }
 
 /** An inner select orders and pages the rows, so children are read only for the rows of the page. */
-export function pagedRows(matches: Matches, slice: Slice, lock?: 'update' | 'share'): ListRows {
+export function pagedRows(matches: Matches, slice: Slice, lock: boolean): ListRows {
   const { alias, scope } = matches;
   const { lateral } = scope.dialect;
-  const rows = page(matches, lateral ? slice : { ...slice, withKeys: true });
-  const locked = lock ? sql`${rows}${scope.dialect.lock(lock, alias)}` : rows;
+  const rows = page(matches, lateral ? slice : { ...slice, withKeys: true }, lock);
+  const column = (_: OrderKey, index: number): Sql => keyColumn(alias, index);
   return {
-    orderBy: lateral
-      ? sql``
-      : orderBy(scope, slice.order, { column: (_, index) => keyColumn(alias, index), joining: true }),
+    orderBy: orderClause(lateral ? [] : orderTerms(scope, slice.order, { column, joining: true })),
     derived: true,
-    select: (column) => sql`select ${column} from (${locked}) ${alias}`,
+    select: (column) => scope.render({ columns: [column], from: derivedTable(rows, alias) }),
   };
 }
 
 /** All the matches, with no derived table. */
 export function wholeRows({ select, scope }: Matches, { order }: Slice): ListRows {
   return {
-    orderBy: orderBy(scope, order, { joining: true }),
+    orderBy: orderClause(orderTerms(scope, order, { joining: true })),
     derived: false,
     select: (column) => select.toSql([column]),
   };
@@ -129,7 +128,7 @@ export function rankedRows(matches: Matches, slice: Slice): ListRows {
   const columns = [
     ...pageColumns(matches, { ...slice, withKeys: true }),
     ...keyColumns.map((column, index) => sql`${column} as fc_tie${index}`),
-    sql`row_number() over (partition by ${join(keyColumns)}${orderBy(scope, slice.order)}) as fc_rank`,
+    sql`row_number() over (partition by ${join(keyColumns)}${orderClause(orderTerms(scope, slice.order))}) as fc_rank`,
   ];
   const own = and([
     ...correlation.map(({ outer }, index) => test(sql`${alias}.fc_tie${index} = ${outer}`)),
@@ -137,28 +136,29 @@ export function rankedRows(matches: Matches, slice: Slice): ListRows {
       offsetSql ? sql`${rank} between ${offsetSql} + 1 and ${offsetSql} + ${limitSql}` : sql`${rank} <= ${limitSql}`,
     ),
   ]);
-  const rows = select.toSql(columns, or(rangesOf(matches, slice)));
+  const rows = select.toSql(columns, { where: or(rangesOf(matches, slice)) });
   return {
     orderBy: sql` order by ${rank}`,
     derived: true,
-    select: (column) => sql`select ${column} from (${rows}) ${alias} where ${sqlOf(own)}`,
+    select: (column) => scope.render({ columns: [column], from: derivedTable(rows, alias), where: own }),
   };
 }
 
-function page(matches: Matches, slice: Slice): Sql {
+function page(matches: Matches, slice: Slice, lock: boolean): Sql {
   const { select, alias, scope } = matches;
   const { order, bounds } = slice;
   const { sortsByName = false } = scope.dialect;
   const columns = pageColumns(matches, sortsByName ? { ...slice, withKeys: true } : slice);
-  const sorted = orderBy(scope, order, sortsByName ? { column: (_, index) => sql`fc_key${index}` } : {});
-  const within = (range: Condition): Sql => sql`${select.toSql(columns, range)}${sorted}`;
-  const limit = sql` limit ${bounds.limitSql}`;
-  const clauses = bounds.offsetSql ? sql`${limit} offset ${bounds.offsetSql}` : limit;
+  const orderBy = orderTerms(scope, order, sortsByName ? { column: (_, index) => sql`fc_key${index}` } : {});
+  const { limitSql: limit, offsetSql: offset } = bounds;
+
   const ranges = rangesOf(matches, slice);
-  if (ranges.length < 2) return sql`${within(ranges[0] ?? false)}${clauses}`;
-  const parts = ranges.map((range) => sql`select * from (${within(range)}${limit}) ${alias}`);
-  const merged = orderBy(scope, order, { column: (_, index) => keyColumn(alias, index) });
-  return sql`select * from (${join(parts, ' union all ')}) ${alias}${merged}${clauses}`;
+  if (ranges.length < 2) return select.toSql(columns, { where: ranges[0] ?? false, orderBy, limit, offset, lock });
+
+  const all = (rows: Sql): SelectNode => ({ columns: [sql`*`], from: derivedTable(rows, alias) });
+  const parts = ranges.map((where) => scope.render(all(select.toSql(columns, { where, orderBy, limit }))));
+  const merged = orderTerms(scope, order, { column: (_, index) => keyColumn(alias, index) });
+  return scope.render({ ...all(join(parts, ' union all ')), orderBy: merged, limit, offset, lock });
 }
 
 function pageColumns({ alias }: Matches, { order, withKeys, projected }: Slice): Sql[] {

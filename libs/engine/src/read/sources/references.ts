@@ -37,8 +37,8 @@ function follow(scope: SqlScope, from: Source, steps: readonly Relation[], use: 
   if (scope.canJoin(from)) return follow(scope, joined(scope, from, step), rest, use);
   const target = reach(scope, from, [step]);
   const value = follow(scope.with({ select: target.select }), target, rest, use);
-  const limit = scope.schema.link(step).owning ? sql`` : sql` limit 1`;
-  return wrap(value, (column) => sql`(${target.select.toSql([column])}${limit})`);
+  const limit = scope.schema.link(step).owning ? undefined : 1;
+  return wrap(value, (column) => sql`(${target.select.toSql([column], { limit })})`);
 }
 
 /** In a filter or a sort, a join lets the database start from whichever table has the better index. */

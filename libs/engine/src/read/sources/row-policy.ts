@@ -4,10 +4,9 @@ import { dependOn, inputsOf } from '../../cache/dependencies.js';
 import type { Action } from '../../request/rules.js';
 import type { RequestState } from '../../request/state.js';
 import { and, exists, not, or, type Condition } from '../../sql/condition.js';
-import { Select } from '../../sql/select.js';
 import { sql } from '../../sql/sql.js';
 import { serverList } from '../expression/bound-value.js';
-import type { SqlScope, Source } from '../scope.js';
+import type { Source, SqlScope } from '../scope.js';
 import { isOneOf, ofOwnClass } from './classes.js';
 import { keysMatch } from './join-conditions.js';
 import { mayLeaveFilters, ormFilters, relationWhere } from './orm-filters.js';
@@ -53,12 +52,12 @@ function ofOwner(
   const join = parent && scope.schema.link(parent).join;
   if (!parent?.inverse || join?.kind !== 'key') return true;
   const alias = scope.compilation.alias();
-  const select = new Select(scope.tracker, rootTableOf(scope, parent.target), alias);
+  const select = scope.newSelect(rootTableOf(scope, parent.target), alias);
   const owner = newSource(parent.target, alias, select, { onIsland: detail.onIsland });
   const inner = scope.with({ select });
   const condition = demand(inner, owner, parent.inverse);
   if (typeof condition === 'boolean') return condition;
-  return exists(select.toSql([sql`1`], and([keysMatch(inner, parent, join, detail, owner), condition])));
+  return exists(select.toSql([sql`1`], { where: and([keysMatch(inner, parent, join, detail, owner), condition]) }));
 }
 
 /** A row cannot authorise itself: once a rule's path leaves the island, what the statement created is not there. */

@@ -2,9 +2,10 @@ import type { Entity, Relation, RowSet } from '#checker';
 import { isStoredIn, type PivotJoin } from '../../schema/schema.js';
 import { and, exists, type Condition } from '../../sql/condition.js';
 import { operand, type Operand } from '../../sql/operand.js';
-import { Select, type TableRef } from '../../sql/select.js';
+import type { SelectBuilder } from '../../sql/select-builder.js';
+import type { TableRef } from '../../sql/select.js';
 import { sql, type Sql } from '../../sql/sql.js';
-import type { SqlScope, Source } from '../scope.js';
+import type { Source, SqlScope } from '../scope.js';
 import { keysMatch, pivotMatches } from './join-conditions.js';
 import { filtersAt } from './orm-filters.js';
 import { linkShows, rowPolicy } from './row-policy.js';
@@ -51,7 +52,7 @@ export function reach(scope: SqlScope, from: Source, steps: readonly Relation[])
   const previous = steps.slice(cut, -1).reduce((source, step) => path.step(source, step), start);
   const between = path.link(previous, last, target);
   const reached = exists(between.toSql([sql`1`]));
-  if (between.barrier === true) target.select.reach(reached);
+  if (between.barrier === true) target.select.joinOn(reached);
   else target.select.restrict(reached);
   return target;
 }
@@ -69,9 +70,12 @@ function lastMeeting(steps: readonly Relation[]): number {
 export function positionIn(scope: SqlScope, from: Source, join: PivotJoin, target: Source): Operand | undefined {
   if (!join.order) return undefined;
   const alias = scope.compilation.alias();
-  const select = new Select(scope.tracker, tableOf(scope, join.meta), alias);
+  const select = scope.newSelect(tableOf(scope, join.meta), alias);
   const matches = pivotMatches(scope.withoutJoins(), join, from, alias, target);
-  return operand(sql`(${select.toSql([sql`min(${columnAt(scope, alias, join.order)})`], matches)})`, join.order.type);
+  return operand(
+    sql`(${select.toSql([sql`min(${columnAt(scope, alias, join.order)})`], { where: matches })})`,
+    join.order.type,
+  );
 }
 
 export function staysOnIsland(onIsland: boolean, step: Relation): boolean {
@@ -88,7 +92,7 @@ function all(scope: SqlScope, entity: Entity): Source {
 class JoinPath {
   constructor(
     private readonly scope: SqlScope,
-    private select?: Select,
+    private select?: SelectBuilder,
   ) {}
 
   step(from: Source, relation: Relation): Source {
@@ -104,13 +108,13 @@ class JoinPath {
     return newSource(entity, alias, this.include(table, alias), { onIsland });
   }
 
-  link(from: Source, relation: Relation, to: Source): Select {
+  link(from: Source, relation: Relation, to: Source): SelectBuilder {
     const { join } = this.scope.schema.link(relation);
     const pivot = join.kind === 'pivot' ? this.pivot(join, from) : undefined;
     const select = this.select ?? to.select;
     const scope = this.scope.with({ select });
-    if (join.kind === 'key') select.reach(keysMatch(scope, relation, join, from, to));
-    else if (pivot) select.reach(pivotMatches(scope, join, from, pivot.alias, to));
+    if (join.kind === 'key') select.joinOn(keysMatch(scope, relation, join, from, to));
+    else if (pivot) select.joinOn(pivotMatches(scope, join, from, pivot.alias, to));
     select.restrict(and([linkShows(scope, relation, from, to), pivot?.shows ?? true]));
     return select;
   }
@@ -128,8 +132,8 @@ class JoinPath {
     return { alias, shows: !filtered || filtersAt(this.scope, alias, meta) };
   }
 
-  private include(table: TableRef, alias: Sql): Select {
-    this.select?.include(table, alias);
-    return (this.select ??= new Select(this.scope.tracker, table, alias));
+  private include(table: TableRef, alias: Sql): SelectBuilder {
+    this.select?.innerJoin(table, alias);
+    return (this.select ??= this.scope.newSelect(table, alias));
   }
 }

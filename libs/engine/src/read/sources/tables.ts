@@ -6,9 +6,10 @@ import { once, type RequestState } from '../../request/state.js';
 import type { Column } from '../../schema/schema.js';
 import { and, test, type Condition } from '../../sql/condition.js';
 import { tuple, type Operand } from '../../sql/operand.js';
-import { Select, type TableRef } from '../../sql/select.js';
+import type { SelectBuilder } from '../../sql/select-builder.js';
+import type { TableRef } from '../../sql/select.js';
 import { sql, trusted, type Sql } from '../../sql/sql.js';
-import type { SqlScope, Source } from '../scope.js';
+import type { Source, SqlScope } from '../scope.js';
 
 const requestSchema = ({ em }: RequestState): string => em.schema ?? '';
 
@@ -26,6 +27,7 @@ export function schemaOf(scope: SqlScope, meta: EntityMetadata): string | undefi
 
 export function tableOf(scope: SqlScope, meta: EntityMetadata): TableRef {
   const schema = schemaOf(scope, meta);
+  scope.compilation.tables.add(meta);
   if (meta.virtual) return { sql: sql`(${expressionOf(scope, meta)})` };
   return { sql: quote(scope, schema ? `${schema}.${meta.tableName}` : meta.tableName), meta };
 }
@@ -35,7 +37,7 @@ export function rootTableOf(scope: SqlScope, entity: Entity): TableRef {
   return tableOf(scope, scope.schema.table(entity).meta.root);
 }
 
-export function newSource(entity: Entity, alias: Sql, select: Select, traits: Partial<Source> = {}): Source {
+export function newSource(entity: Entity, alias: Sql, select: SelectBuilder, traits: Partial<Source> = {}): Source {
   return { entity, alias, select, optional: false, onIsland: false, joined: new Map(), reusable: new Map(), ...traits };
 }
 
@@ -85,8 +87,8 @@ export function inTable(
   if (!meta || meta.root.inheritanceType !== 'tpt' || meta === meta.root) return use(source.alias);
   if (!scope.canJoin(source)) {
     const alias = scope.compilation.alias();
-    const select = new Select(scope.tracker, tableOf(scope, meta), alias);
-    return sql`(${select.toSql([use(alias)], sameKey(scope, source, alias))})`;
+    const select = scope.newSelect(tableOf(scope, meta), alias);
+    return sql`(${select.toSql([use(alias)], { where: sameKey(scope, source, alias) })})`;
   }
   let part = source.joined.get(meta.uniqueName);
   if (!part) {

@@ -1,7 +1,8 @@
 import type { ValueType } from '#checker';
 import type { ClauseDialect, Dialect } from '../../../sql/dialect.js';
 import { kindOf, operand, storedType, TEXT } from '../../../sql/operand.js';
-import { join, sql, type Sql } from '../../../sql/sql.js';
+import type { OrderTerm } from '../../../sql/select.js';
+import { sql, type Sql } from '../../../sql/sql.js';
 import { isDocument } from '../../common/arrays.js';
 import { comparisons } from './comparisons.js';
 import { documentOrder } from './documents.js';
@@ -22,18 +23,16 @@ const clauses: ClauseDialect = {
   },
 
   order(key, { descending, nullsFirst, nullable, joining, computed }) {
-    const directed = (term: Sql, down: boolean): Sql => (down ? sql`${term} desc` : term);
+    const directed = (term: Sql, down: boolean): OrderTerm => ({ key: term, direction: down ? 'desc' : 'asc' });
     // MySQL's `group_concat` drops a constant term and gives its direction to the next. So none may be constant,
     // as `is null` is where the server knows the answer.
     const term = joining && computed ? sql`if(rand() < 1, ${key}, null)` : key;
     // Nulls are the smallest, and there is no clause to say otherwise. `group_concat` takes them for zero.
     const native = !nullable || (nullsFirst !== descending && !joining);
-    return join([...(native ? [] : [directed(sql`${term} <=> null`, nullsFirst)]), directed(term, descending)]);
+    return [...(native ? [] : [directed(sql`${term} <=> null`, nullsFirst)]), directed(term, descending)];
   },
 
   count: (bound) => bound.slot(String),
-
-  lock: (mode) => (mode === 'update' ? sql` for update` : sql` lock in share mode`),
 
   cursorText(key) {
     if (kindOf(key) === 'bytes') return sql`hex(${key.sql})`;

@@ -15,14 +15,15 @@ const clauses: ClauseDialect = {
 
   order(key, { descending, nullsFirst, nullable }) {
     // Spelled only where it differs from the order of a plain index.
-    const nulls = !nullable || nullsFirst === descending ? sql`` : nullsFirst ? sql` nulls first` : sql` nulls last`;
-    return sql`${key}${descending ? sql` desc` : sql``}${nulls}`;
+    const direction = descending ? 'desc' : 'asc';
+    if (!nullable || nullsFirst === descending) return [{ key, direction }];
+    return [{ key, direction: `${direction} nulls ${nullsFirst ? 'first' : 'last'}` }];
   },
 
   count: (bound) => sql`${bound.slot(String)}::int8`,
 
   // `no key` lets other transactions go on linking to the row.
-  lock: (mode, alias) => sql` for ${mode === 'update' ? sql`no key update` : sql`share`} of ${alias}`,
+  lockClause: (alias) => sql`for no key update of ${alias}`,
 
   cursorText(key): Sql {
     const { kind } = storedType(key.type);

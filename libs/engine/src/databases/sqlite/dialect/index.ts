@@ -17,14 +17,12 @@ const clauses: ClauseDialect = {
 
   order(key, { descending, nullsFirst, nullable }) {
     // Spelled only where it differs from the order of an index, in which nulls are the smallest.
-    const nulls = !nullable || nullsFirst !== descending ? sql`` : nullsFirst ? sql` nulls first` : sql` nulls last`;
-    return sql`${key}${descending ? sql` desc` : sql``}${nulls}`;
+    const direction = descending ? 'desc' : 'asc';
+    if (!nullable || nullsFirst !== descending) return [{ key, direction }];
+    return [{ key, direction: `${direction} nulls ${nullsFirst ? 'first' : 'last'}` }];
   },
 
   count: (bound) => sql`cast(${bound.slot(String)} as integer)`,
-
-  // A write holds the lock on the whole database from its start.
-  lock: () => sql``,
 
   cursorText(key) {
     if (kindOf(key) === 'bytes') return named(key.sql, (bytes) => sql`iif(${bytes} is null, null, hex(${bytes}))`);
