@@ -1,4 +1,5 @@
-import { excludedFrom, SHARED } from './test/dialects/suites.js';
+import { availableParallelism } from 'node:os';
+import { SHARED, SLOW } from './test/support/suites.js';
 
 // Neither the app nor the database runs in UTC, so that a value which depends on a time zone shows up.
 process.env.TZ = 'Asia/Kathmandu';
@@ -13,7 +14,6 @@ export const swc = {
 
 const common = {
   modulePathIgnorePatterns: ['<rootDir>/dist/', '<rootDir>/bench/'],
-  testMatch: ['**/*.spec.ts'],
   // These have commands of their own: they need a browser, the registry or PgBouncer.
   testPathIgnorePatterns: ['/node_modules/', '<rootDir>/test/browser/', '<rootDir>/test/package/', '/pgbouncer/'],
   setupFilesAfterEnv: ['<rootDir>/test/support/each-file.ts'],
@@ -27,20 +27,24 @@ const common = {
   },
 };
 
+const suite = process.env.FC_SUITE ?? 'quick';
+if (!['quick', 'slow', 'all'].includes(suite)) throw new Error('FC_SUITE must be one of: quick, slow, all.');
+
 /** The tests for one of the drivers in test/support/database.ts. Those that need no database go with PostgreSQL's. */
 function project(driver) {
-  const all = { ...common, displayName: driver, globals: { FC_DATABASE: driver } };
-  if (driver === 'postgresql') return all;
-  return {
-    ...all,
-    testMatch: SHARED.map((folder) => `<rootDir>/test/${folder}/**/*.spec.ts`),
-    testPathIgnorePatterns: excludedFrom(driver).map((file) => `<rootDir>/test/${file}`),
-  };
+  const isMain = driver === 'postgresql';
+  const all = isMain ? ['**/*.spec.ts'] : SHARED.map((folder) => `<rootDir>/test/${folder}/**/*.spec.ts`);
+  const slow = SLOW.filter((file) => isMain || SHARED.includes(file.split('/')[0])).map((file) => `**/test/${file}`);
+  const testMatch = { all, slow, quick: [...all, ...slow.map((pattern) => `!${pattern}`)] }[suite];
+  return { ...common, displayName: driver, globals: { FC_DATABASE: driver }, testMatch };
 }
 
 /** @type {import('jest').Config} */
 export default {
   projects: (process.env.FC_DATABASE ?? 'postgresql,sqlite').split(',').map(project),
+  // Jest's default leaves a core free, and so has one worker on two cores.
+  maxWorkers: Math.max(2, availableParallelism() - 1),
+  reporters: ['default', '<rootDir>/test/support/skip-reporter.js'],
   globalSetup: '<rootDir>/test/support/global-setup.js',
   globalTeardown: '<rootDir>/test/support/global-teardown.js',
   testTimeout: process.env.FC_LONG ? 3_600_000 : 120_000,

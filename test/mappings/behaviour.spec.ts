@@ -1,10 +1,12 @@
-import { describe, expect, it } from '@jest/globals';
+import { expect, it } from '@jest/globals';
 import { Collection, EntityCaseNamingStrategy, type Rel } from '@mikro-orm/core';
 import { Entity, Enum, Filter, Formula, ManyToMany, ManyToOne, OneToMany } from '@mikro-orm/decorators/legacy';
 import { Linked, Master } from 'fatcoach';
-import { useApp } from '../support/index.js';
+import { onlyOn, useApp } from '../support/index.js';
 import { expectAsOrm } from './oracle.js';
 import { Id, idsOf, Maybe, Text } from './shorthand.js';
+
+const { describe } = onlyOn('postgresql', "has tables in schemas, and formulas in PostgreSQL's SQL");
 
 function board(schema?: string) {
   @Master()

@@ -1,10 +1,12 @@
-import { describe, expect, it } from '@jest/globals';
+import { expect, it } from '@jest/globals';
 import { Collection, type Rel, Type } from '@mikro-orm/core';
 import { Entity, ManyToOne, OneToMany, PrimaryKey } from '@mikro-orm/decorators/legacy';
 import { Linked, Master } from 'fatcoach';
-import { useApp } from '../support/index.js';
+import { onlyOn, useApp } from '../support/index.js';
 import { expectAsOrm } from './oracle.js';
 import { Id, idsOf, Maybe } from './shorthand.js';
+
+const { describe } = onlyOn('postgresql', "converts values with PostgreSQL's functions");
 
 class Money {
   constructor(readonly cents: number) {}

@@ -1,10 +1,12 @@
-import { describe, expect, it } from '@jest/globals';
+import { expect, it } from '@jest/globals';
 import { type Rel, Type } from '@mikro-orm/core';
 import { Embeddable, Embedded, Entity, Enum, Formula, ManyToOne } from '@mikro-orm/decorators/legacy';
 import { Access, Linked, Master } from 'fatcoach';
-import { useApp } from '../support/index.js';
+import { onlyOn, useApp } from '../support/index.js';
 import { expectAsOrm } from './oracle.js';
 import { Id, idsOf, Maybe } from './shorthand.js';
+
+const { describe } = onlyOn('postgresql', 'reads bytes inside JSON by their key, which only PostgreSQL allows');
 
 class PercentType extends Type<number | null, number | null> {
   override convertToDatabaseValue = (value: number | null) => value && Math.round(value * 100);

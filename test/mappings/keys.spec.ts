@@ -1,11 +1,16 @@
 import { randomUUID } from 'node:crypto';
-import { describe, expect, it } from '@jest/globals';
+import { expect, it } from '@jest/globals';
 import { Collection, type Ref, type Rel } from '@mikro-orm/core';
 import { Entity, ManyToOne, OneToMany, OneToOne, PrimaryKey } from '@mikro-orm/decorators/legacy';
 import { Detail, Linked, Master, Owned } from 'fatcoach';
-import { useApp } from '../support/index.js';
+import { onlyOn, useApp } from '../support/index.js';
 import { expectAsOrm } from './oracle.js';
 import { Id, idsOf, Maybe, Text } from './shorthand.js';
+
+const { describe } = onlyOn(
+  ['postgresql', 'sqlite'],
+  'the server refuses a foreign key that MikroORM makes for this model',
+);
 
 @Master()
 @Entity()

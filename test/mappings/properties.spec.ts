@@ -1,11 +1,13 @@
-import { describe, expect, it } from '@jest/globals';
+import { expect, it } from '@jest/globals';
 import { Collection, EntitySchema, quote, type Rel } from '@mikro-orm/core';
 import { Entity, Formula, ManyToOne, OneToMany, Property } from '@mikro-orm/decorators/legacy';
 import { Injectable } from '@nestjs/common';
 import { Computed, defineMarks, Linked, Master } from 'fatcoach';
-import { useApp } from '../support/index.js';
+import { onlyOn, useApp } from '../support/index.js';
 import { expectAsOrm } from './oracle.js';
 import { Id, idsOf, Maybe, Text } from './shorthand.js';
+
+const { describe } = onlyOn(['postgresql', 'sqlite', 'mysql'], 'has a generated column in a syntax that MariaDB lacks');
 
 @Injectable()
 class StockResolver {

@@ -1,11 +1,13 @@
 import { randomUUID } from 'node:crypto';
-import { describe, expect, it } from '@jest/globals';
+import { expect, it } from '@jest/globals';
 import { Collection, EntityManager, type EntityOptions, type Rel } from '@mikro-orm/core';
 import { Entity, Filter, ManyToOne, OneToMany } from '@mikro-orm/decorators/legacy';
 import { type CanActivate, type ExecutionContext, Inject, Injectable } from '@nestjs/common';
 import { Detail, Master, Owned } from 'fatcoach';
-import { useApp, type TestApp } from '../support/index.js';
+import { onlyOn, useApp, type TestApp } from '../support/index.js';
 import { Id, Text } from './shorthand.js';
+
+const { describe } = onlyOn('postgresql', 'uses schemas and row-level security');
 
 const TENANTS = ['north', 'south'];
 const ROLE = `tenant_${randomUUID().slice(0, 8)}`;

@@ -1,11 +1,13 @@
-import { describe, expect, it } from '@jest/globals';
+import { expect, it } from '@jest/globals';
 import { ArrayType, BigIntType, DecimalType, type Ref, ref, type Rel, types } from '@mikro-orm/core';
 import { Entity, Enum, ManyToOne } from '@mikro-orm/decorators/legacy';
 import { FullTextType } from '@mikro-orm/postgresql';
 import { Access, Linked, Master } from 'fatcoach';
-import { useApp } from '../support/index.js';
+import { onlyOn, useApp } from '../support/index.js';
 import { expectAsOrm } from './oracle.js';
 import { Id, idsOf, Maybe } from './shorthand.js';
+
+const { describe } = onlyOn('postgresql', "has PostgreSQL's column types; dialects/values.spec.ts has the shared ones");
 
 enum Level {
   Low = 1,

@@ -1,7 +1,9 @@
-import { afterAll, beforeAll, describe, expect, it } from '@jest/globals';
+import { afterAll, beforeAll, expect, it } from '@jest/globals';
 import fc from 'fast-check';
 import { readValue, type ValueType } from '#checker';
-import { createDatabase, seeded, type TestDatabase } from '../support/index.js';
+import { createDatabase, onlyOn, seeded, type TestDatabase } from '../support/index.js';
+
+const { describe } = onlyOn('postgresql', "has PostgreSQL's column types");
 
 let database: TestDatabase;
 beforeAll(async () => {

@@ -1,11 +1,13 @@
-import { describe, expect, it } from '@jest/globals';
+import { expect, it } from '@jest/globals';
 import { type EntityClass, serialize } from '@mikro-orm/core';
 import { Entity, ManyToOne, Property } from '@mikro-orm/decorators/legacy';
 import type { SqlEntityManager } from '@mikro-orm/sql';
 import { Linked, Master } from 'fatcoach';
-import { useApp } from '../support/index.js';
+import { onlyOn, useApp } from '../support/index.js';
 import { expectAsOrm } from './oracle.js';
 import { Id, Text } from './shorthand.js';
+
+const { describe } = onlyOn('postgresql', 'has a materialized view');
 
 @Master()
 @Entity({ view: true, expression: 'select id, upper(name) as name from cat' })

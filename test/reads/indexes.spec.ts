@@ -1,6 +1,8 @@
-import { beforeAll, describe, expect, it } from '@jest/globals';
-import { useApp } from '../support/index.js';
+import { beforeAll, expect, it } from '@jest/globals';
+import { onlyOn, useApp } from '../support/index.js';
 import { worldSetup } from '../world/rows.js';
+
+const { describe } = onlyOn('postgresql', "reads PostgreSQL's plans; dialects/statements.spec.ts reads the others'");
 
 const ROWS = 100_000;
 

@@ -1,11 +1,13 @@
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { afterEach, expect, it } from '@jest/globals';
+import { afterEach, expect } from '@jest/globals';
 import supertest from 'supertest';
 import { AppModule } from '../../apps/demo/src/app.module.js';
 import { ACCOUNTS } from '../../apps/demo/src/auth/accounts.js';
-import { afterTest, createDatabase, requestsTo, startModule, type Requests } from '../support/index.js';
+import { afterTest, createDatabase, onlyOn, requestsTo, startModule, type Requests } from '../support/index.js';
+
+const { it } = onlyOn('postgresql', 'runs the demo, which is an app on PostgreSQL');
 
 const blog = JSON.parse(readFileSync(new URL('blog.json', import.meta.url), 'utf8'));
 const [post] = blog.entities;

@@ -1,11 +1,13 @@
 import { fork, type ChildProcess } from 'node:child_process';
 import { once } from 'node:events';
 import { fileURLToPath } from 'node:url';
-import { afterEach, describe, expect, it } from '@jest/globals';
-import { requestsTo, useApp, type Requests } from '../../support/index.js';
+import { afterEach, expect, it } from '@jest/globals';
+import { onlyOn, requestsTo, useApp, type Requests } from '../../support/index.js';
 import { column, count } from '../results.js';
 import { shopSetup } from '../shop.js';
 import { whileLocked } from '../while-locked.js';
+
+const { describe } = onlyOn('postgresql', 'starts an app on pg, and ends its connections with pg_terminate_backend');
 
 const app = useApp(shopSetup({ options: { limits: { timeoutMs: 100_000 } } }));
 const children: ChildProcess[] = [];

@@ -1,0 +1,26 @@
+/** The folders of test/ that run on every database. A test in them that cannot says why, through `onlyOn`. */
+export const SHARED = ['access', 'dialects', 'mappings', 'reads', 'runtime', 'writes'];
+
+/** The files of test/ that `npm test` leaves to `npm run test:slow`. */
+export const SLOW = [
+  // Long property tests
+  'access/non-interference.spec.ts',
+  'reads/properties.spec.ts',
+  'writes/model/model.spec.ts',
+  // Many rows
+  'reads/indexes.spec.ts',
+  // PGlite, which is slow to start
+  'demo/start.spec.ts',
+  'execute/pglite.spec.ts',
+  'runtime/blog.spec.ts',
+  // The TypeScript compiler
+  'cli/types.spec.ts',
+  'client/types.spec.ts',
+  // Waits for time limits
+  'execute/deadlines.spec.ts',
+  'production/overload.spec.ts',
+  // Servers of their own
+  'production/outages.spec.ts',
+  'production/replica.spec.ts',
+  'writes/crash/crash.spec.ts',
+];
