@@ -44,10 +44,34 @@ describe('forRootAsync', () => {
     expect(await requestsTo(`${app.url}/beside`).query('Shelf { label }')).toEqual(PUBLIC_SHELVES);
   });
 
+  it('takes a factory that returns nothing', async () => {
+    const empty = FcModule.forRootAsync({ path: 'empty', useFactory: () => undefined as never });
+    const app = await startApp(librarySetup({ imports: [empty] }));
+    expect(await requestsTo(`${app.url}/empty`).query('Shelf { label }')).toEqual(PUBLIC_SHELVES);
+  });
+
+  it("does not hide the app's own provider of the class in useClass", async () => {
+    const own = new Settings();
+    const providers = [{ provide: Settings, useValue: own }];
+    const app = await startApp(librarySetup({ providers, imports: [FcModule.forRootAsync({ useClass: Settings })] }));
+    expect(app.nest.get(Settings)).toBe(own);
+  });
+
   it('refuses a contextName that comes too late', async () => {
     const late = FcModule.forRootAsync({ useFactory: () => ({ path: 'late', contextName: 'other' }) });
     await expect(startApp(librarySetup({ imports: [late] }))).rejects.toThrow(/"contextName" before its factory runs/);
   });
+});
+
+it('forRoot takes options that are an instance of a class', async () => {
+  class Options {
+    readonly path = 'own';
+    context(): object {
+      return { user: 'u1' };
+    }
+  }
+  const app = await startApp(librarySetup({ imports: [FcModule.forRoot(new Options())] }));
+  expect(await requestsTo(`${app.url}/own`).query('Shelf { label }')).toHaveLength(2);
 });
 
 it('serves each MikroORM instance by its contextName', async () => {
