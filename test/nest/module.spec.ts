@@ -2,6 +2,7 @@ import { describe, expect, it, jest } from '@jest/globals';
 import { defineEntity, MikroORM, p } from '@mikro-orm/core';
 import { getMikroORMToken, MikroOrmModule } from '@mikro-orm/nestjs';
 import { Injectable, Logger, Module, type DynamicModule, type ExecutionContext } from '@nestjs/common';
+import { ApplicationConfig } from '@nestjs/core';
 import { Test } from '@nestjs/testing';
 import { defineMarks, FcModule, FcService, getFcServiceToken, type FcSettings } from 'fatcoach';
 import { afterTest, createDatabase, requestsTo, startApp, type Requests } from '../support/index.js';
@@ -109,6 +110,12 @@ describe('at start-up', () => {
     expect(warn).toHaveBeenCalledWith(expect.stringMatching(/Note.*@Access.*access: true/));
     warn.mockRestore();
     expect((await app.fails.query('Note { text }')).errorCode).toBe('FORBIDDEN');
+  });
+
+  it('stops when an internal of Nest has changed', async () => {
+    const changed = jest.spyOn(ApplicationConfig.prototype, 'getGlobalInterceptors').mockReturnValue([]);
+    afterTest(async () => changed.mockRestore());
+    await expect(startApp(librarySetup())).rejects.toThrow(/^FatCoach cannot run on @nestjs\/core \d/);
   });
 
   it('stops on a wrong model', async () => {

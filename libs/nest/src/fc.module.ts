@@ -9,18 +9,20 @@ import {
   type OnModuleInit,
   type Provider,
 } from '@nestjs/common';
-import { ApplicationConfig, HttpAdapterHost } from '@nestjs/core';
+import { ApplicationConfig, HttpAdapterHost, ModulesContainer } from '@nestjs/core';
 import { Engine } from '#engine';
 import { Callers } from './caller/callers.js';
 import { Injectables } from './caller/injectables.js';
+import { checkNestInternals } from './compat/self-check.js';
 import { Gateway } from './engine-runner.js';
 import { FcModelsService, getFcModelsServiceToken } from './fc-models.service.js';
 import { FC_OPTIONS, FC_ORM, type FcAsyncOptions, type FcOptions } from './fc.options.js';
 import { FcService, getFcServiceToken } from './fc.service.js';
 import { explainBodyErrors } from './http/body-errors.js';
-import { RouteGuard } from './http/route.guard.js';
 import { Routes } from './http/routes.js';
 import { asyncOptionsProviders } from './options.providers.js';
+
+const SELF_CHECK = Symbol('FcSelfCheck');
 
 @Module({})
 export class FcModule implements NestModule, OnModuleInit {
@@ -65,6 +67,11 @@ function define({ imports, contextName }: FcOptions, optionsProviders: Provider[
     imports,
     controllers: routes.controllers,
     providers: [
+      {
+        provide: SELF_CHECK,
+        useFactory: (modules: ModulesContainer) => checkNestInternals(modules, service),
+        inject: [ModulesContainer],
+      },
       ...optionsProviders,
       { provide: FC_ORM, useExisting: contextName ? getMikroORMToken(contextName) : MikroORM },
       {
@@ -72,17 +79,12 @@ function define({ imports, contextName }: FcOptions, optionsProviders: Provider[
         useFactory: (orm: MikroORM, options: FcOptions) => new Engine(orm, options),
         inject: [FC_ORM, FC_OPTIONS],
       },
-      {
-        provide: Routes,
-        useFactory: (options: FcOptions, guard: RouteGuard) => routes.mount(options, guard),
-        inject: [FC_OPTIONS, RouteGuard],
-      },
+      { provide: Routes, useFactory: (options: FcOptions) => routes.mount(options), inject: [FC_OPTIONS] },
       { provide: service, useClass: FcService },
       { provide: models, useClass: FcModelsService },
       Callers,
       Gateway,
       Injectables,
-      RouteGuard,
     ],
     exports: [service, models],
   };

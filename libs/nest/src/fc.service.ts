@@ -1,7 +1,7 @@
 import { Inject, Injectable } from '@nestjs/common';
-import { ExecutionContextHost } from '@nestjs/core/helpers/execution-context-host.js';
 import type { Caller } from '#engine';
 import { Callers } from './caller/callers.js';
+import { HttpExecutionContext } from './caller/execution-context.js';
 import { Gateway } from './engine-runner.js';
 import { FcRunner } from './fc.runner.js';
 
@@ -25,7 +25,7 @@ export class FcService {
     let runner = this.runners.get(request);
     if (!runner) {
       const response = 'res' in request ? request.res : undefined;
-      const origin = new ExecutionContextHost([request, response], FcService, this.as);
+      const origin = new HttpExecutionContext([request, response], FcService, this.as);
       let caller: Promise<Caller> | undefined;
       runner = new FcRunner(this.gateway, () => (caller ??= this.callers.behind(origin)));
       this.runners.set(request, runner);

@@ -3,7 +3,7 @@ export type { FcAsyncOptions, FcOptions, FcOptionsFactory, FcSettings } from './
 export type { FcCallOptions, FcRunner } from './fc.runner.js';
 export { FcService, getFcServiceToken, InjectFcService } from './fc.service.js';
 export { FcModelsService, getFcModelsServiceToken } from './fc-models.service.js';
-export { getInstruction } from './caller/instruction-context.js';
+export { getInstruction } from './caller/execution-context.js';
 export { FcConsoleController } from './http/console.controller.js';
 export { FcController } from './http/fc.controller.js';
 

@@ -3,8 +3,8 @@ import type { CanActivate, ExecutionContext, OnModuleInit } from '@nestjs/common
 import { isObservable, lastValueFrom } from 'rxjs';
 import { Engine, type Caller, type ComputedResolver } from '#engine';
 import { FC_OPTIONS, type FcOptions } from '../fc.options.js';
+import { InstructionContext } from './execution-context.js';
 import { Injectables } from './injectables.js';
-import { InstructionContext } from './instruction-context.js';
 
 /** Describes who is asking in the engine's terms, with Nest's guards and providers behind it. */
 @Injectable()

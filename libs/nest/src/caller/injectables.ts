@@ -1,6 +1,7 @@
-import { Inject, Injectable, Scope, type Type } from '@nestjs/common';
-import { SCOPE_OPTIONS_METADATA, SELF_DECLARED_DEPS_METADATA } from '@nestjs/common/constants.js';
+import { Inject, Injectable, Scope, type InjectionToken, type Type } from '@nestjs/common';
 import { ContextIdFactory, ModuleRef, ModulesContainer, type ContextId } from '@nestjs/core';
+import { constructorDependencies, declaredScope } from '../compat/injection-metadata.js';
+import { findProviderModule } from '../compat/provider-module.js';
 
 type Supply = { readonly shared: unknown } | { readonly perRequest: (id: ContextId) => Promise<unknown> };
 
@@ -44,7 +45,7 @@ export class Injectables {
   private async find(token: unknown): Promise<Supply> {
     if (typeof token === 'object') return { shared: token };
     const type = token as Type;
-    const owner = this.ownerOf(token);
+    const owner = findProviderModule(this.modules, type);
     if (owner) {
       if (this.isRequestScoped(type)) return { perRequest: (id) => owner.resolve(type, id) };
       return { shared: await owner.resolve(type) };
@@ -54,22 +55,13 @@ export class Injectables {
     return { shared: await this.own.create(type) };
   }
 
-  private ownerOf(token: unknown): ModuleRef | undefined {
-    const owners = [...this.modules.values()].filter((module) => module.providers.has(token as Type));
-    const owner = owners.find((module) => module.exports.has(token as Type)) ?? owners[0];
-    return owner?.getProviderByKey<ModuleRef>(ModuleRef).instance;
-  }
-
-  private isRequestScoped(token: Type): boolean {
-    return this.ownerOf(token)?.introspect(token).scope === Scope.REQUEST;
+  private isRequestScoped(token: InjectionToken): boolean {
+    return findProviderModule(this.modules, token)?.introspect(token as Type).scope === Scope.REQUEST;
   }
 
   private needsRequest(type: Type): boolean {
-    const options = Reflect.getMetadata(SCOPE_OPTIONS_METADATA, type) as { scope?: Scope } | undefined;
-    const typed = (Reflect.getMetadata('design:paramtypes', type) ?? []) as Type[];
-    const named = (Reflect.getMetadata(SELF_DECLARED_DEPS_METADATA, type) ?? []) as { param: Type }[];
-    const dependencies = [...typed, ...named.map(({ param }) => param)];
-    return options?.scope === Scope.REQUEST || dependencies.some((token) => this.isRequestScoped(token));
+    if (declaredScope(type) === Scope.REQUEST) return true;
+    return constructorDependencies(type).some((token) => this.isRequestScoped(token));
   }
 
   private openScope(request: object): RequestScope {

@@ -1,11 +1,12 @@
-import { Get, Header, HttpCode, Inject, Post, Req, Res, applyDecorators } from '@nestjs/common';
-import { ExecutionContextHost } from '@nestjs/core/helpers/execution-context-host.js';
+import { Get, Header, HttpCode, Inject, Post, Req, Res, UseGuards, applyDecorators } from '@nestjs/common';
 import type { Caller, Source } from '#engine';
 import { Callers } from '../caller/callers.js';
+import { HttpExecutionContext } from '../caller/execution-context.js';
 import { Gateway } from '../engine-runner.js';
 import { Disconnection, sendJson, type HttpRequest, type HttpResponse } from './exchange.js';
 import { ApiRoute } from './openapi.js';
 import { readRequest } from './read-request.js';
+import { RouteGuard } from './route.guard.js';
 
 /** Data for Nest to serialize, or nothing once it is sent. */
 type Reply = Promise<{ result: unknown } | undefined>;
@@ -20,7 +21,9 @@ const Passthrough = (): ParameterDecorator => Res({ passthrough: true });
 /**
  * The routes. They read the body from the request, so that the app's pipes leave it alone.
  * Each registration of the module mounts a subclass, which inherits the metadata that an app puts on this class.
+ * Nest appends the guards that an app adds, so `RouteGuard` runs before them.
  */
+@UseGuards(RouteGuard)
 export class FcController {
   /** Set on a subclass whose answers must go through Nest, as data. */
   static intercepted = false;
@@ -97,7 +100,7 @@ export class FcController {
   }
 
   private callerOf(handler: Handler, request: HttpRequest, response: HttpResponse): Promise<Caller> {
-    return this.callers.behind(new ExecutionContextHost([request, response], this.controller, this[handler]));
+    return this.callers.behind(new HttpExecutionContext([request, response], this.controller, this[handler]));
   }
 
   private get controller(): typeof FcController {

@@ -1,6 +1,6 @@
-// Writes the metadata that @nestjs/swagger reads, so that apps which use it see the routes and others need not install it.
 import { STATUS_CODES } from 'node:http';
-import { SetMetadata, applyDecorators } from '@nestjs/common';
+import { applyDecorators } from '@nestjs/common';
+import { ApiOperation, ApiParameters, ApiResponses } from '../compat/swagger.js';
 import { HTTP_ERRORS } from './http-exception.js';
 
 const TEXT = { type: 'string' };
@@ -59,18 +59,11 @@ function parametersOf(path: string): object[] {
   }
 }
 
+/** Describes a route to @nestjs/swagger. */
 export function ApiRoute(path: string, summary: string): MethodDecorator {
   return applyDecorators(
-    SetMetadata('swagger/apiOperation', { summary }),
-    SetMetadata('swagger/apiParameters', parametersOf(path)),
-    SetMetadata('swagger/apiResponse', { 200: SUCCESS, default: FAILURE }),
+    ApiOperation({ summary }),
+    ApiParameters(parametersOf(path)),
+    ApiResponses({ 200: SUCCESS, default: FAILURE }),
   );
-}
-
-export function ApiTag(tag: string): ClassDecorator {
-  return SetMetadata('swagger/apiUseTags', [tag]);
-}
-
-export function ApiHidden(): ClassDecorator {
-  return SetMetadata('swagger/apiExcludeController', [true]);
 }

@@ -1,7 +1,7 @@
 import { Inject, Injectable, type CanActivate, type ExecutionContext } from '@nestjs/common';
 import { FcError } from '#language';
 import { Callers } from '../caller/callers.js';
-import { FC_OPTIONS, type FcOptions } from '../fc.options.js';
+import { FC_OPTIONS, type FcOptions, type Guard } from '../fc.options.js';
 import { toHttpException } from './http-exception.js';
 
 /** Stands for the option `guards`, which an async factory gives only after Nest has read the controller. */
@@ -12,9 +12,14 @@ export class RouteGuard implements CanActivate {
     @Inject(Callers) private readonly callers: Callers,
   ) {}
 
-  async canActivate(context: ExecutionContext): Promise<boolean> {
+  canActivate(context: ExecutionContext): true | Promise<true> {
     const { guards } = this.options;
-    if (!guards || (await this.callers.passes(guards, context))) return true;
+    // Every request comes through here, and Nest is quicker with an answer that is not a promise.
+    return guards?.length ? this.enforce(guards, context) : true;
+  }
+
+  private async enforce(guards: readonly Guard[], context: ExecutionContext): Promise<true> {
+    if (await this.callers.passes(guards, context)) return true;
     throw toHttpException(new FcError('FORBIDDEN', 'This request is not allowed.'));
   }
 }
