@@ -16,11 +16,11 @@ import { Injectables } from './caller/injectables.js';
 import { checkNestInternals } from './compat/self-check.js';
 import { Gateway } from './engine-runner.js';
 import { FcModelsService, getFcModelsServiceToken } from './fc-models.service.js';
+import { asyncOptionsProviders } from './fc.module-definition.js';
 import { FC_OPTIONS, FC_ORM, type FcAsyncOptions, type FcOptions } from './fc.options.js';
 import { FcService, getFcServiceToken } from './fc.service.js';
 import { explainBodyErrors } from './http/body-errors.js';
 import { Routes } from './http/routes.js';
-import { asyncOptionsProviders } from './options.providers.js';
 
 const SELF_CHECK = Symbol('FcSelfCheck');
 
