@@ -5,9 +5,9 @@ import { FcError } from '#language';
 import { FC_ORM } from './fc.options.js';
 import { toHttpException } from './http/http-exception.js';
 
-/** The one way from Nest into the engine. */
+/** Every call from the controllers and services to the engine goes through here. */
 @Injectable()
-export class Gateway {
+export class EngineRunner {
   private readonly logger = new Logger('FcModule');
 
   constructor(
@@ -15,13 +15,13 @@ export class Gateway {
     @Inject(FC_ORM) private readonly orm: MikroORM,
   ) {}
 
-  /** Runs the work with an EntityManager of its own or its caller's, and turns a refusal into an `HttpException`. */
-  async enter<T>(work: (engine: Engine) => Promise<T>): Promise<T> {
+  /** Runs the work in the caller's ORM request context or a new one, and turns an `FcError` into an `HttpException`. */
+  async run<T>(work: (engine: Engine) => Promise<T>): Promise<T> {
     const { em } = this.orm;
-    // A cron job, or an app without MikroORM's middleware, has only the manager that everything shares.
-    const shared = em.getContext(false) === em;
+    // A cron job, or an app without MikroORM's middleware, has only the global EntityManager.
+    const isGlobal = em.getContext(false) === em;
     try {
-      return await (shared ? RequestContext.create(em, () => work(this.engine)) : work(this.engine));
+      return await (isGlobal ? RequestContext.create(em, () => work(this.engine)) : work(this.engine));
     } catch (error) {
       if (!(error instanceof FcError)) throw error;
       // The client is told nothing of the cause, and Nest logs no HttpException.

@@ -1,6 +1,6 @@
 import { Inject, Injectable, Logger, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
 import { Engine, type ModelChange, type ModelDefinition, type ModelOutcome, type RuntimeModels } from '#engine';
-import { Gateway } from './engine-runner.js';
+import { EngineRunner } from './engine-runner.js';
 import { FC_OPTIONS, type FcOptions } from './fc.options.js';
 
 const POLL_MS = 5_000;
@@ -14,23 +14,23 @@ export class FcModelsService implements OnApplicationBootstrap, OnModuleDestroy 
 
   constructor(
     @Inject(Engine) private readonly engine: Engine,
-    @Inject(Gateway) private readonly gateway: Gateway,
+    @Inject(EngineRunner) private readonly engineRunner: EngineRunner,
     @Inject(FC_OPTIONS) private readonly options: FcOptions,
   ) {}
 
   /** The stored definitions. */
   read(): Promise<ModelDefinition> {
-    return this.enter((models) => models.read());
+    return this.withModels((models) => models.read());
   }
 
   /** Makes every check that `apply` makes, and gives the SQL without running it. */
   preview(change: ModelChange): Promise<ModelOutcome> {
-    return this.enter((models) => models.preview(change));
+    return this.withModels((models) => models.preview(change));
   }
 
   /** Alters the tables and stores the definitions. This instance serves them by the time it returns. */
   apply(change: ModelChange): Promise<ModelOutcome> {
-    return this.enter((models) => models.apply(change));
+    return this.withModels((models) => models.apply(change));
   }
 
   /** After `onModuleInit`, where apps run their migrations. A stored model that is wrong stops the start-up. */
@@ -57,8 +57,8 @@ export class FcModelsService implements OnApplicationBootstrap, OnModuleDestroy 
     this.lastFailure = failure;
   }
 
-  private enter<T>(work: (models: RuntimeModels) => Promise<T>): Promise<T> {
-    return this.gateway.enter(({ models }) => {
+  private withModels<T>(work: (models: RuntimeModels) => Promise<T>): Promise<T> {
+    return this.engineRunner.run(({ models }) => {
       if (!models) throw new Error('FcModelsService needs the option runtimeModels.');
       return work(models);
     });

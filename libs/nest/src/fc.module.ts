@@ -11,15 +11,15 @@ import {
 } from '@nestjs/common';
 import { ApplicationConfig, HttpAdapterHost, ModulesContainer } from '@nestjs/core';
 import { Engine } from '#engine';
-import { Callers } from './caller/callers.js';
-import { Injectables } from './caller/injectables.js';
+import { CallerFactory } from './caller/caller.factory.js';
+import { ProviderLocator } from './caller/provider.locator.js';
 import { checkNestInternals } from './compat/self-check.js';
-import { Gateway } from './engine-runner.js';
+import { EngineRunner } from './engine-runner.js';
 import { FcModelsService, getFcModelsServiceToken } from './fc-models.service.js';
 import { asyncOptionsProviders } from './fc.module-definition.js';
 import { FC_OPTIONS, FC_ORM, type FcAsyncOptions, type FcOptions } from './fc.options.js';
 import { FcService, getFcServiceToken } from './fc.service.js';
-import { explainBodyErrors } from './http/body-errors.js';
+import { mapBodyParserErrors } from './http/body-parser-errors.js';
 import { Routes } from './http/routes.js';
 
 const SELF_CHECK = Symbol('FcSelfCheck');
@@ -27,11 +27,11 @@ const SELF_CHECK = Symbol('FcSelfCheck');
 @Module({})
 export class FcModule implements NestModule, OnModuleInit {
   static forRoot(options: FcOptions = {}): DynamicModule {
-    return define(options, [{ provide: FC_OPTIONS, useValue: options }]);
+    return createModule(options, [{ provide: FC_OPTIONS, useValue: options }]);
   }
 
   static forRootAsync(options: FcAsyncOptions): DynamicModule {
-    return define(options, asyncOptionsProviders(options));
+    return createModule(options, asyncOptionsProviders(options));
   }
 
   constructor(
@@ -43,8 +43,8 @@ export class FcModule implements NestModule, OnModuleInit {
 
   /** Nest calls this after it sets up the body parsers and before it adds any route. */
   configure(): void {
-    explainBodyErrors(this.host.httpAdapter, (url) => this.routes.takesBody(url));
-    this.routes.yieldToInterceptors(this.config);
+    mapBodyParserErrors(this.host.httpAdapter, (url) => this.routes.matchesPostRoute(url));
+    this.routes.adaptToInterceptors(this.config);
   }
 
   onModuleInit(): void {
@@ -57,7 +57,7 @@ export class FcModule implements NestModule, OnModuleInit {
   }
 }
 
-function define({ imports, contextName }: FcOptions, optionsProviders: Provider[]): DynamicModule {
+function createModule({ imports, contextName }: FcOptions, optionsProviders: Provider[]): DynamicModule {
   const routes = new Routes();
   const service = getFcServiceToken(contextName);
   const models = getFcModelsServiceToken(contextName);
@@ -82,9 +82,9 @@ function define({ imports, contextName }: FcOptions, optionsProviders: Provider[
       { provide: Routes, useFactory: (options: FcOptions) => routes.mount(options), inject: [FC_OPTIONS] },
       { provide: service, useClass: FcService },
       { provide: models, useClass: FcModelsService },
-      Callers,
-      Gateway,
-      Injectables,
+      CallerFactory,
+      EngineRunner,
+      ProviderLocator,
     ],
     exports: [service, models],
   };

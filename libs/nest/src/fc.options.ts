@@ -4,8 +4,8 @@ import type { EngineOptions } from '#engine';
 
 export type Guard = Type<CanActivate> | CanActivate;
 
-/** What Nest has to know before any provider exists. */
-export interface FcWiring {
+/** Options that Nest needs before any provider exists, so an async factory cannot give them. */
+export interface FcStaticOptions {
   /** Modules that provide what guards and resolvers inject. */
   readonly imports?: ModuleMetadata['imports'];
   /** Which MikroORM instance, in an app with several. */
@@ -26,7 +26,7 @@ export interface FcSettings extends EngineOptions {
   readonly console?: boolean | ConsoleOptions;
 }
 
-export interface FcOptions extends FcSettings, FcWiring {}
+export interface FcOptions extends FcSettings, FcStaticOptions {}
 
 export interface FcOptionsFactory {
   createFcOptions(): FcSettings | Promise<FcSettings>;

@@ -1,5 +1,5 @@
 import type { Args, Caller, EngineRequest, Source } from '#engine';
-import type { Gateway } from './engine-runner.js';
+import type { EngineRunner } from './engine-runner.js';
 
 export type FcCallOptions = Pick<EngineRequest, 'primary' | 'idempotencyKey'>;
 
@@ -18,22 +18,22 @@ export class FcRunner {
   readonly op = this.call((name) => ({ route: 'op', name }));
 
   constructor(
-    private readonly gateway: Gateway,
+    private readonly engineRunner: EngineRunner,
     private readonly caller: () => Promise<Caller>,
   ) {}
 
   private call(sourceOf: (text: string) => Source): Call {
     return <Result>(text: string, args?: object, options?: FcCallOptions) =>
-      this.gateway.enter(async (engine) => {
+      this.engineRunner.run(async (engine) => {
         const caller = await this.caller();
-        const request = { ...options, source: sourceOf(text), args: asSent(args), caller, fromApp: true };
+        const request = { ...options, source: sourceOf(text), args: toJsonArgs(args), caller, fromApp: true };
         return (await engine.execute({ ...request, fromApp: true })).data as Result;
       });
   }
 }
 
-/** Code holds dates, bigints and buffers, where the engine takes the JSON forms that a client would send. */
-function asSent(args: object | undefined): Args {
+/** Converts dates, bigints and buffers to the JSON that a client would send, which is all that the engine takes. */
+function toJsonArgs(args: object | undefined): Args {
   return JSON.parse(JSON.stringify(args ?? {}, toJsonForm)) as Args;
 }
 

@@ -14,7 +14,7 @@ export function mountController(controller: Type, path: string): void {
   Controller(path)(controller);
 }
 
-/** Makes Nest send what the handler returns, though it has `@Res()` at `index`. Call it no later than in `configure`. */
+/** Makes Nest send what the handler returns, despite its `@Res()` at `index`. Call it no later than in `configure`. */
 export function enablePassthrough(controller: Type, handler: string, index: number): void {
   Res({ passthrough: true })(controller.prototype, handler, index);
 }

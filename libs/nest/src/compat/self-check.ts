@@ -9,7 +9,7 @@ export const TESTED_RANGE = '^11 || ^12';
 
 /**
  * Throws if an internal of Nest has changed, since an interceptor could then be skipped or the wrong instance of a
- * guard be asked. `exported` is a token that the calling module provides and exports.
+ * guard be used. `exported` is a token that the calling module provides and exports.
  */
 export function checkNestInternals(modules: ModulesContainer, exported: InjectionToken): void {
   check('@nestjs/common', 'the interceptors of a controller cannot be detected', detectsInterceptors);

@@ -2,7 +2,7 @@ import { Get, Inject, Res } from '@nestjs/common';
 import { consolePage } from '#console';
 import { ApiExcludeController } from '../compat/swagger.js';
 import { FC_OPTIONS, type FcOptions } from '../fc.options.js';
-import type { HttpResponse } from './exchange.js';
+import type { HttpResponse } from './platform.js';
 
 /**
  * The console's page. It holds no data and a browser opens it without a token, so the option `guards` leaves it out.

@@ -1,9 +1,9 @@
 import { Get, Header, HttpCode, Inject, Post, Req, Res, UseGuards, applyDecorators } from '@nestjs/common';
 import type { Caller, Source } from '#engine';
-import { Callers } from '../caller/callers.js';
+import { CallerFactory } from '../caller/caller.factory.js';
 import { HttpExecutionContext } from '../caller/execution-context.js';
-import { Gateway } from '../engine-runner.js';
-import { Disconnection, sendJson, type HttpRequest, type HttpResponse } from './exchange.js';
+import { EngineRunner } from '../engine-runner.js';
+import { CancelOnDisconnect, sendJson, type HttpRequest, type HttpResponse } from './platform.js';
 import { ApiRoute } from './openapi.js';
 import { readRequest } from './read-request.js';
 import { RouteGuard } from './route.guard.js';
@@ -25,12 +25,12 @@ const Passthrough = (): ParameterDecorator => Res({ passthrough: true });
  */
 @UseGuards(RouteGuard)
 export class FcController {
-  /** Set on a subclass whose answers must go through Nest, as data. */
+  /** Set on a subclass that has interceptors, so that its handlers return data and Nest sends it. */
   static intercepted = false;
 
   constructor(
-    @Inject(Gateway) private readonly gateway: Gateway,
-    @Inject(Callers) private readonly callers: Callers,
+    @Inject(EngineRunner) private readonly engineRunner: EngineRunner,
+    @Inject(CallerFactory) private readonly callerFactory: CallerFactory,
   ) {}
 
   @Route('query', 'Read rows')
@@ -70,10 +70,10 @@ export class FcController {
 
   @Route('explain', "Show the SQL and the database's plan for queries")
   explain(@Req() request: HttpRequest, @Passthrough() response: HttpResponse): Reply {
-    return this.gateway.enter(async (engine) => {
-      const asked = readRequest('run', request);
+    return this.engineRunner.run(async (engine) => {
+      const parsed = readRequest('run', request);
       const caller = await this.callerOf('explain', request, response);
-      return { result: await engine.explain({ ...asked, caller, cancellation: new Disconnection(response) }) };
+      return { result: await engine.explain({ ...parsed, caller, cancellation: new CancelOnDisconnect(response) }) };
     });
   }
 
@@ -81,26 +81,26 @@ export class FcController {
   @Header('Cache-Control', 'private, no-cache')
   @ApiRoute('schema', 'Describe the entities that the caller may use')
   schema(@Req() request: HttpRequest, @Passthrough() response: HttpResponse): Reply {
-    return this.gateway.enter(async (engine) => ({
+    return this.engineRunner.run(async (engine) => ({
       result: await engine.describe(await this.callerOf('schema', request, response)),
     }));
   }
 
   private execute(route: Source['route'], request: HttpRequest, response: HttpResponse): Reply {
-    return this.gateway.enter(async (engine) => {
-      const asked = readRequest(route, request);
+    return this.engineRunner.run(async (engine) => {
+      const parsed = readRequest(route, request);
       const caller = await this.callerOf(route, request, response);
-      const answer = await engine.execute({ ...asked, caller, cancellation: new Disconnection(response) });
+      const answer = await engine.execute({ ...parsed, caller, cancellation: new CancelOnDisconnect(response) });
       if (this.controller.intercepted) return { result: answer.data };
 
-      // Nothing stands between here and the client, so the database's JSON need not be parsed.
+      // No interceptor needs the data, so the database's JSON need not be parsed.
       sendJson(response, `{"result":${answer.text}}`);
       return undefined;
     });
   }
 
   private callerOf(handler: Handler, request: HttpRequest, response: HttpResponse): Promise<Caller> {
-    return this.callers.behind(new HttpExecutionContext([request, response], this.controller, this[handler]));
+    return this.callerFactory.forRequest(new HttpExecutionContext([request, response], this.controller, this[handler]));
   }
 
   private get controller(): typeof FcController {

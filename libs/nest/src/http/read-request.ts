@@ -1,13 +1,13 @@
 import type { Args, EngineRequest, Source } from '#engine';
 import { FcError } from '#language';
-import type { HttpRequest } from './exchange.js';
+import type { HttpRequest } from './platform.js';
 
 type Body = Readonly<Record<string, unknown>>;
 
 const JSON_TYPE = /^application\/json\s*(;|$)/i;
 const BODY_HINT = 'Send { "code": "...", "args": { ... } }.';
 
-/** Everything that an HTTP request says about what to run. */
+/** Validates the body and headers, and gives the engine's request without its caller. */
 export function readRequest(route: Source['route'], request: HttpRequest): Omit<EngineRequest, 'caller'> {
   const body = readBody(request);
   return {
@@ -19,7 +19,7 @@ export function readRequest(route: Source['route'], request: HttpRequest): Omit<
 }
 
 function readBody({ headers, body = {} }: HttpRequest): Body {
-  // A browser sends any other type across sites without asking, cookies included.
+  // Prevents CSRF: a browser sends form and text bodies across sites with cookies and no preflight.
   if (!JSON_TYPE.test(headers['content-type'] ?? '')) throw notJson();
   if (!isObject(body)) throw new FcError('BAD_REQUEST', 'The body must be a JSON object.', { hint: BODY_HINT });
   return body;

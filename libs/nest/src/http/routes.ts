@@ -7,9 +7,9 @@ import type { FcOptions } from '../fc.options.js';
 import { FcConsoleController } from './console.controller.js';
 import { FcController } from './fc.controller.js';
 
-const ROUTE_WITH_BODY = /\/(query|create|update|delete|upsert|run|explain|op\/[^/]+)\/?$/i;
+const POST_ROUTE = /\/(query|create|update|delete|upsert|run|explain|op\/[^/]+)\/?$/i;
 
-const SELF_SENDING = ['query', 'create', 'update', 'delete', 'upsert', 'run', 'op'] as const;
+const RAW_JSON_HANDLERS = ['query', 'create', 'update', 'delete', 'upsert', 'run', 'op'] as const;
 
 /** The controllers of one registration of the module. They are declared first, and mounted once the options exist. */
 export class Routes {
@@ -37,19 +37,19 @@ export class Routes {
   }
 
   /**
-   * The handlers send their own answers, unless an interceptor wants to see them. Nest keeps the request of any answer
+   * The handlers send their own responses, unless an interceptor needs the data. Nest keeps the request of any response
    * that it sends until a full garbage collection, which costs a small query about a tenth of its speed.
    */
-  yieldToInterceptors(config: ApplicationConfig): void {
+  adaptToInterceptors(config: ApplicationConfig): void {
     const { api } = this;
-    const targets = [api, ...SELF_SENDING.map((handler) => api.prototype[handler])];
+    const targets = [api, ...RAW_JSON_HANDLERS.map((handler) => api.prototype[handler])];
     api.intercepted = hasGlobalInterceptors(config) || targets.some(hasInterceptors);
-    if (api.intercepted) for (const handler of SELF_SENDING) enablePassthrough(api, handler, 1);
+    if (api.intercepted) for (const handler of RAW_JSON_HANDLERS) enablePassthrough(api, handler, 1);
   }
 
-  /** Judges by the end of the path, since the app may put a prefix and a version before ours. */
-  takesBody(urlPath: string): boolean {
-    const route = ROUTE_WITH_BODY.exec(urlPath);
+  /** Compares only the end of the path, since the app may put a prefix and a version before ours. */
+  matchesPostRoute(urlPath: string): boolean {
+    const route = POST_ROUTE.exec(urlPath);
     if (!route || this.prefix === undefined) return false;
     return urlPath.slice(0, route.index).toLowerCase().endsWith(this.prefix);
   }

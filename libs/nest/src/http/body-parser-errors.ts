@@ -25,23 +25,23 @@ const PARSER_ERROR = /^(entity|encoding|charset|parameters|querystring)\.|^(FST_
  * The app's body parser fails before any controller is reached. On our routes, this gives its error a code and passes
  * it on to the app's exception filters.
  */
-export function explainBodyErrors(adapter: AbstractHttpAdapter, isOurs: (url: string) => boolean): void {
+export function mapBodyParserErrors(adapter: AbstractHttpAdapter, isOwnRoute: (url: string) => boolean): void {
   if (adapter.getType() === 'fastify') {
     adapter.getInstance<Fastify>().addHook('onRoute', (route) => {
-      if (!isOurs(route.url)) return;
+      if (!isOwnRoute(route.url)) return;
       route.errorHandler = (error) => {
-        throw explain(error);
+        throw toFcException(error);
       };
     });
   } else {
-    // Express knows an error handler by its four parameters.
+    // Express recognizes an error handler by its four parameters.
     adapter.use((error: ParserError, request: { path: string }, _response: unknown, next: (error: Error) => void) =>
-      next(isOurs(request.path) ? explain(error) : error),
+      next(isOwnRoute(request.path) ? toFcException(error) : error),
     );
   }
 }
 
-function explain(cause: ParserError): Error {
+function toFcException(cause: ParserError): Error {
   if (!PARSER_ERROR.test(cause.type ?? cause.code ?? '')) return cause;
   switch (cause.statusCode) {
     case 400:

@@ -28,15 +28,15 @@ export function sendJson(response: HttpResponse, json: string): void {
   }
 }
 
-/** Tells the engine when the client leaves before its answer is sent. */
-export class Disconnection implements Cancellation {
+/** Cancels the engine's work when the client disconnects before the response is sent. */
+export class CancelOnDisconnect implements Cancellation {
   private readonly response: ServerResponse;
 
   constructor(response: HttpResponse) {
     this.response = 'raw' in response ? response.raw : response;
   }
 
-  /** The engine stops listening before the answer is sent, so any `close` that it hears is early. */
+  /** The engine removes its listener before the response is sent, so any `close` until then is a disconnect. */
   onCancel(listener: () => void): () => void {
     const { response } = this;
     response.on('close', listener);

@@ -3,7 +3,7 @@ import { ContextIdFactory, ModuleRef, ModulesContainer, type ContextId } from '@
 import { constructorDependencies, declaredScope } from '../compat/injection-metadata.js';
 import { findProviderModule } from '../compat/provider-module.js';
 
-type Supply = { readonly shared: unknown } | { readonly perRequest: (id: ContextId) => Promise<unknown> };
+type Binding = { readonly singleton: unknown } | { readonly perRequest: (id: ContextId) => Promise<unknown> };
 
 interface RequestScope {
   readonly id: ContextId;
@@ -15,44 +15,44 @@ interface RequestScope {
  * is the app's own provider where there is one, and otherwise built here from the option `imports` and global modules.
  */
 @Injectable()
-export class Injectables {
-  private readonly supplies = new Map<unknown, Promise<Supply>>();
+export class ProviderLocator {
+  private readonly bindings = new Map<unknown, Promise<Binding>>();
   private readonly scopes = new WeakMap<object, RequestScope>();
 
   constructor(
-    @Inject(ModuleRef) private readonly own: ModuleRef,
+    @Inject(ModuleRef) private readonly moduleRef: ModuleRef,
     @Inject(ModulesContainer) private readonly modules: ModulesContainer,
   ) {}
 
   async verify(token: unknown, method: string): Promise<void> {
-    const supply = await this.supplyOf(token);
-    if ('shared' in supply && typeof Reflect.get(Object(supply.shared), method) !== 'function') {
+    const binding = await this.bindingOf(token);
+    if ('singleton' in binding && typeof Reflect.get(Object(binding.singleton), method) !== 'function') {
       throw new Error(`FcModule cannot use ${nameOf(token)}: it has no method ${method}().`);
     }
   }
 
   async get<T>(token: unknown, request: object = {}): Promise<T> {
-    const supply = await this.supplyOf(token);
-    if ('shared' in supply) return supply.shared as T;
-    const { id, instances } = remember(this.scopes, request, () => this.openScope(request));
-    return remember(instances, token, () => supply.perRequest(id)) as Promise<T>;
+    const binding = await this.bindingOf(token);
+    if ('singleton' in binding) return binding.singleton as T;
+    const { id, instances } = getOrCreate(this.scopes, request, () => this.createScope(request));
+    return getOrCreate(instances, token, () => binding.perRequest(id)) as Promise<T>;
   }
 
-  private supplyOf(token: unknown): Promise<Supply> {
-    return remember(this.supplies, token, () => this.find(token));
+  private bindingOf(token: unknown): Promise<Binding> {
+    return getOrCreate(this.bindings, token, () => this.find(token));
   }
 
-  private async find(token: unknown): Promise<Supply> {
-    if (typeof token === 'object') return { shared: token };
+  private async find(token: unknown): Promise<Binding> {
+    if (typeof token === 'object') return { singleton: token };
     const type = token as Type;
-    const owner = findProviderModule(this.modules, type);
-    if (owner) {
-      if (this.isRequestScoped(type)) return { perRequest: (id) => owner.resolve(type, id) };
-      return { shared: await owner.resolve(type) };
+    const host = findProviderModule(this.modules, type);
+    if (host) {
+      if (this.isRequestScoped(type)) return { perRequest: (id) => host.resolve(type, id) };
+      return { singleton: await host.resolve(type) };
     }
     if (typeof token !== 'function') throw new Error(`FcModule cannot use ${nameOf(token)}: no module provides it.`);
-    if (this.needsRequest(type)) return { perRequest: (id) => this.own.create(type, id) };
-    return { shared: await this.own.create(type) };
+    if (this.needsRequest(type)) return { perRequest: (id) => this.moduleRef.create(type, id) };
+    return { singleton: await this.moduleRef.create(type) };
   }
 
   private isRequestScoped(token: InjectionToken): boolean {
@@ -64,9 +64,9 @@ export class Injectables {
     return constructorDependencies(type).some((token) => this.isRequestScoped(token));
   }
 
-  private openScope(request: object): RequestScope {
+  private createScope(request: object): RequestScope {
     const id = ContextIdFactory.getByRequest(request);
-    this.own.registerRequestByContextId(request, id);
+    this.moduleRef.registerRequestByContextId(request, id);
     return { id, instances: new Map() };
   }
 }
@@ -76,9 +76,9 @@ interface Store<Key, Value> {
   set(key: Key, value: Value): unknown;
 }
 
-function remember<Key, Value>(store: Store<Key, Value>, key: Key, make: () => Value): Value {
+function getOrCreate<Key, Value>(store: Store<Key, Value>, key: Key, create: () => Value): Value {
   let value = store.get(key);
-  if (value === undefined) store.set(key, (value = make()));
+  if (value === undefined) store.set(key, (value = create()));
   return value;
 }
 
