@@ -1,4 +1,5 @@
-import { createRequire } from 'node:module';
+import { readFileSync } from 'node:fs';
+import nodeModule from 'node:module';
 import type { InjectionToken } from '@nestjs/common';
 import type { ModulesContainer } from '@nestjs/core';
 import { readsInjectionMetadata } from './injection-metadata.js';
@@ -31,7 +32,9 @@ export function check(library: string, failure: string, works: () => boolean): v
 
 function installedVersion(library: string): string | undefined {
   try {
-    return (createRequire(import.meta.url)(`${library}/package.json`) as { version?: string }).version;
+    // Early releases of Nest 12 do not export their package.json, so it cannot be imported.
+    const file = nodeModule.findPackageJSON(library, import.meta.url);
+    return file && (JSON.parse(readFileSync(file, 'utf8')) as { version?: string }).version;
   } catch {
     // A bundled app has no package.json to read.
     return undefined;
