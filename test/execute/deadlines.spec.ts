@@ -17,10 +17,10 @@ describe('the time limit', () => {
 
   it(
     "covers the ORM's own statements and their wait for locks",
-    withPostgres(HURRIED, async ({ database, em, sql, url }) => {
+    withPostgres(HURRIED, async ({ executor, em, sql, url }) => {
       await sql(`insert into note (text) values ('locked')`);
       await whileLocked(url, 'select from note for update', async () => {
-        const write = database.write({ em: em() }, async (session) => {
+        const write = executor.write({ em: em() }, async (session) => {
           await session.em.insert(Note, { text: 'lost' });
           await session.em.nativeUpdate(Note, 1, { text: 'changed' });
         });
@@ -33,9 +33,9 @@ describe('the time limit', () => {
 
   it(
     'ends a write whose code hangs, which can then change nothing',
-    withPostgres(HURRIED, async ({ database, em, sql }) => {
+    withPostgres(HURRIED, async ({ executor, em, sql }) => {
       let kept!: Session;
-      const write = database.write({ em: em() }, async (session) => {
+      const write = executor.write({ em: em() }, async (session) => {
         kept = session;
         await session.em.insert(Note, { text: 'lost' });
         await new Promise(() => undefined);
@@ -49,12 +49,12 @@ describe('the time limit', () => {
 
   it(
     'covers the wait for a connection',
-    withPostgres(HURRIED, async ({ database, em, ask }) => {
+    withPostgres(HURRIED, async ({ executor, em, ask }) => {
       await em().transactional(async () => {
         const outcomes = await Promise.allSettled([
           ask('select 1'),
           ask('select 1'),
-          database.write({ em: em() }, (session) => session.run(TEXTS, [])),
+          executor.write({ em: em() }, (session) => session.run(TEXTS, [])),
         ]);
         expect(outcomes).toMatchObject(Array(3).fill({ reason: { code: 'UNAVAILABLE' } }));
       });

@@ -33,13 +33,13 @@ describe('failures of the database', () => {
 
   it(
     'include a refusal by row-level security',
-    withPostgres({}, async ({ database, orm, sql, url, ask }) => {
+    withPostgres({}, async ({ executor, orm, sql, url, ask }) => {
       const role = new URL(url).pathname.slice(1);
       await sql(`create role ${role}; grant all on note, note_id_seq to ${role};
         alter table note enable row level security;
         create policy own on note using (text = current_setting('app.text'))`);
       const write = (text: string) =>
-        database.write({ em: orm.em.fork({ session: { role, variables: { 'app.text': 'mine' } } }) }, ({ em }) =>
+        executor.write({ em: orm.em.fork({ session: { role, variables: { 'app.text': 'mine' } } }) }, ({ em }) =>
           em.insert(Note, { text }),
         );
 
@@ -51,9 +51,9 @@ describe('failures of the database', () => {
 
   it(
     'include a deferred constraint, which fails at the commit',
-    withPostgres({}, async ({ database, em, sql, ask }) => {
+    withPostgres({}, async ({ executor, em, sql, ask }) => {
       await sql('alter table note add unique (text) deferrable initially deferred');
-      const write = database.write({ em: em() }, ({ em }) => em.insertMany(Note, [{ text: 'a' }, { text: 'a' }]));
+      const write = executor.write({ em: em() }, ({ em }) => em.insertMany(Note, [{ text: 'a' }, { text: 'a' }]));
       await expect(write).rejects.toMatchObject({ code: 'CONFLICT' });
       expect(await ask(TEXTS)).toBe('');
     }),
@@ -61,11 +61,11 @@ describe('failures of the database', () => {
 
   it(
     "do not include the app's own errors, however alike",
-    withPostgres({}, async ({ database, em }) => {
+    withPostgres({}, async ({ executor, em }) => {
       const own = Object.assign(new Error('connection refused'), { code: 'ECONNREFUSED', syscall: 'connect' });
       const fail = () => Promise.reject(own);
-      await expect(database.write({ em: em() }, fail)).rejects.toBe(own);
-      await expect(database.read({ em: em(), snapshot: false, primary: false }, fail)).rejects.toBe(own);
+      await expect(executor.write({ em: em() }, fail)).rejects.toBe(own);
+      await expect(executor.read({ em: em(), snapshot: false, primary: false }, fail)).rejects.toBe(own);
     }),
   );
 });

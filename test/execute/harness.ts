@@ -1,9 +1,10 @@
 import { defineEntity, p, type InferEntity } from '@mikro-orm/core';
 import { MikroORM, type Options, type SqlEntityManager } from '@mikro-orm/sql';
 import { DEFAULT_LIMITS, type Limits } from '#language';
-import { createDatabase as createExecutor } from '../../libs/engine/src/execute/database.js';
+import { databaseOf } from '../../libs/engine/src/databases/index.js';
+import { Executor } from '../../libs/engine/src/execute/executor.js';
 import type { SqlStatement } from '../../libs/engine/src/execute/driver.js';
-import type { Cancellation, Database, ReadOptions } from '../../libs/engine/src/execute/session.js';
+import type { Cancellation, ReadOptions } from '../../libs/engine/src/execute/session.js';
 import { createDatabase, type TestDatabase } from '../support/database.js';
 
 export const Note = defineEntity({ name: 'Note', properties: { id: p.integer().primary(), text: p.string() } });
@@ -13,7 +14,7 @@ export const TEXTS: SqlStatement = { text: `select coalesce(string_agg(text, ','
 
 export interface Harness {
   readonly orm: MikroORM;
-  readonly database: Database;
+  readonly executor: Executor;
   em(): SqlEntityManager;
   /** One statement as a plain read. */
   ask(statement: string | SqlStatement, values?: unknown[], options?: Partial<ReadOptions>): Promise<string | null>;
@@ -34,17 +35,15 @@ export interface HarnessSetup {
 export async function harnessOver(options: Partial<Options>, setup: HarnessSetup = {}): Promise<Harness> {
   const orm = await MikroORM.init({ entities: [Note], ...options, ...setup.orm });
   await orm.schema.create();
-  const database = createExecutor(orm, {
-    limits: { ...DEFAULT_LIMITS, timeoutMs: 60_000, ...setup.limits },
-    preparedStatements: setup.preparedStatements ?? true,
-  });
+  const driver = databaseOf(orm.em.getPlatform()).driver(orm.config, setup.preparedStatements ?? true);
+  const executor = new Executor(driver, { ...DEFAULT_LIMITS, timeoutMs: 60_000, ...setup.limits });
   const em = (): SqlEntityManager => orm.em.fork();
   return {
     orm,
-    database,
+    executor,
     em,
     ask: (statement, values = [], options = {}) =>
-      database.read({ em: em(), snapshot: false, primary: false, ...options }, (session) =>
+      executor.read({ em: em(), snapshot: false, primary: false, ...options }, (session) =>
         session.run(typeof statement === 'string' ? { text: statement } : statement, values),
       ),
   };

@@ -20,9 +20,9 @@ describe('on the one connection of PGlite', () => {
   });
 
   it("requests made at once neither hang nor see each other's transactions", async () => {
-    const { database, em, orm, ask } = harness;
+    const { executor, em, orm, ask } = harness;
     const write = (text: string) =>
-      database.write({ em: em() }, async (session) => {
+      executor.write({ em: em() }, async (session) => {
         await session.em.insert(Note, { text });
         await orm.em.count(Note);
         await new Promise(setImmediate);

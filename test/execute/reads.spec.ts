@@ -100,8 +100,8 @@ describe('a plain read', () => {
 describe('a snapshot', () => {
   it(
     'does not see what is committed between its statements',
-    withPostgres({}, async ({ database, em, sql, ask }) => {
-      const seen = await database.read({ em: em(), snapshot: true, primary: false }, async (session) => {
+    withPostgres({}, async ({ executor, em, sql, ask }) => {
+      const seen = await executor.read({ em: em(), snapshot: true, primary: false }, async (session) => {
         const before = await session.run(TEXTS, []);
         await sql(`insert into note (text) values ('late')`);
         return [before, await session.run(TEXTS, [])];

@@ -8,9 +8,9 @@ import { leavingClient, Note, TEXTS, withPostgres } from './harness.js';
 describe('a write', () => {
   it(
     'commits whole or not at all, with what the injected manager does inside it',
-    withPostgres({}, async ({ database, em, orm, ask }) => {
+    withPostgres({}, async ({ executor, em, orm, ask }) => {
       const write = (text: string, failure?: Error) =>
-        database.write({ em: em() }, async (session) => {
+        executor.write({ em: em() }, async (session) => {
           await session.em.insert(Note, { text });
           orm.em.create(Note, { text: `${text} audited` });
           if (failure) throw failure;
@@ -23,7 +23,7 @@ describe('a write', () => {
 
   it(
     'fires the transaction events, the last one with the connection already free',
-    withPostgres({ orm: { pool: { max: 1 } } }, async ({ database, em, orm }) => {
+    withPostgres({ orm: { pool: { max: 1 } } }, async ({ executor, em, orm }) => {
       const seen: string[] = [];
       const subscriber: EventSubscriber = {
         beforeTransactionStart: () => void seen.push('starting'),
@@ -34,20 +34,20 @@ describe('a write', () => {
         afterTransactionRollback: () => void seen.push('undone'),
       };
       orm.em.getEventManager().registerSubscriber(subscriber);
-      await database.write({ em: em() }, (session) => session.em.insert(Note, { text: 'a' }));
-      await expect(database.write({ em: em() }, () => Promise.reject(new Error('no')))).rejects.toThrow('no');
+      await executor.write({ em: em() }, (session) => session.em.insert(Note, { text: 'a' }));
+      await expect(executor.write({ em: em() }, () => Promise.reject(new Error('no')))).rejects.toThrow('no');
       expect(seen.join()).toBe('starting,started,committing,committed 1,starting,started,undoing,undone');
     }),
   );
 
   it(
     'is run again when it loses a deadlock',
-    withPostgres({}, async ({ database, em, sql, ask }) => {
+    withPostgres({}, async ({ executor, em, sql, ask }) => {
       await sql(`insert into note (text) values ('a'), ('b')`);
       const append = { text: `update note set text = text || '+' where id = $1` };
       let attempts = 0;
       const write = (first: number, second: number) =>
-        database.write({ em: em() }, async (session) => {
+        executor.write({ em: em() }, async (session) => {
           await session.run(append, [first]);
           attempts++;
           await until(() => attempts >= 2);
@@ -61,10 +61,10 @@ describe('a write', () => {
 
   it(
     'is run again on request, a bounded number of times',
-    withPostgres({}, async ({ database, em, ask }) => {
+    withPostgres({}, async ({ executor, em, ask }) => {
       const fallback = new FcError('CONFLICT', 'Gave up.');
       const failing = (times: number) =>
-        database.write({ em: em() }, async (session) => {
+        executor.write({ em: em() }, async (session) => {
           await session.em.insert(Note, { text: `${times} left` });
           if (times-- > 0) throw new RetryRequest(fallback);
         });
@@ -78,12 +78,12 @@ describe('a write', () => {
 describe("inside the app's transaction", () => {
   it(
     'a request sees pending changes, and is undone with the transaction',
-    withPostgres({ orm: { pool: { max: 1 } } }, async ({ database, em, sql, ask }) => {
+    withPostgres({ orm: { pool: { max: 1 } } }, async ({ executor, em, sql, ask }) => {
       await sql(`insert into note (text) values ('loaded')`);
       const transaction = em().transactional(async (outer) => {
         (await outer.findOneOrFail(Note, 1)).text = 'edited';
         outer.create(Note, { text: 'pending' });
-        await database.write({ em: outer }, (session) => session.em.insert(Note, { text: 'written' }));
+        await executor.write({ em: outer }, (session) => session.em.insert(Note, { text: 'written' }));
         throw new Error(`saw ${await ask(TEXTS, [], { em: outer })}`);
       });
       await expect(transaction).rejects.toThrow('saw edited,pending,written');
@@ -93,11 +93,11 @@ describe("inside the app's transaction", () => {
 
   it(
     'failed requests leave it usable and unchanged, even beside others',
-    withPostgres({}, async ({ database, em, ask }) => {
+    withPostgres({}, async ({ executor, em, ask }) => {
       await em().transactional(async (outer) => {
         outer.create(Note, { text: 'before' });
         const write = (text: string, divisor: number) =>
-          database.write({ em: outer }, async (session) => {
+          executor.write({ em: outer }, async (session) => {
             await session.em.insert(Note, { text });
             await session.run({ text: 'select 1 / $1' }, [divisor]);
           });
@@ -112,11 +112,11 @@ describe("inside the app's transaction", () => {
 
   it(
     'a cancelled request leaves it usable and unchanged',
-    withPostgres({}, async ({ database, em, sql, ask }) => {
+    withPostgres({}, async ({ executor, em, sql, ask }) => {
       await em().transactional(async (outer) => {
         outer.create(Note, { text: 'kept' });
         const { cancellation, leave } = leavingClient();
-        const write = database.write({ em: outer, cancellation }, async (session) => {
+        const write = executor.write({ em: outer, cancellation }, async (session) => {
           await session.em.insert(Note, { text: 'lost' });
           await session.em.execute('select pg_sleep(600)');
         });
@@ -130,11 +130,11 @@ describe("inside the app's transaction", () => {
 
   it(
     'a hook may read in the middle of a flush',
-    withPostgres({ orm: { pool: { max: 1 } } }, async ({ database, em, orm, ask }) => {
+    withPostgres({ orm: { pool: { max: 1 } } }, async ({ executor, em, orm, ask }) => {
       const seen: unknown[] = [];
       const afterCreate = async () => void seen.push(await ask(TEXTS, [], { em: orm.em }));
       orm.em.getEventManager().registerSubscriber({ afterCreate });
-      await database.write({ em: em() }, async (session) => session.em.create(Note, { text: 'new' }));
+      await executor.write({ em: em() }, async (session) => session.em.create(Note, { text: 'new' }));
       expect(seen).toEqual(['new']);
     }),
   );

@@ -1,7 +1,7 @@
 import { describe, expect, it } from '@jest/globals';
 import { EntitySchema, MikroORM, type Options, raw } from '@mikro-orm/postgresql';
 import { type ClassMarks, defineMarks, type FunctionDefinition, ModelError } from 'fatcoach';
-import { buildSchema, type SchemaOptions } from '#engine';
+import { buildSchema, databaseOf, type SchemaOptions } from '#engine';
 import { type Json, startApp } from '../support/index.js';
 
 /** Each entity's MikroORM definition, with an `id` added, and its marks. */
@@ -33,7 +33,7 @@ async function faultsOf(sketch: Sketch, options: SchemaOptions = {}, config: Opt
   const { entities, marks } = define(sketch);
   const orm = await MikroORM.init({ entities, dbName: 'never_opened', ...config });
   try {
-    buildSchema(orm, { marks, ...options });
+    buildSchema(orm, databaseOf(orm.em.getPlatform()), { marks, ...options });
     return [];
   } catch (error) {
     if (error instanceof ModelError) return error.faults;
@@ -172,9 +172,9 @@ describe('start-up', () => {
   it('builds again once the ORM has found more entities', async () => {
     const { entities, marks } = define({ A: [{}, master()], B: [has({ a: one('A') }), master({ a: linked })] });
     const orm = await MikroORM.init({ entities: entities.slice(0, 1), dbName: 'never_opened' });
-    const before = buildSchema(orm, { marks: marks?.slice(0, 1) });
+    const before = buildSchema(orm, databaseOf(orm.em.getPlatform()), { marks: marks?.slice(0, 1) });
     orm.discoverEntity(entities.slice(1));
-    const after = buildSchema(orm, { marks });
+    const after = buildSchema(orm, databaseOf(orm.em.getPlatform()), { marks });
     await orm.close();
     expect([before, after].map(({ model }) => [...model.entities.keys()])).toEqual([['A'], ['A', 'B']]);
   });

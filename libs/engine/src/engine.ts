@@ -1,20 +1,16 @@
 import type { MikroORM } from '@mikro-orm/core';
 import type { SqlEntityManager } from '@mikro-orm/sql';
 import { describeModel, type SchemaDocument } from '#checker';
-import { DEFAULT_LIMITS, FcError, locate, type Limits } from '#language';
+import { DEFAULT_LIMITS, FcError, type Limits } from '#language';
 import { CallerPolicy } from './access/caller-policy.js';
-import { createDatabase } from './execute/database.js';
-import type { Database, Session } from './execute/session.js';
+import { Executor } from './execute/executor.js';
 import { traced } from './execute/tracing.js';
-import { idempotently } from './idempotency/idempotently.js';
-import { runQuery, runScript, type Job } from './pipeline/execute.js';
-import { explainScript, type Explanation } from './pipeline/explain.js';
+import type { Outcome } from './pipeline/execute.js';
 import type { EngineOptions } from './pipeline/options.js';
-import { checkQuery } from './pipeline/query.js';
+import { type Mode, Pipeline } from './pipeline/pipeline.js';
+import type { Explanation } from './pipeline/query-runner.js';
 import { buildServedModel, type ServedModel } from './pipeline/served-model.js';
 import type { Caller } from './request/caller.js';
-import { JsonResult } from './request/json-result.js';
-import { andThen, type MaybePromise } from './request/maybe-promise.js';
 import type { EngineRequest } from './request/request.js';
 import { createRequestState } from './request/state.js';
 import { RuntimeModels } from './runtime/runtime-models.js';
@@ -27,7 +23,8 @@ export class Engine {
   readonly models?: RuntimeModels;
   private readonly limits: Limits;
   private readonly coded: ServedModel;
-  private readonly database: Database;
+  private readonly executor: Executor;
+  private readonly pipeline: Pipeline;
 
   constructor(
     private readonly orm: MikroORM,
@@ -36,10 +33,9 @@ export class Engine {
     this.limits = limitsFrom(options.limits);
     this.coded = buildServedModel(orm, options, this.limits);
     if (options.runtimeModels) this.models = new RuntimeModels(orm, options, this.limits, this.coded);
-    this.database = createDatabase(orm, {
-      limits: this.limits,
-      preparedStatements: options.preparedStatements ?? true,
-    });
+    const driver = this.coded.database.driver(orm.config, options.preparedStatements ?? true);
+    this.executor = new Executor(driver, this.limits);
+    this.pipeline = new Pipeline(this.executor, options);
   }
 
   /** The masters that nobody can use, for want of a rule. */
@@ -61,23 +57,17 @@ export class Engine {
     return [...new Set(storages.flatMap((storage) => (storage.kind === 'computed' ? (storage.resolver ?? []) : [])))];
   }
 
-  execute(request: EngineRequest): Promise<JsonResult> {
-    const start = (): Promise<JsonResult> =>
-      this.handle(request, (job) => (job.script.writes ? this.write(request, job) : this.read(request, job)));
+  execute(request: EngineRequest): Promise<Outcome> {
+    const start = (): Promise<Outcome> => this.handle(request, 'run');
     // Not `andThen`: in a sandbox such as Jest, a promise that Node made is no `instanceof Promise`.
-    return this.database.nextTick()?.then(start) ?? start();
+    return this.executor.nextTick()?.then(start) ?? start();
   }
 
   async explain(request: EngineRequest): Promise<Explanation[]> {
     const { explain = false } = this.options;
     const allowed = typeof explain === 'function' ? await explain(request.caller.context) : explain;
     if (allowed !== true) throw new FcError('FORBIDDEN', 'You may not see the SQL of a query.');
-    const { cancellation } = request;
-    return this.handle(request, (job) =>
-      this.database.read({ em: job.state.em, cancellation, snapshot: false, primary: false }, (session) =>
-        explainScript(job, session),
-      ),
-    );
+    return (await this.handle(request, 'explain')).result.data as Explanation[];
   }
 
   /** The model, cut to what the caller may use. */
@@ -101,64 +91,12 @@ export class Engine {
     return this.orm.em.getContext(false) as SqlEntityManager;
   }
 
-  private handle<T>(request: EngineRequest, work: (job: Job) => MaybePromise<T>): Promise<T> {
-    const { models, coded } = this;
-    return models
-      ? models.live.serve((served) => this.handleOn(served, request, work))
-      : this.handleOn(coded, request, work);
-  }
-
-  private handleOn<T>(served: ServedModel, request: EngineRequest, work: (job: Job) => MaybePromise<T>): Promise<T> {
-    const { source, args, caller } = request;
-    return traced('fatcoach.request', { 'fatcoach.route': source.route }, async () => {
-      const free = request.fromApp || !this.options.onlyOperations;
-      const script = free ? served.scripts.find(source) : served.scripts.findRegistered(source);
-      const job = {
-        served,
-        script,
-        state: createRequestState(this.em, caller, this.limits, args),
-        progress: { statement: 0 },
-      };
-      try {
-        refuseShadowing(job);
-        return await work(job);
-      } catch (error) {
-        if (!(error instanceof FcError)) throw error;
-        // The text of an operation is not the caller's, so a place in it would tell them nothing.
-        if (error.span && source.route !== 'op') error.location ??= locate(script.text, error.span);
-        if (isScript(request)) error.statement ??= job.progress.statement;
-        throw error;
-      }
-    });
-  }
-
-  private read(request: EngineRequest, job: Job): MaybePromise<JsonResult> {
-    const { served, state, script } = job;
-    const { cancellation, primary = false } = request;
-    const reading = <T>(snapshot: boolean, work: (session: Session) => Promise<T>): Promise<T> =>
-      this.database.read({ em: state.em, cancellation, primary, snapshot }, work);
-
-    const [only, second] = script.statements;
-    if (second || only?.kind !== 'query') {
-      return reading(true, (session) => runScript(job, session)).then((answers) => resultOf(request, answers));
-    }
-    // A lone query is checked first, since it needs no transaction unless it fetches a relation in a batch.
-    return andThen(checkQuery(served, state, script, only), (query) =>
-      reading(query.batches, (session) => runQuery(job, session, query)).then((answer) => resultOf(request, [answer])),
-    );
-  }
-
-  private write(request: EngineRequest, job: Job): Promise<JsonResult> {
-    const { source, args, caller, cancellation, idempotencyKey: key } = request;
-    const { idempotency } = this.options;
-    const run = async (session: Session): Promise<JsonResult> => resultOf(request, await runScript(job, session));
-    return this.database.write({ em: job.state.em, cancellation }, (session) => {
-      if (!idempotency || key === undefined) return run(session);
-      const fingerprint = JSON.stringify([source, args]);
-      return idempotently(idempotency === true ? {} : idempotency, { session, caller, key, fingerprint }, () =>
-        run(session),
+  private handle(request: EngineRequest, mode: Mode): Promise<Outcome> {
+    const handleOn = (served: ServedModel): Promise<Outcome> =>
+      traced('fatcoach.request', { 'fatcoach.route': request.source.route }, () =>
+        this.pipeline.handle(served, this.em, request, mode),
       );
-    });
+    return this.models ? this.models.live.serve(handleOn) : handleOn(this.coded);
   }
 }
 
@@ -170,21 +108,4 @@ function limitsFrom(given: Partial<Limits> = {}): Limits {
     if (!Number.isSafeInteger(bound) || bound < 0) throw new Error(`The option limits.${name} must be a whole number.`);
   }
   return limits;
-}
-
-function isScript({ source }: EngineRequest): boolean {
-  return source.route === 'run' || source.route === 'op';
-}
-
-function resultOf(request: EngineRequest, answers: readonly JsonResult[]): JsonResult {
-  return isScript(request) || !answers[0] ? JsonResult.ofList(answers) : answers[0];
-}
-
-function refuseShadowing({ script, state }: Job): void {
-  const name = script.bindings.find(({ text }) => Object.hasOwn(state.args, text));
-  if (!name) return;
-  throw new FcError('BAD_REQUEST', `"${name.text}" is both an argument and the name of a statement.`, {
-    hint: 'Rename one of them.',
-    span: name.span,
-  });
 }

@@ -1,3 +1,4 @@
+export { databaseOf } from './databases/index.js';
 export { buildSchema, type SchemaOptions } from './schema/build-schema.js';
 export type { FunctionDefinition } from './schema/functions.js';
 export * from './schema/marks/decorators.js';
@@ -9,11 +10,11 @@ export { rule } from './request/rules.js';
 export type { Action, BoundRule, EntityRules, MemberRules, Rule } from './request/rules.js';
 export type { Cancellation } from './execute/session.js';
 export type { Caller, ComputedResolver, Instruction } from './request/caller.js';
-export type { Args, EngineRequest, Source } from './request/request.js';
+export type { Args, EngineRequest, RequestSource } from './request/request.js';
 export type { DefaultAccess } from './access/policy.js';
 export { Engine } from './engine.js';
 export type { EngineOptions } from './pipeline/options.js';
-export { IdempotencyRecord } from './idempotency/idempotency-record.js';
+export { IdempotencyRecord } from './pipeline/idempotency.js';
 export type { IdempotencyOptions } from './idempotency/idempotently.js';
 export type { EntityDefinition, FieldDefinition, ModelChange, ModelDefinition } from './runtime/definition.js';
 export { RUNTIME_TABLES } from './runtime/names.js';

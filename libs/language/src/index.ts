@@ -2,6 +2,7 @@ export { FcError, type ErrorCode, type ErrorDetails, type Issue } from './error.
 export { DEFAULT_LIMITS, limitExceeded, type Limits } from './limits.js';
 export { locate, type Location, type Span } from './span.js';
 export type * as syntax from './syntax/index.js';
+export { copyTree } from './syntax/copy-tree.js';
 export { parseCondition, parseScript, type ParseOptions } from './parse/parse.js';
 export { printExpression } from './print/expression.js';
 export { print } from './print/script.js';

@@ -1,4 +1,4 @@
-import type { Args, Caller, EngineRequest, Source } from '#engine';
+import type { Args, Caller, EngineRequest, RequestSource } from '#engine';
 import type { EngineRunner } from './engine-runner.js';
 
 export type FcCallOptions = Pick<EngineRequest, 'primary' | 'idempotencyKey'>;
@@ -22,12 +22,12 @@ export class FcRunner {
     private readonly caller: () => Promise<Caller>,
   ) {}
 
-  private call(sourceOf: (text: string) => Source): Call {
+  private call(sourceOf: (text: string) => RequestSource): Call {
     return <Result>(text: string, args?: object, options?: FcCallOptions) =>
       this.engineRunner.run(async (engine) => {
         const caller = await this.caller();
         const request = { ...options, source: sourceOf(text), args: toJsonArgs(args), caller, fromApp: true };
-        return (await engine.execute({ ...request, fromApp: true })).data as Result;
+        return (await engine.execute(request)).result.data as Result;
       });
   }
 }

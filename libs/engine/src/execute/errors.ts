@@ -1,4 +1,4 @@
-import { FcError, type ErrorCode } from '#language';
+import { type ErrorCode, FcError } from '#language';
 
 /** The failures that any database can have. The database's own words stay in `cause`, which no client sees. */
 
@@ -70,4 +70,13 @@ export function limitMarker(limit: MarkedLimit): string {
 
 export function markedLimit(message: string): MarkedLimit | undefined {
   return MARKED_LIMITS.find((limit) => message.includes(limitMarker(limit)));
+}
+
+/** A broken constraint, as far as the database's error tells. */
+export interface Violation {
+  /** `missing`: a foreign key leads nowhere. `referenced`: a deleted row is still referred to. */
+  readonly kind: 'unique' | 'missing' | 'referenced' | 'null' | 'check';
+  readonly table?: string;
+  readonly constraint?: string;
+  readonly columns: readonly string[];
 }

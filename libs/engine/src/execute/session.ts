@@ -27,12 +27,3 @@ export interface ReadOptions extends SessionOptions {
   /** Do not use a replica. */
   readonly primary: boolean;
 }
-
-/** Runs work under the time limit, and turns the database's failures into coded errors. */
-export interface Database {
-  /** Where statements are running, waits for the other requests that this turn of the event loop brings. */
-  nextTick(): Promise<void> | undefined;
-  read<T>(options: ReadOptions, work: (session: Session) => Promise<T>): Promise<T>;
-  /** In one transaction. `work` may be called again after a deadlock, so it keeps nothing between calls. */
-  write<T>(options: SessionOptions, work: (session: Session) => Promise<T>): Promise<T>;
-}

@@ -1,5 +1,4 @@
-import { EntitySchema, TextType, type EntityProperty, type Platform } from '@mikro-orm/core';
-import { BaseMySqlPlatform } from '@mikro-orm/sql';
+import { type EntityProperty, EntitySchema, type Platform, TextType } from '@mikro-orm/core';
 
 /** The answer that one caller got for one `Idempotency-Key`. */
 export interface StoredResponse {
@@ -14,22 +13,22 @@ export interface StoredResponse {
   expiresAt: Date;
 }
 
-/** MySQL's `text` holds 64 KB. */
-class LongText extends TextType {
-  override getColumnType(property: EntityProperty, platform: Platform): string {
-    return platform instanceof BaseMySqlPlatform ? 'longtext' : super.getColumnType(property, platform);
+/** `longTextOf` gives the database's column type for a text as long as any result. */
+export function defineIdempotencyRecord(longTextOf: (platform: Platform) => string): EntitySchema<StoredResponse> {
+  class LongText extends TextType {
+    override getColumnType(_property: EntityProperty, platform: Platform): string {
+      return longTextOf(platform);
+    }
   }
+  return new EntitySchema<StoredResponse>({
+    name: 'FcIdempotencyRecord',
+    tableName: 'fc_idempotency',
+    properties: {
+      id: { type: 'string', length: 64, primary: true },
+      format: { type: 'smallint' },
+      fingerprint: { type: 'string', length: 64 },
+      answer: { type: LongText, nullable: true },
+      expiresAt: { type: 'datetime', length: 3, index: true },
+    },
+  });
 }
-
-/** Add it to MikroORM's `entities`, and the app's migrations create the table for the `idempotency` option. */
-export const IdempotencyRecord = new EntitySchema<StoredResponse>({
-  name: 'FcIdempotencyRecord',
-  tableName: 'fc_idempotency',
-  properties: {
-    id: { type: 'string', length: 64, primary: true },
-    format: { type: 'smallint' },
-    fingerprint: { type: 'string', length: 64 },
-    answer: { type: LongText, nullable: true },
-    expiresAt: { type: 'datetime', length: 3, index: true },
-  },
-});

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { LockMode } from '@mikro-orm/core';
+import { type EntitySchema, LockMode } from '@mikro-orm/core';
 import type { SqlEntityManager } from '@mikro-orm/sql';
 import { FcError } from '#language';
 import type { Session } from '../execute/session.js';
@@ -7,7 +7,7 @@ import { converting } from '../execute/transactions.js';
 import type { Caller } from '../request/caller.js';
 import { JsonResult } from '../request/json-result.js';
 import type { Context } from '../request/rules.js';
-import { IdempotencyRecord, type StoredResponse } from './idempotency-record.js';
+import type { StoredResponse } from './idempotency-record.js';
 
 export interface IdempotencyOptions {
   /** How long an answer is kept. The default is a day. */
@@ -20,6 +20,7 @@ export interface IdempotencyOptions {
 }
 
 export interface IdempotentRequest {
+  readonly record: EntitySchema<StoredResponse>;
   readonly session: Session;
   readonly caller: Caller;
   readonly key: string;
@@ -38,7 +39,7 @@ const nextSweep = new WeakMap<IdempotencyOptions, number>();
 /** Does the work, unless this caller's key already has an answer. Key, writes and answer are committed together. */
 export async function idempotently(
   options: IdempotencyOptions,
-  { session, caller, key, fingerprint }: IdempotentRequest,
+  { record, session, caller, key, fingerprint }: IdempotentRequest,
   work: () => Promise<JsonResult>,
 ): Promise<JsonResult> {
   if (key.length === 0 || key.length > LONGEST_KEY) {
@@ -50,18 +51,22 @@ export async function idempotently(
   const expiresAt = new Date(Date.now() + (options.ttlMs ?? DAY_MS));
   const claim: StoredResponse = { id, format: FORMAT, fingerprint: digest(fingerprint), answer: null, expiresAt };
 
-  const stored = await converting(em, claimOrFind(em, claim));
+  const stored = await converting(em, claimOrFind(em, record, claim));
   if (stored.answer !== null) return replay(stored, claim);
   const answer = await work();
-  await em.nativeUpdate(IdempotencyRecord, { id }, { answer: answer.text }, { filters: false });
-  await converting(em, sweep(em, options));
+  await em.nativeUpdate(record, { id }, { answer: answer.text }, { filters: false });
+  await converting(em, sweep(em, record, options));
   return answer;
 }
 
 /** The insert waits for a copy of the request that is under way, on whichever instance, and yields if that commits. */
-async function claimOrFind(em: SqlEntityManager, claim: StoredResponse): Promise<StoredResponse> {
+async function claimOrFind(
+  em: SqlEntityManager,
+  record: EntitySchema<StoredResponse>,
+  claim: StoredResponse,
+): Promise<StoredResponse> {
   const { id } = claim;
-  const rows = () => em.createQueryBuilder(IdempotencyRecord, undefined, 'write');
+  const rows = () => em.createQueryBuilder(record, undefined, 'write');
   for (;;) {
     // In MySQL, `ignore` would give each waiting copy a shared lock, and they would deadlock on the next line.
     await rows().insert(claim).onConflict('id').merge(['id']).execute('run');
@@ -84,18 +89,22 @@ function replay(stored: StoredResponse, claim: StoredResponse): JsonResult {
 }
 
 /** Deletes expired answers as a side job of requests. It skips locked rows, so it never waits. */
-async function sweep(em: SqlEntityManager, options: IdempotencyOptions): Promise<void> {
+async function sweep(
+  em: SqlEntityManager,
+  record: EntitySchema<StoredResponse>,
+  options: IdempotencyOptions,
+): Promise<void> {
   if (Date.now() < (nextSweep.get(options) ?? 0)) return;
   nextSweep.set(options, Date.now() + SWEEP_EVERY_MS);
   const expired = await em
-    .createQueryBuilder(IdempotencyRecord, 'r', 'write')
+    .createQueryBuilder(record, 'r', 'write')
     .select('id')
     .where({ expiresAt: { $lt: new Date() } })
     .limit(SWEEP_ROWS)
     .setLockMode(LockMode.PESSIMISTIC_PARTIAL_WRITE)
     .execute<Pick<StoredResponse, 'id'>[]>();
   if (expired.length > 0)
-    await em.nativeDelete(IdempotencyRecord, { id: { $in: expired.map(({ id }) => id) } }, { filters: false });
+    await em.nativeDelete(record, { id: { $in: expired.map(({ id }) => id) } }, { filters: false });
   if (expired.length === SWEEP_ROWS) nextSweep.delete(options);
 }
 

@@ -1,12 +1,12 @@
 import { Checker, type Input } from '#checker';
 import { CallerPolicy } from '../access/caller-policy.js';
-import { passes, refusalOf, type GuardedInstruction } from '../access/guards.js';
+import { type GuardedInstruction, passes, refusalOf } from '../access/guards.js';
 import { inputsOf } from '../cache/dependencies.js';
 import { traced } from '../execute/tracing.js';
 import { andThen, type MaybePromise } from '../request/maybe-promise.js';
 import type { RequestState } from '../request/state.js';
 import type { ParsedScript } from './parse.js';
-import { boundRepeats, repeatsIn, type Repeats } from './repeated-arguments.js';
+import { boundRepeats, type Repeats, repeatsIn } from './repeated-arguments.js';
 import type { ServedModel } from './served-model.js';
 
 /** A tree takes about this much memory for each character of its text. */
@@ -38,7 +38,7 @@ export function check<T>(
       const reads = served.guards.ofReads(checker.reads, view);
       return { value, reads, inputs: checker.inputs, repeats: repeatsIn(checker.inputs) };
     },
-    size: () => script.text.length * TREE_WEIGHT,
+    size: () => script.size * TREE_WEIGHT,
   });
   return andThen(cached, (checked) => {
     boundRepeats(state, checked.repeats);

@@ -1,58 +1,62 @@
-import { limitExceeded, type syntax } from '#language';
+import type { EntityMetadata } from '@mikro-orm/core';
+import type { Read } from '#checker';
+import type { syntax } from '#language';
 import type { Session } from '../execute/session.js';
-import { traced } from '../execute/tracing.js';
-import { JsonResult } from '../request/json-result.js';
+import type { JsonResult } from '../request/json-result.js';
+import type { MaybePromise } from '../request/maybe-promise.js';
 import type { RequestState } from '../request/state.js';
-import { runWrite } from '../write/run-write.js';
-import type { ParsedScript } from './parse.js';
-import { QueryRunner, readAlone } from './query-runner.js';
-import { checkQuery, idsIn, type PreparedQuery } from './query.js';
-import type { ServedModel } from './served-model.js';
-import { WriteAdapter } from './write-adapter.js';
+import type { RowChange } from '../write/changes.js';
+import type { WriteResult } from '../write/run-write.js';
+import { type PreparedRequest, prepareQuery } from './prepare.js';
 
-/** One request on its way through the stages. */
-export interface Job {
-  readonly served: ServedModel;
-  readonly state: RequestState;
-  readonly script: ParsedScript;
-  /** The statement that is running, for an error to name. */
-  readonly progress: { statement: number };
+/** What a request came to. */
+export interface Outcome {
+  readonly result: JsonResult;
+  /** The tables that its queries read, those of rules and ORM filters included. */
+  readonly tables: ReadonlySet<EntityMetadata>;
+  /** The rows that it changed, in the order of its statements. */
+  readonly changes: readonly RowChange[];
 }
 
-/** Runs a script's only query, which has been checked. Most requests are this, so it goes without a script's set-up. */
-export function runQuery({ served, state }: Job, session: Session, { read }: PreparedQuery): Promise<JsonResult> {
-  if (!read) return Promise.resolve(JsonResult.ofData(null));
-  return readAlone(served, session, session.em === state.em ? state : { ...state, em: session.em }, read);
+/** What is done with each statement: it is run, or it is explained. One serves one attempt at one request. */
+export interface StatementRunner {
+  /** `read` is absent where the answer is null for certain. */
+  query(read: Read | undefined, state: RequestState): Promise<JsonResult>;
+  write(statement: syntax.Write, state: RequestState): Promise<WriteResult>;
+  /** What a query's name stands for in later statements. */
+  idsIn(answer: JsonResult, read: Read | undefined): unknown;
+  finish(answers: readonly JsonResult[], state: RequestState): MaybePromise<Outcome>;
 }
 
-/** Runs the statements in order. It keeps nothing between calls, so a transaction can be tried again. */
-export async function runScript(job: Job, session: Session): Promise<JsonResult[]> {
-  const { served, state: request, script, progress } = job;
+/** The statement that is running, for an error to name. */
+export interface Progress {
+  statement: number;
+}
+
+/** Takes the statements in order. It keeps nothing between calls, so a transaction can be tried again. */
+export async function execute(
+  { served, script, state: request, onlyQuery }: PreparedRequest,
+  session: Session,
+  runner: StatementRunner,
+  progress: Progress,
+): Promise<Outcome> {
   const bindings = new Map<string, unknown>();
-  const state = { ...request, em: session.em, bindings, operands: new Map() };
-  const runner = new QueryRunner(served, session);
-
-  const run = async (statement: syntax.Statement): Promise<{ answer: JsonResult; ids?: unknown }> => {
-    if (statement.kind !== 'query') {
-      const adapter = new WriteAdapter(served, state, script, session);
-      return traced('fatcoach.write', { 'fatcoach.verb': statement.kind }, () => runWrite(statement, adapter));
-    }
-    const { read } = await checkQuery(served, state, script, statement);
-    const answer = read ? await runner.read(state, read) : JsonResult.ofData(null);
-    return { answer, ids: statement.binding && idsIn(answer.data, read) };
-  };
-
+  const state = { ...request, em: session.em, bindings, operands: new Map(request.operands) };
   const answers: JsonResult[] = [];
-  let bytes = 0;
-  for (const [index, statement] of script.statements.entries()) {
-    progress.statement = index;
-    const { answer, ids } = await run(statement);
-    if (statement.binding) bindings.set(statement.binding.text, ids);
-    // Each statement bounds its own result in the database; this bounds their sum.
-    if (script.statements.length > 1) bytes += answer.size;
-    if (bytes > served.limits.resultBytes) throw limitExceeded('resultBytes', served.limits);
-    answers.push(answer);
+
+  for (const statement of script.statements) {
+    progress.statement = answers.length;
+    const name = statement.binding?.text;
+    if (statement.kind === 'query') {
+      const { read } = onlyQuery ?? (await prepareQuery(served, state, script, statement));
+      const answer = await runner.query(read, state);
+      if (name !== undefined) bindings.set(name, runner.idsIn(answer, read));
+      answers.push(answer);
+    } else {
+      const { answer, ids } = await runner.write(statement, state);
+      if (name !== undefined) bindings.set(name, ids);
+      answers.push(answer);
+    }
   }
-  await runner.resolve(state);
-  return answers;
+  return runner.finish(answers, state);
 }

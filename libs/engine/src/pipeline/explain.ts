@@ -1,33 +1,36 @@
-import { FcError } from '#language';
+import type { Read } from '#checker';
+import { FcError, type syntax } from '#language';
 import type { Session } from '../execute/session.js';
-import type { Job } from './execute.js';
-import { planOf } from './query-runner.js';
-import { checkQuery } from './query.js';
+import { JsonResult } from '../request/json-result.js';
+import type { RequestState } from '../request/state.js';
+import type { Outcome, StatementRunner } from './execute.js';
+import { QueryRunner } from './query-runner.js';
+import type { ServedModel } from './served-model.js';
 
-export interface Explanation {
-  readonly sql: string;
-  readonly plan: string;
-}
+/** Answers with the SQL of each query and the database's plan for it. Nothing is run. */
+export class ExplainRunner implements StatementRunner {
+  private readonly queries: QueryRunner;
 
-/** The SQL of each query and the database's plan for it. Nothing is run. */
-export async function explainScript(
-  { served, script, progress, ...job }: Job,
-  session: Session,
-): Promise<Explanation[]> {
-  const state = { ...job.state, em: session.em };
-  const explanations: Explanation[] = [];
-  for (const [index, statement] of script.statements.entries()) {
-    progress.statement = index;
-    if (statement.kind !== 'query') {
-      const hint = 'A write goes through the unit of work, whose SQL is in the query log.';
-      throw new FcError('INVALID_QUERY', 'Only a query has one statement to explain.', { hint, span: statement.span });
-    }
-    const { read } = await checkQuery(served, state, script, statement);
-    if (!read) continue;
-    const plan = await planOf(served, state, read);
-    const values = plan.values.map((get) => get(state));
-    const sql = plan.statement.text;
-    explanations.push({ sql, plan: (await session.run({ text: served.dialect.explain(sql) }, values)) ?? '' });
+  constructor(served: ServedModel, session: Session) {
+    this.queries = new QueryRunner(served, session);
   }
-  return explanations;
+
+  async query(read: Read | undefined, state: RequestState): Promise<JsonResult> {
+    return JsonResult.ofData(read && (await this.queries.explain(state, read)));
+  }
+
+  write({ span }: syntax.Write): never {
+    const hint = 'A write goes through the unit of work, whose SQL is in the query log.';
+    throw new FcError('INVALID_QUERY', 'Only a query has one statement to explain.', { hint, span });
+  }
+
+  /** No rows are read, so a later statement that uses the name finds it missing. */
+  idsIn(): undefined {
+    return undefined;
+  }
+
+  finish(answers: readonly JsonResult[]): Outcome {
+    const explanations = answers.flatMap(({ data }) => data ?? []);
+    return { result: JsonResult.ofData(explanations), tables: this.queries.tables, changes: [] };
+  }
 }

@@ -1,8 +1,8 @@
 import { LRUCache } from 'lru-cache';
 import { boundTwice, checkScript, type Model } from '#checker';
-import { FcError, locate, parseScript, print, type Limits, type syntax } from '#language';
+import { copyTree, FcError, type Limits, locate, parseScript, print, type syntax } from '#language';
 import { traced } from '../execute/tracing.js';
-import type { Source } from '../request/request.js';
+import type { RequestSource, Route } from '../request/request.js';
 
 const MAX_TEXTS = 2_000;
 const MAX_CHARACTERS = 1_000_000;
@@ -10,17 +10,21 @@ const MAX_CHARACTERS = 1_000_000;
 const SENT_AS_TEXT = 'text-';
 
 export interface ParsedScript extends syntax.Script {
-  readonly text: string;
+  /** Absent where the request gave a tree. */
+  readonly text?: string;
+  /** The length of its text, or about that. */
+  readonly size: number;
   readonly writes: boolean;
   /** The names that its statements bind. */
   readonly bindings: readonly syntax.Name[];
 }
 
-/** Parses each text once. The syntax tree's identity is what plans are cached under. */
+/** Parses each text once, and copies each given tree once. Plans are cached under the identity of the result. */
 export class Scripts {
   private readonly operations = new Map<string, ParsedScript>();
   private readonly printed = new Set<string>();
   private readonly registered = new WeakMap<ParsedScript, boolean>();
+  private readonly trees = new WeakMap<syntax.Script, Partial<Record<Route, ParsedScript>>>();
   private readonly texts = new LRUCache<string, ParsedScript>({
     max: MAX_TEXTS,
     maxSize: MAX_CHARACTERS,
@@ -52,7 +56,7 @@ export class Scripts {
     });
   }
 
-  find(source: Source): ParsedScript {
+  find(source: RequestSource): ParsedScript {
     if (source.route === 'op') {
       const script = this.operations.get(source.name);
       if (script) return script;
@@ -60,6 +64,7 @@ export class Scripts {
         hint: 'GET schema lists those that the app\'s option "operations" registers.',
       });
     }
+    if ('tree' in source) return this.fromTree(source.tree, source.route);
     const key = `${source.route} ${source.code}`;
     let script = this.texts.get(key);
     if (!script) {
@@ -70,7 +75,7 @@ export class Scripts {
   }
 
   /** For `onlyOperations`: an operation by its name or, if it is one that is sent as text, by that in any spacing. */
-  findRegistered(source: Source): ParsedScript {
+  findRegistered(source: RequestSource): ParsedScript {
     if (source.route === 'op') return this.find(source);
     try {
       const script = this.find(source);
@@ -83,13 +88,30 @@ export class Scripts {
     throw new FcError('FORBIDDEN', 'This server runs only its named operations.', { hint: 'Post to op/<name>.' });
   }
 
-  private parse(text: string, route: syntax.Verb | 'run'): ParsedScript {
+  private parse(text: string, route: Route): ParsedScript {
     const script = parseScript(text, { limits: this.limits, defaultVerb: route === 'run' ? undefined : route });
-    const bindings = script.statements.flatMap((statement) => statement.binding ?? []);
-    const fault = (route !== 'run' && misrouted(script, route)) || boundTwice(bindings);
-    if (fault) throw Object.assign(fault, { location: fault.span && locate(text, fault.span) });
-    return { ...script, text, bindings, writes: script.statements.some((statement) => statement.kind !== 'query') };
+    return forRoute({ ...script, text, size: text.length }, route);
   }
+
+  private fromTree(tree: syntax.Script, route: Route): ParsedScript {
+    const byRoute = this.trees.get(tree) ?? {};
+    this.trees.set(tree, byRoute);
+    return (byRoute[route] ??= forRoute(copyTree(tree, this.limits), route));
+  }
+}
+
+function forRoute(script: Omit<ParsedScript, 'writes' | 'bindings'>, route: Route): ParsedScript {
+  const { statements, text } = script;
+  const bindings = statements.flatMap((statement) => statement.binding ?? []);
+  const fault = (route !== 'run' && misrouted(script, route)) || boundTwice(bindings);
+  if (fault) throw withLocation(fault, text);
+  return { ...script, bindings, writes: statements.some((statement) => statement.kind !== 'query') };
+}
+
+/** Adds the line and column of the error's span, where there is a text to count them in. */
+export function withLocation(error: FcError, text: string | undefined): FcError {
+  if (error.span && text !== undefined) error.location ??= locate(text, error.span);
+  return error;
 }
 
 function misrouted({ statements: [first, second] }: syntax.Script, route: syntax.Verb): FcError | undefined {

@@ -1,18 +1,21 @@
+import type { EntityMetadata } from '@mikro-orm/core';
 import type { Read } from '#checker';
 import type { Session } from '../execute/session.js';
 import { traced } from '../execute/tracing.js';
 import { compileRead, type QueryPlan } from '../read/compile.js';
 import { BatchQueue, type Presentation } from '../read/output/presentation.js';
 import { JsonResult } from '../request/json-result.js';
-import type { MaybePromise } from '../request/maybe-promise.js';
+import { andThen, type MaybePromise } from '../request/maybe-promise.js';
 import type { RequestState } from '../request/state.js';
 import type { ServedModel } from './served-model.js';
 
-export function planOf(served: ServedModel, state: RequestState, read: Read): MaybePromise<QueryPlan> {
-  return served.plans.get<QueryPlan>(read, state, {
-    compile: (tracker) => traced('fatcoach.compile', {}, () => compileRead(served, tracker, read, state.lookup)),
-    size: ({ statement }) => statement.text.length * 2,
-  });
+export interface Explanation {
+  readonly sql: string;
+  readonly plan: string;
+}
+
+interface BoundQuery extends Pick<QueryPlan, 'statement' | 'present'> {
+  readonly values: readonly unknown[];
 }
 
 /** A read that shares its resolvers' calls with no other. */
@@ -20,8 +23,10 @@ export function readAlone(served: ServedModel, session: Session, state: RequestS
   return new QueryRunner(served, session).read(state, read, true);
 }
 
-/** Runs reads on one session: plan, bind, execute, and present where JavaScript is needed. */
+/** Runs reads on one session: compile, bind, execute, and present where JavaScript is needed. */
 export class QueryRunner {
+  /** The tables of every plan that it has used. */
+  readonly tables = new Set<EntityMetadata>();
   private resolvers: BatchQueue | undefined;
 
   constructor(
@@ -31,9 +36,8 @@ export class QueryRunner {
 
   /** Fields that a resolver computes stay null until `resolve` is called, unless the read stands `alone`. */
   async read(state: RequestState, read: Read, alone = false): Promise<JsonResult> {
-    const { statement, values, present } = await planOf(this.served, state, read);
-    const bound = values.map((get) => get(state));
-    const text = (await this.session.run(statement, bound)) ?? 'null';
+    const { statement, values, present } = await this.compileAndBind(state, read);
+    const text = (await this.session.run(statement, values)) ?? 'null';
     if (!present) return JsonResult.ofText(text);
 
     const presentation = this.presentation(state);
@@ -43,9 +47,27 @@ export class QueryRunner {
     return JsonResult.ofData(data);
   }
 
+  async explain(state: RequestState, read: Read): Promise<Explanation> {
+    const { statement, values } = await this.compileAndBind(state, read);
+    const plan = await this.session.run({ text: this.served.dialect.explain(statement.text) }, values);
+    return { sql: statement.text, plan: plan ?? '' };
+  }
+
   /** Calls each resolver once, for all the rows that have been read. */
   resolve(state: RequestState): Promise<void> | undefined {
     return this.resolvers?.dispatch(this.presentation(state));
+  }
+
+  private compileAndBind(state: RequestState, read: Read): MaybePromise<BoundQuery> {
+    const { served } = this;
+    const plan = served.plans.get<QueryPlan>(read, state, {
+      compile: (tracker) => traced('fatcoach.compile', {}, () => compileRead(served, tracker, read, state.lookup)),
+      size: ({ statement }) => statement.text.length * 2,
+    });
+    return andThen(plan, ({ statement, getters, present, tables }) => {
+      for (const table of tables) this.tables.add(table);
+      return { statement, present, values: getters.map((get) => get(state)) };
+    });
   }
 
   private presentation(state: RequestState): Presentation {

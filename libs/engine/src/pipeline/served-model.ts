@@ -4,7 +4,8 @@ import { OrmFilters } from '../access/orm-filters.js';
 import { Policy } from '../access/policy.js';
 import { RuleChecker } from '../access/rule-checker.js';
 import { PlanCache } from '../cache/plan-cache.js';
-import { dialectOf } from '../databases/index.js';
+import type { Database } from '../databases/database.js';
+import { databaseOf } from '../databases/index.js';
 import type { CompilerContext } from '../read/compilation.js';
 import { buildSchema, type Orm } from '../schema/build-schema.js';
 import type { EngineOptions } from './options.js';
@@ -12,6 +13,7 @@ import { Scripts } from './parse.js';
 
 /** Everything that is made from one model, caches included. A request uses one of these from start to end. */
 export interface ServedModel extends CompilerContext {
+  readonly database: Database;
   readonly scripts: Scripts;
   readonly guards: Guards;
   readonly plans: PlanCache;
@@ -20,7 +22,8 @@ export interface ServedModel extends CompilerContext {
 /** Throws a `ModelError` with every fault of the model, its rules and the operations. */
 export function buildServedModel(orm: Orm, options: EngineOptions, limits: Limits): ServedModel {
   const scripts = new Scripts(limits);
-  const schema = buildSchema(orm, {
+  const database = databaseOf(orm.em.getPlatform());
+  const schema = buildSchema(orm, database, {
     marks: options.marks,
     functions: options.functions,
     moreFaults: (draft) => [
@@ -32,7 +35,8 @@ export function buildServedModel(orm: Orm, options: EngineOptions, limits: Limit
     schema,
     limits,
     scripts,
-    dialect: dialectOf(orm.em.getPlatform()),
+    database,
+    dialect: database.dialect,
     policy: new Policy(schema, options.access),
     ruleChecker: new RuleChecker(schema),
     ormFilters: new OrmFilters(options.filtersMayLeave),

@@ -1,14 +1,15 @@
-import { family, lineage, type Checker, type Entity, type Input, type Member, type Read } from '#checker';
+import { type Checker, type Entity, family, type Input, lineage, type Member, type Read } from '#checker';
 import type { Limits } from '#language';
 import { CallerPolicy } from '../access/caller-policy.js';
 import { passes } from '../access/guards.js';
 import { trackDependencies } from '../cache/dependencies.js';
+import type { Violation } from '../execute/errors.js';
 import type { Session } from '../execute/session.js';
 import { argumentOf } from '../request/arguments.js';
 import type { Caller, Instruction } from '../request/caller.js';
 import type { JsonResult } from '../request/json-result.js';
 import type { Action, Decision } from '../request/rules.js';
-import type { RequestState, LookupOptions } from '../request/state.js';
+import type { LookupOptions, RequestState } from '../request/state.js';
 import type { Schema } from '../schema/schema.js';
 import type { Dialect } from '../sql/dialect.js';
 import type { WriteContext } from '../write/context.js';
@@ -83,6 +84,10 @@ export class WriteAdapter implements WriteContext {
 
   passesGuards(classes: readonly Entity[], instruction: Instruction): Promise<boolean> {
     return passes(this.caller, { instruction, guards: this.served.guards.of(classes) });
+  }
+
+  violationIn(error: Error, deletes: boolean): Violation | undefined {
+    return this.served.database.violationIn(error, deletes);
   }
 
   private async consult(ask: (callerPolicy: CallerPolicy) => Decision): Promise<Decision> {

@@ -1,3 +1,4 @@
+import type { EntityMetadata } from '@mikro-orm/core';
 import type { Read } from '#checker';
 import type { Tracker } from '../cache/dependencies.js';
 import type { SqlStatement } from '../execute/driver.js';
@@ -14,12 +15,14 @@ import { pageBoundsOf } from './list/paging.js';
 import type { JsonSql } from './output/json.js';
 import { outputJson } from './output/output.js';
 import type { Present } from './output/presentation.js';
-import { SqlScope, type Compilers } from './scope.js';
+import { type Compilers, SqlScope } from './scope.js';
 
 /** A read as one SQL statement. It holds no value of any request, only getters for them. */
 export interface QueryPlan {
   readonly statement: SqlStatement;
-  readonly values: readonly Getter[];
+  readonly getters: readonly Getter[];
+  /** The tables that it reads, those of rules and ORM filters included. The app's own SQL may read more. */
+  readonly tables: readonly EntityMetadata[];
   /** Absent where the database's JSON is the answer. */
   readonly present?: Present;
 }
@@ -36,7 +39,7 @@ export function compileRead(context: CompilerContext, tracker: Tracker, read: Re
   const maxRows = fetching ? MAX_PARENTS : compilation.maxRows;
   const root = read.shape === 'list' ? listSelect(scope, read, maxRows, lock) : rowSelect(scope, read, lock);
   const { text, values } = compilation.parameters.render(withinSize(scope, root.sql), context.dialect);
-  return { statement: { text }, values, present: root.present };
+  return { statement: { text }, getters: values, tables: [...compilation.tables], present: root.present };
 }
 
 function nestedRead(scope: SqlScope, read: Read): JsonSql {

@@ -4,12 +4,20 @@ import type { Caller } from './caller.js';
 
 export type Args = Readonly<Record<string, unknown>>;
 
-/** What to run: one statement of a verb, a script, or an operation that the app registered. */
-export type Source =
-  { readonly route: syntax.Verb | 'run'; readonly code: string } | { readonly route: 'op'; readonly name: string };
+/** A verb's route takes one statement of that verb, and `run` takes a script. */
+export type Route = syntax.Verb | 'run';
+
+/**
+ * What to run: text, a syntax tree, or an operation that the app registered. Plans are cached under a tree's
+ * identity, so keep one for reuse and never change it. Its spans may be anything: they only come back in errors.
+ */
+export type RequestSource =
+  | { readonly route: Route; readonly code: string }
+  | { readonly route: Route; readonly tree: syntax.Script }
+  | { readonly route: 'op'; readonly name: string };
 
 export interface EngineRequest {
-  readonly source: Source;
+  readonly source: RequestSource;
   readonly args: Args;
   readonly caller: Caller;
   readonly cancellation?: Cancellation;

@@ -13,6 +13,7 @@ import { addOrders } from './order.js';
 import { pairRelations } from './relations.js';
 import type { Schema, Table } from './schema.js';
 import { buildTable } from './tables.js';
+import type { ColumnTypes } from './types/column-types.js';
 
 export interface SchemaOptions {
   /** Marks as plain configuration, on top of any decorators. */
@@ -29,9 +30,13 @@ export interface Orm {
 }
 
 /** Reads the ORM's entities as they are now, and changes nothing of them. Throws `ModelError` with every fault. */
-export function buildSchema(orm: Orm, { marks = [], functions = {}, moreFaults }: SchemaOptions = {}): Schema {
+export function buildSchema(
+  orm: Orm,
+  columnTypes: ColumnTypes,
+  { marks = [], functions = {}, moreFaults }: SchemaOptions = {},
+): Schema {
   const metadata = orm.getMetadata();
-  const draft = new Draft(metadata, orm.em.getPlatform(), new MarkReader(metadata, marks));
+  const draft = new Draft(metadata, orm.em.getPlatform(), columnTypes, new MarkReader(metadata, marks));
 
   addEntities(draft);
   checkExpressions(draft, orm.em.fork());

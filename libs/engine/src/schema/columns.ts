@@ -1,15 +1,16 @@
-import { type EntityMetadata, type EntityProperty, type Platform, ReferenceKind } from '@mikro-orm/core';
+import { type EntityMetadata, type EntityProperty, ReferenceKind } from '@mikro-orm/core';
 import { UnsupportedMapping } from './model-error.js';
 import type { Column } from './schema.js';
+import type { TypeContext } from './types/column-types.js';
 import { conversionOf, sqlTypeOf } from './types/property-type.js';
 
 /** The columns of the primary key, in the order of `@id`. */
-export function keyColumns(meta: EntityMetadata, platform: Platform): Column[] {
-  return keyColumnNames(meta).map((name) => columnNamed(meta, name, platform));
+export function keyColumns(meta: EntityMetadata, context: TypeContext): Column[] {
+  return keyColumnNames(meta).map((name) => columnNamed(meta, name, context));
 }
 
 /** A foreign key's column has the type of the column that it refers to. */
-export function columnNamed(meta: EntityMetadata, name: string, platform: Platform): Column {
+export function columnNamed(meta: EntityMetadata, name: string, context: TypeContext): Column {
   const holders = columnHolders(meta, name);
   const property = holders.find((each) => each.kind === ReferenceKind.SCALAR) ?? holders[0];
   if (!property) {
@@ -18,12 +19,12 @@ export function columnNamed(meta: EntityMetadata, name: string, platform: Platfo
     );
   }
   if (property.kind === ReferenceKind.SCALAR) {
-    return { name, type: conversionOf(property, platform).type, ...placeOf(meta, property, name) };
+    return { name, type: conversionOf(property, context).type, ...placeOf(meta, property, name) };
   }
   const index = property.fieldNames.indexOf(name) - (property.polymorphic ? 1 : 0);
   if (index < 0) return { name, type: { kind: 'text' }, ...placeOf(meta, property, name) };
   const target = property.targetMeta as EntityMetadata;
-  const { type, sqlType } = columnNamed(target, referencedNames(property, target)[index] as string, platform);
+  const { type, sqlType } = columnNamed(target, referencedNames(property, target)[index] as string, context);
   return { name, type, ...placeOf(meta, property, name), sqlType };
 }
 

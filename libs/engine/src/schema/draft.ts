@@ -3,6 +3,7 @@ import type { Entity, Field, Member, Relation } from '#checker';
 import type { MarkReader, MergedMarks } from './marks/mark-reader.js';
 import { UnsupportedMapping } from './model-error.js';
 import type { FieldMapping, Link } from './schema.js';
+import type { ColumnTypes, TypeContext } from './types/column-types.js';
 
 export type Mutable<T> = { -readonly [K in keyof T]: T[K] };
 
@@ -16,7 +17,7 @@ export interface EntityDraft {
 }
 
 /** The schema while it is being built, and the faults found so far. */
-export class Draft {
+export class Draft implements TypeContext {
   /** Bases come before their subclasses. */
   readonly entities = new Map<object, EntityDraft>();
   readonly fields = new Map<Field, FieldMapping>();
@@ -26,6 +27,7 @@ export class Draft {
   constructor(
     readonly metadata: MetadataStorage,
     readonly platform: Platform,
+    readonly columnTypes: ColumnTypes,
     readonly marks: MarkReader,
   ) {}
 

@@ -1,7 +1,7 @@
-import { IntervalType, ReferenceKind, type EntityMetadata, type EntityProperty } from '@mikro-orm/core';
+import { type EntityMetadata, type EntityProperty, IntervalType, ReferenceKind } from '@mikro-orm/core';
 import type { Field } from '#checker';
 import { columnHolders, placeOf } from './columns.js';
-import { isExposed, type Draft, type EntityDraft } from './draft.js';
+import { type Draft, type EntityDraft, isExposed } from './draft.js';
 import { embeddableConversion, presenter } from './embeddables.js';
 import { formulaSql } from './formula.js';
 import { initialValues } from './initial-values.js';
@@ -10,7 +10,6 @@ import type { PropertyMarks } from './marks/marks.js';
 import { UnsupportedMapping } from './model-error.js';
 import { isHidden, isRelation, isWritable, markedMapping, marksFor, needsValue, publicName } from './properties.js';
 import type { FieldMapping, Storage } from './schema.js';
-import { columnTypesOf } from './types/column-types.js';
 import { conversionOf, sqlTypeOf } from './types/property-type.js';
 import { asJson, type Conversion } from './types/runtime.js';
 
@@ -46,7 +45,7 @@ export function buildField(
   const conversion =
     property.kind === ReferenceKind.EMBEDDED
       ? embeddableConversion(draft, property, embeddedFields(draft, owner, property, place, visible))
-      : conversionOf(property, draft.platform);
+      : conversionOf(property, draft);
   const isDiscriminator = property.name === meta.root.discriminatorColumn;
   const input = isWritable(property) && !marks.derive && !isDiscriminator && !entity.readonly;
   const field: Field = {
@@ -99,7 +98,7 @@ function checkField(draft: Draft, meta: EntityMetadata, property: EntityProperty
     );
   }
   if (
-    columnTypesOf(draft.platform).isZoneless(sqlTypeOf(property)) &&
+    draft.columnTypes.isZoneless(sqlTypeOf(property)) &&
     !property.embeddedPath &&
     !writesUtc(draft.platform.getTimezone())
   ) {

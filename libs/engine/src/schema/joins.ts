@@ -30,8 +30,8 @@ function owningJoin(
 ): KeyJoin | PivotJoin {
   if (property.kind === ReferenceKind.MANY_TO_MANY) return pivotJoin(draft, from, property, to);
   const formula = isCalculated(draft, from, property) ? formulaSql(from, property, draft.platform) : undefined;
-  const columns = property.fieldNames.map((name) => ({ ...columnNamed(from, name, draft.platform), formula }));
-  const referenced = referencedNames(property, to).map((name) => columnNamed(to, name, draft.platform));
+  const columns = property.fieldNames.map((name) => ({ ...columnNamed(from, name, draft), formula }));
+  const referenced = referencedNames(property, to).map((name) => columnNamed(to, name, draft));
   if (formula && columns.length > 1)
     throw new UnsupportedMapping('a formula cannot give a composite key. Remove the mark.');
   if (!property.polymorphic) return { kind: 'key', from: columns, to: referenced };
@@ -51,8 +51,8 @@ function pivotJoin(draft: Draft, from: EntityMetadata, property: EntityProperty,
   const entity = draft.find(meta)?.entity;
   const inPivot = (names: readonly string[], keys: readonly Column[]): Column[] =>
     keys.map(({ type, sqlType }, i) => ({ name: names[i] as string, type, sqlType, nullable: false }));
-  const own = property.referencedColumnNames.map((name) => columnNamed(from, name, draft.platform));
-  const far = keyColumns(to, draft.platform);
+  const own = property.referencedColumnNames.map((name) => columnNamed(from, name, draft));
+  const far = keyColumns(to, draft);
   return {
     kind: 'pivot',
     meta,
@@ -74,7 +74,7 @@ function pivotDiscriminator(property: EntityProperty, to: EntityMetadata): Fixed
 function pivotOrder(draft: Draft, pivot: EntityMetadata, property: EntityProperty): Column | undefined {
   const name = property.fixedOrderColumn;
   if (!property.fixedOrder || !name) return undefined;
-  return columnNamed(pivot, pivot.properties[name]?.fieldNames[0] ?? name, draft.platform);
+  return columnNamed(pivot, pivot.properties[name]?.fieldNames[0] ?? name, draft);
 }
 
 function discriminatorFor(property: EntityProperty, target: EntityMetadata): string {

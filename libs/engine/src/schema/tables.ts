@@ -7,7 +7,7 @@ import type { Table } from './schema.js';
 /** Also gives the entity its key and its unique keys, which are read from the same columns and members. */
 export function buildTable(draft: Draft, owner: EntityDraft): Table {
   const { entity, meta, marks } = owner;
-  const key = draft.attempt(meta.className, isExposed(owner), () => keyColumns(meta, draft.platform)) ?? [];
+  const key = draft.attempt(meta.className, isExposed(owner), () => keyColumns(meta, draft)) ?? [];
   entity.key = key.length > 1 ? { kind: 'tuple', items: key.map(({ type }) => type) } : key[0]?.type;
   entity.uniqueKeys = uniqueKeys(draft, owner);
 
@@ -22,7 +22,7 @@ function inheritanceOf(draft: Draft, { entity, meta }: EntityDraft): Table['inhe
   const { root } = meta;
   if (root.inheritanceType === 'tpt') return { kind: 'table-per-type' };
   const name = root.properties[root.discriminatorColumn as string]?.fieldNames[0] as string;
-  const column = columnNamed(root, name, draft.platform);
+  const column = columnNamed(root, name, draft);
   const value = Object.entries(root.discriminatorMap ?? {}).find(([, target]) => target === meta.class)?.[0];
   const { type } = column;
   const numeric = type.kind === 'integer' || (type.kind === 'enum' && typeof type.members[0] === 'number');

@@ -1,5 +1,6 @@
 import type { Checker, Entity, Input, Member, Read } from '#checker';
 import type { Limits } from '#language';
+import type { Violation } from '../execute/errors.js';
 import type { Session } from '../execute/session.js';
 import type { Caller, Instruction } from '../request/caller.js';
 import type { JsonResult } from '../request/json-result.js';
@@ -35,6 +36,8 @@ export interface WriteContext {
   declaresRule(entity: Entity, action: Action): boolean;
   /** Runs the guards on a read of the entity, unless the statement has done so. Throws on a refusal. */
   authorizeRead(entity: Entity): Promise<void>;
+  /** The constraint that a database error is about. `deletes` is whether the write deletes rows. */
+  violationIn(error: Error, deletes: boolean): Violation | undefined;
   /** Runs the global guards, and those of the classes of a row and of its owners. */
   passesGuards(classes: readonly Entity[], instruction: Instruction): Promise<boolean>;
 }

@@ -1,4 +1,4 @@
-import { readData, type CheckedWrite, type Entity, type RowExpression, type StatementData } from '#checker';
+import { type CheckedWrite, type Entity, readData, type RowExpression, type StatementData } from '#checker';
 import type { syntax } from '#language';
 import type { WriteContext } from './context.js';
 

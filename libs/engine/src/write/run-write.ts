@@ -1,8 +1,9 @@
-import { checkWrite, invalidData, type CheckedWrite, type RowData } from '#checker';
+import { type CheckedWrite, checkWrite, invalidData, type RowData } from '#checker';
 import { FcError, type syntax } from '#language';
 import { JsonResult } from '../request/json-result.js';
 import { authorizeChanges } from './authorize/guards.js';
 import { RuleAuthorizer } from './authorize/rules.js';
+import { changesOf, type RowChange } from './changes.js';
 import type { WriteContext } from './context.js';
 import { conflict, forbidden } from './errors.js';
 import { flushPlan } from './flush/flush-plan.js';
@@ -16,13 +17,14 @@ import { WritePlan } from './plan/plan.js';
 import { idsOf, type PlannedRow } from './plan/planned-row.js';
 import { requestData } from './request-data.js';
 import { idTrees, readReturning } from './results.js';
-import { omissionsIn, type Omission } from './validate/required.js';
+import { type Omission, omissionsIn } from './validate/required.js';
 import { validateValues } from './validate/validate-values.js';
 
 export interface WriteResult {
   readonly answer: JsonResult;
   /** What `name =` binds: an id, or a list of them. */
   readonly ids: unknown;
+  readonly changes: readonly RowChange[];
 }
 
 /** The state of one write statement. */
@@ -53,7 +55,7 @@ export async function runWrite(statement: syntax.Write, context: WriteContext): 
   await run.rules.authorizeAfter();
 
   const answer = before ?? (await returning(rows)) ?? JsonResult.ofData(plainResult(run, rows, isList));
-  return { answer, ids: isList ? idsOf(rows) : rows[0]?.id };
+  return { answer, ids: isList ? idsOf(rows) : rows[0]?.id, changes: changesOf(plan) };
 }
 
 /** Gives the rows that the statement itself is about. */

@@ -1,5 +1,5 @@
 import { Get, Header, HttpCode, Inject, Post, Req, Res, UseGuards, applyDecorators } from '@nestjs/common';
-import type { Caller, Source } from '#engine';
+import type { Caller, RequestSource } from '#engine';
 import { CallerFactory } from '../caller/caller.factory.js';
 import { HttpExecutionContext } from '../caller/execution-context.js';
 import { EngineRunner } from '../engine-runner.js';
@@ -11,7 +11,7 @@ import { RouteGuard } from './route.guard.js';
 /** Data for Nest to serialize, or nothing once it is sent. */
 type Reply = Promise<{ result: unknown } | undefined>;
 
-type Handler = Source['route'] | 'explain' | 'schema';
+type Handler = RequestSource['route'] | 'explain' | 'schema';
 
 const Route = (path: string, summary: string): MethodDecorator =>
   applyDecorators(Post(path), HttpCode(200), ApiRoute(path, summary));
@@ -86,15 +86,15 @@ export class FcController {
     }));
   }
 
-  private execute(route: Source['route'], request: HttpRequest, response: HttpResponse): Reply {
+  private execute(route: RequestSource['route'], request: HttpRequest, response: HttpResponse): Reply {
     return this.engineRunner.run(async (engine) => {
       const parsed = readRequest(route, request);
       const caller = await this.callerOf(route, request, response);
-      const answer = await engine.execute({ ...parsed, caller, cancellation: new CancelOnDisconnect(response) });
-      if (this.controller.intercepted) return { result: answer.data };
+      const { result } = await engine.execute({ ...parsed, caller, cancellation: new CancelOnDisconnect(response) });
+      if (this.controller.intercepted) return { result: result.data };
 
       // No interceptor needs the data, so the database's JSON need not be parsed.
-      sendJson(response, `{"result":${answer.text}}`);
+      sendJson(response, `{"result":${result.text}}`);
       return undefined;
     });
   }

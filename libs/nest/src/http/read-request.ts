@@ -1,4 +1,4 @@
-import type { Args, EngineRequest, Source } from '#engine';
+import type { Args, EngineRequest, RequestSource } from '#engine';
 import { FcError } from '#language';
 import type { HttpRequest } from './platform.js';
 
@@ -8,7 +8,7 @@ const JSON_TYPE = /^application\/json\s*(;|$)/i;
 const BODY_HINT = 'Send { "code": "...", "args": { ... } }.';
 
 /** Validates the body and headers, and gives the engine's request without its caller. */
-export function readRequest(route: Source['route'], request: HttpRequest): Omit<EngineRequest, 'caller'> {
+export function readRequest(route: RequestSource['route'], request: HttpRequest): Omit<EngineRequest, 'caller'> {
   const body = readBody(request);
   return {
     source: route === 'op' ? { route, name: request.params.name ?? '' } : { route, code: readCode(body) },

@@ -1,4 +1,4 @@
-import type { syntax } from '#language';
+import { printExpression, type syntax } from '#language';
 import type { Expr } from '../../tree/expr.js';
 import { describeType } from '../../values/describe-type.js';
 import { checkFilterArgument } from '../data/filter.js';
@@ -81,7 +81,7 @@ function written(node: syntax.Expression, scope: Scope): Operand {
 /** A long literal counts for more, so that a fragment cannot multiply it for free. */
 function sizeOf(node: syntax.Expression): number {
   const isLeaf = node.kind === 'list' || node.kind === 'map' || node.kind === 'string' || node.kind === 'number';
-  return isLeaf ? Math.ceil((node.span.end - node.span.start) / 64) : 1;
+  return isLeaf ? Math.ceil(printExpression(node).length / 64) : 1;
 }
 
 function notACondition(node: syntax.Expression, value: Expr, { crossings }: Scope): Error {

@@ -2,6 +2,7 @@ import type { FcError } from '#language';
 import {
   conflicting,
   contended,
+  type ErrorFactory,
   invalidValue,
   notAllowed,
   notEvaluable,
@@ -12,14 +13,17 @@ import {
   tooComplex,
   tooLong,
   unreachable,
-  type ErrorFactory,
+  type Violation,
 } from '../../execute/errors.js';
+import { violationKind } from '../common/violations.js';
 
 /** What mysql2 adds to an error. */
 interface MySqlError extends Error {
   readonly errno?: number;
   /** Only an error that the server sent has this. */
   readonly sqlState?: string;
+  readonly sqlMessage?: string;
+  readonly sql?: string;
 }
 
 const DEADLOCK = 1213;
@@ -64,4 +68,18 @@ export function translateError(error: MySqlError): FcError | undefined {
 
 export function isTransient({ errno }: MySqlError): boolean {
   return errno === DEADLOCK || errno === CHANGED_SINCE_READ;
+}
+
+/** The message names a key or a column, and the statement names the table. */
+export function violationIn(error: MySqlError): Violation | undefined {
+  const { sql = '', sqlMessage = '', message } = error;
+  const kind = violationKind(error, message.startsWith('Cannot add or update a child row') ? 'missing' : 'referenced');
+  if (!kind) return undefined;
+  const table = /^(?:insert(?: ignore)? into|update|delete from) (?:`[^`]+`\.)?`([^`]+)`/.exec(sql)?.[1];
+  // A duplicate's value comes first, and may hold anything.
+  const key = /^Duplicate entry .* for key '(?:[^'.]+\.)?([^']+)'$/s.exec(sqlMessage)?.[1];
+  if (key) return { kind, table, constraint: key, columns: [] };
+  const constraint = /constraint [`']([^`']+)/i.exec(sqlMessage)?.[1];
+  const columns = /^(?:Column|Field) '([^']+)'|FOREIGN KEY \(`(.*?)`\)/.exec(sqlMessage);
+  return { kind, table, constraint, columns: (columns?.[1] ?? columns?.[2])?.split('`, `') ?? [] };
 }

@@ -2,19 +2,21 @@ import type { FcError } from '#language';
 import {
   conflicting,
   contended,
+  errorFactory,
+  type ErrorFactory,
   invalidValue,
   notAllowed,
   notEvaluable,
   outOfRange,
   refusedData,
-  errorFactory,
   schemaChanged,
   stoppedByDatabase,
   tooComplex,
   tooLong,
   unreachable,
-  type ErrorFactory,
+  type Violation,
 } from '../../execute/errors.js';
+import { violationKind } from '../common/violations.js';
 
 const poolerLostStatement = errorFactory(
   'UNAVAILABLE',
@@ -99,4 +101,26 @@ export function endsConnection(error: Error): boolean {
 /** Only an error that the server sent has a severity; `code` alone may be the operating system's. */
 function stateOf(error: Error): string | undefined {
   return 'severity' in error && 'code' in error && typeof error.code === 'string' ? error.code : undefined;
+}
+
+/** What pg adds to an error about a constraint. */
+interface ConstraintError extends Error {
+  readonly code?: string;
+  readonly table?: string;
+  readonly constraint?: string;
+  readonly column?: string;
+  readonly detail?: string;
+}
+
+/** An exclusion and `on delete restrict`, for which the ORM has no class. */
+const UNCLASSIFIED: Readonly<Record<string, Violation['kind']>> = { '23P01': 'unique', '23001': 'referenced' };
+
+export function violationIn(error: ConstraintError): Violation | undefined {
+  const { code = '', table, constraint, column, detail = '', message } = error;
+  const foreignKey = message.includes('insert or update on table "') ? 'missing' : 'referenced';
+  const kind = UNCLASSIFIED[code] ?? violationKind(error, foreignKey);
+  // The detail starts "Key (a, b)=(", and an index on an expression shows that expression.
+  const key = /^[^(]*\((.*?)\)=\(/s.exec(detail)?.[1] ?? '';
+  const columns = Array.from(key.matchAll(/"([^"]+)"|[\p{L}\p{N}_$]+/gu), ([word, quoted]) => quoted ?? word);
+  return kind && { kind, table, constraint, columns: column ? [column] : columns };
 }

@@ -2,6 +2,7 @@ import type { FcError } from '#language';
 import {
   conflicting,
   contended,
+  type ErrorFactory,
   invalidValue,
   notEvaluable,
   outOfRange,
@@ -9,8 +10,9 @@ import {
   schemaChanged,
   tooComplex,
   unreachable,
-  type ErrorFactory,
+  type Violation,
 } from '../../execute/errors.js';
+import { violationKind } from '../common/violations.js';
 
 const LOCKED = /database (table )?is locked/;
 
@@ -38,4 +40,17 @@ export function translateError(error: Error): FcError | undefined {
 /** Another process is writing. */
 export function isTransient(error: Error): boolean {
   return LOCKED.test(error.message);
+}
+
+/** "UNIQUE constraint failed: t.a, t.b". A check, or an index on an expression, is named without its table. */
+export function violationIn(error: Error, deletes: boolean): Violation | undefined {
+  // SQLite does not say which end of a foreign key it was.
+  const kind = violationKind(error, deletes ? 'referenced' : 'missing');
+  if (!kind) return undefined;
+  const subject = /^(?:UNIQUE|NOT NULL|CHECK) constraint failed: (.*)/s.exec(error.message)?.[1];
+  if (subject === undefined) return { kind, columns: [] };
+  const index = /^index '(.*)'$/.exec(subject)?.[1];
+  if (kind === 'check' || index) return { kind, constraint: index ?? subject, columns: [] };
+  const names = subject.split(', ').map((name) => name.split('.'));
+  return { kind, table: names[0]?.[0], columns: names.map(([, column = '']) => column) };
 }

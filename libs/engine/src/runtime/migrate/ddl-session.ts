@@ -1,23 +1,23 @@
 import type { MikroORM, Transaction } from '@mikro-orm/core';
 import {
-  BaseMySqlPlatform,
-  BasePostgreSqlPlatform,
-  DatabaseSchema,
-  SqlitePlatform,
   type AbstractSqlConnection,
   type AbstractSqlDriver,
   type AbstractSqlPlatform,
+  DatabaseSchema,
   type SchemaHelper,
 } from '@mikro-orm/sql';
+import type { Ddl } from '../../databases/database.js';
+import { databaseOf } from '../../databases/index.js';
 import { homeSchema } from '../mapping/entity-schemas.js';
 import type { Obstacle } from './obstacles.js';
 import { difference } from './statements.js';
 
-/** Looks at and alters the run-time tables. All that differs between databases, beyond the DDL itself, is here. */
+/** Looks at and alters the run-time tables. */
 export class DdlSession {
   private readonly driver: AbstractSqlDriver;
   private readonly platform: AbstractSqlPlatform;
   private readonly connection: AbstractSqlConnection;
+  private readonly ddl: Ddl;
 
   /** Without a transaction, each statement stands alone. */
   constructor(
@@ -27,38 +27,34 @@ export class DdlSession {
     this.driver = orm.driver as AbstractSqlDriver;
     this.platform = this.driver.getPlatform();
     this.connection = this.driver.getConnection('write');
+    this.ddl = databaseOf(this.platform).ddl;
   }
 
   /** Gives `work` a transaction, and a session that is inside it wherever DDL can be rolled back. */
   async transactional<T>(work: (session: DdlSession, transaction: Transaction) => Promise<T>): Promise<T> {
-    const { orm, platform, connection } = this;
-    if (!(platform instanceof SqlitePlatform)) {
-      // MySQL commits before any DDL, which would also give up the transaction's locks.
-      const session = (transaction: Transaction): DdlSession =>
-        platform instanceof BaseMySqlPlatform ? this : new DdlSession(orm, transaction);
-      return connection.transactional((transaction) => work(session(transaction), transaction));
-    }
-    // SQLite alters a table by copying and dropping it. Unless foreign keys are off, the drop deletes every row
-    // that refers to it; and they can be turned off only outside a transaction.
+    const { orm, connection, ddl } = this;
+    const inside = (transaction: Transaction): Promise<T> =>
+      work(ddl.transactional ? new DdlSession(orm, transaction) : this, transaction);
+    if (!ddl.disablesForeignKeys) return connection.transactional(inside);
+
+    // Foreign keys can be turned off only outside a transaction.
     await connection.ensureConnection();
     const pinned = connection.getClient().connection();
     return pinned.execute(async (client) => {
       const outside = new DdlSession(orm, client);
       await outside.execute(this.helper.disableForeignKeysSQL());
       try {
-        return await client.transaction().execute((transaction) => work(new DdlSession(orm, transaction), transaction));
+        return await client.transaction().execute(inside);
       } finally {
         await outside.execute(this.helper.enableForeignKeysSQL());
       }
     });
   }
 
-  /** Keeps writers out of the tables, so that what is counted stays true. SQLite has one writer anyway. */
-  async hold(tables: readonly string[], timeoutMs: number): Promise<void> {
-    if (!(this.platform instanceof BasePostgreSqlPlatform)) return;
-    // While DDL waits for a table, every query on that table waits behind it.
-    await this.execute(`set local lock_timeout = ${timeoutMs}`);
-    if (tables.length > 0) await this.execute(`lock table ${tables.map((table) => this.quote(table)).join(', ')}`);
+  /** Keeps writers out of the tables, so that what is counted stays true. */
+  async lock(tables: readonly string[], timeoutMs: number): Promise<void> {
+    const quoted = tables.map((table) => this.quote(table));
+    for (const statement of this.ddl.lockTables(quoted, timeoutMs)) await this.execute(statement);
   }
 
   tableExists(table: string): Promise<boolean> {

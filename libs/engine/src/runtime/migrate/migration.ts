@@ -3,7 +3,7 @@ import { FcError, type Issue } from '#language';
 import type { CompiledModel } from '../model-compiler.js';
 import { summary } from '../validate/apply-change.js';
 import type { DdlSession } from './ddl-session.js';
-import { obstaclesTo, type Obstacle } from './obstacles.js';
+import { type Obstacle, obstaclesTo } from './obstacles.js';
 import { statementsFor } from './statements.js';
 
 type CompiledRevision = Pick<CompiledModel, 'entities' | 'own'>;
@@ -36,7 +36,7 @@ export class Migration {
   }
 
   async run(session: DdlSession, timeoutMs: number, finish: () => Promise<void>): Promise<string[]> {
-    await session.hold([...new Set(this.obstacles.map(({ table }) => table))], timeoutMs);
+    await session.lock([...new Set(this.obstacles.map(({ table }) => table))], timeoutMs);
     const statements = await this.plan(session);
     await session.alter(statements, [...this.oldTables, ...this.newTables], finish);
     return statements;

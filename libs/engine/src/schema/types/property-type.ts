@@ -1,6 +1,6 @@
 import { ArrayType, type EntityProperty, JsonType, type Platform, raw } from '@mikro-orm/core';
 import type { ValueType } from '#checker';
-import { columnTypesOf } from './column-types.js';
+import type { TypeContext } from './column-types.js';
 import { converts, CustomConversion } from './custom-type.js';
 import { type Conversion, plainConversion } from './runtime.js';
 import { carefulArray, castableType } from './sql-types.js';
@@ -20,14 +20,13 @@ export function sqlTypeOf(property: EntityProperty): string {
 }
 
 /** The type of a scalar property. The column decides it, unless the app's own type converts the value. */
-export function conversionOf(property: EntityProperty, platform: Platform): Conversion {
+export function conversionOf(property: EntityProperty, context: TypeContext): Conversion {
+  const { platform, columnTypes } = context;
   const custom = property.customType;
   const column: ValueType =
-    custom instanceof JsonType
-      ? { kind: 'json' }
-      : columnTypesOf(platform).typeOf(sqlTypeOf(property), property, platform);
+    custom instanceof JsonType ? { kind: 'json' } : columnTypes.columnType(sqlTypeOf(property), property, platform);
   if (custom && converts(custom)) return new CustomConversion(property, column, platform);
-  if (custom instanceof ArrayType) return arrayConversion(property, column, platform);
+  if (custom instanceof ArrayType) return arrayConversion(property, column, context);
   const item = property.embeddedPath && declaredItem(property);
   if (item) return plainConversion({ kind: 'array', item }, undefined, platform);
 
@@ -42,8 +41,12 @@ function declaredItem({ type, array }: EntityProperty): ValueType | undefined {
   return ITEM_TYPES.get(name);
 }
 
-function arrayConversion(property: EntityProperty, declared: ValueType, platform: Platform): Conversion {
-  const { hasArrays } = columnTypesOf(platform);
+function arrayConversion(
+  property: EntityProperty,
+  declared: ValueType,
+  { platform, columnTypes }: TypeContext,
+): Conversion {
+  const { hasArrays } = columnTypes;
   const column: ValueType = hasArrays ? declared : { kind: 'array', item: TEXT };
   // Anywhere but in an array column, the ORM keeps the array's literal as text.
   if (column.kind !== 'array' || property.embeddedPath) return new CustomConversion(property, TEXT, platform, true);

@@ -32,7 +32,7 @@ export const HAS_ID: Term = { name: 'has id', of: (row) => among(idOf(row), 'ids
 /** A field's value, or the id that a reference leads to. */
 export function valueOf(member: Member): Term {
   return {
-    name: `value ${nameOf(member)}`,
+    name: `value ${serialOf(member)}`,
     of: (row) =>
       member.kind === 'relation'
         ? idOf(row, member)
@@ -41,7 +41,7 @@ export function valueOf(member: Member): Term {
 }
 
 export function refersToTargets(relation: Relation): Term {
-  return { name: `refers ${nameOf(relation)}`, of: (row) => among(idOf(row, relation), 'targets') };
+  return { name: `refers ${serialOf(relation)}`, of: (row) => among(idOf(row, relation), 'targets') };
 }
 
 /** An expression of the statement, which is about the row that it was checked for. */
@@ -54,14 +54,17 @@ export function can(action: Can['action'], own: boolean): Term {
 }
 
 export function canUse(member: Member, action: 'read' | 'write'): Term {
-  return { name: `${action} ${nameOf(member)}`, of: (row) => ({ kind: 'canUse', type: BOOLEAN, action, member, row }) };
+  return {
+    name: `${action} ${serialOf(member)}`,
+    of: (row) => ({ kind: 'canUse', type: BOOLEAN, action, member, row }),
+  };
 }
 
-const serials = new WeakMap<Member, number>();
+const serials = new WeakMap<object, number>();
 let serial = 0;
 
-/** Fields of different embeddables may share a name. */
-function nameOf(member: Member): number {
-  if (!serials.has(member)) serials.set(member, serial++);
-  return serials.get(member) as number;
+/** Names a term by identity. An expression has no name, and fields of different embeddables may share one. */
+export function serialOf(subject: Member | Expr): number {
+  if (!serials.has(subject)) serials.set(subject, serial++);
+  return serials.get(subject) as number;
 }

@@ -1,13 +1,13 @@
-import { OptimisticLockError, ValidationError, type EntityMetadata } from '@mikro-orm/core';
-import { invalidData, lineage, placeUnder, type DataFault, type Entity, type Member } from '#checker';
+import { type EntityMetadata, OptimisticLockError, ValidationError } from '@mikro-orm/core';
+import { type DataFault, type Entity, invalidData, lineage, type Member, placeUnder } from '#checker';
 import { FcError } from '#language';
+import type { Violation } from '../../execute/errors.js';
 import { mappingOf, type Schema } from '../../schema/schema.js';
 import { DuplicateKey, forbidden } from '../errors.js';
 import { membersOf } from '../keys.js';
 import type { WritePlan } from '../plan/plan.js';
 import type { PlannedRow } from '../plan/planned-row.js';
 import { passesThrough } from '../validate/checks.js';
-import { violationIn, type Violation } from './violation.js';
 
 /** Gives the coded error for a failed flush, in the caller's names. What the app's own code threw stays as it is. */
 export async function translateFlushError(
@@ -16,7 +16,7 @@ export async function translateFlushError(
   unfilled: readonly DataFault[],
 ): Promise<unknown> {
   const deletes = plan.rows.some(({ change }) => change === 'delete');
-  const violation = violationIn(error, deletes);
+  const violation = error instanceof Error ? plan.context.violationIn(error, deletes) : undefined;
   // A constructor or a hook may trip over a missing value before the ORM gets to it.
   if (unfilled.length > 0 && (violation?.kind === 'null' || !passesThrough(error))) return invalidData(unfilled, error);
   if (violation) return violationError(plan, violation, error);

@@ -1,19 +1,19 @@
 import {
+  type DataPlace,
+  type Field,
+  type FieldData,
   isA,
   NOT_NULL,
   placeUnder,
   readValue,
-  RowExpression,
-  type DataPlace,
-  type Field,
-  type FieldData,
   type RelationData,
   type RowData,
+  RowExpression,
   type ValueType,
 } from '#checker';
 import { notFound } from '../errors.js';
 import { byId, findByIds } from '../find/look-up.js';
-import { checked } from '../find/terms.js';
+import { checked, serialOf } from '../find/terms.js';
 import { idText } from '../keys.js';
 import type { Assignment } from './assignment.js';
 import type { WritePlan } from './plan.js';
@@ -59,7 +59,7 @@ async function evaluate(
   expressions: readonly RowExpression[],
   rows: readonly PlannedRow[],
 ): Promise<(row: PlannedRow) => Results> {
-  const terms = expressions.map(({ value, span }) => checked(`expression ${span.start}`, value));
+  const terms = expressions.map(({ value }) => checked(`expression ${serialOf(value)}`, value));
   const ids = rows.filter((row) => !row.isNew).map((row) => row.id);
   const { row: variable } = expressions[0] as RowExpression;
   const found = byId(await findByIds(context, variable, ids, { visibility: 'caller', select: terms }));

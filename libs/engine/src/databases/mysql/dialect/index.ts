@@ -54,7 +54,7 @@ const clauses: ClauseDialect = {
 };
 
 /** MySQL and MariaDB. Either driver may reach either server, so the SQL keeps to what both have. */
-export const mysql: Dialect = {
+export const mysqlDialect: Dialect = {
   numbered: false,
   placeholder: () => '?',
   ...values,

@@ -42,7 +42,7 @@ const clauses: ClauseDialect = {
   explain: (statement) => `explain (format yaml) ${statement}`,
 };
 
-export const postgres: Dialect = {
+export const postgresDialect: Dialect = {
   numbered: true,
   placeholder: (position) => `$${position}`,
   ...values,

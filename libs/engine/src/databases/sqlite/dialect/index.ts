@@ -41,7 +41,7 @@ const clauses: ClauseDialect = {
   explain: (statement) => `explain query plan ${statement}`,
 };
 
-export const sqlite: Dialect = {
+export const sqliteDialect: Dialect = {
   numbered: false,
   placeholder: () => '?',
   ...values,
@@ -52,4 +52,4 @@ export const sqlite: Dialect = {
 };
 
 /** libSQL is a fork of SQLite 3.45. */
-export const libsql: Dialect = { ...sqlite, shallow: true };
+export const libsqlDialect: Dialect = { ...sqliteDialect, shallow: true };

@@ -8,14 +8,31 @@ import { check } from './check.js';
 import type { ParsedScript } from './parse.js';
 import type { ServedModel } from './served-model.js';
 
+/** A request with all done that can be done before the database is asked. */
+export interface PreparedRequest {
+  readonly served: ServedModel;
+  readonly script: ParsedScript;
+  readonly state: RequestState;
+  /** Set where the script is one query. A longer one is checked as it runs, since a statement can use an earlier result. */
+  readonly onlyQuery?: PreparedQuery;
+}
+
 export interface PreparedQuery {
   /** Absent for a `@node` whose entity the caller does not have. */
   readonly read?: Read;
+  /** Whether it may fetch a relation with a second statement. */
   readonly batches: boolean;
 }
 
-/** All that can be said of a query before the database is asked. */
-export function checkQuery(
+export function prepare(served: ServedModel, script: ParsedScript, state: RequestState): MaybePromise<PreparedRequest> {
+  refuseShadowing(script, state);
+  const [first, second] = script.statements;
+  if (second || first?.kind !== 'query') return { served, script, state };
+  return andThen(prepareQuery(served, state, script, first), (onlyQuery) => ({ served, script, state, onlyQuery }));
+}
+
+/** Checks a query, runs its guards and reads its arguments. */
+export function prepareQuery(
   served: ServedModel,
   state: RequestState,
   script: ParsedScript,
@@ -37,9 +54,11 @@ export function checkQuery(
   });
 }
 
-/** What `name = query ...` binds. */
-export function idsIn(data: unknown, read: Read | undefined): unknown {
-  const idOf = (row: unknown): unknown => (row as { '@id': unknown } | null)?.['@id'] ?? null;
-  if (read?.shape !== 'list') return idOf(data);
-  return (Array.isArray(data) ? data : (data as { items: unknown[] }).items).map(idOf);
+function refuseShadowing({ bindings }: ParsedScript, { args }: RequestState): void {
+  const name = bindings.find(({ text }) => Object.hasOwn(args, text));
+  if (!name) return;
+  throw new FcError('BAD_REQUEST', `"${name.text}" is both an argument and the name of a statement.`, {
+    hint: 'Rename one of them.',
+    span: name.span,
+  });
 }

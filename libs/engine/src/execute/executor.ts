@@ -1,7 +1,6 @@
-import { DriverException, FlushMode, type MikroORM } from '@mikro-orm/core';
+import { DriverException, FlushMode } from '@mikro-orm/core';
 import type { AbstractSqlConnection, SqlEntityManager } from '@mikro-orm/sql';
 import { limitExceeded, type Limits } from '#language';
-import { driverFor } from '../databases/index.js';
 import { Interruption } from './cancellation.js';
 import { Deadline } from './deadline.js';
 import type { Driver, SqlStatement } from './driver.js';
@@ -10,20 +9,12 @@ import { autoFlush, flushInTransaction } from './pending-changes.js';
 import { retrying, RetryRequest } from './retry.js';
 import { runStatement } from './run-statement.js';
 import { Server } from './server.js';
-import type { Database, ReadOptions, SessionOptions } from './session.js';
+import type { ReadOptions, SessionOptions } from './session.js';
 import { TickBatcher } from './tick-batcher.js';
 import { inJoinedTransaction, inOwnTransaction, type Work } from './transactions.js';
 
-export interface DatabaseOptions {
-  readonly limits: Limits;
-  readonly preparedStatements: boolean;
-}
-
-export function createDatabase(orm: MikroORM, { limits, preparedStatements }: DatabaseOptions): Database {
-  return new OrmDatabase(driverFor(orm, preparedStatements), limits);
-}
-
-class OrmDatabase implements Database {
+/** Runs work on a session under the time limit, and turns the database's failures into coded errors. */
+export class Executor {
   private readonly servers = new WeakMap<AbstractSqlConnection, Server>();
   private readonly batcher = new TickBatcher();
 
@@ -32,6 +23,7 @@ class OrmDatabase implements Database {
     private readonly limits: Limits,
   ) {}
 
+  /** Where statements are running, waits for the other requests that this turn of the event loop brings. */
   nextTick(): Promise<void> | undefined {
     return this.batcher.nextTick();
   }
@@ -46,6 +38,7 @@ class OrmDatabase implements Database {
     return this.readFrom(primary ? 'write' : 'read', em, options, work);
   }
 
+  /** In one transaction. `work` may be called again after a deadlock, so it keeps nothing between calls. */
   async write<T>(options: SessionOptions, work: Work<T>): Promise<T> {
     const em = options.em.getContext(false);
     if (em.isInTransaction()) {

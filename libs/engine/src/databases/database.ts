@@ -1,0 +1,34 @@
+import type { Configuration, EntityProperty, Platform } from '@mikro-orm/core';
+import type { ValueType } from '#checker';
+import type { Driver } from '../execute/driver.js';
+import type { Violation } from '../execute/errors.js';
+import type { Dialect } from '../sql/dialect.js';
+
+/** All that differs between one kind of database and another. */
+export interface Database {
+  readonly dialect: Dialect;
+  driver(config: Configuration, preparedStatements: boolean): Driver;
+  /** The constraint that an error is about. `deletes` is whether the write deletes rows. */
+  violationIn(error: Error, deletes: boolean): Violation | undefined;
+
+  /** The language's type for a column that is declared as `sqlType`. */
+  columnType(sqlType: string, property: EntityProperty, platform: Platform): ValueType;
+  /** Whether the column holds a date and time without saying in which zone. */
+  isZoneless(sqlType: string): boolean;
+  /** Without array columns, MikroORM joins the items into text. */
+  readonly hasArrays: boolean;
+
+  readonly ddl: Ddl;
+}
+
+/** How tables are made and altered. */
+export interface Ddl {
+  /** The column type for a text as long as any result. */
+  readonly longText: string;
+  /** Whether DDL can run inside a transaction, and be rolled back with it. */
+  readonly transactional: boolean;
+  /** Whether foreign keys must be off while a table is altered. */
+  readonly disablesForeignKeys: boolean;
+  /** The statements that keep writers out of these quoted tables until the transaction ends. */
+  lockTables(tables: readonly string[], timeoutMs: number): string[];
+}

@@ -1,0 +1,23 @@
+import type { Database } from '../database.js';
+import { columnType } from './column-types.js';
+import { mysqlDialect } from './dialect/index.js';
+import { mysqlDriver } from './driver.js';
+import { violationIn } from './errors.js';
+
+/** MySQL and MariaDB. */
+export const mysql: Database = {
+  dialect: mysqlDialect,
+  driver: () => mysqlDriver,
+  violationIn,
+  columnType,
+  isZoneless: (sqlType) => /^(datetime|timestamp)/i.test(sqlType),
+  hasArrays: false,
+  ddl: {
+    // `text` holds 64 KB.
+    longText: 'longtext',
+    // MySQL commits before any DDL, which would also give up the transaction's locks.
+    transactional: false,
+    disablesForeignKeys: false,
+    lockTables: () => [],
+  },
+};

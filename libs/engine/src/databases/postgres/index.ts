@@ -1,0 +1,24 @@
+import { baseName, standardType } from '../common/column-types.js';
+import type { Database } from '../database.js';
+import { postgresDialect } from './dialect/index.js';
+import { postgresDriver } from './driver/index.js';
+import { violationIn } from './errors.js';
+
+export const postgres: Database = {
+  dialect: postgresDialect,
+  driver: postgresDriver,
+  violationIn,
+  columnType: standardType,
+  isZoneless: (sqlType) => /^timestamp( without time zone)?(\[\])?$/.test(baseName(sqlType)),
+  hasArrays: true,
+  ddl: {
+    longText: 'text',
+    transactional: true,
+    disablesForeignKeys: false,
+    lockTables: (tables, timeoutMs) => [
+      // While DDL waits for a table, every query on that table waits behind it.
+      `set local lock_timeout = ${timeoutMs}`,
+      ...(tables.length > 0 ? [`lock table ${tables.join(', ')}`] : []),
+    ],
+  },
+};

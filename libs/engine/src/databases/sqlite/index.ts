@@ -1,0 +1,24 @@
+import type { Database } from '../database.js';
+import { columnType } from './column-types.js';
+import { libsqlDialect, sqliteDialect } from './dialect/index.js';
+import { sqliteDriver } from './driver.js';
+import { violationIn } from './errors.js';
+
+export const sqlite: Database = {
+  dialect: sqliteDialect,
+  driver: () => sqliteDriver,
+  violationIn,
+  columnType,
+  isZoneless: () => false,
+  hasArrays: false,
+  ddl: {
+    longText: 'text',
+    transactional: true,
+    // SQLite alters a table by copying and dropping it, and the drop would delete every row that refers to it.
+    disablesForeignKeys: true,
+    // There is one writer anyway.
+    lockTables: () => [],
+  },
+};
+
+export const libsql: Database = { ...sqlite, dialect: libsqlDialect };
