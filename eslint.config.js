@@ -30,6 +30,42 @@ const boundaries = Object.entries(MAY_IMPORT).map(([part, allowed]) => {
   };
 });
 
+const BELOW_COMPILERS = ['request', 'sql', 'compat', 'cache', 'schema', 'execute', 'access'];
+
+/** What each folder of the engine may import, types too. `runtime` and the files at the top may import anything. */
+const ENGINE_MAY_IMPORT = {
+  request: [],
+  sql: [],
+  compat: [],
+  cache: ['request'],
+  schema: ['request', 'compat'],
+  execute: ['compat'],
+  databases: ['sql', 'execute', 'compat'],
+  access: ['request', 'cache', 'schema', 'compat'],
+  read: BELOW_COMPILERS,
+  write: BELOW_COMPILERS,
+  idempotency: BELOW_COMPILERS,
+  pipeline: [...BELOW_COMPILERS, 'databases', 'read', 'write', 'idempotency'],
+};
+
+const engineLayout = {
+  files: ['libs/engine/src/**/*.ts'],
+  rules: {
+    'import-x/no-restricted-paths': [
+      'error',
+      {
+        basePath: `${import.meta.dirname}/libs/engine/src`,
+        zones: Object.entries(ENGINE_MAY_IMPORT).map(([folder, allowed]) => ({
+          target: folder,
+          from: '.',
+          except: [folder, ...allowed],
+          message: `"${folder}" may import ${allowed.join(', ') || 'no other folder'}. See docs/architecture.md.`,
+        })),
+      },
+    ],
+  },
+};
+
 export default defineConfig(
   globalIgnores(['**/dist', 'coverage', '.demo-data']),
   js.configs.recommended,
@@ -58,4 +94,5 @@ export default defineConfig(
     },
   },
   boundaries,
+  engineLayout,
 );

@@ -1,7 +1,11 @@
 import { afterAll, afterEach, beforeAll, describe, expect, it, jest } from '@jest/globals';
 import fc from 'fast-check';
+import { visitExpr, visitRead, type Entity, type Expr, type Read } from '#checker';
 import { CallerPolicy } from '../../libs/engine/src/access/caller-policy.js';
+import { QueryRunner } from '../../libs/engine/src/pipeline/query-runner.js';
 import { WriteAdapter } from '../../libs/engine/src/pipeline/write-adapter.js';
+import { Compilation } from '../../libs/engine/src/read/compilation.js';
+import { SqlScope } from '../../libs/engine/src/read/scope.js';
 import { seeded, type Json, type TestApp } from '../support/index.js';
 import { rolled } from '../world/dice.js';
 import { Note, Person, Tag, Team } from '../world/model.js';
@@ -89,42 +93,93 @@ describe('the same test finds the leak when the rules are taken off', () => {
     expect(String(run.errorInstance)).toContain('toEqual');
   }
 
-  it.each([
-    ['a selection', 'nestedRead'],
-    ['a filter', 'applyFilter'],
-    ['a sort', 'orderOf'],
-    ['an aggregate', 'aggregate'],
-    ['a total', 'totalOf'],
-  ])('%s', (_, compiler) => {
-    const { ofClass, ofMember } = CallerPolicy.prototype;
-    const blind = (): boolean => calledFrom(compiler);
-    jest.spyOn(CallerPolicy.prototype, 'ofClass').mockImplementation(function (this: CallerPolicy, ...args) {
-      return blind() ? [] : ofClass.apply(this, args);
-    });
-    jest.spyOn(CallerPolicy.prototype, 'ofMember').mockImplementation(function (this: CallerPolicy, ...args) {
-      return blind() || ofMember.apply(this, args);
+  it.each<[string, (read: Read) => (Expr | Read | undefined)[]]>([
+    ['a selection', (read) => nestedReads(read)],
+    ['a filter', (read) => [read, ...nestedReads(read)].flatMap(({ filter }) => partsOf(filter))],
+    ['a sort', (read) => [read, ...nestedReads(read)].flatMap(({ sort }) => sort.map(({ value }) => value))],
+    ['an aggregate', (read) => expressionsIn(read).filter(({ kind }) => kind === 'aggregate')],
+  ])('%s', (_, nodesOf) => {
+    ignoreRulesWithin(nodesOf);
+    return expectLeak(readsAgree);
+  });
+
+  it('a total', () => {
+    const { render } = Compilation.prototype;
+    const inExpression = watchCompiler((node) => 'kind' in node);
+    jest.spyOn(Compilation.prototype, 'render').mockImplementation(function (this: Compilation, select) {
+      const isTotal = !inExpression() && String(select.columns) === 'count(*)';
+      return render.call(this, isTotal ? { ...select, where: true } : select);
     });
     return expectLeak(readsAgree);
   });
 
   it('a link', () => {
+    // A link asks for leave to read its target's entity, and then looks the target up.
+    const targets = new WeakMap<WriteAdapter, Entity>();
+    jest.spyOn(WriteAdapter.prototype, 'authorizeRead').mockImplementation(async function (this: WriteAdapter, entity) {
+      targets.set(this, entity);
+    });
     const { read } = WriteAdapter.prototype;
     jest.spyOn(WriteAdapter.prototype, 'read').mockImplementation(function (this: WriteAdapter, tree, options) {
-      const isLinkTarget = calledFrom('findTargets');
-      return read.call(
-        this,
-        isLinkTarget ? { ...tree } : tree,
-        isLinkTarget ? { ...options, visibility: 'all' } : options,
-      );
+      const isTarget = !options?.lock && targets.get(this) === tree.rows.row.entity && targets.delete(this);
+      return isTarget
+        ? read.call(this, { ...tree }, { ...options, visibility: 'all' })
+        : read.call(this, tree, options);
     });
     return expectLeak(writesAgree);
   });
 });
 
-function calledFrom(name: string): boolean {
-  const { stackTraceLimit, prepareStackTrace } = Error;
-  Object.assign(Error, { stackTraceLimit: Infinity, prepareStackTrace: (_: Error, sites: unknown) => sites });
-  const sites = new Error().stack as unknown as NodeJS.CallSite[];
-  Object.assign(Error, { stackTraceLimit, prepareStackTrace });
-  return sites.some((site) => site.getFunctionName() === name);
+/** Has the compiler apply no rule while it works on the chosen nodes of each checked query. */
+function ignoreRulesWithin(nodesOf: (read: Read) => unknown[]): void {
+  const chosen = new Set<unknown>();
+  const { read } = QueryRunner.prototype;
+  jest.spyOn(QueryRunner.prototype, 'read').mockImplementation(function (this: QueryRunner, state, tree, alone) {
+    for (const node of nodesOf(tree)) chosen.add(node);
+    return read.call(this, state, tree, alone);
+  });
+  const blind = watchCompiler((node) => chosen.has(node));
+  const { ofClass, ofMember } = CallerPolicy.prototype;
+  jest.spyOn(CallerPolicy.prototype, 'ofClass').mockImplementation(function (this: CallerPolicy, ...args) {
+    return blind() ? [] : ofClass.apply(this, args);
+  });
+  jest.spyOn(CallerPolicy.prototype, 'ofMember').mockImplementation(function (this: CallerPolicy, ...args) {
+    return blind() || ofMember.apply(this, args);
+  });
+}
+
+/** Gives a function that tells whether the compiler is inside a node that passes the test. */
+function watchCompiler(passes: (node: Expr | Read) => boolean): () => boolean {
+  let depth = 0;
+  for (const name of ['value', 'condition', 'read'] as const) {
+    const compile = SqlScope.prototype[name] as (node: Expr | Read) => never;
+    jest.spyOn(SqlScope.prototype, name).mockImplementation(function (this: SqlScope, node: Expr | Read) {
+      const step = Number(passes(node));
+      depth += step;
+      try {
+        return compile.call(this, node);
+      } finally {
+        depth -= step;
+      }
+    });
+  }
+  return () => depth > 0;
+}
+
+function nestedReads(root: Read): Read[] {
+  const reads: Read[] = [];
+  visitRead(root, { read: (read) => read !== root && reads.push(read) });
+  return reads;
+}
+
+function expressionsIn(read: Read): Expr[] {
+  const found: Expr[] = [];
+  visitRead(read, { expr: (expr) => found.push(expr) });
+  return found;
+}
+
+function partsOf(root: Expr | undefined): Expr[] {
+  const found: Expr[] = [];
+  visitExpr(root, { expr: (expr) => found.push(expr) });
+  return found;
 }

@@ -7,7 +7,7 @@ const CASES: [sql: string, values: unknown[], code: string, message: RegExp][] =
   ['select $1::text::int', [limitMarker('rows')], 'LIMIT_EXCEEDED', /limits\.rows/],
   ['select $1::text::int', [limitMarker('resultBytes')], 'LIMIT_EXCEEDED', /limits\.resultBytes/],
   ['select $1::int * 2', [2 ** 31 - 1], 'INVALID_VALUE', /out of range/],
-  ['select $1::uuid', ['secret'], 'INVALID_VALUE', /does not fit/],
+  ['select $1::uuid', ['secret'], 'INVALID_VALUE', /not valid for its type/],
   [`select 'ab' ~ $1`, ['('], 'INVALID_VALUE', /regular expression/],
   [`select 'ab' like $1`, ['a\\'], 'INVALID_VALUE', /backslash/],
   [`select ${'('.repeat(20_000)}1${')'.repeat(20_000)}`, [], 'LIMIT_EXCEEDED', /too large/],

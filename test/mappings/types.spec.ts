@@ -136,7 +136,20 @@ describe('column types', () => {
   it('treat a type that the language lacks as text', async () => {
     const code = 'Specimen | address like "10.%" and startsWith(range, "[") | { n: length(address) }';
     expect(await app.query(code)).toEqual([{ '@id': 1, n: 8 }]);
-    expect(await app.fails.create('Specimen { address: "nowhere" }')).toMatchObject({ errorCode: 'INVALID_VALUE' });
+  });
+
+  it('name the argument or the field whose text is no value of such a type', async () => {
+    expect(await app.fails.query('Specimen | address == ?ip | { @id }', { ip: 'nowhere' })).toMatchObject({
+      errorCode: 'INVALID_VALUE',
+      message: 'The argument ?ip, for "address", must be a valid inet.',
+    });
+    expect(await app.fails.create('Specimen [{ address: "10.0.0.1" }, { address: "x", code: "x" }]')).toMatchObject({
+      errorCode: 'INVALID_VALUE',
+      issues: [{ path: '[1].address', message: 'must be a valid inet' }],
+    });
+    expect(await app.fails.update('Specimen @id == 1 { range: "1 to 5" }')).toMatchObject({
+      issues: [{ path: 'range', message: 'is not valid for the type of its column' }],
+    });
   });
 
   it('search lists of numbers and of enum members', async () => {

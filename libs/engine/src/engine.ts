@@ -3,15 +3,18 @@ import type { SqlEntityManager } from '@mikro-orm/sql';
 import { describeModel, type SchemaDocument } from '#checker';
 import { DEFAULT_LIMITS, FcError, type Limits } from '#language';
 import { CallerPolicy } from './access/caller-policy.js';
+import { currentManager } from './compat/entity-manager.js';
+import { checkLibraries } from './compat/self-check.js';
+import { databaseOf } from './databases/index.js';
 import { Executor } from './execute/executor.js';
 import { traced } from './execute/tracing.js';
 import type { Outcome } from './pipeline/execute.js';
 import type { EngineOptions } from './pipeline/options.js';
 import { type Mode, Pipeline } from './pipeline/pipeline.js';
 import type { Explanation } from './pipeline/query-runner.js';
+import type { EngineRequest } from './pipeline/request.js';
 import { buildServedModel, type ServedModel } from './pipeline/served-model.js';
 import type { Caller } from './request/caller.js';
-import type { EngineRequest } from './request/request.js';
 import { createRequestState } from './request/state.js';
 import { RuntimeModels } from './runtime/runtime-models.js';
 
@@ -26,9 +29,16 @@ export class Engine {
   private readonly executor: Executor;
   private readonly pipeline: Pipeline;
 
-  constructor(
+  /** Throws if the model has faults, or if a library has changed an internal that the engine relies on. */
+  static async start(orm: MikroORM, options: EngineOptions = {}): Promise<Engine> {
+    const { checkClient } = databaseOf(orm.em.getPlatform());
+    await checkLibraries(orm.config, { checkClient, runtimeModels: Boolean(options.runtimeModels) });
+    return new Engine(orm, options);
+  }
+
+  private constructor(
     private readonly orm: MikroORM,
-    private readonly options: EngineOptions = {},
+    private readonly options: EngineOptions,
   ) {
     this.limits = limitsFrom(options.limits);
     this.coded = buildServedModel(orm, options, this.limits);
@@ -88,7 +98,7 @@ export class Engine {
   }
 
   private get em(): SqlEntityManager {
-    return this.orm.em.getContext(false) as SqlEntityManager;
+    return currentManager(this.orm.em) as SqlEntityManager;
   }
 
   private handle(request: EngineRequest, mode: Mode): Promise<Outcome> {

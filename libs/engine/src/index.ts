@@ -1,3 +1,4 @@
+export { currentManager } from './compat/entity-manager.js';
 export { databaseOf } from './databases/index.js';
 export { buildSchema, type SchemaOptions } from './schema/build-schema.js';
 export type { FunctionDefinition } from './schema/functions.js';
@@ -10,7 +11,8 @@ export { rule } from './request/rules.js';
 export type { Action, BoundRule, EntityRules, MemberRules, Rule } from './request/rules.js';
 export type { Cancellation } from './execute/session.js';
 export type { Caller, ComputedResolver, Instruction } from './request/caller.js';
-export type { Args, EngineRequest, RequestSource } from './request/request.js';
+export type { Args } from './request/state.js';
+export type { EngineRequest, RequestSource } from './pipeline/request.js';
 export type { DefaultAccess } from './access/policy.js';
 export { Engine } from './engine.js';
 export type { EngineOptions } from './pipeline/options.js';

@@ -1,6 +1,6 @@
 import { RequestContext, type MikroORM } from '@mikro-orm/core';
 import { Inject, Injectable, Logger } from '@nestjs/common';
-import { Engine } from '#engine';
+import { currentManager, Engine } from '#engine';
 import { FcError } from '#language';
 import { FC_ORM } from './fc.options.js';
 import { toHttpException } from './http/http-exception.js';
@@ -19,7 +19,7 @@ export class EngineRunner {
   async run<T>(work: (engine: Engine) => Promise<T>): Promise<T> {
     const { em } = this.orm;
     // A cron job, or an app without MikroORM's middleware, has only the global EntityManager.
-    const isGlobal = em.getContext(false) === em;
+    const isGlobal = currentManager(em) === em;
     try {
       return await (isGlobal ? RequestContext.create(em, () => work(this.engine)) : work(this.engine));
     } catch (error) {

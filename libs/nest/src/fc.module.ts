@@ -76,7 +76,7 @@ function createModule({ imports, contextName }: FcOptions, optionsProviders: Pro
       { provide: FC_ORM, useExisting: contextName ? getMikroORMToken(contextName) : MikroORM },
       {
         provide: Engine,
-        useFactory: (orm: MikroORM, options: FcOptions) => new Engine(orm, options),
+        useFactory: (orm: MikroORM, options: FcOptions) => Engine.start(orm, options),
         inject: [FC_ORM, FC_OPTIONS],
       },
       { provide: Routes, useFactory: (options: FcOptions) => routes.mount(options), inject: [FC_OPTIONS] },

@@ -1,5 +1,7 @@
 import { arrayOf, BOOLEAN, DATETIME, INTEGER, JSON_VALUE, TEXT } from '../check/typing/types.js';
-import { IN_DIALECT, type BuiltInFunction, type CallShape, type DialectName } from './definition.js';
+import { type BuiltInFunction, type CallShape, type DialectName, IN_DIALECT } from './definition.js';
+
+/* eslint max-lines: off -- one table, so that a function is described in one place */
 
 const IN_EACH_DIALECT = { postgres: IN_DIALECT, mysql: IN_DIALECT, sqlite: IN_DIALECT } as const;
 

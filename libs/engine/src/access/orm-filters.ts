@@ -1,8 +1,9 @@
-import { Utils, type EntityMetadata } from '@mikro-orm/core';
+import { type EntityMetadata, Utils } from '@mikro-orm/core';
 import type { SqlEntityManager } from '@mikro-orm/sql';
 import { LRUCache } from 'lru-cache';
 import { FcError } from '#language';
 import type { Dependency } from '../cache/dependencies.js';
+import { filterCondition, isMissingFilterArguments } from '../compat/entity-manager.js';
 import { compileOrmCondition, type OrmCondition } from '../compat/orm-condition.js';
 import type { MaybePromise } from '../request/maybe-promise.js';
 import type { RequestState } from '../request/state.js';
@@ -45,7 +46,7 @@ export class OrmFilters {
     meta: EntityMetadata,
     options: object | undefined,
   ): Promise<OrmCondition | null> {
-    const pending = em.applyFilters(meta.class, {}, options as never, 'read').then((where: unknown) => {
+    const pending = filterCondition(em, meta, options).then((where) => {
       const condition = where && Reflect.ownKeys(where).length > 0 ? this.compile(em, meta, where) : null;
       outcomes.set(id, condition);
       return condition;
@@ -68,7 +69,7 @@ export class OrmFilters {
 
 /** A request for which the app set no tenant gets a refusal, where `em.find` would crash. */
 function refuseWithoutParameters(error: unknown): never {
-  if (!(error instanceof Error) || !error.message.startsWith('No arguments provided for filter')) throw error;
+  if (!isMissingFilterArguments(error)) throw error;
   throw new FcError(
     'FORBIDDEN',
     'The server needs a value to filter rows by, such as a tenant, and this request has none.',

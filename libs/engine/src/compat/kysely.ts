@@ -1,4 +1,3 @@
-import type { LogContext, SessionContext } from '@mikro-orm/core';
 import type { AbstractSqlConnection } from '@mikro-orm/sql';
 
 /** Kysely's types, reached through MikroORM so that the package needs no dependency on Kysely. */
@@ -8,19 +7,29 @@ export type KyselyConnection = Parameters<
   Parameters<ReturnType<KyselyClient['getExecutor']>['provideConnection']>[0]
 >[0];
 
-/** What MikroORM does around its own statements, but does not make public. Tests pin both. */
-interface ConnectionInternals {
-  logQuery(query: string, context?: LogContext): void;
-  applySessionContext(transaction: KyselyTransaction, context: SessionContext, logging?: LogContext): Promise<void>;
-}
+type Client = Pick<KyselyClient, 'getExecutor'>;
 
-export function internalsOf(connection: AbstractSqlConnection): ConnectionInternals {
-  return connection as unknown as ConnectionInternals;
+/** Runs `work` with a connection of the client's. On a transaction, it waits its turn among the other statements. */
+export function withConnection<T>(client: Client, work: (connection: KyselyConnection) => Promise<T>): Promise<T> {
+  return client.getExecutor().provideConnection(work);
 }
 
 /** The connection under a client that is tied to one, as a transaction is. */
-export function connectionUnder(client: Pick<KyselyClient, 'getExecutor'>): Promise<KyselyConnection> {
-  return client.getExecutor().provideConnection((connection) => Promise.resolve(connection));
+export function connectionUnder(client: Client): Promise<KyselyConnection> {
+  return withConnection(client, (connection) => Promise.resolve(connection));
+}
+
+export function hasOneConnection(client: Client): boolean {
+  return client.getExecutor().adapter.supportsMultipleConnections === false;
+}
+
+/** Calls `check` before each statement that the ORM sends in the transaction. No plugin of Kysely's can be added to one that is open. */
+export function beforeEachQuery(transaction: Pick<KyselyTransaction, 'executeQuery'>, check: () => void): void {
+  const execute = transaction.executeQuery.bind(transaction);
+  transaction.executeQuery = async (query, options) => {
+    check();
+    return execute(query, options);
+  };
 }
 
 let queries = 0;

@@ -21,6 +21,25 @@ export function incompatible(library: Library, problem: string, cause?: unknown)
   return new Error(`FatCoach cannot run on ${installed}: ${problem}. It is tested with ${library.tested}.`, { cause });
 }
 
+/** Throws unless `holds`, which should try out what is assumed of the library. */
+export async function verify(
+  library: Library,
+  problem: string,
+  holds: () => boolean | Promise<boolean>,
+): Promise<void> {
+  let cause: unknown;
+  try {
+    if (await holds()) return;
+  } catch (error) {
+    cause = error;
+  }
+  throw incompatible(library, problem, cause);
+}
+
+export function hasMethods(subject: object, ...names: string[]): boolean {
+  return names.every((name) => typeof Reflect.get(subject, name) === 'function');
+}
+
 /** Undefined where there are no packages to read, as in a bundled app. */
 export function versionOf({ name, via }: Library): string | undefined {
   try {

@@ -1,8 +1,14 @@
-/** The little that is used of mysql2, which is not a dependency. Tests pin what it does not document. */
+import { randomUUID } from 'node:crypto';
+import type { AbstractSqlConnection } from '@mikro-orm/sql';
+import { executeOn, type KyselyConnection } from './kysely.js';
+import { incompatible, MYSQL2, verify } from './libraries.js';
+
+/** The little that is used of mysql2, which is not a dependency. */
 
 export interface MySqlPool {
   readonly config: { readonly connectionLimit: number };
   readonly _allConnections: { toArray(): MySqlClient[] };
+  end(done: () => void): void;
 }
 
 export interface MySqlClient {
@@ -28,4 +34,33 @@ export interface MySqlStatement {
 export function connectBeside(pooled: MySqlClient): MySqlClient {
   const Connection = Object.getPrototypeOf(pooled.constructor) as new (options: { config: object }) => MySqlClient;
   return new Connection({ config: Object.create(pooled.config) as object });
+}
+
+/** Kysely keeps mysql2's connection private, and would paste the values. It is the one that runs this statement. */
+export async function mySqlClientBehind(connection: KyselyConnection, pool: MySqlPool): Promise<MySqlClient> {
+  const sql = `select '${randomUUID()}' as probe`;
+  let client: MySqlClient | undefined;
+  const typeCast = (_field: unknown, read: () => unknown): unknown => {
+    client = pool._allConnections.toArray().find(({ _command }) => _command?.sql === sql);
+    return read();
+  };
+  await executeOn(connection, { sql, typeCast }, []);
+  if (!client) throw incompatible(MYSQL2, 'the connection that runs a statement cannot be found in its pool');
+  return client;
+}
+
+export function isIdle(client: MySqlClient): boolean {
+  return !client._command || client.stream.destroyed;
+}
+
+/** Looks at a pool that has not connected. What only an open connection shows is checked at its first use. */
+export async function checkMySql2(connection: AbstractSqlConnection): Promise<void> {
+  const pool = (await connection.getNativeClient()) as MySqlPool;
+  try {
+    await verify(MYSQL2, 'the connections of a pool cannot be listed', () =>
+      Array.isArray(pool._allConnections.toArray()),
+    );
+  } finally {
+    await new Promise<void>((resolve) => pool.end(resolve));
+  }
 }

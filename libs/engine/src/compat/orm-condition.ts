@@ -1,8 +1,11 @@
-import { isRaw, raw, type EntityMetadata } from '@mikro-orm/core';
+import { type EntityMetadata, isRaw, raw, Utils } from '@mikro-orm/core';
 import type { SqlEntityManager } from '@mikro-orm/sql';
+import { incompatible, ORM } from './libraries.js';
 
 /** Stands for the row's alias in a template. */
 export const ROW_ALIAS = 'fc_row';
+
+const WHERE = ' where ';
 
 /** A condition in MikroORM's own form, as SQL with its values kept apart. */
 export interface OrmCondition {
@@ -15,25 +18,35 @@ export interface OrmCondition {
   readonly selectsKeys: boolean;
 }
 
+/** The ORM compiles only whole statements, so the condition is cut out of one. What cannot be found there is an error. */
 export function compileOrmCondition(em: SqlEntityManager, meta: EntityMetadata, where: object): OrmCondition {
   const platform = em.getPlatform();
   const keys = meta.getPrimaryProps().flatMap((property) => property.fieldNames);
   const columns = keys.map((name) => platform.quoteIdentifier(`${ROW_ALIAS}.${name}`)).join(', ');
-  const builder = em.createQueryBuilder<object, string>(meta.class, ROW_ALIAS);
-  const { sql, params } = builder
-    .select(raw(columns || '1'))
-    .where(where)
-    .toQuery();
+  const builder = em.createQueryBuilder<object, string>(meta.class, ROW_ALIAS).select(raw(columns || '1'));
+  const { sql, params } = builder.where(where).toQuery();
 
-  const head = `${platform.quoteIdentifier(ROW_ALIAS)} where `;
-  const selectsKeys = Object.keys(builder.state.joins).length > 0 || (meta.virtual === true && keys.length > 0);
-  const start = sql.indexOf(head);
-  const text = selectsKeys ? sql : start < 0 ? 'true' : sql.slice(start + head.length);
+  const declaration = ` as ${platform.quoteIdentifier(ROW_ALIAS)}`;
+  const start = sql.indexOf(declaration);
+  const clauses = sql.slice(start + declaration.length);
+  const joins = /^ (\w+ )*join /.test(clauses);
+  const isReadable = clauses.startsWith(WHERE) || joins || (clauses === '' && isVacuous(where));
+  if (start < 0 || !isReadable) throw incompatible(ORM, `the SQL of a condition on ${meta.className} cannot be read`);
 
+  const selectsKeys = joins || (meta.virtual === true && keys.length > 0);
   const template = new Template((name) => platform.quoteIdentifier(name));
-  template.append(text, params);
+  template.append(selectsKeys ? sql : clauses.slice(WHERE.length) || 'true', params);
   const { parts, values } = template;
   return { parts, values, selectsKeys, shape: `${parts.join('?')}|${values.map(kindOf).join()}` };
+}
+
+/** Whether a condition asks for nothing, as that of a filter which gives `{}` for an administrator. */
+function isVacuous(where: unknown): boolean {
+  if (!Utils.isPlainObject<Record<PropertyKey, unknown>>(where)) return false;
+  return Reflect.ownKeys(where).every((key) => {
+    const inner = where[key];
+    return (key === '$and' || key === '$or') && Array.isArray(inner) ? inner.every(isVacuous) : isVacuous(inner);
+  });
 }
 
 /** A literal gets its type from its form, and so must the parameter that replaces it. */

@@ -1,9 +1,13 @@
 import type { Duplex } from 'node:stream';
+import type { AbstractSqlConnection } from '@mikro-orm/sql';
+import { executeOn, type KyselyConnection } from './kysely.js';
+import { hasMethods, PG, verify } from './libraries.js';
 
-/** The parts of pg that are used here, which is more than its typings show. Tests pin them. */
+/** The parts of pg that are used here, which is more than its typings show. */
 
 export interface PgPool {
   readonly options: { readonly max: number };
+  readonly Client: new () => PgClient;
   readonly _clients: readonly PgClient[];
   connect(done: (error: Error | undefined, client: PgClient) => void): void;
 }
@@ -94,4 +98,43 @@ function toParameter(value: unknown): string | Buffer | null {
   if (value === null || value === undefined) return null;
   if (typeof value === 'number' || typeof value === 'boolean' || typeof value === 'bigint') return String(value);
   throw new TypeError('A bound value must be a string, a number, a boolean, a buffer or null.');
+}
+
+export function isPgPool(native: unknown): native is PgPool {
+  return typeof native === 'object' && native !== null && '_clients' in native;
+}
+
+/** Kysely keeps its pg client private, but pg shows its wire to a custom query. This one sends only a Sync. */
+export async function pgClientBehind(connection: KyselyConnection, pool: PgPool): Promise<PgClient> {
+  const wire = await new Promise<Wire>((resolve, reject) => {
+    let shown: Wire;
+    const probe = {
+      text: '',
+      submit: (wire: Wire) => (shown = wire).sync(),
+      callback: (error?: Error) => (error ? reject(error) : resolve(shown)),
+      handleError: (error: Error) => probe.callback(error),
+      handleReadyForQuery: () => probe.callback(),
+    };
+    executeOn(connection, probe, []).catch(reject);
+  });
+  const client = pool._clients.find((candidate) => candidate.connection === wire);
+  if (!client) throw new Error('The connection has left its pool.');
+  return client;
+}
+
+/** Looks at a pool and a client that have not connected. Other PostgreSQL drivers are used through Kysely alone. */
+export async function checkPg(connection: AbstractSqlConnection): Promise<void> {
+  if (connection.constructor.name !== 'PostgreSqlConnection') return;
+  const pool = await connection.getNativeClient();
+  await verify(PG, 'the clients of a pool cannot be listed', () => isPgPool(pool) && Array.isArray(pool._clients));
+  await verify(PG, 'a client does not show its protocol connection', () => {
+    const client = new (pool as PgPool).Client();
+    const wire = client.connection;
+    return (
+      hasMethods(wire, 'close', 'parse', 'bind', 'execute', 'sync') &&
+      typeof wire.parsedStatements === 'object' &&
+      'processID' in client &&
+      'secretKey' in client
+    );
+  });
 }

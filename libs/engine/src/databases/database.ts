@@ -1,7 +1,8 @@
 import type { Configuration, EntityProperty, Platform } from '@mikro-orm/core';
+import type { AbstractSqlConnection } from '@mikro-orm/sql';
 import type { ValueType } from '#checker';
 import type { Driver } from '../execute/driver.js';
-import type { Violation } from '../execute/errors.js';
+import type { RefusedValue, Violation } from '../execute/errors.js';
 import type { Dialect } from '../sql/dialect.js';
 
 /** All that differs between one kind of database and another. */
@@ -10,6 +11,10 @@ export interface Database {
   driver(config: Configuration, preparedStatements: boolean): Driver;
   /** The constraint that an error is about. `deletes` is whether the write deletes rows. */
   violationIn(error: Error, deletes: boolean): Violation | undefined;
+  /** For a database with types that the language holds as text, such as `inet`: the text that an error is about. */
+  refusedValue?(error: Error): RefusedValue | undefined;
+  /** Throws unless the client library has the internals that the driver uses. It must not connect. */
+  checkClient?(connection: AbstractSqlConnection): Promise<void>;
 
   /** The language's type for a column that is declared as `sqlType`. */
   columnType(sqlType: string, property: EntityProperty, platform: Platform): ValueType;

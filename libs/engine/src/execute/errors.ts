@@ -53,7 +53,7 @@ export const notEvaluable = errorFactory(
 );
 export const outOfRange = errorFactory('INVALID_VALUE', 'A value, given or computed, is out of range for its type.');
 export const refusedData = errorFactory('INVALID_VALUE', 'The database refused the data.');
-export const invalidValue = errorFactory('INVALID_VALUE', 'A value, given or computed, does not fit its place.');
+export const invalidValue = errorFactory('INVALID_VALUE', 'A value, given or computed, is not valid for its type.');
 export const tooLong = errorFactory('INVALID_VALUE', 'A text is too long for its field.');
 export const conflicting = errorFactory('CONFLICT', 'The change conflicts with other rows.');
 export const notAllowed = errorFactory('FORBIDDEN', 'The database does not allow this.');
@@ -79,4 +79,13 @@ export interface Violation {
   readonly table?: string;
   readonly constraint?: string;
   readonly columns: readonly string[];
+}
+
+/** A text that the database could not read as a value of its column's type. */
+export interface RefusedValue {
+  /** Its placeholder, from 1, if it was bound. */
+  readonly position?: number;
+  readonly text?: string;
+  /** Completes a sentence that begins with the value's name. */
+  readonly fault: string;
 }

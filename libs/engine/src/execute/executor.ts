@@ -1,6 +1,7 @@
 import { DriverException, FlushMode } from '@mikro-orm/core';
 import type { AbstractSqlConnection, SqlEntityManager } from '@mikro-orm/sql';
 import { limitExceeded, type Limits } from '#language';
+import { currentManager } from '../compat/entity-manager.js';
 import { Interruption } from './cancellation.js';
 import { Deadline } from './deadline.js';
 import type { Driver, SqlStatement } from './driver.js';
@@ -11,7 +12,7 @@ import { runStatement } from './run-statement.js';
 import { Server } from './server.js';
 import type { ReadOptions, SessionOptions } from './session.js';
 import { TickBatcher } from './tick-batcher.js';
-import { inJoinedTransaction, inOwnTransaction, type Work } from './transactions.js';
+import { inJoinedTransaction, inOwnTransaction, sessionContextOf, type Work } from './transactions.js';
 
 /** Runs work on a session under the time limit, and turns the database's failures into coded errors. */
 export class Executor {
@@ -29,7 +30,7 @@ export class Executor {
   }
 
   read<T>(options: ReadOptions, work: Work<T>): Promise<T> {
-    const em = options.em.getContext(false);
+    const em = currentManager(options.em);
     if (em.isInTransaction()) return this.readJoining(em, options, work);
     const flush = autoFlush(em);
     // What was just flushed may not have reached a replica yet.
@@ -40,7 +41,7 @@ export class Executor {
 
   /** In one transaction. `work` may be called again after a deadlock, so it keeps nothing between calls. */
   async write<T>(options: SessionOptions, work: Work<T>): Promise<T> {
-    const em = options.em.getContext(false);
+    const em = currentManager(options.em);
     if (em.isInTransaction()) {
       await flushInTransaction(em);
       return this.joining(em, options, flushedAfter(work));
@@ -57,7 +58,7 @@ export class Executor {
   private readFrom<T>(type: 'read' | 'write', em: SqlEntityManager, options: ReadOptions, work: Work<T>): Promise<T> {
     const server = this.serverFor(em, type);
     // Row-level security needs a transaction to hold its settings.
-    if (options.snapshot || em.getTransactionSessionContext()) {
+    if (options.snapshot || sessionContextOf(em)) {
       return this.owning(em, server, options, options.snapshot, work);
     }
     return this.limited(options, (deadline) =>

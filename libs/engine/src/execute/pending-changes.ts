@@ -1,5 +1,6 @@
-import { FlushMode, ValidationError, type EntityClass } from '@mikro-orm/core';
+import { type EntityClass, FlushMode, ValidationError } from '@mikro-orm/core';
 import type { SqlEntityManager } from '@mikro-orm/sql';
+import { flushBeforeReading } from '../compat/entity-manager.js';
 
 /** Flushes where `em.find` would have. Gives a promise only when there may be something to flush. */
 export function autoFlush(em: SqlEntityManager): Promise<void> | undefined {
@@ -14,7 +15,7 @@ export function autoFlush(em: SqlEntityManager): Promise<void> | undefined {
 }
 
 async function flushFor(em: SqlEntityManager, classes: Iterable<EntityClass>): Promise<void> {
-  for (const entityClass of classes) await unlessFlushing(em.tryFlush(entityClass, {}));
+  for (const entityClass of classes) await unlessFlushing(flushBeforeReading(em, entityClass));
 }
 
 /** In the app's transaction a flush commits nothing, so changes to loaded entities are sent as well. */

@@ -1,6 +1,6 @@
 import type { LogContext } from '@mikro-orm/core';
 import type { AbstractSqlConnection, SqlEntityManager } from '@mikro-orm/sql';
-import { internalsOf } from '../compat/kysely.js';
+import { internalsOf } from '../compat/orm-connection.js';
 import type { Channel, SqlStatement } from './driver.js';
 import { tooComplex } from './errors.js';
 import { RetryRequest } from './retry.js';

@@ -1,4 +1,4 @@
-import { SpanStatusCode, trace, type Attributes, type ProxyTracerProvider, type Span } from '@opentelemetry/api';
+import { type Attributes, type Span, SpanStatusCode, trace } from '@opentelemetry/api';
 import { FcError } from '#language';
 
 /**
@@ -6,11 +6,8 @@ import { FcError } from '#language';
  * The attributes must hold no argument values.
  */
 export function traced<T>(name: string, attributes: Attributes, work: () => T): T {
-  // The API always answers with a proxy, which has a delegate only once the app has registered a provider.
-  const tracer = (trace.getTracerProvider() as ProxyTracerProvider).getDelegateTracer('fatcoach');
-  if (!tracer) return work();
-
-  return tracer.startActiveSpan(name, { attributes }, (span) => {
+  return trace.getTracer('fatcoach').startActiveSpan(name, { attributes }, (span) => {
+    if (!span.isRecording()) return work();
     try {
       const result = work();
       if (result instanceof Promise) {

@@ -1,18 +1,21 @@
 import {
+  type EntityManager,
   EventType,
+  type IsolationLevel,
+  type SessionContext,
   TransactionContext,
   TransactionEventBroadcaster,
-  type EntityManager,
-  type IsolationLevel,
 } from '@mikro-orm/core';
 import type { AbstractSqlConnection, SqlEntityManager } from '@mikro-orm/sql';
 import {
+  beforeEachQuery,
   connectionUnder,
   executeOn,
-  internalsOf,
   type KyselyClient,
   type KyselyTransaction,
+  withConnection,
 } from '../compat/kysely.js';
+import { internalsOf } from '../compat/orm-connection.js';
 import { Interruption } from './cancellation.js';
 import type { Deadline } from './deadline.js';
 import { runStatement, type StatementTarget } from './run-statement.js';
@@ -84,12 +87,17 @@ async function prepareToWrite(transaction: KyselyTransaction, { driver }: Server
   for (const sql of driver.writes?.statements ?? []) await executeOn(await connectionUnder(transaction), sql, []);
 }
 
+/** The settings for row-level security, unless the ORM puts them on each connection as it is taken from the pool. */
+export function sessionContextOf(em: SqlEntityManager): SessionContext | undefined {
+  return em.config.get('sessionContext') === 'connection' ? undefined : em.getSessionContext();
+}
+
 async function applySessionContext(
   transaction: KyselyTransaction,
   connection: AbstractSqlConnection,
   em: SqlEntityManager,
 ): Promise<void> {
-  const context = em.getTransactionSessionContext();
+  const context = sessionContextOf(em);
   if (!context) return;
   await converting(em, internalsOf(connection).applySessionContext(transaction, context, em.getLoggerContext()));
 }
@@ -173,12 +181,13 @@ export async function workIn<T>(
   work: Work<T>,
 ): Promise<T> {
   const { em } = target;
-  refuseAfterDeadline(transaction, deadline);
+  // Running code cannot be stopped, but its statements can be refused once the request is.
+  beforeEachQuery(transaction, () => deadline.check());
   em.setTransactionContext(transaction);
   const session: Session = {
     em,
     run: (statement, values) =>
-      transaction.getExecutor().provideConnection(() => {
+      withConnection(transaction, () => {
         deadline.check();
         if (transaction.isCommitted || transaction.isRolledBack) throw new Error('The transaction is over.');
         return runStatement(target, statement, values);
@@ -188,15 +197,6 @@ export async function workIn<T>(
   const result = await TransactionContext.create(em, () => work(session));
   deadline.check();
   return result;
-}
-
-/** Running code cannot be stopped, but its statements can be refused once the request is. */
-function refuseAfterDeadline(transaction: KyselyTransaction, deadline: Deadline): void {
-  const execute = transaction.executeQuery.bind(transaction);
-  transaction.executeQuery = async (query, options) => {
-    deadline.check();
-    return execute(query, options);
-  };
 }
 
 /** For a step that goes to the database without passing the ORM's conversion of errors. */

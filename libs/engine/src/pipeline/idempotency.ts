@@ -2,9 +2,9 @@ import { databaseOf } from '../databases/index.js';
 import type { Work } from '../execute/transactions.js';
 import { defineIdempotencyRecord } from '../idempotency/idempotency-record.js';
 import { idempotently } from '../idempotency/idempotently.js';
-import type { EngineRequest } from '../request/request.js';
 import type { Outcome } from './execute.js';
 import type { EngineOptions } from './options.js';
+import type { EngineRequest } from './request.js';
 
 /** Add it to MikroORM's `entities`, and the app's migrations create the table for the `idempotency` option. */
 export const IdempotencyRecord = defineIdempotencyRecord((platform) => databaseOf(platform).ddl.longText);

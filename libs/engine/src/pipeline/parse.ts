@@ -2,7 +2,7 @@ import { LRUCache } from 'lru-cache';
 import { boundTwice, checkScript, type Model } from '#checker';
 import { copyTree, FcError, type Limits, locate, parseScript, print, type syntax } from '#language';
 import { traced } from '../execute/tracing.js';
-import type { RequestSource, Route } from '../request/request.js';
+import type { RequestSource, Route } from './request.js';
 
 const MAX_TEXTS = 2_000;
 const MAX_CHARACTERS = 1_000_000;

@@ -3,7 +3,6 @@ import { FcError } from '#language';
 import type { Executor } from '../execute/executor.js';
 import type { Session } from '../execute/session.js';
 import type { Work } from '../execute/transactions.js';
-import type { EngineRequest } from '../request/request.js';
 import { createRequestState } from '../request/state.js';
 import { execute, type Outcome, type Progress, type StatementRunner } from './execute.js';
 import { ExplainRunner } from './explain.js';
@@ -11,6 +10,7 @@ import { withIdempotency } from './idempotency.js';
 import type { EngineOptions } from './options.js';
 import { type ParsedScript, withLocation } from './parse.js';
 import { prepare, type PreparedRequest } from './prepare.js';
+import type { EngineRequest } from './request.js';
 import { ScriptRunner } from './script-runner.js';
 import type { ServedModel } from './served-model.js';
 

@@ -1,9 +1,11 @@
 import type { EntityMetadata } from '@mikro-orm/core';
 import type { Read } from '#checker';
+import type { FcError } from '#language';
 import type { Session } from '../execute/session.js';
 import { traced } from '../execute/tracing.js';
 import { compileRead, type QueryPlan } from '../read/compile.js';
 import { BatchQueue, type Presentation } from '../read/output/presentation.js';
+import { typeMismatch } from '../request/arguments.js';
 import { JsonResult } from '../request/json-result.js';
 import { andThen, type MaybePromise } from '../request/maybe-promise.js';
 import type { RequestState } from '../request/state.js';
@@ -14,7 +16,8 @@ export interface Explanation {
   readonly plan: string;
 }
 
-interface BoundQuery extends Pick<QueryPlan, 'statement' | 'present'> {
+interface BoundQuery {
+  readonly plan: QueryPlan;
   readonly values: readonly unknown[];
 }
 
@@ -36,8 +39,14 @@ export class QueryRunner {
 
   /** Fields that a resolver computes stay null until `resolve` is called, unless the read stands `alone`. */
   async read(state: RequestState, read: Read, alone = false): Promise<JsonResult> {
-    const { statement, values, present } = await this.compileAndBind(state, read);
-    const text = (await this.session.run(statement, values)) ?? 'null';
+    const { plan, values } = await this.compileAndBind(state, read);
+    let text: string;
+    try {
+      text = (await this.session.run(plan.statement, values)) ?? 'null';
+    } catch (error) {
+      throw this.refusedArgument(plan, error) ?? error;
+    }
+    const { present } = plan;
     if (!present) return JsonResult.ofText(text);
 
     const presentation = this.presentation(state);
@@ -48,9 +57,9 @@ export class QueryRunner {
   }
 
   async explain(state: RequestState, read: Read): Promise<Explanation> {
-    const { statement, values } = await this.compileAndBind(state, read);
-    const plan = await this.session.run({ text: this.served.dialect.explain(statement.text) }, values);
-    return { sql: statement.text, plan: plan ?? '' };
+    const { plan, values } = await this.compileAndBind(state, read);
+    const sql = plan.statement.text;
+    return { sql, plan: (await this.session.run({ text: this.served.dialect.explain(sql) }, values)) ?? '' };
   }
 
   /** Calls each resolver once, for all the rows that have been read. */
@@ -60,14 +69,21 @@ export class QueryRunner {
 
   private compileAndBind(state: RequestState, read: Read): MaybePromise<BoundQuery> {
     const { served } = this;
-    const plan = served.plans.get<QueryPlan>(read, state, {
+    const cached = served.plans.get<QueryPlan>(read, state, {
       compile: (tracker) => traced('fatcoach.compile', {}, () => compileRead(served, tracker, read, state.lookup)),
       size: ({ statement }) => statement.text.length * 2,
     });
-    return andThen(plan, ({ statement, getters, present, tables }) => {
-      for (const table of tables) this.tables.add(table);
-      return { statement, present, values: getters.map((get) => get(state)) };
+    return andThen(cached, (plan) => {
+      for (const table of plan.tables) this.tables.add(table);
+      return { plan, values: plan.parameters.map(({ get }) => get(state)) };
     });
+  }
+
+  /** Only the database can tell whether a text is a value of a type of its own, such as `inet`. */
+  private refusedArgument({ parameters }: QueryPlan, error: unknown): FcError | undefined {
+    const refused = error instanceof Error ? this.served.database.refusedValue?.(error) : undefined;
+    const input = refused?.position && parameters[refused.position - 1]?.input;
+    return refused && input ? typeMismatch(input, refused.fault) : undefined;
   }
 
   private presentation(state: RequestState): Presentation {

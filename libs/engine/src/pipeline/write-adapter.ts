@@ -3,7 +3,7 @@ import type { Limits } from '#language';
 import { CallerPolicy } from '../access/caller-policy.js';
 import { passes } from '../access/guards.js';
 import { trackDependencies } from '../cache/dependencies.js';
-import type { Violation } from '../execute/errors.js';
+import type { RefusedValue, Violation } from '../execute/errors.js';
 import type { Session } from '../execute/session.js';
 import { argumentOf } from '../request/arguments.js';
 import type { Caller, Instruction } from '../request/caller.js';
@@ -88,6 +88,10 @@ export class WriteAdapter implements WriteContext {
 
   violationIn(error: Error, deletes: boolean): Violation | undefined {
     return this.served.database.violationIn(error, deletes);
+  }
+
+  refusedValue(error: Error): RefusedValue | undefined {
+    return this.served.database.refusedValue?.(error);
   }
 
   private async consult(ask: (callerPolicy: CallerPolicy) => Decision): Promise<Decision> {

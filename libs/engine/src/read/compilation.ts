@@ -1,5 +1,5 @@
 import type { EntityMetadata } from '@mikro-orm/core';
-import type { Read } from '#checker';
+import type { Input, Read } from '#checker';
 import { FcError, type Limits } from '#language';
 import { CallerPolicy } from '../access/caller-policy.js';
 import type { OrmFilters } from '../access/orm-filters.js';
@@ -32,9 +32,16 @@ export interface CompilerContext {
 /** Reads one of a statement's values from a request. */
 export type Getter = (state: RequestState) => unknown;
 
+/** One placeholder of a statement. */
+export interface Parameter {
+  readonly get: Getter;
+  /** Set where the value is an argument, for an error to name. */
+  readonly input?: Input;
+}
+
 /** The state of compiling one SQL statement. */
 export class Compilation {
-  readonly parameters = new Parameters<Getter>();
+  readonly parameters = new Parameters<Parameter>();
   readonly callerPolicy: CallerPolicy;
   /** Every table that has been named so far, those of rules and ORM filters included. */
   readonly tables = new Set<EntityMetadata>();
@@ -73,8 +80,8 @@ export class Compilation {
     return renderSelect(this.tracker.em, this.context.dialect, select);
   }
 
-  bind(get: Getter, width?: Bound['width']): Bound {
-    return { width, slot: (encode) => this.parameters.add(encoded(get, encode)) };
+  bind(get: Getter, width?: Bound['width'], input?: Input): Bound {
+    return { width, slot: (encode) => this.parameters.add({ get: encoded(get, encode), input }) };
   }
 
   countTerm(): void {

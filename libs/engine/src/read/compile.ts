@@ -6,7 +6,7 @@ import type { LookupOptions } from '../request/state.js';
 import { test, when } from '../sql/condition.js';
 import { derivedTable } from '../sql/select.js';
 import { sql, type Sql } from '../sql/sql.js';
-import { Compilation, type CompilerContext, type Getter } from './compilation.js';
+import { Compilation, type CompilerContext, type Parameter } from './compilation.js';
 import { conditionOf } from './expression/condition.js';
 import { valueOf } from './expression/value.js';
 import { listSelect } from './list/list.js';
@@ -20,7 +20,7 @@ import { type Compilers, SqlScope } from './scope.js';
 /** A read as one SQL statement. It holds no value of any request, only getters for them. */
 export interface QueryPlan {
   readonly statement: SqlStatement;
-  readonly getters: readonly Getter[];
+  readonly parameters: readonly Parameter[];
   /** The tables that it reads, those of rules and ORM filters included. The app's own SQL may read more. */
   readonly tables: readonly EntityMetadata[];
   /** Absent where the database's JSON is the answer. */
@@ -39,7 +39,7 @@ export function compileRead(context: CompilerContext, tracker: Tracker, read: Re
   const maxRows = fetching ? MAX_PARENTS : compilation.maxRows;
   const root = read.shape === 'list' ? listSelect(scope, read, maxRows, lock) : rowSelect(scope, read, lock);
   const { text, values } = compilation.parameters.render(withinSize(scope, root.sql), context.dialect);
-  return { statement: { text }, getters: values, tables: [...compilation.tables], present: root.present };
+  return { statement: { text }, parameters: values, tables: [...compilation.tables], present: root.present };
 }
 
 function nestedRead(scope: SqlScope, read: Read): JsonSql {

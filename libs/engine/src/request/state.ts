@@ -3,8 +3,9 @@ import type { Entity, Read } from '#checker';
 import type { Limits } from '#language';
 import type { Caller } from './caller.js';
 import type { MaybePromise } from './maybe-promise.js';
-import type { Args } from './request.js';
 import { BoundRule, type RuleFunction } from './rules.js';
+
+export type Args = Readonly<Record<string, unknown>>;
 
 /** The values of one request. Dependencies and parameters read them; nothing that is cached may keep them. */
 export interface RequestState {

@@ -1,5 +1,6 @@
-import { InvalidFieldNameException, TableNotFoundException, type MikroORM } from '@mikro-orm/core';
+import { InvalidFieldNameException, type MikroORM, TableNotFoundException } from '@mikro-orm/core';
 import { FcError } from '#language';
+import { currentManager } from '../compat/entity-manager.js';
 import { register, unregister } from '../compat/orm-discovery.js';
 import type { ServedModel } from '../pipeline/served-model.js';
 import type { CompiledModel, ModelCompiler } from './model-compiler.js';
@@ -47,7 +48,7 @@ export class LiveModel {
   /** A refresh on behalf of a request, which has a model to go on with if it fails. Polling reports the failure. */
   async catchUp(): Promise<void> {
     // Where there is one connection, the app's transaction holds it.
-    if (!this.orm.em.getContext(false).isInTransaction()) await this.refresh().catch(() => undefined);
+    if (!currentManager(this.orm.em).isInTransaction()) await this.refresh().catch(() => undefined);
   }
 
   /** Sees every change that was committed before the call. Callers share a check that has yet to begin. */

@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { DriverException, type MikroORM } from '@mikro-orm/core';
 import { FcError, type Limits } from '#language';
+import { currentManager } from '../compat/entity-manager.js';
 import type { EngineOptions } from '../pipeline/options.js';
 import type { ServedModel } from '../pipeline/served-model.js';
 import type { ModelChange, ModelDefinition } from './definition.js';
@@ -83,7 +84,7 @@ export class RuntimeModels {
 
   /** It would wait for a connection, or for locks, that the transaction holds. */
   private refuseTransaction(): void {
-    if (this.orm.em.getContext(false).isInTransaction()) {
+    if (currentManager(this.orm.em).isInTransaction()) {
       throw new Error('Run-time models cannot be read or changed inside a transaction.');
     }
   }

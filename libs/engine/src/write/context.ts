@@ -1,6 +1,6 @@
 import type { Checker, Entity, Input, Member, Read } from '#checker';
 import type { Limits } from '#language';
-import type { Violation } from '../execute/errors.js';
+import type { RefusedValue, Violation } from '../execute/errors.js';
 import type { Session } from '../execute/session.js';
 import type { Caller, Instruction } from '../request/caller.js';
 import type { JsonResult } from '../request/json-result.js';
@@ -38,6 +38,7 @@ export interface WriteContext {
   authorizeRead(entity: Entity): Promise<void>;
   /** The constraint that a database error is about. `deletes` is whether the write deletes rows. */
   violationIn(error: Error, deletes: boolean): Violation | undefined;
+  refusedValue(error: Error): RefusedValue | undefined;
   /** Runs the global guards, and those of the classes of a row and of its owners. */
   passesGuards(classes: readonly Entity[], instruction: Instruction): Promise<boolean>;
 }

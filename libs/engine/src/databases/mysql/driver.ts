@@ -1,10 +1,9 @@
-import { randomUUID } from 'node:crypto';
 import type { AbstractSqlConnection } from '@mikro-orm/sql';
 import { executeOn, type KyselyConnection } from '../../compat/kysely.js';
-import { connectBeside, type MySqlClient, type MySqlPool } from '../../compat/mysql2.js';
+import { connectBeside, isIdle, type MySqlClient, mySqlClientBehind, type MySqlPool } from '../../compat/mysql2.js';
 import { cancelUntilIdle } from '../../execute/cancellation.js';
 import type { Channel, Driver, Pool, SqlStatement } from '../../execute/driver.js';
-import { translateError, isTransient } from './errors.js';
+import { isTransient, translateError } from './errors.js';
 import { withListsSpread } from './lists.js';
 
 /** The size of mysql2's pool when nothing sets it. */
@@ -40,24 +39,13 @@ async function open(connection: AbstractSqlConnection): Promise<Pool> {
     size: pool.config.connectionLimit || USUAL_POOL_SIZE,
     async channelOf(tied) {
       let channel = channels.get(tied);
-      if (!channel) channels.set(tied, (channel = await channelBehind(tied, pool)));
+      if (!channel) {
+        await executeOn(tied, SETTINGS, []);
+        channels.set(tied, (channel = new MySqlChannel(await mySqlClientBehind(tied, pool))));
+      }
       return channel;
     },
   };
-}
-
-/** Kysely keeps mysql2's connection private, and would paste the values. It is the one that runs this statement. */
-async function channelBehind(connection: KyselyConnection, pool: MySqlPool): Promise<Channel> {
-  await executeOn(connection, SETTINGS, []);
-  const sql = `select '${randomUUID()}' as probe`;
-  let client: MySqlClient | undefined;
-  const typeCast = (_field: unknown, read: () => unknown): unknown => {
-    client = pool._allConnections.toArray().find(({ _command }) => _command?.sql === sql);
-    return read();
-  };
-  await executeOn(connection, { sql, typeCast }, []);
-  if (!client) throw new Error('The connection has left its pool.');
-  return new MySqlChannel(client);
 }
 
 const KILL_TIMEOUT_MS = 2000;
@@ -84,7 +72,7 @@ export class MySqlChannel implements Channel {
   interrupt(): Promise<void> {
     const { client } = this;
     return cancelUntilIdle({
-      isIdle: () => !client._command || client.stream.destroyed,
+      isIdle: () => isIdle(client),
       cancel: () => this.killQuery(),
       hangUp: () => client.stream.destroy(),
     });

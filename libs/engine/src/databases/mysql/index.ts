@@ -1,3 +1,4 @@
+import { checkMySql2 } from '../../compat/mysql2.js';
 import type { Database } from '../database.js';
 import { columnType } from './column-types.js';
 import { mysqlDialect } from './dialect/index.js';
@@ -9,6 +10,7 @@ export const mysql: Database = {
   dialect: mysqlDialect,
   driver: () => mysqlDriver,
   violationIn,
+  checkClient: checkMySql2,
   columnType,
   isZoneless: (sqlType) => /^(datetime|timestamp)/i.test(sqlType),
   hasArrays: false,

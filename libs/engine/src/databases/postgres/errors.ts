@@ -9,6 +9,7 @@ import {
   notEvaluable,
   outOfRange,
   refusedData,
+  type RefusedValue,
   schemaChanged,
   stoppedByDatabase,
   tooComplex,
@@ -123,4 +124,15 @@ export function violationIn(error: ConstraintError): Violation | undefined {
   const key = /^[^(]*\((.*?)\)=\(/s.exec(detail)?.[1] ?? '';
   const columns = Array.from(key.matchAll(/"([^"]+)"|[\p{L}\p{N}_$]+/gu), ([word, quoted]) => quoted ?? word);
   return kind && { kind, table, constraint, columns: column ? [column] : columns };
+}
+
+export function refusedValue(error: Error): RefusedValue | undefined {
+  if (stateOf(error) !== '22P02') return undefined;
+  const position = /^(?:unnamed )?portal .*?parameter \$(\d+)/.exec('where' in error ? String(error.where) : '')?.[1];
+  const type = /^invalid input syntax for type ([\w ]+):/.exec(error.message)?.[1];
+  return {
+    position: position ? Number(position) : undefined,
+    text: /^[^"]*: "(.*)"$/m.exec(error.message)?.[1],
+    fault: type ? `must be a valid ${type}` : 'is not valid for the type of its column',
+  };
 }

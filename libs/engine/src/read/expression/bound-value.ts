@@ -1,7 +1,7 @@
-import { readValue, type Constant, type Expr, type Input, type ValueType } from '#checker';
+import { type Constant, type Expr, type Input, readValue, type ValueType } from '#checker';
 import { dependOn } from '../../cache/dependencies.js';
 import { operandOf } from '../../request/arguments.js';
-import { nullOperand, storedType, TEXT, tuple, type Bound, type Operand } from '../../sql/operand.js';
+import { type Bound, nullOperand, type Operand, storedType, TEXT, tuple } from '../../sql/operand.js';
 import type { Getter } from '../compilation.js';
 import type { SqlScope } from '../scope.js';
 
@@ -44,7 +44,8 @@ export function bindValue(
     return tuple(type.items.map(part), type);
   }
   const get = getterOf(scope, expr);
-  const sent = scope.compilation.bind((state) => pick(get(state)), shape);
+  const argument = expr.kind === 'input' && expr.source === 'argument' ? expr : undefined;
+  const sent = scope.compilation.bind((state) => pick(get(state)), shape, argument);
   const bound = scope.at.rule && expr.kind === 'constant' ? inlined(scope, sent, pick(expr.value)) : sent;
   return scope.dialect.parameter({ ...bound, trait: (of) => traitOf(scope, expr, (value) => of(pick(value))) }, type);
 }

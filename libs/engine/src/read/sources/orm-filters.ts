@@ -1,11 +1,11 @@
 import type { EntityMetadata } from '@mikro-orm/core';
-import { family, type Entity, type Relation } from '#checker';
+import { type Entity, family, type Relation } from '#checker';
 import type { FilterDependency } from '../../access/orm-filters.js';
-import { compileOrmCondition, kindOf, ROW_ALIAS, type OrmCondition } from '../../compat/orm-condition.js';
-import { and, not, or, test, type Condition } from '../../sql/condition.js';
-import { row, sql, trusted, type Sql } from '../../sql/sql.js';
+import { compileOrmCondition, kindOf, type OrmCondition, ROW_ALIAS } from '../../compat/orm-condition.js';
+import { and, type Condition, not, or, test } from '../../sql/condition.js';
+import { row, sql, type Sql, trusted } from '../../sql/sql.js';
 import type { Getter } from '../compilation.js';
-import type { SqlScope, Source } from '../scope.js';
+import type { Source, SqlScope } from '../scope.js';
 import { isA } from './classes.js';
 import { quote, schemaOf } from './tables.js';
 
@@ -75,7 +75,16 @@ function written(
       const slot = scope.dialect.ormValue(scope.compilation.bind(getter(index - 1)), kindOf(values[index - 1]));
       return sql`${before}${slot}${part}`;
     });
+  noteTablesIn(scope, text);
   if (!selectsKeys) return test(sql`(${text})`);
   const keys = meta.getPrimaryProps().flatMap((property) => property.fieldNames);
   return test(sql`${row(keys.map((name) => sql`${alias}.${quote(scope, name)}`))} in (${text})`);
+}
+
+/** The ORM does not say which tables a condition reaches. A column that is named as a table adds one too many. */
+function noteTablesIn(scope: SqlScope, text: Sql): void {
+  if (!text.includes('select ')) return;
+  for (const meta of scope.tracker.em.getMetadata()) {
+    if (meta.tableName && text.includes(quote(scope, meta.tableName))) scope.compilation.tables.add(meta);
+  }
 }

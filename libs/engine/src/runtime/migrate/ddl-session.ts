@@ -1,16 +1,10 @@
 import type { MikroORM, Transaction } from '@mikro-orm/core';
-import {
-  type AbstractSqlConnection,
-  type AbstractSqlDriver,
-  type AbstractSqlPlatform,
-  DatabaseSchema,
-  type SchemaHelper,
-} from '@mikro-orm/sql';
+import type { AbstractSqlConnection, AbstractSqlDriver, AbstractSqlPlatform, SchemaHelper } from '@mikro-orm/sql';
+import { difference, storedTables, type TableSet } from '../../compat/orm-schema.js';
 import type { Ddl } from '../../databases/database.js';
 import { databaseOf } from '../../databases/index.js';
 import { homeSchema } from '../mapping/entity-schemas.js';
 import type { Obstacle } from './obstacles.js';
-import { difference } from './statements.js';
 
 /** Looks at and alters the run-time tables. */
 export class DdlSession {
@@ -81,11 +75,8 @@ export class DdlSession {
     }
   }
 
-  private async inspect(tables: string[]): Promise<DatabaseSchema> {
-    const { connection, platform, orm } = this;
-    const schema = await DatabaseSchema.create(connection, platform, orm.config, homeSchema(platform), [], tables);
-    schema.setViews([]);
-    return schema;
+  private inspect(tables: string[]): Promise<TableSet> {
+    return storedTables(this.orm, tables, homeSchema(this.platform));
   }
 
   private execute(sql: string, values: unknown[] = []): Promise<Record<string, unknown>[]> {

@@ -1,6 +1,7 @@
-import { TableNotFoundException, type MikroORM, type Transaction } from '@mikro-orm/core';
+import { type MikroORM, TableNotFoundException, type Transaction } from '@mikro-orm/core';
 import type { AbstractSqlDriver, QueryBuilder } from '@mikro-orm/sql';
 import { FcError } from '#language';
+import { unmanagedQueryBuilder } from '../../compat/entity-manager.js';
 import { converting } from '../../execute/transactions.js';
 import type { EntityDefinition, ModelDefinition } from '../definition.js';
 import { RuntimeModelRecord, type StoredModel } from './model-record.js';
@@ -41,7 +42,7 @@ export class ModelStore {
   private query(transaction?: Transaction, logged = true): QueryBuilder<StoredModel> {
     const driver = this.orm.driver as AbstractSqlDriver;
     const logging = logged ? undefined : { enabled: false };
-    return driver.createQueryBuilder(RuntimeModelRecord, transaction, 'write', true, logging) as never;
+    return unmanagedQueryBuilder(driver, RuntimeModelRecord, transaction, logging);
   }
 
   /** An app may create its tables after it has started. Until then it has no definitions. */

@@ -20,6 +20,8 @@ export async function translateFlushError(
   // A constructor or a hook may trip over a missing value before the ORM gets to it.
   if (unfilled.length > 0 && (violation?.kind === 'null' || !passesThrough(error))) return invalidData(unfilled, error);
   if (violation) return violationError(plan, violation, error);
+  const refused = error instanceof Error ? refusedFields(plan, error) : [];
+  if (refused.length > 0) return invalidData(refused, error);
   if (error instanceof OptimisticLockError) {
     return new FcError('CONFLICT', 'A row was changed by someone else, or its concurrency check was not met.', {
       cause: error,
@@ -28,6 +30,17 @@ export async function translateFlushError(
   if (error instanceof ValidationError && /^Value for .* is required/.test(error.message))
     return valueMissing(plan, error);
   return error;
+}
+
+/** The database quotes the text that it could not read, and not the column that it was for. */
+function refusedFields({ context, rows }: WritePlan, error: Error): DataFault[] {
+  const { text, fault } = context.refusedValue(error) ?? {};
+  if (text === undefined || !fault) return [];
+  return rows.flatMap(({ fields, place }) =>
+    [...fields]
+      .filter(([{ type }, value]) => type.kind === 'text' && type.native && value === text)
+      .map(([{ name }]) => ({ ...placeUnder(place, name), reason: fault })),
+  );
 }
 
 async function violationError(plan: WritePlan, violation: Violation, cause: unknown): Promise<FcError> {

@@ -1,5 +1,5 @@
-import { Reference, ScalarReference, Utils, wrap, type Collection, type EntityProperty } from '@mikro-orm/core';
-import { placeUnder, type DataFault, type Entity, type Member } from '#checker';
+import { type Collection, type EntityProperty, Reference, ScalarReference, Utils, wrap } from '@mikro-orm/core';
+import { type DataFault, type Entity, type Member, placeUnder } from '#checker';
 import type { Context } from '../../request/rules.js';
 import { mappingOf, type Schema } from '../../schema/schema.js';
 import { membersOf } from '../keys.js';
@@ -112,7 +112,7 @@ function referenceTo(instances: Instances, property: EntityProperty, target: Pla
   if (!property.mapToPk) return instance;
   if (property.targetKey) return instance[property.targetKey];
   const wrapped = wrap(instance, true);
-  return wrapped.__meta.compositePK ? wrapped.getPrimaryKeys() : wrapped.getPrimaryKey();
+  return instances.metaOf(target.entity).compositePK ? wrapped.getPrimaryKeys() : wrapped.getPrimaryKey();
 }
 
 /** False where the property has no accessor, or one without a setter. */

@@ -1,4 +1,5 @@
-import { invalidData, type DataFault } from '#checker';
+import { type DataFault, invalidData } from '#checker';
+import { cancelOrphanRemovals } from '../../compat/unit-of-work.js';
 import { notFound } from '../errors.js';
 import type { WritePlan } from '../plan/plan.js';
 import type { PlannedRow } from '../plan/planned-row.js';
@@ -7,7 +8,7 @@ import { batchUniqueUpdates } from './batch-unique-updates.js';
 import { breakCycles } from './break-cycles.js';
 import { translateFlushError } from './errors.js';
 import { build, derive, patchFields, setRelations } from './fill.js';
-import { flushStepsOf, needsNewVersion, type FlushStep } from './flush-order.js';
+import { type FlushStep, flushStepsOf, needsNewVersion } from './flush-order.js';
 import { Instances } from './instances.js';
 import { raiseVersion } from './raise-version.js';
 import { removeLinks } from './remove-links.js';
@@ -52,7 +53,7 @@ async function flushStep(
     await apply(plan, instances, ready);
     if (later.size === 0) for (const row of deletes) if (loaded.has(row)) instances.em.remove(instances.of(row));
     // Whatever goes along with a changed reference is in the plan, and has met its rules there.
-    instances.em.getUnitOfWork().getOrphanRemoveStack().clear();
+    cancelOrphanRemovals(instances.em);
     await instances.em.flush();
     for (const row of ready) if (row.isNew) row.id = instances.idOf(row.entity, instances.of(row));
     waiting = [...later];

@@ -1,6 +1,7 @@
-import { ReferenceKind, wrap, type EntityProperty } from '@mikro-orm/core';
+import { type EntityProperty, ReferenceKind } from '@mikro-orm/core';
+import { setInSnapshot, snapshotOf } from '../../compat/unit-of-work.js';
 import type { PlannedRow } from '../plan/planned-row.js';
-import type { Instance, Instances } from './instances.js';
+import type { Instances } from './instances.js';
 
 /** Values of these types go back to the database exactly as they came. */
 const EXACT_TYPES = ['string', 'number', 'boolean'];
@@ -13,23 +14,21 @@ export async function raiseVersion(instances: Instances, row: PlannedRow): Promi
   const { em } = instances;
   const instance = instances.of(row);
   const meta = instances.metaOf(row.entity);
-  const snapshot = wrap(instance, true).__originalEntityData as Instance;
+  const snapshot = snapshotOf(em, instance);
   const comparator = em.getComparator();
   // A reference to a new row has no key yet, so the comparison does not see it.
   const refersToNew = [...row.references.values()].some((target) => target?.isNew);
   if (refersToNew || !comparator.matching(meta.class, snapshot, comparator.prepareEntity(instance))) return;
 
   const column = meta.comparableProps.find((property) => isRewritable(property, snapshot[property.name]));
-  if (column) {
-    delete snapshot[column.name];
-    return;
-  }
+  if (column) return setInSnapshot(em, instance, column.name, undefined);
 
   // Without such a column, the version is all that there is to write.
   const { name, runtimeType } = meta.properties[meta.versionProperty] as EntityProperty;
   const next = runtimeType === 'Date' ? new Date() : Number(instance[name]) + 1;
   await instances.updateWithoutHooks(row.entity, [row], { [name]: next });
-  instance[name] = snapshot[name] = next;
+  instance[name] = next;
+  setInSnapshot(em, instance, name, next);
 }
 
 function isRewritable(property: EntityProperty, value: unknown): boolean {

@@ -1,10 +1,11 @@
-import { ReferenceKind, type Collection, type EntityProperty } from '@mikro-orm/core';
+import { type Collection, type EntityProperty, ReferenceKind } from '@mikro-orm/core';
+import { cancelOrphanRemovals, removeUnloaded } from '../../compat/unit-of-work.js';
 import type { Schema } from '../../schema/schema.js';
 import { membersOf } from '../keys.js';
 import { memoize } from '../memoize.js';
 import type { WritePlan } from '../plan/plan.js';
 import type { PlannedRow } from '../plan/planned-row.js';
-import { Instances, type Instance } from './instances.js';
+import { type Instance, Instances } from './instances.js';
 
 /**
  * Removes many-to-many links without loading a collection. It has a flush of its own, in which no entity changes,
@@ -22,23 +23,18 @@ export async function removeLinks({ schema, context, rows }: WritePlan): Promise
   for (const row of await instances.load(holders)) {
     const collection = ({ name }: EntityProperty): Collection<Instance> =>
       instances.of(row)[name] as Collection<Instance>;
-    if (row.change === 'delete') for (const property of ownedLinks(schema, row)) collection(property).removeAll();
-    else
-      for (const [property, { remove }] of row.links)
-        drop(
-          collection(property),
-          remove.map((target) => instances.of(target)),
-        );
+    if (row.change === 'delete') {
+      for (const property of ownedLinks(schema, row)) collection(property).removeAll();
+      continue;
+    }
+    for (const [property, { remove }] of row.links) {
+      const targets = remove.map((target) => instances.of(target));
+      if (targets.length > 0) removeUnloaded(collection(property), targets);
+    }
   }
   // Whatever goes along with a link is in the plan, and has met its rules there.
-  instances.em.getUnitOfWork().getOrphanRemoveStack().clear();
+  cancelOrphanRemovals(instances.em);
   await instances.em.flush();
-}
-
-function drop(collection: Collection<Instance>, targets: Instance[]): void {
-  if (targets.length === 0) return;
-  if (!collection.isInitialized()) collection.hydrate(targets);
-  collection.remove(targets);
 }
 
 /** Whether or not they are marked. The rows of a pivot that is the entity's own detail are deleted as details. */

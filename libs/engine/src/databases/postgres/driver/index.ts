@@ -1,9 +1,12 @@
 import type { Configuration } from '@mikro-orm/core';
 import type { AbstractSqlConnection } from '@mikro-orm/sql';
+import { hasOneConnection } from '../../../compat/kysely.js';
+import { internalsOf } from '../../../compat/orm-connection.js';
+import { isPgPool } from '../../../compat/pg.js';
 import type { Driver, Pool } from '../../../execute/driver.js';
-import { translateError, isTransient } from '../errors.js';
+import { isTransient, translateError } from '../errors.js';
 import { kyselyPool } from './kysely-pool.js';
-import { isPgPool, pgPool } from './pg-pool.js';
+import { pgPool } from './pg-pool.js';
 import { StatementNames } from './prepared-statements.js';
 
 /** The size of pg's pool when nothing sets it. */
@@ -18,8 +21,7 @@ export function postgresDriver(config: Configuration, preparedStatements: boolea
     if (isPgPool(native)) return pgPool(native, names, !hasHooks(config, connection));
 
     const client = connection.getClient();
-    const single = client.getExecutor().adapter.supportsMultipleConnections === false;
-    return kyselyPool(client, single ? 1 : (config.get('pool').max ?? USUAL_POOL_SIZE));
+    return kyselyPool(client, hasOneConnection(client) ? 1 : (config.get('pool').max ?? USUAL_POOL_SIZE));
   }
 
   return { open, isTransient, translateError };
@@ -27,7 +29,7 @@ export function postgresDriver(config: Configuration, preparedStatements: boolea
 
 /** These run only when a connection is taken through the ORM. */
 function hasHooks(config: Configuration, connection: AbstractSqlConnection): boolean {
-  const own = connection as unknown as { options: { onCreateConnection?: unknown; onReserveConnection?: unknown } };
+  const own = internalsOf(connection);
   return Boolean(
     own.options.onCreateConnection ??
     own.options.onReserveConnection ??

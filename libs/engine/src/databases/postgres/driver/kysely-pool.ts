@@ -1,4 +1,4 @@
-import { executeOn, type KyselyClient, type KyselyConnection } from '../../../compat/kysely.js';
+import { executeOn, type KyselyClient, type KyselyConnection, withConnection } from '../../../compat/kysely.js';
 import type { Channel, Pool } from '../../../execute/driver.js';
 
 /** What every driver can take: PGlite and SQLite stop about here. */
@@ -26,7 +26,7 @@ function kyselyChannel(client: KyselyClient, connection: KyselyConnection): Chan
     },
     async interrupt() {
       try {
-        await connection.cancelQuery?.((consumer) => client.getExecutor().provideConnection(consumer));
+        await connection.cancelQuery?.((consumer) => withConnection(client, consumer));
       } catch {
         // The statement then runs to its end, and keeps its connection until it has.
       }

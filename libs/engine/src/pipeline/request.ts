@@ -1,8 +1,7 @@
 import type { syntax } from '#language';
 import type { Cancellation } from '../execute/session.js';
-import type { Caller } from './caller.js';
-
-export type Args = Readonly<Record<string, unknown>>;
+import type { Caller } from '../request/caller.js';
+import type { Args } from '../request/state.js';
 
 /** A verb's route takes one statement of that verb, and `run` takes a script. */
 export type Route = syntax.Verb | 'run';
