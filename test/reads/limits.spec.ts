@@ -25,6 +25,12 @@ describe.each([undefined, 'batch'] as const)('limits, with fetch: %s', (fetch) =
     ['resultBytes', 'query Tag | rank in ?all or @id in ?all | { name }', { all: Array(20).fill(1) }],
     ['resultBytes', 'query Tag { a: ?text }', { text: 'é'.repeat(100) }],
     ['resultBytes', `query ${wide}`, { text: 'x'.repeat(80) }],
+    [
+      'resultBytes',
+      `query Person limit 3 { a: team { t: "${'x'.repeat(100)}" }, b: team { t: "${'y'.repeat(100)}" } }`,
+      {},
+    ],
+    ['resultBytes', `query Person limit 3 { t: "${'x'.repeat(100)}", team { t: "${'y'.repeat(100)}" } }`, {}],
     ['resultBytes', 'query Tag @id == 1 { a: ?text } '.repeat(3), { text: 'x'.repeat(250) }],
   ])('%s refuses %s', async (limit, code, args) => {
     expect(await app.fails.run(code, args)).toMatchObject({

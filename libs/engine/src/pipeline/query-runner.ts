@@ -1,6 +1,6 @@
 import type { EntityMetadata } from '@mikro-orm/core';
 import type { Read } from '#checker';
-import type { FcError } from '#language';
+import { type FcError, limitExceeded } from '#language';
 import type { Session } from '../execute/session.js';
 import { traced } from '../execute/tracing.js';
 import { compileRead, type QueryPlan } from '../read/compile.js';
@@ -49,7 +49,7 @@ export class QueryRunner {
     const { present } = plan;
     if (!present) return JsonResult.ofText(text);
 
-    const presentation = this.presentation(state);
+    const presentation = this.presentation(state, text);
     const data = present(JSON.parse(text), presentation);
     await presentation.batches.dispatch(presentation);
     if (alone) await this.resolve(state);
@@ -86,11 +86,16 @@ export class QueryRunner {
     return refused && input ? typeMismatch(input, refused.fault) : undefined;
   }
 
-  private presentation(state: RequestState): Presentation {
+  private presentation(state: RequestState, text = ''): Presentation {
+    let size: number | undefined;
     return {
       state,
       resolvers: (this.resolvers ??= new BatchQueue()),
       batches: new BatchQueue(),
+      grow(bytes) {
+        size = (size ?? Buffer.byteLength(text)) + bytes;
+        if (size > state.limits.resultBytes) throw limitExceeded('resultBytes', state.limits);
+      },
       read: async (read, { server, fetching }) => {
         // A batched relation is read with the options of the statement that it belongs to.
         const lookup = { ...state.lookup, lock: undefined, server: { ...state.lookup.server, ...server }, fetching };

@@ -1,5 +1,4 @@
 import { freeRows, visitOutput, type Expr, type Output, type Read, type Row, type ValueType } from '#checker';
-import { limitExceeded } from '#language';
 import { BOOLEAN } from '../sql/operand.js';
 import type { CompilerContext } from './compilation.js';
 import { amongKeys, idAt, isAlwaysDecorrelated } from './list/decorrelate.js';
@@ -73,14 +72,13 @@ function deferred(scope: SqlScope, key: Expr, second: Read, fetching = second): 
 
 function fetchingLater(second: Read, fetching: Read, presentKey?: Present): Present {
   const loader: BatchLoader = {
-    async load(keys, { read, state: { limits } }) {
+    async load(keys, { read, grow }) {
       const names = keys.map((key) => JSON.stringify(key));
       const distinct = [...new Map(names.map((name, index) => [name, keys[index]])).values()];
       const rows = (await read(second, { server: { keys: distinct }, fetching })) as { key: unknown; value: unknown }[];
       const found = new Map(rows.map(({ key, value }) => [JSON.stringify(key), { value, size: sizeOf(value) }]));
-      // A shared row is small here, and is written out for each of its parents later.
-      const size = names.reduce((sum, name) => sum + (found.get(name)?.size ?? 0), 0);
-      if (size > limits.resultBytes) throw limitExceeded('resultBytes', limits);
+      // Each value takes the place of its key. A shared row is read once, but is written out for each of its parents.
+      grow(names.reduce((sum, name) => sum + (found.get(name)?.size ?? 0) - Buffer.byteLength(name), 0));
       return names.map((name) => found.get(name)?.value);
     },
   };

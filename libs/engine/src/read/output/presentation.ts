@@ -53,6 +53,8 @@ export interface Presentation {
   readonly resolvers: BatchQueue;
   /** Dispatched once for the statement. */
   readonly batches: BatchQueue;
+  /** Adds to the size of the statement's result, and refuses it once that passes `limits.resultBytes`. */
+  readonly grow: (bytes: number) => void;
   /** Runs a further statement in the same snapshot, and gives its data. */
   readonly read: (read: Read, options: LookupOptions) => Promise<unknown>;
 }
