@@ -25,7 +25,7 @@ export class Engine {
   /** Present with the option `runtimeModels`. */
   readonly models?: RuntimeModels;
   private readonly limits: Limits;
-  private readonly coded: ServedModel;
+  private readonly staticModel: ServedModel;
   private readonly executor: Executor;
   private readonly pipeline: Pipeline;
 
@@ -41,9 +41,9 @@ export class Engine {
     private readonly options: EngineOptions,
   ) {
     this.limits = limitsFrom(options.limits);
-    this.coded = buildServedModel(orm, options, this.limits);
-    if (options.runtimeModels) this.models = new RuntimeModels(orm, options, this.limits, this.coded);
-    const driver = this.coded.database.driver(orm.config, options.preparedStatements ?? true);
+    this.staticModel = buildServedModel(orm, options, this.limits);
+    if (options.runtimeModels) this.models = new RuntimeModels(orm, options, this.limits, this.staticModel);
+    const driver = this.staticModel.database.driver(orm.config, options.preparedStatements ?? true);
     this.executor = new Executor(driver, this.limits);
     this.pipeline = new Pipeline(this.executor, options);
   }
@@ -70,7 +70,7 @@ export class Engine {
   execute(request: EngineRequest): Promise<Outcome> {
     const start = (): Promise<Outcome> => this.handle(request, 'run');
     // Not `andThen`: in a sandbox such as Jest, a promise that Node made is no `instanceof Promise`.
-    return this.executor.nextTick()?.then(start) ?? start();
+    return this.executor.endOfTurn()?.then(start) ?? start();
   }
 
   async explain(request: EngineRequest): Promise<Explanation[]> {
@@ -94,7 +94,7 @@ export class Engine {
   }
 
   private get served(): ServedModel {
-    return this.models?.live.served ?? this.coded;
+    return this.models?.live.served ?? this.staticModel;
   }
 
   private get em(): SqlEntityManager {
@@ -106,7 +106,7 @@ export class Engine {
       traced('fatcoach.request', { 'fatcoach.route': request.source.route }, () =>
         this.pipeline.handle(served, this.em, request, mode),
       );
-    return this.models ? this.models.live.serve(handleOn) : handleOn(this.coded);
+    return this.models ? this.models.live.serve(handleOn) : handleOn(this.staticModel);
   }
 }
 

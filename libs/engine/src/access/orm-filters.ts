@@ -14,7 +14,7 @@ export type FilterDependency = Dependency<OrmCondition | null>;
 export class OrmFilters {
   private readonly dependencies = {
     all: new Map<object, FilterDependency>(),
-    staying: new Map<object, FilterDependency>(),
+    mandatory: new Map<object, FilterDependency>(),
   };
   private readonly compiled = new LRUCache<string, OrmCondition>({ max: 2_000 });
   private readonly leaving: Readonly<Record<string, boolean>>;
@@ -23,12 +23,12 @@ export class OrmFilters {
     this.leaving = Object.fromEntries(mayLeave.map((name) => [name, false]));
   }
 
-  /** `staying` leaves out the filters that a written row need not meet. */
-  of(meta: EntityMetadata, which: 'all' | 'staying'): FilterDependency {
+  /** `mandatory` leaves out the filters that a written row need not meet. */
+  of(meta: EntityMetadata, which: 'all' | 'mandatory'): FilterDependency {
     let dependency = this.dependencies[which].get(meta);
     if (!dependency) {
       const id = {};
-      const options = which === 'staying' ? this.leaving : undefined;
+      const options = which === 'mandatory' ? this.leaving : undefined;
       const find = (state: RequestState): MaybePromise<OrmCondition | null> =>
         state.outcomes.has(id)
           ? (state.outcomes.get(id) as OrmCondition | null)

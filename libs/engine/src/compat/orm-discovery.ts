@@ -13,7 +13,7 @@ import {
 export interface Discovered {
   /** The run-time entities and their pivots. */
   readonly own: readonly EntityMetadata[];
-  /** Those, and the coded entities. */
+  /** Those, and the static entities. */
   readonly storage: MetadataStorage;
 }
 
@@ -23,15 +23,15 @@ export interface Discovered {
  */
 export function discover(
   schemas: Iterable<EntitySchema>,
-  coded: readonly EntityMetadata[],
+  statics: readonly EntityMetadata[],
   config: Configuration,
 ): Discovered {
   const storage = new MetadataStorage();
   const drafts = Array.from(schemas, (schema) => schema.init().meta);
-  for (const meta of [...coded, ...drafts]) storage.set(meta.class, meta);
+  for (const meta of [...statics, ...drafts]) storage.set(meta.class, meta);
   for (const meta of drafts) new MetadataProvider(config).loadEntityMetadata(meta);
 
-  const own = withPropertiesKept(coded, () =>
+  const own = withPropertiesKept(statics, () =>
     new MetadataDiscovery(storage, config.getPlatform(), config).processDiscoveredEntities(drafts),
   );
   for (const meta of own) {
@@ -43,8 +43,8 @@ export function discover(
 }
 
 /** For a many-to-many with one end, MikroORM makes up the other on the target. */
-function withPropertiesKept<T>(coded: readonly EntityMetadata[], work: () => T): T {
-  const known = coded.map(({ properties }) => ({ properties, names: new Set(Object.keys(properties)) }));
+function withPropertiesKept<T>(statics: readonly EntityMetadata[], work: () => T): T {
+  const known = statics.map(({ properties }) => ({ properties, names: new Set(Object.keys(properties)) }));
   try {
     return work();
   } finally {
@@ -75,7 +75,7 @@ export function register(orm: MikroORM, own: readonly EntityMetadata[]): void {
   for (const meta of own) orm.getMetadata().set(meta.class, meta);
   for (const meta of own) {
     EntityHelper.decorate(meta, orm.em);
-    // So that a deleted row of a coded entity is taken out of the run-time rows that the manager holds.
+    // So that a deleted row of a static entity is taken out of the run-time rows that the manager holds.
     for (const prop of meta.relations) {
       const target = prop.targetMeta as EntityMetadata;
       if (!own.includes(target)) target.referencingProperties.push({ meta, prop });

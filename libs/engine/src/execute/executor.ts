@@ -25,13 +25,13 @@ export class Executor {
   ) {}
 
   /** Where statements are running, waits for the other requests that this turn of the event loop brings. */
-  nextTick(): Promise<void> | undefined {
-    return this.batcher.nextTick();
+  endOfTurn(): Promise<void> | undefined {
+    return this.batcher.endOfTurn();
   }
 
   read<T>(options: ReadOptions, work: Work<T>): Promise<T> {
     const em = currentManager(options.em);
-    if (em.isInTransaction()) return this.readJoining(em, options, work);
+    if (em.isInTransaction()) return this.readInAppTransaction(em, options, work);
     const flush = autoFlush(em);
     // What was just flushed may not have reached a replica yet.
     if (flush) return flush.then(() => this.readFrom('write', em, options, work));
@@ -44,24 +44,24 @@ export class Executor {
     const em = currentManager(options.em);
     if (em.isInTransaction()) {
       await flushInTransaction(em);
-      return this.joining(em, options, flushedAfter(work));
+      return this.inAppTransaction(em, options, flushedAfter(work));
     }
     await autoFlush(em);
-    return this.owning(em, this.serverFor(em, 'write'), options, false, flushedAfter(work));
+    return this.inNewTransaction(em, this.serverFor(em, 'write'), options, false, flushedAfter(work));
   }
 
-  private async readJoining<T>(em: SqlEntityManager, options: ReadOptions, work: Work<T>): Promise<T> {
+  private async readInAppTransaction<T>(em: SqlEntityManager, options: ReadOptions, work: Work<T>): Promise<T> {
     if (em.config.get('flushMode') !== FlushMode.COMMIT) await flushInTransaction(em);
-    return this.joining(em, options, work);
+    return this.inAppTransaction(em, options, work);
   }
 
   private readFrom<T>(type: 'read' | 'write', em: SqlEntityManager, options: ReadOptions, work: Work<T>): Promise<T> {
     const server = this.serverFor(em, type);
     // Row-level security needs a transaction to hold its settings.
     if (options.snapshot || sessionContextOf(em)) {
-      return this.owning(em, server, options, options.snapshot, work);
+      return this.inNewTransaction(em, server, options, options.snapshot, work);
     }
-    return this.limited(options, (deadline) =>
+    return this.withDeadline(options, (deadline) =>
       deadline.race(work({ em, run: (statement, values) => this.runAlone(em, server, deadline, statement, values) })),
     );
   }
@@ -88,22 +88,22 @@ export class Executor {
     });
   }
 
-  private owning<T>(
+  private inNewTransaction<T>(
     em: SqlEntityManager,
     server: Server,
     options: SessionOptions,
     snapshot: boolean,
     work: Work<T>,
   ): Promise<T> {
-    return this.limited(options, (deadline) =>
+    return this.withDeadline(options, (deadline) =>
       retrying(deadline, this.isTransient, () => inOwnTransaction({ em, server, deadline, snapshot }, work)),
     );
   }
 
   /** A deadlock is not retried here: the locks that caused it may be the app's, and only the app can let them go. */
-  private joining<T>(em: SqlEntityManager, options: SessionOptions, work: Work<T>): Promise<T> {
+  private inAppTransaction<T>(em: SqlEntityManager, options: SessionOptions, work: Work<T>): Promise<T> {
     const server = this.serverFor(em, 'write');
-    return this.limited(options, (deadline) =>
+    return this.withDeadline(options, (deadline) =>
       retrying(
         deadline,
         () => false,
@@ -112,7 +112,7 @@ export class Executor {
     );
   }
 
-  private async limited<T>({ cancellation }: SessionOptions, run: (deadline: Deadline) => Promise<T>): Promise<T> {
+  private async withDeadline<T>({ cancellation }: SessionOptions, run: (deadline: Deadline) => Promise<T>): Promise<T> {
     const deadline = new Deadline(this.limits.timeoutMs, cancellation);
     try {
       return await run(deadline);

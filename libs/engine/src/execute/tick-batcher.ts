@@ -7,16 +7,16 @@ import { setImmediate } from 'node:timers/promises';
  */
 export class TickBatcher {
   private running = 0;
-  private endOfTurn: Promise<void> | undefined;
+  private turn: Promise<void> | undefined;
 
   /** Gives a promise only where others are under way, so a lone request never waits. */
-  nextTick(): Promise<void> | undefined {
+  endOfTurn(): Promise<void> | undefined {
     if (this.running > 0) {
-      this.endOfTurn ??= setImmediate().then(() => {
-        this.endOfTurn = undefined;
+      this.turn ??= setImmediate().then(() => {
+        this.turn = undefined;
       });
     }
-    return this.endOfTurn;
+    return this.turn;
   }
 
   /** Call when a statement is sent. */
@@ -27,6 +27,6 @@ export class TickBatcher {
   /** Call when its result arrives. The promise waits for the other results of the same tick. */
   statementEnded(): Promise<void> | undefined {
     this.running--;
-    return this.nextTick();
+    return this.endOfTurn();
   }
 }

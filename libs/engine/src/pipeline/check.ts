@@ -24,11 +24,11 @@ export function check<T>(
   served: ServedModel,
   state: RequestState,
   script: ParsedScript,
-  owner: object,
+  cacheKey: object,
   work: (checker: Checker) => T,
 ): MaybePromise<Checked<T>> {
   const { schema, policy, limits } = served;
-  const cached = served.plans.get<Checked<T>>(owner, state, {
+  const cached = served.plans.get<Checked<T>>(cacheKey, state, {
     compile(tracker) {
       const { view } = new CallerPolicy(schema, policy, tracker);
       const { fragments } = script;

@@ -13,11 +13,12 @@ import type { ServedModel } from './served-model.js';
 
 export interface Explanation {
   readonly sql: string;
+  /** The database's own plan, as its `explain` gives it. */
   readonly plan: string;
 }
 
 interface BoundQuery {
-  readonly plan: QueryPlan;
+  readonly compiled: QueryPlan;
   readonly values: readonly unknown[];
 }
 
@@ -39,14 +40,14 @@ export class QueryRunner {
 
   /** Fields that a resolver computes stay null until `resolve` is called, unless the read stands `alone`. */
   async read(state: RequestState, read: Read, alone = false): Promise<JsonResult> {
-    const { plan, values } = await this.compileAndBind(state, read);
+    const { compiled, values } = await this.compileAndBind(state, read);
     let text: string;
     try {
-      text = (await this.session.run(plan.statement, values)) ?? 'null';
+      text = (await this.session.run(compiled.statement, values)) ?? 'null';
     } catch (error) {
-      throw this.refusedArgument(plan, error) ?? error;
+      throw this.refusedArgument(compiled, error) ?? error;
     }
-    const { present } = plan;
+    const { present } = compiled;
     if (!present) return JsonResult.ofText(text);
 
     const presentation = this.presentation(state, text);
@@ -57,8 +58,8 @@ export class QueryRunner {
   }
 
   async explain(state: RequestState, read: Read): Promise<Explanation> {
-    const { plan, values } = await this.compileAndBind(state, read);
-    const sql = plan.statement.text;
+    const { compiled, values } = await this.compileAndBind(state, read);
+    const sql = compiled.statement.text;
     return { sql, plan: (await this.session.run({ text: this.served.dialect.explain(sql) }, values)) ?? '' };
   }
 
@@ -73,9 +74,9 @@ export class QueryRunner {
       compile: (tracker) => traced('fatcoach.compile', {}, () => compileRead(served, tracker, read, state.lookup)),
       size: ({ statement }) => statement.text.length * 2,
     });
-    return andThen(cached, (plan) => {
-      for (const table of plan.tables) this.tables.add(table);
-      return { plan, values: plan.parameters.map(({ get }) => get(state)) };
+    return andThen(cached, (compiled) => {
+      for (const table of compiled.tables) this.tables.add(table);
+      return { compiled, values: compiled.parameters.map(({ get }) => get(state)) };
     });
   }
 
@@ -96,9 +97,9 @@ export class QueryRunner {
         size = (size ?? Buffer.byteLength(text)) + bytes;
         if (size > state.limits.resultBytes) throw limitExceeded('resultBytes', state.limits);
       },
-      read: async (read, { server, fetching }) => {
+      read: async (read, { server, batchedRead }) => {
         // A batched relation is read with the options of the statement that it belongs to.
-        const lookup = { ...state.lookup, lock: undefined, server: { ...state.lookup.server, ...server }, fetching };
+        const lookup = { ...state.lookup, lock: undefined, server: { ...state.lookup.server, ...server }, batchedRead };
         return (await this.read({ ...state, lookup, operands: new Map() }, read)).data;
       },
     };

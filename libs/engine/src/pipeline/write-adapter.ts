@@ -42,8 +42,8 @@ export class WriteAdapter implements WriteContext {
     return argumentOf(this.state, input);
   }
 
-  async check<T>(owner: object, work: (checker: Checker) => T): Promise<T> {
-    const { value, inputs, reads } = await check(this.served, this.state, this.script, owner, work);
+  async check<T>(cacheKey: object, work: (checker: Checker) => T): Promise<T> {
+    const { value, inputs, reads } = await check(this.served, this.state, this.script, cacheKey, work);
     for (const { instruction } of reads) this.readEntities.add(instruction.entity);
     // A missing argument is refused even where the rules fold its condition away.
     for (const input of inputs) this.argument(input);
@@ -64,7 +64,7 @@ export class WriteAdapter implements WriteContext {
 
   async filtered(entity: Entity): Promise<boolean> {
     for (const each of new Set([...family(entity), ...lineage(entity)])) {
-      if (await this.served.ormFilters.of(this.schema.table(each).meta, 'staying').resolve(this.state)) return true;
+      if (await this.served.ormFilters.of(this.schema.table(each).meta, 'mandatory').resolve(this.state)) return true;
     }
     return entity.parent !== undefined && this.filtered(entity.parent.target);
   }

@@ -11,7 +11,7 @@ type BatchContext = Pick<CompilerContext, 'schema' | 'dialect'>;
 /** Whether a read may need more than one statement, and so a snapshot. */
 export function mayBatch(context: BatchContext, output: Output): boolean {
   let found = false;
-  visitOutput(output, { read: (read) => (found ||= isWanted(context, read)) });
+  visitOutput(output, { read: (read) => (found ||= shouldBatch(context, read)) });
   return found;
 }
 
@@ -23,8 +23,8 @@ export function mayBatch(context: BatchContext, output: Output): boolean {
 export function batched(scope: SqlScope, read: Read): JsonSql | undefined {
   const { from, row, steps } = read.rows;
   const { visibility, rows } = scope.at;
-  if (!from || !rows.has(from) || visibility !== 'caller' || scope.compilation.fetching === read) return undefined;
-  if (!isWanted(scope, read)) return undefined;
+  if (!from || !rows.has(from) || visibility !== 'caller' || scope.compilation.batchedRead === read) return undefined;
+  if (!shouldBatch(scope, read)) return undefined;
   const outside = [...freeRows(read)];
   // A row that many parents refer to is read and sent once.
   if (outside.length === 0 && !read.group && row.entity.key && steps.every((step) => !step.many)) {
@@ -39,7 +39,7 @@ export function batched(scope: SqlScope, read: Read): JsonSql | undefined {
   return deferred(scope, idAt({ row: from, steps: [] }, from.entity.key), second, read);
 }
 
-function isWanted({ schema, dialect }: BatchContext, read: Read): boolean {
+function shouldBatch({ schema, dialect }: BatchContext, read: Read): boolean {
   if (dialect.shallow && (read.shape === 'list' || nests(read.output))) return true;
   return isAlwaysDecorrelated(dialect, read) || read.rows.steps.some((step) => schema.link(step).fetch === 'batch');
 }
@@ -65,17 +65,20 @@ function lookUp(row: Row, key: ValueType, value: Output, filter?: Expr): Read {
   };
 }
 
-function deferred(scope: SqlScope, key: Expr, second: Read, fetching = second): JsonSql {
+function deferred(scope: SqlScope, key: Expr, second: Read, batchedRead = second): JsonSql {
   const { sql, present } = jsonOf(scope, scope.value(key));
-  return { sql, present: fetchingLater(second, fetching, present) };
+  return { sql, present: loadedInBatch(second, batchedRead, present) };
 }
 
-function fetchingLater(second: Read, fetching: Read, presentKey?: Present): Present {
+function loadedInBatch(second: Read, batchedRead: Read, presentKey?: Present): Present {
   const loader: BatchLoader = {
     async load(keys, { read, grow }) {
       const names = keys.map((key) => JSON.stringify(key));
       const distinct = [...new Map(names.map((name, index) => [name, keys[index]])).values()];
-      const rows = (await read(second, { server: { keys: distinct }, fetching })) as { key: unknown; value: unknown }[];
+      const rows = (await read(second, { server: { keys: distinct }, batchedRead })) as {
+        key: unknown;
+        value: unknown;
+      }[];
       const found = new Map(rows.map(({ key, value }) => [JSON.stringify(key), { value, size: sizeOf(value) }]));
       // Each value takes the place of its key. A shared row is read once, but is written out for each of its parents.
       grow(names.reduce((sum, name) => sum + (found.get(name)?.size ?? 0) - Buffer.byteLength(name), 0));

@@ -55,7 +55,7 @@ export class Compilation {
     /** The most that a list without a limit may hold. */
     readonly maxRows: number,
     /** Set where this is the second statement of a batched relation: the read that it is for. */
-    readonly fetching?: Read,
+    readonly batchedRead?: Read,
   ) {
     this.callerPolicy = new CallerPolicy(context.schema, context.policy, tracker);
   }

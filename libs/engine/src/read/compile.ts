@@ -28,15 +28,15 @@ export interface QueryPlan {
 }
 
 const MAX_PARENTS = 1e9;
-const TRANSLATOR: Compilers = { value: valueOf, condition: conditionOf, read: nestedRead };
+const COMPILERS: Compilers = { value: valueOf, condition: conditionOf, read: nestedRead };
 
 export function compileRead(context: CompilerContext, tracker: Tracker, read: Read, options: LookupOptions): QueryPlan {
-  const { visibility = 'caller', forWrite, fetching } = options;
+  const { visibility = 'caller', forWrite, batchedRead } = options;
   const lock = options.lock !== undefined;
   const { limits } = context;
-  const compilation = new Compilation(context, tracker, forWrite ? limits.writes + 1 : limits.rows, fetching);
-  const scope = new SqlScope(compilation, TRANSLATOR, { visibility, rows: new Map(), groups: new Map() });
-  const maxRows = fetching ? MAX_PARENTS : compilation.maxRows;
+  const compilation = new Compilation(context, tracker, forWrite ? limits.writes + 1 : limits.rows, batchedRead);
+  const scope = new SqlScope(compilation, COMPILERS, { visibility, rows: new Map(), groups: new Map() });
+  const maxRows = batchedRead ? MAX_PARENTS : compilation.maxRows;
   const root = read.shape === 'list' ? listSelect(scope, read, maxRows, lock) : rowSelect(scope, read, lock);
   const { text, values } = compilation.parameters.render(withinSize(scope, root.sql), context.dialect);
   return { statement: { text }, parameters: values, tables: [...compilation.tables], present: root.present };

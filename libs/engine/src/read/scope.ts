@@ -67,7 +67,7 @@ export class SqlScope {
 
   constructor(
     readonly compilation: Compilation,
-    private readonly translator: Compilers,
+    private readonly compilers: Compilers,
     readonly at: ScopeState,
   ) {
     this.schema = compilation.context.schema;
@@ -76,7 +76,7 @@ export class SqlScope {
   }
 
   with(changes: Partial<ScopeState>): SqlScope {
-    return new SqlScope(this.compilation, this.translator, { ...this.at, ...changes });
+    return new SqlScope(this.compilation, this.compilers, { ...this.at, ...changes });
   }
 
   withRow(row: Row, source: Source): SqlScope {
@@ -107,16 +107,16 @@ export class SqlScope {
 
   value(expr: Expr): Operand {
     this.compilation.countTerm();
-    return this.translator.value(this, expr);
+    return this.compilers.value(this, expr);
   }
 
   condition(expr: Expr): Condition {
     this.compilation.countTerm();
-    return this.translator.condition(this, expr);
+    return this.compilers.condition(this, expr);
   }
 
   /** A nested read, as JSON. */
   read(read: Read): JsonSql {
-    return this.translator.read(this, read);
+    return this.compilers.read(this, read);
   }
 }

@@ -46,9 +46,9 @@ export function once<T>(memo: Map<unknown, unknown>, key: unknown, find: () => M
 export interface LookupOptions {
   /**
    * Which rows and fields exist. `caller`, the default, is what the caller may read; `filtered` is all that the ORM's
-   * filters let through; `staying` leaves out the filters in `filtersMayLeave` too; `all` is the whole table.
+   * filters let through; `mandatoryFilters` leaves out the filters in `filtersMayLeave` too; `all` is the whole table.
    */
-  readonly visibility?: 'caller' | 'filtered' | 'staying' | 'all';
+  readonly visibility?: 'caller' | 'filtered' | 'mandatoryFilters' | 'all';
   /** Locks the root's rows, in the order of the sort. */
   readonly lock?: 'update';
   /** The values of the `server` inputs, in JSON form. */
@@ -60,7 +60,7 @@ export interface LookupOptions {
   /** Lifts `limits.rows` to one more than `limits.writes`. */
   readonly forWrite?: boolean;
   /** In the second statement of a batched relation, the read that it is for. Its root list has no bound of its own. */
-  readonly fetching?: Read;
+  readonly batchedRead?: Read;
 }
 
 export function outcomeOf(state: RequestState, rule: RuleFunction): boolean | BoundRule | Promise<boolean | BoundRule> {

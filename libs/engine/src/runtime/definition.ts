@@ -37,7 +37,7 @@ export interface ScalarDefinition extends ColumnDefinition {
 
 export interface LinkedDefinition extends ColumnDefinition {
   readonly type: 'linked';
-  /** Coded or defined at run time, by the name that clients use. */
+  /** Defined in code or at run time, by the name that clients use. */
   readonly entity: string;
   readonly many?: boolean;
   /** Makes this the far end of that link of `entity`, with no storage of its own. */

@@ -23,9 +23,9 @@ export class LiveModel {
     private readonly orm: MikroORM,
     private readonly store: ModelStore,
     private readonly compiler: ModelCompiler,
-    coded: ServedModel,
+    staticModel: ServedModel,
   ) {
-    this.current = { revision: 0, entities: [], own: [], served: coded, users: 0 };
+    this.current = { revision: 0, entities: [], own: [], served: staticModel, users: 0 };
   }
 
   get served(): ServedModel {

@@ -18,7 +18,7 @@ export interface CompiledModel {
   readonly served: ServedModel;
 }
 
-/** Makes a whole model of the coded entities and some definitions. It changes nothing, in the ORM or the database. */
+/** Makes a whole model of the static entities and some definitions. It changes nothing, in the ORM or the database. */
 export class ModelCompiler {
   private readonly codedMetadata: readonly EntityMetadata[];
 
@@ -26,14 +26,14 @@ export class ModelCompiler {
     private readonly orm: MikroORM,
     private readonly options: EngineOptions,
     private readonly limits: Limits,
-    readonly coded: Schema,
+    readonly staticSchema: Schema,
   ) {
     this.codedMetadata = [...orm.getMetadata()];
   }
 
   /** Throws `INVALID_VALUE`, with every fault. */
   compile(entities: readonly EntityDefinition[]): CompiledModel {
-    const issues = modelIssues(entities, this.coded);
+    const issues = modelIssues(entities, this.staticSchema);
     if (issues.length > 0) throw invalidModel(issues);
     try {
       const { own, storage, marks } = this.map(entities);
@@ -50,7 +50,7 @@ export class ModelCompiler {
   /** Only the ORM's part, for definitions that are known to be valid. */
   map(entities: readonly EntityDefinition[]): Discovered & { marks: EntityMarks[] } {
     const { config } = this.orm;
-    const schemas = new EntitySchemas(entities, this.coded, config.getPlatform()).build();
+    const schemas = new EntitySchemas(entities, this.staticSchema, config.getPlatform()).build();
     const discovered = discover(schemas.values(), this.codedMetadata, config);
     const marks = entities.map((entity) => marksOf(entity, discovered.storage.getByClassName(entity.name).class));
     return { ...discovered, marks };

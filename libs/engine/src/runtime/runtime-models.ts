@@ -30,11 +30,11 @@ export class RuntimeModels {
     private readonly orm: MikroORM,
     options: EngineOptions,
     private readonly limits: Limits,
-    coded: ServedModel,
+    staticModel: ServedModel,
   ) {
     this.store = new ModelStore(orm);
-    this.compiler = new ModelCompiler(orm, options, limits, coded.schema);
-    this.live = new LiveModel(orm, this.store, this.compiler, coded);
+    this.compiler = new ModelCompiler(orm, options, limits, staticModel.schema);
+    this.live = new LiveModel(orm, this.store, this.compiler, staticModel);
     // Otherwise the app's own `orm.schema.update()` would drop the tables, as it drops any that it does not know.
     const generator = orm.config.get('schemaGenerator');
     generator.skipTables = [...(generator.skipTables ?? []), RUNTIME_TABLES];
@@ -75,7 +75,7 @@ export class RuntimeModels {
   }
 
   private prepare(stored: ModelDefinition, change: ModelChange): { next: ModelDefinition; migration: Migration } {
-    const entities = applyChange(stored, change, this.compiler.coded);
+    const entities = applyChange(stored, change, this.compiler.staticSchema);
     const after = this.compiler.compile(entities);
     const before = { entities: stored.entities, own: this.compiler.map(stored.entities).own };
     const next = isDeepStrictEqual(entities, stored.entities) ? stored : { revision: stored.revision + 1, entities };

@@ -34,7 +34,7 @@ export interface ComparisonDialect {
   /** Whether a list holds the value. A bound list has no nulls, and holds lists where the value is a composite key. */
   among(value: Operand, list: Operand): Condition;
   /** What rows are grouped by, so that values which show alike fall together. */
-  shown(value: Operand): Sql;
+  groupKey(value: Operand): Sql;
 }
 
 export type ScalarName = FunctionsLike<{ kind: 'scalar' }>;
@@ -84,8 +84,12 @@ export interface Ordering {
 }
 
 export interface ClauseDialect {
-  /** Whether a derived table may refer to outer rows, and is read in its own order. */
+  /** Whether a derived table may refer to outer rows. */
   readonly lateral: boolean;
+  /** Whether an aggregate reads a derived table in that table's own order. */
+  readonly keepsDerivedOrder: boolean;
+  /** Set where a sub-select that stands beside an aggregate over no rows gives null, as on MariaDB. */
+  readonly nullsSubselects?: true;
   /** Set where a nested `order by` cannot see the rows around it, but can name a column that does. */
   readonly sortsByName?: true;
   /** Set where the parser has room for only two levels of lists, so that deeper ones are fetched in batches. */

@@ -20,9 +20,9 @@ export interface WriteContext {
   argument(input: Pick<Input, 'name' | 'path' | 'span'>): unknown;
   /**
    * Checks part of a statement as this caller, and runs the guards on what it reads. The outcome is cached under
-   * `owner`, so `work` may depend on nothing but `owner` and the checker.
+   * `cacheKey`, so `work` may depend on nothing but `cacheKey` and the checker.
    */
-  check<T>(owner: object, work: (checker: Checker) => T): Promise<T>;
+  check<T>(cacheKey: object, work: (checker: Checker) => T): Promise<T>;
   /** Runs a read under each table's row policy. Its SQL is cached under the `read` object. */
   read(read: Read, options?: LookupOptions): Promise<JsonResult>;
   /** The decision before any row is seen, so that a write can skip look-ups whose outcome is known. */

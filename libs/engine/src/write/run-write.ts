@@ -9,7 +9,7 @@ import { conflict, forbidden } from './errors.js';
 import { flushPlan } from './flush/flush-plan.js';
 import type { Assignment } from './plan/assignment.js';
 import { prefetchTargets } from './plan/link-targets.js';
-import { locate } from './plan/locks.js';
+import { findAndLock } from './plan/locks.js';
 import { planCascades, planDeletes } from './plan/plan-deletes.js';
 import { planRows } from './plan/plan-rows.js';
 import { matchUpserts, retryIfRaced } from './plan/plan-upsert.js';
@@ -64,7 +64,7 @@ async function planStatement(run: WriteRun, data: readonly RowData[]): Promise<r
   const assign = async (assignments: readonly Assignment[]): Promise<PlannedRow[]> => {
     if (assignments.length > 0) await prefetchTargets(plan, data);
     await planRows(plan, assignments);
-    if (plan.unfollowed.length + plan.orphans.length > 0) await planCascades(plan);
+    if (plan.pendingCascades.length + plan.orphans.length > 0) await planCascades(plan);
     return assignments.map(({ row }) => row);
   };
   try {
@@ -99,7 +99,7 @@ async function lockTargetRows(
   action: 'update' | 'delete',
 ): Promise<readonly PlannedRow[]> {
   const { target, filter } = statement as syntax.Update | syntax.Delete;
-  const { rows, precondition } = await locate(plan, write, action, target?.span);
+  const { rows, precondition } = await findAndLock(plan, write, action, target?.span);
   if (action === 'update' || !precondition) {
     for (const row of rows) plan[action](row);
     await rules.authorizeBefore();

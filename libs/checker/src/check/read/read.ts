@@ -51,7 +51,9 @@ export function checkRead(request: ReadRequest, select: CheckSelection): { read:
 }
 
 function assertClausesApply({ one, clauses }: ReadRequest): void {
-  const { group, sort, limit, position, with: extras } = clauses;
+  const { group, sort, limit, position, with: extras, ...others } = clauses;
+  // A new clause does not compile until it is decided here whether it needs a list.
+  others satisfies { [Key in keyof typeof others]: Key extends 'filter' ? unknown : never };
   const refuse = (clause: syntax.Node | undefined, reason: string, hint: string): void => {
     if (clause) throw invalidQuery(`This clause needs a list, but ${reason}.`, clause.span, hint);
   };

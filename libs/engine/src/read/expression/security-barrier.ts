@@ -26,7 +26,7 @@ export function applyFilter({ scope, source: { select } }: SourceScope, filter: 
 }
 
 /** A value of each row that the database may work out ahead of the `where`: a key to sort or group by. */
-export function guardedValue({ scope, source }: SourceScope, expr: Expr): Operand {
+export function behindBarrier({ scope, source }: SourceScope, expr: Expr): Operand {
   return canRaise(scope, expr) ? masked(scope.withoutJoins().value(expr), source.select.barrier) : scope.value(expr);
 }
 

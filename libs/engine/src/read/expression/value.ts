@@ -29,7 +29,7 @@ import { atEndOf, idOf, masked } from '../sources/references.js';
 import { openJoinPath, openRows } from '../sources/rows.js';
 import { keyOf } from '../sources/tables.js';
 import { bindValue, boundText } from './bound-value.js';
-import { applyFilter, guardedValue } from './security-barrier.js';
+import { applyFilter, behindBarrier } from './security-barrier.js';
 
 export function valueOf(scope: SqlScope, expr: Expr): Operand {
   switch (expr.kind) {
@@ -144,7 +144,7 @@ export function aggregate(scope: SqlScope, expr: Aggregate): Operand {
   const opened = openRows(scope, expr.rows);
   const { select, alias } = opened.source;
   applyFilter(opened, expr.where);
-  const value = expr.value ? guardedValue(opened, expr.value) : EACH_ROW;
+  const value = expr.value ? behindBarrier(opened, expr.value) : EACH_ROW;
   const type = scope.dialect.resultType(name, [value], expr.type);
   const nullable = name !== 'count' && name !== 'sum';
   if (!expr.value || value.sql.includes(`${alias}.`)) {

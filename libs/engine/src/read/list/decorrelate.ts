@@ -61,7 +61,7 @@ export function decorrelate(outer: SqlScope, read: Read): Decorrelated {
       unsupported('page or group a list that depends on rows without ids');
     const { scope, source } = openRows(outer, { row, steps: [] });
     // In a batch's second statement, only the parents that the first one found are copied.
-    if (outer.compilation.fetching === read) source.select.filter(scope.condition(amongKeys(row)));
+    if (outer.compilation.batchedRead === read) source.select.filter(scope.condition(amongKeys(row)));
     const outside = columnsOf(keyOf(outer, outer.source(row)));
     const correlation = columnsOf(keyOf(scope, source)).map((inner, index) => ({
       inner,

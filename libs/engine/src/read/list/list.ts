@@ -17,8 +17,8 @@ import { keyColumn, pageBoundsOf, pagedRows, rankedRows, wholeRows, type PageBou
 
 /** A select whose one column, `j`, is the list. */
 export function listSelect(scope: SqlScope, read: Read, maxRows: number, lock = false): JsonSql & { nests: boolean } {
-  const unseen = outerRowsOutOfReach(scope, read).length > 0;
-  const matches = matchesOf(scope, read, unseen && isPaged(read));
+  const needsDecorrelation = outerRowsOutOfReach(scope, read).length > 0;
+  const matches = matchesOf(scope, read, needsDecorrelation && isPaged(read));
   const { alias } = matches;
   const order = orderOf(matches, read);
   const keyset = read.cursors || isCursor(read) ? keysetOf(scope, read, order.length) : undefined;
@@ -35,7 +35,7 @@ export function listSelect(scope: SqlScope, read: Read, maxRows: number, lock = 
     withKeys: keyset !== undefined,
     projected,
   };
-  const rows = !unseen
+  const rows = !needsDecorrelation
     ? pagedRows(matches, slice, lock)
     : (matches.correlation ? rankedRows : wholeRows)(matches, slice);
 
@@ -55,8 +55,7 @@ export function listSelect(scope: SqlScope, read: Read, maxRows: number, lock = 
   const tooMany: Condition = !read.limit && test(sql`count(*) > ${maxRows}`);
   const select = (text: Sql): Sql =>
     rows.select(sql`${tooMany ? when(tooMany, scope.dialect.refuse('rows', sql`count(*)`), text) : text} as j`);
-  // MariaDB makes null of any sub-select that stands beside an aggregate over no rows.
-  const apart = extras.length > 0 && !scope.dialect.lateral;
+  const apart = extras.length > 0 && scope.dialect.nullsSubselects;
   return {
     sql: apart ? sql`select ${whole([sql`(${select(assemble(scope, items))})`])} as j` : select(whole(items)),
     present: keyed

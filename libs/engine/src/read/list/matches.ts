@@ -4,7 +4,7 @@ import { BOOLEAN, columnsOf, isNullOperand, operand, tuple, type Operand } from 
 import type { SelectBuilder } from '../../sql/select-builder.js';
 import { derivedTable, type RowCount } from '../../sql/select.js';
 import { sql, type Sql } from '../../sql/sql.js';
-import { applyFilter, canRaise, guardedValue } from '../expression/security-barrier.js';
+import { applyFilter, canRaise, behindBarrier } from '../expression/security-barrier.js';
 import { EACH_ROW } from '../expression/value.js';
 import type { Grouped, SqlScope } from '../scope.js';
 import { masked } from '../sources/references.js';
@@ -36,9 +36,9 @@ export interface Matches {
 /** With `decorrelated`, gives the matches of all outer rows at once. See decorrelate.ts. */
 export function matchesOf(scope: SqlScope, read: Read, decorrelated = false): Matches {
   const { group } = read;
-  const unseen = group !== undefined && outerRowsOutOfReach(scope, read).length > 0;
-  if (unseen && group.keys.length === 0) return soleGroup(scope, read, group);
-  const copies = decorrelated || unseen ? decorrelate(scope, read) : undefined;
+  const needsDecorrelation = group !== undefined && outerRowsOutOfReach(scope, read).length > 0;
+  if (needsDecorrelation && group.keys.length === 0) return soleGroup(scope, read, group);
+  const copies = decorrelated || needsDecorrelation ? decorrelate(scope, read) : undefined;
   const opened = openRows(copies?.scope ?? scope, read.rows);
   const { source } = opened;
   copies?.joinTo(source.select);
@@ -153,8 +153,8 @@ export class Groups implements Grouped {
 
   private key(expr: Expr): Operand {
     const { dialect } = this.rows.scope;
-    const columns = columnsOf(guardedValue(this.rows, expr)).map((column) =>
-      this.groupedBy({ ...column, sql: dialect.shown(this.typed(column)) }),
+    const columns = columnsOf(behindBarrier(this.rows, expr)).map((column) =>
+      this.groupedBy({ ...column, sql: dialect.groupKey(this.typed(column)) }),
     );
     const key = tuple(columns, expr.type);
     this.known.set(expr, key);
@@ -176,7 +176,7 @@ export class Groups implements Grouped {
     const { scope } = this.rows;
     const counts = !where || scope.withoutJoins().condition(where);
     if (!value && counts === true) return EACH_ROW;
-    const each = value && this.typed(guardedValue(this.rows, value));
+    const each = value && this.typed(behindBarrier(this.rows, value));
     const name = this.rowValue(each ? masked(each, counts).sql : when(counts, sql`1`));
     return operand(sql`${this.inner}.${name}`, each?.type ?? EACH_ROW.type);
   }

@@ -2,7 +2,7 @@ import type { DefaultOrder, Expr, Field, Member, Read, Relation, Row, SortKey } 
 import { columnsOf, isNullOperand, type Operand } from '../../sql/operand.js';
 import type { OrderTerm } from '../../sql/select.js';
 import type { Sql } from '../../sql/sql.js';
-import { guardedValue } from '../expression/security-barrier.js';
+import { behindBarrier } from '../expression/security-barrier.js';
 import type { SqlScope } from '../scope.js';
 import { positionIn, type SourceScope } from '../sources/rows.js';
 import type { Matches } from './matches.js';
@@ -18,7 +18,7 @@ export interface OrderKey {
 export function orderOf(matches: Matches, read: Read): OrderKey[] {
   const { opened, scope } = matches;
   const keysOf = ({ value, descending, nullsFirst }: SortKey): OrderKey[] =>
-    columnsOf(opened ? guardedValue(opened, value) : scope.value(value)).map((column) => ({
+    columnsOf(opened ? behindBarrier(opened, value) : scope.value(value)).map((column) => ({
       value: column,
       descending,
       nullsFirst,

@@ -100,11 +100,11 @@ export function keyColumn(alias: Sql, index: number): Sql {
 /** An inner select orders and pages the rows, so children are read only for the rows of the page. */
 export function pagedRows(matches: Matches, slice: Slice, lock: boolean): ListRows {
   const { alias, scope } = matches;
-  const { lateral } = scope.dialect;
-  const rows = page(matches, lateral ? slice : { ...slice, withKeys: true }, lock);
+  const { keepsDerivedOrder } = scope.dialect;
+  const rows = page(matches, keepsDerivedOrder ? slice : { ...slice, withKeys: true }, lock);
   const column = (_: OrderKey, index: number): Sql => keyColumn(alias, index);
   return {
-    orderBy: orderClause(lateral ? [] : orderTerms(scope, slice.order, { column, joining: true })),
+    orderBy: orderClause(keepsDerivedOrder ? [] : orderTerms(scope, slice.order, { column, joining: true })),
     derived: true,
     select: (column) => scope.render({ columns: [column], from: derivedTable(rows, alias) }),
   };

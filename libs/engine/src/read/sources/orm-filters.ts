@@ -27,11 +27,11 @@ export function hasOrmFilters(scope: SqlScope, meta: EntityMetadata): boolean {
 
 /** Whether any of them is in `filtersMayLeave`. */
 export function mayLeaveFilters(scope: SqlScope, source: Source): boolean {
-  const staying = scope.with({ visibility: 'staying' });
+  const mandatory = scope.with({ visibility: 'mandatoryFilters' });
   return family(source.entity).some((entity) => {
     const { meta } = scope.schema.table(entity);
     return (
-      scope.tracker.read(dependencyOf(scope, meta))?.shape !== scope.tracker.read(dependencyOf(staying, meta))?.shape
+      scope.tracker.read(dependencyOf(scope, meta))?.shape !== scope.tracker.read(dependencyOf(mandatory, meta))?.shape
     );
   });
 }
@@ -54,7 +54,10 @@ export function relationWhere(scope: SqlScope, relation: Relation, target: Sourc
 }
 
 function dependencyOf(scope: SqlScope, meta: EntityMetadata): FilterDependency {
-  return scope.compilation.context.ormFilters.of(meta, scope.at.visibility === 'staying' ? 'staying' : 'all');
+  return scope.compilation.context.ormFilters.of(
+    meta,
+    scope.at.visibility === 'mandatoryFilters' ? 'mandatory' : 'all',
+  );
 }
 
 function filterValue(dependency: FilterDependency, index: number): Getter {

@@ -69,7 +69,10 @@ function notJustCreated(scope: SqlScope, source: Source): Condition {
 function meetsFilters(scope: SqlScope, source: Source): Condition {
   const updated = scope.at.rule !== undefined && wasJust('updated', scope, source);
   if (updated === false || !mayLeaveFilters(scope, source)) return ormFilters(scope, source);
-  return or([ormFilters(scope, source), and([updated, ormFilters(scope.with({ visibility: 'staying' }), source)])]);
+  return or([
+    ormFilters(scope, source),
+    and([updated, ormFilters(scope.with({ visibility: 'mandatoryFilters' }), source)]),
+  ]);
 }
 
 function wasJust(change: 'created' | 'updated', scope: SqlScope, source: Source): Condition {

@@ -20,7 +20,7 @@ export class EntitySchemas {
 
   constructor(
     private readonly entities: readonly EntityDefinition[],
-    private readonly coded: Schema,
+    private readonly staticSchema: Schema,
     private readonly platform: Platform,
   ) {}
 
@@ -99,20 +99,20 @@ export class EntitySchemas {
   }
 
   private keyColumns(prefix: string, target: string): string[] {
-    const key = this.definitionOf(target) ? [{ name: 'id' }] : this.coded.table(this.codedEntity(target)).key;
+    const key = this.definitionOf(target) ? [{ name: 'id' }] : this.staticSchema.table(this.staticEntity(target)).key;
     return key.map(({ name }) => `${prefix}_${name}`);
   }
 
   private classOf(name: string): () => EntityClass {
-    return () => (this.schemas.get(name) ?? this.coded.table(this.codedEntity(name))).meta.class;
+    return () => (this.schemas.get(name) ?? this.staticSchema.table(this.staticEntity(name))).meta.class;
   }
 
   private definitionOf(name: string): EntityDefinition | undefined {
     return this.entities.find((entity) => entity.name === name);
   }
 
-  private codedEntity(name: string): Entity {
-    return this.coded.model.entities.get(name) as Entity;
+  private staticEntity(name: string): Entity {
+    return this.staticSchema.model.entities.get(name) as Entity;
   }
 }
 

@@ -16,7 +16,7 @@ export function summary(issues: readonly Issue[]): string {
 }
 
 /** The definitions as they would be after the change, which may be any JSON. Throws with every fault. */
-export function applyChange(stored: ModelDefinition, change: ModelChange, coded: Schema): EntityDefinition[] {
+export function applyChange(stored: ModelDefinition, change: ModelChange, staticSchema: Schema): EntityDefinition[] {
   const malformed = changeShape(change, '');
   if (malformed.length > 0) throw invalidModel(malformed);
   const { entities: given = [], remove = [], revision = stored.revision } = change;
@@ -33,7 +33,7 @@ export function applyChange(stored: ModelDefinition, change: ModelChange, coded:
       const removable = stored.entities.some((each) => each.name === name) && !given.map(nameOf).includes(name);
       return issueIf(!removable, `remove[${index}]`, `"${name}" must be a run-time entity that is not in "entities"`);
     }),
-    ...modelIssues(entities, coded, (entity) => `entities[${given.indexOf(entity)}]`),
+    ...modelIssues(entities, staticSchema, (entity) => `entities[${given.indexOf(entity)}]`),
   ];
   if (issues.length > 0) throw invalidModel(issues);
   // A copy that the caller cannot change later, in an order that does not depend on theirs.
@@ -42,13 +42,13 @@ export function applyChange(stored: ModelDefinition, change: ModelChange, coded:
 
 export function modelIssues(
   entities: readonly EntityDefinition[],
-  coded: Schema,
+  staticSchema: Schema,
   pathOf: (entity: EntityDefinition) => string = () => 'entities',
 ): Issue[] {
   const checked = entities.map((entity) => ({ entity, issues: entityIssues(entity, pathOf(entity)) }));
   const readable = checked.filter(({ issues }) => issues.length === 0).map(({ entity }) => entity);
   const faulty = new Set(checked.filter(({ issues }) => issues.length > 0).map(({ entity }) => nameOf(entity)));
-  return [...checked.flatMap(({ issues }) => issues), ...referenceIssues({ entities: readable, faulty, coded })];
+  return [...checked.flatMap(({ issues }) => issues), ...referenceIssues({ entities: readable, faulty, staticSchema })];
 }
 
 function nameOf(entity: unknown): unknown {

@@ -19,10 +19,10 @@ export interface KnownEntities {
   readonly entities: readonly EntityDefinition[];
   /** The names of definitions too faulty to read. A relation to one is not a further fault. */
   readonly faulty: ReadonlySet<unknown>;
-  readonly coded: Schema;
+  readonly staticSchema: Schema;
 }
 
-/** What is wrong between the definitions, and between them and the coded entities. */
+/** What is wrong between the definitions, and between them and the static entities. */
 export function referenceIssues(around: KnownEntities): Issue[] {
   return around.entities.flatMap((entity) => [
     ...nameIssues(entity, around),
@@ -36,17 +36,17 @@ export function referenceIssues(around: KnownEntities): Issue[] {
   ]);
 }
 
-function nameIssues(entity: EntityDefinition, { entities, coded }: KnownEntities): Issue[] {
+function nameIssues(entity: EntityDefinition, { entities, staticSchema }: KnownEntities): Issue[] {
   const { name } = entity;
   const rival = entities.find((other) => tableName(other.name) === tableName(name));
-  const codedRival = [...coded.model.entities.values()].some((other) => {
-    const { meta } = coded.table(other);
+  const staticRival = [...staticSchema.model.entities.values()].some((other) => {
+    const { meta } = staticSchema.table(other);
     return other.name === name || meta.className === name || meta.tableName === tableName(name);
   });
   const fields = Object.keys(entity.fields);
   return [
     ...issueIf(rival !== entity, `${name}.name`, `it would share a table with another ${rival?.name}`),
-    ...issueIf(codedRival, `${name}.name`, "an entity in the app's code has this name, or its table's"),
+    ...issueIf(staticRival, `${name}.name`, "an entity in the app's code has this name, or its table's"),
     ...fields.flatMap((field) => {
       const first = ['id', ...fields].find((other) => columnName(other) === columnName(field));
       return issueIf(first !== field, `${name}.fields.${field}`, `it would share a column with "${first}"`);
@@ -86,15 +86,17 @@ function linkIssues(from: EntityDefinition, link: LinkedDefinition, path: string
   const defined = around.entities.find(({ name }) => name === link.entity);
   if (link.inverseOf !== undefined) return inverseIssues(from, link, defined, path);
   if (defined) return [];
-  const linkable = [...around.coded.model.entities.values()].filter((each) => isLinkable(each, around.coded));
+  const linkable = [...around.staticSchema.model.entities.values()].filter((each) =>
+    isLinkable(each, around.staticSchema),
+  );
   const names = [...linkable, ...around.entities].map(({ name }) => name);
   const message = `there is no entity "${link.entity}" to link to. ${didYouMean(link.entity, names) ?? ''}`.trim();
   return issueIf(!names.includes(link.entity), `${path}.entity`, message);
 }
 
 /** A foreign key needs one table, with a key. */
-function isLinkable(entity: Entity, coded: Schema): boolean {
-  const { meta, key } = coded.table(entity);
+function isLinkable(entity: Entity, staticSchema: Schema): boolean {
+  const { meta, key } = staticSchema.table(entity);
   return entity.role !== 'hidden' && key.length > 0 && !meta.virtual && meta.schema !== '*';
 }
 

@@ -51,7 +51,7 @@ export class RuleAuthorizer {
 
     const created = idsByRoot(rows.filter((row) => row.isNew));
     const updated = idsByRoot(rows.filter((row) => !row.isNew));
-    await this.test(checks, { visibility: 'staying', created, updated });
+    await this.test(checks, { visibility: 'mandatoryFilters', created, updated });
   }
 
   /** Throws where a rule refuses outright. */
@@ -122,7 +122,7 @@ function isInNewIsland({ owner }: PlannedRow): boolean {
 /** The properties with a rule that the write reaches, each with the name that the caller used. */
 function guardedMembers(schema: Schema, row: PlannedRow): [Member, Member][] {
   if (!hasMemberRules(schema, row.entity)) return [];
-  const members = [...row.guarded];
+  const members = [...row.ruledMembers];
   for (const [field, value] of row.fields) {
     for (const inner of embeddedFields(field, value)) members.push([inner, field]);
   }

@@ -7,23 +7,23 @@ import { idText } from '../keys.js';
 import type { WritePlan } from './plan.js';
 import { idsOf, type PlannedRow } from './planned-row.js';
 
-export interface Located {
+export interface LockedRows {
   readonly rows: readonly PlannedRow[];
   /** False where a filter beside the target does not hold. */
   readonly precondition: boolean;
 }
 
 /** Finds and locks the readable rows that an update or a delete is about. */
-export async function locate(
+export async function findAndLock(
   plan: WritePlan,
   write: CheckedWrite,
   action: 'update' | 'delete',
   span?: Span,
-): Promise<Located> {
+): Promise<LockedRows> {
   const { context } = plan;
   const { entity, row, target, filter } = write;
   const closed = (await context.decide(entity, action)) === false;
-  // Where a rule refuses, a target that cannot be read is still not found. With no rule, no row comes into it.
+  // Where a rule refuses, a target that cannot be read is still not found. With no rule, there is no look-up.
   if (closed && !(target && context.hasRule(entity, action))) throw forbidden(entity, action);
 
   const condition = filter && checked('filter', filter);

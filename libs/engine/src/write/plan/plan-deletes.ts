@@ -44,8 +44,8 @@ function leaveOwner(plan: WritePlan, row: PlannedRow): void {
  */
 export async function planCascades(plan: WritePlan): Promise<void> {
   await planDeletes(plan, unclaimedOrphans(plan));
-  while (plan.unfollowed.length > 0) {
-    for (const [entity, group] of Map.groupBy(plan.unfollowed.splice(0), (row) => row.entity)) {
+  while (plan.pendingCascades.length > 0) {
+    for (const [entity, group] of Map.groupBy(plan.pendingCascades.splice(0), (row) => row.entity)) {
       for (const relation of relationsOf(entity)) await followRelation(plan, relation, group);
       for (const referrer of cascadingReferrers(plan, entity)) await followReferrer(plan, referrer, group);
     }

@@ -28,7 +28,7 @@ export async function planOwnedReferences(
     { visibility: 'caller' },
   );
   const vacant = group.filter(({ row, data }) => data.row && present(row).size === 0);
-  const unseen = await occupants(
+  const isOccupied = await occupants(
     plan,
     relation,
     vacant.map(({ row }) => row),
@@ -41,7 +41,7 @@ export async function planOwnedReferences(
       if (row) deleted.push(row);
       return [];
     }
-    if (!row && unseen(owner)) throw alreadyFilled(relation, data);
+    if (!row && isOccupied(owner)) throw alreadyFilled(relation, data);
     const { id } = data.row;
     const isForeign = id !== undefined && (row ? !sameId(id, row.id) : !owner.isNew && hasGeneratedKey(plan, data.row));
     if (isForeign) throw notFound(relation.target, id, data);
@@ -92,7 +92,7 @@ export function alreadyFilled(relation: Relation, place: DataPlace): Error {
 
 export function adopt(plan: WritePlan, owner: PlannedRow, relation: Relation, detail: PlannedRow): void {
   detail.owner = owner;
-  plan.reachOwners(detail, true);
+  plan.markOwnersUpdated(detail, true);
   connect(plan.schema, owner, relation, detail);
   guardFarSide(relation, detail);
 }

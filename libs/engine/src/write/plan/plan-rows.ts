@@ -31,7 +31,7 @@ function assignFields(plan: WritePlan, { row, data }: Assignment): void {
   if (!row.isNew) {
     row.place = { path: data.path, span: data.span };
     plan.update(row);
-    if (data.named.length > 0) plan.reachOwners(row, true);
+    if (data.named.length > 0) plan.markOwnersUpdated(row, true);
   }
   row.named = data.named;
   for (const member of data.named) row.write(member);

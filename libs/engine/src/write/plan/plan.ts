@@ -8,7 +8,7 @@ import { idText } from '../keys.js';
 import { PlannedRow } from './planned-row.js';
 
 /** How many rows the statements of each request have written. */
-const spent = new WeakMap<Session, number>();
+const writeCounts = new WeakMap<Session, number>();
 
 /** A value that was not in the data as such, but was computed or taken from an `@id`. */
 export interface LateValue extends FieldData {
@@ -30,7 +30,7 @@ export class WritePlan {
   /** Each is deleted, unless the statement gives it another holder. */
   readonly orphans: Orphan[] = [];
   /** The deleted rows whose cascades are yet to be followed. */
-  readonly unfollowed: PlannedRow[] = [];
+  readonly pendingCascades: PlannedRow[] = [];
   /** The rows that links may lead to, since the caller can read them, by the text of the id that the data gave. */
   readonly targets = new Map<Entity, Map<string, Found>>();
   readonly schema: Schema;
@@ -83,18 +83,18 @@ export class WritePlan {
   update(row: PlannedRow): void {
     row.change ??= 'update';
     this.count(row);
-    this.reachOwners(row, false);
+    this.markOwnersUpdated(row, false);
   }
 
   delete(row: PlannedRow): void {
     row.change = 'delete';
-    this.unfollowed.push(row);
+    this.pendingCascades.push(row);
     this.count(row);
-    this.reachOwners(row, true);
+    this.markOwnersUpdated(row, true);
   }
 
   /** Writing a detail is an update of each row above it. Where it `changes` something, their versions rise. */
-  reachOwners(detail: PlannedRow, changes: boolean): void {
+  markOwnersUpdated(detail: PlannedRow, changes: boolean): void {
     for (let row = detail; row.owner && row.owner.change !== 'delete'; row = row.owner) {
       row.owner.change ??= 'update';
       row.owner.changedWithin ||= changes;
@@ -107,16 +107,16 @@ export class WritePlan {
   }
 
   /** Counts rows that have no object here, such as those of a pivot table. */
-  spend(rows: number): void {
+  countWrites(rows: number): void {
     const { session, limits } = this.context;
-    const total = (spent.get(session) ?? 0) + rows;
+    const total = (writeCounts.get(session) ?? 0) + rows;
     if (total > limits.writes) throw limitExceeded('writes', limits);
-    spent.set(session, total);
+    writeCounts.set(session, total);
   }
 
   private count(row: PlannedRow): void {
     if (row.entity.readonly) throw readOnly(row.entity, row.place);
-    if (!row.counted) this.spend(1);
+    if (!row.counted) this.countWrites(1);
     row.counted = true;
   }
 }

@@ -34,7 +34,7 @@ export class PlannedRow {
   /** What is written, with the value that guards see. An owned relation has none: its rows have their own turn. */
   readonly written = new Map<Member, unknown>();
   /** The properties whose `write` rule must hold on this row, each with the name that the caller used. */
-  readonly guarded = new Map<Member, Member>();
+  readonly ruledMembers = new Map<Member, Member>();
 
   /** In JSON form. */
   readonly fields = new Map<Field, unknown>();
@@ -59,7 +59,7 @@ export class PlannedRow {
 
   write(member: Member, value?: unknown): void {
     if (value !== undefined || !this.written.has(member)) this.written.set(member, value);
-    this.guarded.set(member, member);
+    this.ruledMembers.set(member, member);
   }
 
   linksOf(property: EntityProperty): LinkChanges {

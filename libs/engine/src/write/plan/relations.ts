@@ -28,7 +28,7 @@ export function disconnect(schema: Schema, from: PlannedRow, relation: Relation,
 
 /** The rules on both properties of a relation apply from either side. */
 export function guardFarSide(relation: Relation, target: PlannedRow): void {
-  if (relation.inverse) target.guarded.set(relation.inverse, relation);
+  if (relation.inverse) target.ruledMembers.set(relation.inverse, relation);
 }
 
 /** The reference of a pivot entity that is stored in these columns. */

@@ -69,7 +69,7 @@ export async function lockFarRows(plan: WritePlan, relation: Relation, relinks: 
 
 export function updateFarRow(plan: WritePlan, relation: Relation, far: PlannedRow, value: unknown): void {
   plan.update(far);
-  plan.reachOwners(far, true);
+  plan.markOwnersUpdated(far, true);
   if (relation.inverse) far.write(relation.inverse, value);
   guardFarSide(relation, far);
 }
@@ -108,7 +108,7 @@ async function leaveFormerTargets(
     { visibility: 'all' },
   );
   const former = settings.flatMap(({ row, target }) => [...present(row).values()].filter((each) => each !== target));
-  if (inverse) for (const row of former) row.guarded.set(inverse, named);
+  if (inverse) for (const row of former) row.ruledMembers.set(inverse, named);
   if (!deletesOrphans) return;
   for (const row of await lockRows(plan, relation.target, former)) plan.orphans.push({ row, relation });
 }

@@ -33,7 +33,7 @@ export async function setPivotRows(
         if (!join.entity) holder.linksOf(property)[operation].push(target);
       }
     }
-    if (!join.entity) plan.spend(relink.add.length + relink.remove.length);
+    if (!join.entity) plan.countWrites(relink.add.length + relink.remove.length);
   }
   if (join.entity) await setMarkedRows(plan, join, join.entity, relinks);
 }

@@ -21,7 +21,7 @@ export const comparisons: ComparisonDialect = {
     return test(sql`json_contains(${list.sql}, concat('[', ${json.json(value)}, ']'))`);
   },
   // As text, an enum is sorted by its members' names.
-  shown: (value) => (kindOf(value) === 'enum' && value.raw ? value.raw : toMillisecond(value)),
+  groupKey: (value) => (kindOf(value) === 'enum' && value.raw ? value.raw : toMillisecond(value)),
 };
 
 function compare(operator: CompareOperator, left: Operand, right: Operand): Condition {

@@ -13,6 +13,8 @@ import { values } from './values.js';
 
 const clauses: ClauseDialect = {
   lateral: false,
+  keepsDerivedOrder: false,
+  nullsSubselects: true,
   seeksRows: false,
   checksKeysByRow: true,
 

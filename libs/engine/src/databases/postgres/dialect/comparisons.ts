@@ -31,7 +31,7 @@ export const comparisons: ComparisonDialect = {
     return test(sql`${value.sql}::text = any(${list.sql}::text[])`);
   },
 
-  shown,
+  groupKey: shown,
 };
 
 function compare(operator: CompareOperator, left: Operand, right: Operand): Condition {

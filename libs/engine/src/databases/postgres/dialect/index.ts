@@ -9,6 +9,7 @@ import { values } from './values.js';
 
 const clauses: ClauseDialect = {
   lateral: true,
+  keepsDerivedOrder: true,
   seeksRows: true,
 
   sortKeys: (value) => [value],

@@ -21,7 +21,7 @@ export const comparisons: ComparisonDialect = {
     const items = itemsOf(list.sql, type, (item) => comparable(operand(item, type), value));
     return test(sql`${comparable(value, operand(list.sql, type))} in (${items})`);
   },
-  shown: (value) => value.sql,
+  groupKey: (value) => value.sql,
 };
 
 function compare(operator: CompareOperator, left: Operand, right: Operand): Condition {

@@ -10,6 +10,7 @@ import { values } from './values.js';
 
 const clauses: ClauseDialect = {
   lateral: true,
+  keepsDerivedOrder: true,
   seeksRows: true,
   sortsByName: true,
 
