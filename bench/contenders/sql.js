@@ -1,4 +1,4 @@
-import { Convoy } from '../../dist/engine/src/execute/convoy.js';
+import { TickBatcher } from '../../dist/engine/src/execute/tick-batcher.js';
 import { serveEndpoint } from '../app/app.js';
 
 const tree = (rule) => `
@@ -63,16 +63,16 @@ export function serve(setup) {
 
 /** The pool, with the waits that FatCoach makes. */
 function inStep(pool) {
-  const convoy = new Convoy();
+  const batcher = new TickBatcher();
   return {
     async query(statement) {
-      await convoy.gather();
+      await batcher.endOfTurn();
       const client = await pool.connect();
-      convoy.join();
+      batcher.statementStarted();
       try {
         return await client.query(statement);
       } finally {
-        await convoy.leave();
+        await batcher.statementEnded();
         client.release();
       }
     },
