@@ -1,4 +1,5 @@
 export { currentManager } from './compat/entity-manager.js';
+export { incompatible } from './compat/libraries.js';
 export { databaseOf } from './databases/index.js';
 export { buildSchema, type SchemaOptions } from './schema/build-schema.js';
 export type { FunctionDefinition } from './schema/functions.js';

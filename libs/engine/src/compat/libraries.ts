@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { findPackageJSON } from 'node:module';
 
-/** A library whose internals are used in this folder. */
+/** A library whose internals are used in a `compat` folder. */
 export interface Library {
   readonly name: string;
   /** The versions that the contract tests have passed on. */
@@ -44,6 +44,7 @@ export function hasMethods(subject: object, ...names: string[]): boolean {
 export function versionOf({ name, via }: Library): string | undefined {
   try {
     const base = via ? findPackageJSON(via, import.meta.url) : import.meta.url;
+    // Not every package exports its package.json, so it cannot be imported.
     const manifest = findPackageJSON(name, base);
     return manifest && (JSON.parse(readFileSync(manifest, 'utf8')) as { version: string }).version;
   } catch {

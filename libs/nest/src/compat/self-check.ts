@@ -1,7 +1,6 @@
-import { readFileSync } from 'node:fs';
-import nodeModule from 'node:module';
 import type { InjectionToken } from '@nestjs/common';
 import type { ModulesContainer } from '@nestjs/core';
+import { incompatible } from '#engine';
 import { readsInjectionMetadata } from './injection-metadata.js';
 import { detectsGlobalInterceptors, detectsInterceptors } from './interceptors.js';
 import { findsProviderModules } from './provider-module.js';
@@ -26,17 +25,5 @@ export function check(library: string, failure: string, works: () => boolean): v
   } catch (error) {
     cause = error;
   }
-  const installed = [library, installedVersion(library)].filter(Boolean).join(' ');
-  throw new Error(`FatCoach cannot run on ${installed}: ${failure}. It is tested with ${TESTED_RANGE}.`, { cause });
-}
-
-function installedVersion(library: string): string | undefined {
-  try {
-    // Early releases of Nest 12 do not export their package.json, so it cannot be imported.
-    const file = nodeModule.findPackageJSON(library, import.meta.url);
-    return file && (JSON.parse(readFileSync(file, 'utf8')) as { version?: string }).version;
-  } catch {
-    // A bundled app has no package.json to read.
-    return undefined;
-  }
+  throw incompatible({ name: library, tested: TESTED_RANGE }, failure, cause);
 }
