@@ -37,7 +37,7 @@ export interface TrackedDependency {
 export async function trackDependencies<T>(
   state: RequestState,
   work: (tracker: Tracker) => T,
-): Promise<{ value: T; steps: TrackedDependency[] }> {
+): Promise<{ value: T; tracked: TrackedDependency[] }> {
   for (;;) {
     const attempt = new Attempt(state);
     let value: T;
@@ -47,7 +47,7 @@ export async function trackDependencies<T>(
       if (await attempt.finish()) throw error;
       continue;
     }
-    if (await attempt.finish()) return { value, steps: attempt.tracked };
+    if (await attempt.finish()) return { value, tracked: attempt.tracked };
   }
 }
 

@@ -6,7 +6,7 @@ import { trackDependencies, type Dependency, type TrackedDependency, type Tracke
 const MAX_PLANS = 4_000;
 const MAX_CHARACTERS = 16_000_000;
 
-/** A node of one owner's trie. It branches on the key of a dependency, and a leaf has a plan. */
+/** A node of one cache key's trie. It branches on the key of a dependency, and a leaf has a plan. */
 interface TrieNode {
   readonly from?: { readonly parent: TrieNode; readonly key: string };
   dependency?: Dependency<unknown>;
@@ -32,23 +32,23 @@ export class PlanCache {
     dispose: (_, leaf) => prune(leaf),
   });
 
-  get<T>(owner: object, state: RequestState, compiler: Compiler<T>): MaybePromise<T> {
-    return andThen(follow(this.roots.get(owner), state), (leaf) => {
+  get<T>(cacheKey: object, state: RequestState, compiler: Compiler<T>): MaybePromise<T> {
+    return andThen(follow(this.roots.get(cacheKey), state), (leaf) => {
       const cached = leaf && this.plans.get(leaf);
-      return cached ? (cached.value as T) : this.compile(owner, state, compiler);
+      return cached ? (cached.value as T) : this.compile(cacheKey, state, compiler);
     });
   }
 
-  private async compile<T>(owner: object, state: RequestState, compiler: Compiler<T>): Promise<T> {
-    const { value, steps: tracked } = await trackDependencies(state, (tracker) => compiler.compile(tracker));
-    const size = tracked.reduce((sum, step) => sum + step.key.length + 100, compiler.size(value) + 1);
-    if (size < MAX_CHARACTERS) this.plans.set(this.leafOf(owner, tracked), { value }, { size });
+  private async compile<T>(cacheKey: object, state: RequestState, compiler: Compiler<T>): Promise<T> {
+    const { value, tracked } = await trackDependencies(state, (tracker) => compiler.compile(tracker));
+    const size = tracked.reduce((sum, { key }) => sum + key.length + 100, compiler.size(value) + 1);
+    if (size < MAX_CHARACTERS) this.plans.set(this.leafOf(cacheKey, tracked), { value }, { size });
     return value;
   }
 
-  private leafOf(owner: object, tracked: readonly TrackedDependency[]): TrieNode {
-    let node: TrieNode = this.roots.get(owner) ?? { next: new Map() };
-    this.roots.set(owner, node);
+  private leafOf(cacheKey: object, tracked: readonly TrackedDependency[]): TrieNode {
+    let node: TrieNode = this.roots.get(cacheKey) ?? { next: new Map() };
+    this.roots.set(cacheKey, node);
     for (const { dependency, key } of tracked) {
       node.dependency ??= dependency;
       const child: TrieNode = node.next.get(key) ?? { from: { parent: node, key }, next: new Map() };

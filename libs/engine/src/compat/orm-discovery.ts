@@ -23,15 +23,15 @@ export interface Discovered {
  */
 export function discover(
   schemas: Iterable<EntitySchema>,
-  statics: readonly EntityMetadata[],
+  staticEntities: readonly EntityMetadata[],
   config: Configuration,
 ): Discovered {
   const storage = new MetadataStorage();
   const drafts = Array.from(schemas, (schema) => schema.init().meta);
-  for (const meta of [...statics, ...drafts]) storage.set(meta.class, meta);
+  for (const meta of [...staticEntities, ...drafts]) storage.set(meta.class, meta);
   for (const meta of drafts) new MetadataProvider(config).loadEntityMetadata(meta);
 
-  const own = withPropertiesKept(statics, () =>
+  const own = withPropertiesKept(staticEntities, () =>
     new MetadataDiscovery(storage, config.getPlatform(), config).processDiscoveredEntities(drafts),
   );
   for (const meta of own) {
@@ -43,8 +43,8 @@ export function discover(
 }
 
 /** For a many-to-many with one end, MikroORM makes up the other on the target. */
-function withPropertiesKept<T>(statics: readonly EntityMetadata[], work: () => T): T {
-  const known = statics.map(({ properties }) => ({ properties, names: new Set(Object.keys(properties)) }));
+function withPropertiesKept<T>(staticEntities: readonly EntityMetadata[], work: () => T): T {
+  const known = staticEntities.map(({ properties }) => ({ properties, names: new Set(Object.keys(properties)) }));
   try {
     return work();
   } finally {

@@ -166,7 +166,7 @@ async function underSavepoint<T>(
 export type Work<T> = (session: Session) => Promise<T>;
 
 /** A manager with the request's schema, filters and session context, and nothing in its unit of work. */
-export function cleanFork(em: SqlEntityManager): SqlEntityManager {
+function cleanFork(em: SqlEntityManager): SqlEntityManager {
   return em.fork({ clear: true, cloneEventManager: true });
 }
 
@@ -174,7 +174,7 @@ export function cleanFork(em: SqlEntityManager): SqlEntityManager {
  * Runs `work` in an open transaction. Guards and hooks that use the app's injected manager
  * land in the same transaction, as under `em.transactional`, so they never wait for a second connection.
  */
-export async function workIn<T>(
+async function workIn<T>(
   transaction: KyselyTransaction,
   target: StatementTarget,
   deadline: Deadline,

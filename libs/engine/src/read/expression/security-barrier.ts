@@ -17,11 +17,11 @@ export function applyFilter({ scope, source: { select } }: SourceScope, filter: 
   if (!canRaise(scope, filter)) return select.filter(scope.condition(filter));
   const withoutJoins = scope.withoutJoins();
   const terms = termsOf(filter).map((term) => ({
-    risky: canRaise(scope, term),
+    leakproof: !canRaise(scope, term),
     condition: withoutJoins.condition(term),
   }));
-  for (const { risky: raising, condition } of terms) if (!raising) select.filter(condition);
-  const raising = and(terms.filter((term) => term.risky).map((term) => term.condition));
+  for (const { leakproof, condition } of terms) if (leakproof) select.filter(condition);
+  const raising = and(terms.filter((term) => !term.leakproof).map((term) => term.condition));
   select.filter(select.barrier === true ? raising : test(when(select.barrier, truthOf(raising), sql`false`)));
 }
 

@@ -93,7 +93,7 @@ function groupsOf(
 ): Matches {
   const alias = outer.compilation.alias();
   const groups = new Groups(rows, keys, alias);
-  const keyColumns = correlation?.map((tie) => ({ ...tie, inner: groups.groupedBy(tie.inner) }));
+  const keyColumns = correlation?.map((key) => ({ ...key, inner: groups.groupedBy(key.inner) }));
   // A limit keeps the database from moving a condition that can raise in among the rules.
   const limit = having && canRaise(outer, having) ? NO_MERGE : undefined;
   // Its aggregates are known only once the items have been written.

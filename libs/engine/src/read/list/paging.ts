@@ -127,11 +127,11 @@ export function rankedRows(matches: Matches, slice: Slice): ListRows {
   const rank = sql`${alias}.fc_rank`;
   const columns = [
     ...pageColumns(matches, { ...slice, withKeys: true }),
-    ...keyColumns.map((column, index) => sql`${column} as fc_tie${index}`),
+    ...keyColumns.map((column, index) => sql`${column} as fc_correlation${index}`),
     sql`row_number() over (partition by ${join(keyColumns)}${orderClause(orderTerms(scope, slice.order))}) as fc_rank`,
   ];
   const own = and([
-    ...correlation.map(({ outer }, index) => test(sql`${alias}.fc_tie${index} = ${outer}`)),
+    ...correlation.map(({ outer }, index) => test(sql`${alias}.fc_correlation${index} = ${outer}`)),
     test(
       offsetSql ? sql`${rank} between ${offsetSql} + 1 and ${offsetSql} + ${limitSql}` : sql`${rank} <= ${limitSql}`,
     ),

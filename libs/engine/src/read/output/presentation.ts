@@ -26,11 +26,11 @@ export function place(holder: object, key: string | number, value: unknown): voi
 
 /** Queues the requests for each batch loader, so that each is called once. */
 export class BatchQueue {
-  private readonly queues = new Map<unknown, { bulk: BatchLoader; waiting: Deferred[] }>();
+  private readonly queues = new Map<unknown, { loader: BatchLoader; waiting: Deferred[] }>();
 
   /** Requests with the same `id` are run together. */
   add<Request>(id: unknown, loader: BatchLoader<Request>, request: Request): Deferred {
-    const queue = this.queues.get(id) ?? { bulk: loader, waiting: [] };
+    const queue = this.queues.get(id) ?? { loader, waiting: [] };
     this.queues.set(id, queue);
     const pending = new Deferred(request);
     queue.waiting.push(pending);
@@ -38,7 +38,7 @@ export class BatchQueue {
   }
 
   async dispatch(presentation: Presentation): Promise<void> {
-    for (const [id, { bulk: loader, waiting }] of this.queues) {
+    for (const [id, { loader, waiting }] of this.queues) {
       this.queues.delete(id);
       const requests = waiting.map((pending) => pending.request);
       const values = await loader.load(requests, presentation);

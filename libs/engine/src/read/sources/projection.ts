@@ -45,7 +45,7 @@ export class PageProjection implements Projection {
   }
 
   private expose(column: Sql): Sql {
-    const name = this.names.get(column) ?? sql`fc_carried${this.names.size}`;
+    const name = this.names.get(column) ?? sql`fc_projected${this.names.size}`;
     this.names.set(column, name);
     return name;
   }
