@@ -65,7 +65,7 @@ describe('an Idempotency-Key', () => {
 
   it('is not replayed from a format that is not known', async () => {
     await keyed('k').update(RESTOCK, args);
-    await app.sql('update fc_idempotency set format = 2');
+    await app.sql('update fc_idempotency set format = 3');
     expect([await codeOf(keyed('k').fails.update(RESTOCK, args)), await stock()]).toEqual(['CONFLICT', 11]);
   });
 

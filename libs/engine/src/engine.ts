@@ -2,7 +2,7 @@ import type { MikroORM } from '@mikro-orm/core';
 import type { SqlEntityManager } from '@mikro-orm/sql';
 import { describeModel, type SchemaDocument } from '#checker';
 import { DEFAULT_LIMITS, FcError, type Limits } from '#language';
-import { CallerPolicy } from './access/caller-policy.js';
+import { documentView } from './access/document-view.js';
 import { currentManager } from './compat/entity-manager.js';
 import { checkLibraries } from './compat/self-check.js';
 import { databaseOf } from './databases/index.js';
@@ -83,10 +83,11 @@ export class Engine {
   /** The model, cut to what the caller may use. */
   async describe(caller: Caller): Promise<SchemaDocument> {
     await this.models?.live.catchUp();
-    const { schema, policy, plans, scripts } = this.served;
+    const { served } = this;
+    const { schema, plans, scripts } = served;
     return plans.get<SchemaDocument>(schema, createRequestState(this.em, caller, this.limits, {}), {
       compile: (tracker) => ({
-        ...describeModel(schema.model, new CallerPolicy(schema, policy, tracker).view),
+        ...describeModel(schema.model, documentView(served, tracker)),
         operations: scripts.operationNames,
       }),
       size: () => schema.model.entities.size * DOCUMENT_SIZE_PER_ENTITY,

@@ -23,6 +23,7 @@ import { mapBodyParserErrors } from './http/body-parser-errors.js';
 import { Routes } from './http/routes.js';
 
 const SELF_CHECK = Symbol('FcSelfCheck');
+const logger = new Logger('FcModule');
 
 @Module({})
 export class FcModule implements NestModule, OnModuleInit {
@@ -50,7 +51,7 @@ export class FcModule implements NestModule, OnModuleInit {
   onModuleInit(): void {
     const { closedMasters } = this.engine;
     if (closedMasters.length === 0) return;
-    new Logger(FcModule.name).warn(
+    logger.warn(
       `Closed to every caller: ${closedMasters.join(', ')}. Open a master with @Access({ read: true }), ` +
         'or all of them with the option access: true.',
     );
@@ -76,7 +77,8 @@ function createModule({ imports, contextName }: FcOptions, optionsProviders: Pro
       { provide: FC_ORM, useExisting: contextName ? getMikroORMToken(contextName) : MikroORM },
       {
         provide: Engine,
-        useFactory: (orm: MikroORM, options: FcOptions) => Engine.start(orm, options),
+        useFactory: (orm: MikroORM, options: FcOptions) =>
+          Engine.start(orm, { ...options, warn: (message) => logger.warn(message) }),
         inject: [FC_ORM, FC_OPTIONS],
       },
       { provide: Routes, useFactory: (options: FcOptions) => routes.mount(options), inject: [FC_OPTIONS] },

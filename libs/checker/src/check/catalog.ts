@@ -49,7 +49,7 @@ export class Catalog {
   entity(name: syntax.Name): Entity {
     const entity = this.findEntity(name.text);
     if (entity) return entity;
-    const names = this.readableEntities().map((each) => each.name);
+    const names = this.forHints.readableEntities().map((each) => each.name);
     const near = didYouMean(name.text, names) ?? didYouMean(name.text.replace(/s$/, ''), names);
     throw unknownName(`There is no entity "${shorten(name.text)}".`, name, near ?? NO_OPERATION_NAME);
   }
@@ -57,7 +57,8 @@ export class Catalog {
   member(entity: Entity, name: syntax.Name, around: NameHints = {}): Member {
     const member = this.findMember(entity, name.text);
     if (member) return member;
-    const hint = this.canReadEntity(entity) ? this.memberHint(entity, name.text, around) : undefined;
+    const { forHints } = this;
+    const hint = forHints.canReadEntity(entity) ? forHints.memberHint(entity, name.text, around) : undefined;
     throw unknownName(`${entity.name} has no field "${shorten(name.text)}".`, name, hint);
   }
 
@@ -65,7 +66,7 @@ export class Catalog {
   embedded(entity: Entity, owner: string, type: EmbeddableType, name: syntax.Name): Field {
     const field = type.fields.get(name.text);
     if (!field || !this.memberExists(field)) {
-      const names = this.readableFields(type).map((each) => each.name);
+      const names = this.forHints.readableFields(type).map((each) => each.name);
       throw unknownName(`"${owner}" has no field "${shorten(name.text)}".`, name, didYouMean(name.text, names));
     }
     this.assertReadable(entity, field, name.span);
@@ -99,6 +100,11 @@ export class Catalog {
   assertReadable(entity: Entity, member: Member, span?: Span): void {
     if (this.isAllowed(member)) return;
     throw new FcError('FORBIDDEN', `You may not read "${member.name}" of ${entity.name}.`, { span });
+  }
+
+  private get forHints(): Catalog {
+    const view = this.environment.view.forHints?.();
+    return view ? new Catalog({ ...this.environment, view }) : this;
   }
 
   private record(entity: Entity, member?: Member): void {

@@ -19,6 +19,8 @@ export interface View {
   entity(entity: Entity): boolean;
   /** The member's own rule; a relation's target is asked about separately. */
   member(member: Member): boolean;
+  /** The view from which hints take their names. Its questions never throw. */
+  forHints?(): View;
   /** True for the app's own code, which may use the stored value behind a serializer. */
   isTrusted?(): boolean;
 }

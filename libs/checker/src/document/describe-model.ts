@@ -14,6 +14,8 @@ import type {
 export interface DocumentView extends View {
   /** Whether it can be read on some rows and not on others. */
   conditional(subject: Entity | Member): boolean;
+  /** False where a rule lets no client write it. */
+  writable?(member: Member): boolean;
 }
 
 /** The model, without any name that the caller may not use. */
@@ -50,6 +52,7 @@ function describeEntity(entity: Entity, view: DocumentView): EntityDocument {
     name: entity.name,
     type: entity.role === 'detail' ? 'detail' : 'master',
     id: entity.key && describeValueType(entity.key, view),
+    idInput: flag([...entity.members.values()].some(({ primary, input, hidden }) => primary && input && hidden)),
     fields: byName(fields.map((field) => describeField(field, entity, view))),
     refs: describeRelations(false),
     cols: describeRelations(true),
@@ -63,11 +66,12 @@ function describeEntity(entity: Entity, view: DocumentView): EntityDocument {
 
 function describeMember(member: Member, entity: Entity, view: DocumentView): MemberDocument {
   const single = member.kind === 'field' || !member.many;
+  const input = member.input && view.writable?.(member) !== false;
   const targetHides = member.kind === 'relation' && member.role !== 'parent' && view.conditional(member.target);
   return {
     name: member.name,
-    input: member.input,
-    optional: flag(single && !member.required && (member.input || member.nullable)),
+    input,
+    optional: flag(single && !(input && member.required) && (input || member.nullable)),
     nullable: flag(member.nullable),
     masked: flag(single && (view.conditional(member) || targetHides)),
     unique: flag(entity.uniqueKeys.some((key) => key.length === 1 && key[0] === member)),

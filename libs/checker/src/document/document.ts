@@ -15,6 +15,8 @@ export interface EntityDocument {
   readonly type: 'master' | 'detail';
   /** The type of `@id`. Absent for an entity without a key. */
   readonly id?: TypeDocument;
+  /** A create may give `@id`, though the fields of the key are not listed. */
+  readonly idInput?: true;
   /** Inherited members are listed again in each subclass. */
   readonly fields: Readonly<Record<string, FieldDocument>>;
   readonly refs: Readonly<Record<string, RelationDocument>>;

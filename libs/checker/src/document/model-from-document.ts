@@ -43,6 +43,7 @@ function emptyEntity(document: EntityDocument): ModelDraft {
     name: document.name,
     role: document.type,
     key: document.id && typeFrom(document.id),
+    idInput: document.idInput,
     members: new Map(),
     subclasses: [],
     abstract: document.abstract === true,

@@ -13,6 +13,8 @@ export interface Entity {
   readonly role: 'master' | 'detail' | 'hidden';
   /** The type of `@id`. An entity without a key, such as some views, has none. */
   readonly key?: ValueType;
+  /** Set in a model that was read from a schema document, where the key is given by clients but its fields are hidden. */
+  readonly idInput?: boolean;
   /** Fields and relations by name, inherited ones included. A subclass shares its base's objects. */
   readonly members: ReadonlyMap<string, Member>;
   /** A detail's `@parent`. It is in `members` too, under that name and under its property's own, if it has one. */

@@ -19,6 +19,8 @@ export interface RowSet {
   readonly row: Row;
   readonly from?: Row;
   readonly steps: readonly Relation[];
+  /** Without `from`, for rows that are being read again: the relations that first led to them. */
+  readonly reachedBy?: readonly Relation[];
 }
 
 /** A checked expression. Every operand already has the type that its operator needs. */
@@ -179,6 +181,8 @@ export interface Can extends Typed {
   readonly row: Row;
   /** Leaves out the rules of a detail's owners. */
   readonly own?: boolean;
+  /** Leaves out every rule, and asks only what the ORM's filters add for the action. */
+  readonly filtersOnly?: boolean;
 }
 
 /** Whether a property's own rule allows the action on this row. Without a `write` rule, `read` decides. */

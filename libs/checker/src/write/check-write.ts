@@ -126,7 +126,7 @@ function uniqueKey(names: readonly syntax.Name[], entity: Entity, checker: Check
     return by;
   }
 
-  const { view } = checker.environment;
+  const view = checker.environment.view.forHints?.() ?? checker.environment.view;
   const usable = entity.uniqueKeys.filter((key) => key.every((member) => !member.hidden && view.member(member)));
   const choices = usable.map((key) => `"${key.map((member) => member.name).join(', ')}"`);
   throw new FcError(

@@ -59,7 +59,7 @@ function subclassData(entity: Entity): Ts {
 
 function ownData(entity: Entity, mode: Mode): Ts {
   const members = [...new Set(entity.members.values())].filter((member) => member.input && member !== entity.parent);
-  const takesId = mode === 'patch' || members.some((member) => member.primary);
+  const takesId = mode === 'patch' || entity.idInput || members.some((member) => member.primary);
   const id = takesId ? [{ name: '@id', type: idType(entity, inputType), optional: true }] : [];
   return object([...id, ...members.map((member) => memberData(member, mode))]);
 }

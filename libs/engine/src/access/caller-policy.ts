@@ -1,29 +1,16 @@
 import { concreteClasses, type Entity, type Member, type Relation, type View } from '#checker';
-import { dependOn, type Tracker } from '../cache/dependencies.js';
-import type { Action, BoundRule, Rule, RuleFunction, Decision } from '../request/rules.js';
-import { outcomeOf, type RequestState } from '../request/state.js';
-import type { Schema } from '../schema/schema.js';
+import { type Dependency, dependOn, type Tracker } from '../cache/dependencies.js';
+import { outcomeOf, outcomeOrRefusal, type RuleOutcome } from '../request/rule-outcomes.js';
+import type { Action, Rule, RuleFunction, Decision } from '../request/rules.js';
+import type { RequestState } from '../request/state.js';
+import { keyLinks, type Schema } from '../schema/schema.js';
 import type { Policy } from './policy.js';
+import { quotesValue, textOf } from './rule-templates.js';
 
 /** A rule evaluated for one caller: a constant, or a condition that each row must meet. */
 export type ResolvedRule = boolean | { readonly text: string; readonly from?: RuleFunction };
 
-export function resolveRule(tracker: Tracker, rule: Rule): ResolvedRule {
-  if (typeof rule === 'boolean') return rule;
-  if (typeof rule === 'string') return { text: rule };
-  const outcome = tracker.read<boolean | BoundRule>({
-    id: rule,
-    resolve: (state) => outcomeOf(state, rule),
-    key: (answer) => (typeof answer === 'boolean' ? String(answer) : `:${textOf(answer)}`),
-    guess: true,
-  });
-  return typeof outcome === 'boolean' ? outcome : { text: textOf(outcome), from: rule };
-}
-
-function textOf({ strings }: BoundRule): string {
-  return strings.reduce((text, part, index) => `${text} $${index - 1} ${part}`);
-}
-
+const lenientIds = new WeakMap<RuleFunction, object>();
 const isTrusted = (state: RequestState): boolean => state.caller.trusted;
 
 /** The rules, evaluated for the caller of one compilation. */
@@ -32,7 +19,13 @@ export class CallerPolicy {
     private readonly schema: Schema,
     private readonly policy: Policy,
     private readonly tracker: Tracker,
+    private readonly isLenient = false,
   ) {}
+
+  /** For hints and the schema document, which look at rules that the request does not need: one that throws is closed. */
+  get lenient(): CallerPolicy {
+    return new CallerPolicy(this.schema, this.policy, this.tracker, true);
+  }
 
   /** Each must hold for a row of exactly this class. */
   ofClass(entity: Entity, action: Action): ResolvedRule[] {
@@ -46,7 +39,8 @@ export class CallerPolicy {
   /** Over all classes of the entity and, for a detail, its owners. */
   decide(entity: Entity, action: Action): Decision {
     const classes = concreteClasses(entity).map((each) => all(this.ofClass(each, action).map(decisionOf)));
-    const own = classes.every((decision) => decision === classes[0]) ? (classes[0] ?? false) : 'depends';
+    const ofRules = classes.every((decision) => decision === classes[0]) ? (classes[0] ?? false) : 'depends';
+    const own = ofRules === true && action === 'read' && this.masksKey(entity) ? 'depends' : ofRules;
     const owned = entity.parent?.inverse;
     if (own === false || !entity.parent || !owned) return own;
     const reading = action === 'read';
@@ -63,10 +57,16 @@ export class CallerPolicy {
     return {
       entity: (entity) => this.decide(entity, 'read') !== false,
       member: (member) => this.decideRead(member) !== false,
+      forHints: () => this.lenient.view,
       isTrusted: () => dependOn(this.tracker, isTrusted),
       conditional: (subject) =>
         ('members' in subject ? this.decide(subject, 'read') : this.decideRead(subject)) === 'depends',
     };
+  }
+
+  private masksKey(entity: Entity): boolean {
+    const sides = keyLinks(entity).flatMap((link) => (link.inverse ? [link, link.inverse] : [link]));
+    return sides.some((side) => this.decideMember(side, 'read') !== true);
   }
 
   private decideRead(member: Member): Decision {
@@ -84,8 +84,27 @@ export class CallerPolicy {
   }
 
   private of(rule: Rule): ResolvedRule {
-    return rule === true || dependOn(this.tracker, isTrusted) || resolveRule(this.tracker, rule);
+    if (rule === true || dependOn(this.tracker, isTrusted)) return true;
+    if (typeof rule !== 'function') return rule !== false && { text: rule };
+    const outcome = this.tracker.read(dependencyOn(rule, this.isLenient ? this.policy : undefined));
+    if (typeof outcome === 'boolean') return outcome;
+    const text = textOf(outcome);
+    if (!quotesValue(outcome)) return { text, from: rule };
+    const template = outcome.strings.join('${...}');
+    this.policy.warnOnce(`The rule \`${template}\` refuses, since it has quotes around a \${...}. Remove them.`);
+    return false;
   }
+}
+
+/** With `reportTo`, a function that throws refuses. */
+function dependencyOn(rule: RuleFunction, reportTo?: Policy): Dependency<RuleOutcome> {
+  const key = (outcome: RuleOutcome): string =>
+    typeof outcome === 'boolean' ? String(outcome) : `:${textOf(outcome)}`;
+  if (!reportTo) return { id: rule, resolve: (state) => outcomeOf(state, rule), key, guess: true };
+  const report = (error: unknown): void =>
+    reportTo.warnOnce(`A rule function threw, and counts as closed in hints and in the schema. ${String(error)}`);
+  if (!lenientIds.has(rule)) lenientIds.set(rule, {});
+  return { id: lenientIds.get(rule), resolve: (state) => outcomeOrRefusal(state, rule, report), key, guess: true };
 }
 
 function decisionOf(resolved: ResolvedRule): Decision {

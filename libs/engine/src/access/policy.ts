@@ -1,3 +1,4 @@
+import { LRUCache } from 'lru-cache';
 import { concreteClasses, lineage, type Entity, type Member } from '#checker';
 import type { Action, EntityRules, Rule } from '../request/rules.js';
 import { mappingOf, type Schema } from '../schema/schema.js';
@@ -8,11 +9,13 @@ export type DefaultAccess = Rule | EntityRules;
 /** The rules that apply to a row or a property. `CallerPolicy` evaluates them for one caller. */
 export class Policy {
   private readonly fallback: EntityRules;
+  private readonly warned = new LRUCache<string, true>({ max: 1_000 });
   private readonly known = new Map<Entity, Partial<Record<Action, readonly Rule[]>>>();
 
   constructor(
     private readonly schema: Schema,
     access: DefaultAccess = false,
+    private readonly warn?: (message: string) => void,
   ) {
     this.fallback = typeof access === 'object' ? access : { read: access, write: access };
   }
@@ -38,8 +41,21 @@ export class Policy {
 
   /** Without a `write` rule, a property can be written only where it can be read. */
   ruleOf(member: Member, action: 'read' | 'write'): Rule {
-    const { access } = mappingOf(this.schema, member);
+    const { access, unlisted } = mappingOf(this.schema, member);
+    if (action === 'write' && unlisted && !(member.kind === 'relation' && member.role === 'parent')) return false;
     return access?.[action] ?? access?.read ?? true;
+  }
+
+  /** Whether its `write` rule, or that of a relation's other side, is `false` for every caller. */
+  isNeverWritten(member: Member): boolean {
+    const sides = member.kind === 'relation' && member.inverse ? [member, member.inverse] : [member];
+    return sides.some((side) => this.ruleOf(side, 'write') === false);
+  }
+
+  /** For a fault of a rule that only a request can show, and that each such request would show again. */
+  warnOnce(message: string): void {
+    if (!this.warned.has(message)) this.warn?.(message);
+    this.warned.set(message, true);
   }
 
   /** The masters that nobody can use, for want of any rule. */

@@ -1,30 +1,9 @@
-import type {
-  EntityClass,
-  EntityManager,
-  EntityMetadata,
-  EntityName,
-  LoggingOptions,
-  Transaction,
-} from '@mikro-orm/core';
+import type { EntityClass, EntityManager, EntityName, LoggingOptions, Transaction } from '@mikro-orm/core';
 import type { AbstractSqlDriver, QueryBuilder } from '@mikro-orm/sql';
 
 /** The manager of the open transaction or the current request, or else the given one, even if that is the global one. */
 export function currentManager<Manager extends Pick<EntityManager, 'getContext'>>(em: Manager): Manager {
   return em.getContext(false) as unknown as Manager;
-}
-
-/** The condition that the ORM's filters add to a read of the entity. `options` turns filters on and off by name. */
-export function filterCondition(
-  em: EntityManager,
-  meta: EntityMetadata,
-  options?: object,
-): Promise<object | undefined> {
-  return em.applyFilters(meta.class, {}, options as never, 'read') as Promise<object | undefined>;
-}
-
-/** The ORM has no class for this error. If its words change, the request still fails, only as a 500. */
-export function isMissingFilterArguments(error: unknown): error is Error {
-  return error instanceof Error && error.message.startsWith('No arguments provided for filter');
 }
 
 /** Flushes if `em.find` would, by a flush mode that the manager keeps private. */

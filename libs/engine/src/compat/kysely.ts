@@ -32,6 +32,20 @@ export function beforeEachQuery(transaction: Pick<KyselyTransaction, 'executeQue
   };
 }
 
+/** Tells `listener` of each statement that the ORM has run in the transaction, and its rows. Gives the way to stop. */
+export function afterEachQuery(
+  transaction: Pick<KyselyTransaction, 'executeQuery'>,
+  listener: (sql: string, affectedRows: number) => void,
+): () => void {
+  const { executeQuery } = transaction;
+  transaction.executeQuery = async (query, options) => {
+    const result = await executeQuery.call(transaction, query, options);
+    listener((query as { sql?: string }).sql ?? '', Number(result.numAffectedRows ?? result.rows.length));
+    return result as never;
+  };
+  return () => void (transaction.executeQuery = executeQuery);
+}
+
 let queries = 0;
 
 /** Kysely hands `sql` to its driver untouched, so it may be anything that the driver takes. */

@@ -1,5 +1,5 @@
 import { type EntityMetadata, isRaw, raw, Utils } from '@mikro-orm/core';
-import type { SqlEntityManager } from '@mikro-orm/sql';
+import type { QueryBuilder, SqlEntityManager } from '@mikro-orm/sql';
 import { incompatible, ORM } from './libraries.js';
 
 /** Stands for the row's alias in a template. */
@@ -18,13 +18,33 @@ export interface OrmCondition {
   readonly selectsKeys: boolean;
 }
 
-/** The ORM compiles only whole statements, so the condition is cut out of one. What cannot be found there is an error. */
 export function compileOrmCondition(em: SqlEntityManager, meta: EntityMetadata, where: object): OrmCondition {
-  const platform = em.getPlatform();
+  return cutCondition(em, meta, where, conditionBuilder(em, meta, where), false);
+}
+
+/** A select of the keys that meet the condition. */
+export function conditionBuilder(
+  em: SqlEntityManager,
+  meta: EntityMetadata,
+  where: object,
+): QueryBuilder<object, string> {
   const keys = meta.getPrimaryProps().flatMap((property) => property.fieldNames);
-  const columns = keys.map((name) => platform.quoteIdentifier(`${ROW_ALIAS}.${name}`)).join(', ');
-  const builder = em.createQueryBuilder<object, string>(meta.class, ROW_ALIAS).select(raw(columns || '1'));
-  const { sql, params } = builder.where(where).toQuery();
+  const columns = keys.map((name) => em.getPlatform().quoteIdentifier(`${ROW_ALIAS}.${name}`)).join(', ');
+  const builder = em.createQueryBuilder<object, string>(meta.class, ROW_ALIAS);
+  builder.select(raw(columns || '1')).where(where);
+  return builder;
+}
+
+/** The ORM compiles only whole statements, so the condition is cut out of one. What cannot be found there is an error. */
+export function cutCondition(
+  em: SqlEntityManager,
+  meta: EntityMetadata,
+  where: object,
+  builder: QueryBuilder<object, string>,
+  keepsSelect: boolean,
+): OrmCondition {
+  const platform = em.getPlatform();
+  const { sql, params } = builder.toQuery();
 
   const declaration = ` as ${platform.quoteIdentifier(ROW_ALIAS)}`;
   const start = sql.indexOf(declaration);
@@ -33,7 +53,7 @@ export function compileOrmCondition(em: SqlEntityManager, meta: EntityMetadata, 
   const isReadable = clauses.startsWith(WHERE) || joins || (clauses === '' && isVacuous(where));
   if (start < 0 || !isReadable) throw incompatible(ORM, `the SQL of a condition on ${meta.className} cannot be read`);
 
-  const selectsKeys = joins || (meta.virtual === true && keys.length > 0);
+  const selectsKeys = joins || ((keepsSelect || meta.virtual === true) && meta.primaryKeys.length > 0);
   const template = new Template((name) => platform.quoteIdentifier(name));
   template.append(selectsKeys ? sql : clauses.slice(WHERE.length) || 'true', params);
   const { parts, values } = template;

@@ -9,12 +9,13 @@ import {
   RequestContext,
 } from '@mikro-orm/core';
 import { type AbstractSqlConnection, type AbstractSqlDriver, Kysely, type SqlEntityManager } from '@mikro-orm/sql';
-import { currentManager, filterCondition, flushBeforeReading, unmanagedQueryBuilder } from './entity-manager.js';
+import { currentManager, flushBeforeReading, unmanagedQueryBuilder } from './entity-manager.js';
 import { beforeEachQuery } from './kysely.js';
 import { hasMethods, KYSELY, type Library, ORM, verify } from './libraries.js';
 import { compileOrmCondition, ROW_ALIAS } from './orm-condition.js';
 import { internalsOf } from './orm-connection.js';
 import { discover, register, unregister } from './orm-discovery.js';
+import { compileFilterCondition, filterCondition, isStrict } from './orm-filters.js';
 import { declaredTables, difference } from './orm-schema.js';
 import { FragmentPlaceholders } from './query-builder.js';
 import { cancelOrphanRemovals, limitExtraUpdates, removeUnloaded, setInSnapshot } from './unit-of-work.js';
@@ -102,7 +103,7 @@ function probeSchema(): EntitySchema<Probe> {
       children: { kind: '1:m', entity: () => schema, mappedBy: 'parent', orphanRemoval: true },
       links: { kind: 'm:n', entity: () => schema },
     },
-    filters: { code: { name: 'code', default: true, cond: ({ code }) => ({ code: code as string }) } },
+    filters: { code: { name: 'code', default: true, strict: true, cond: ({ code }) => ({ code: code as string }) } },
   });
   return schema;
 }
@@ -113,13 +114,20 @@ function findsCurrentManager({ orm: { em } }: Scratch): boolean {
 
 async function readsFilters({ em, meta }: Scratch): Promise<boolean> {
   em.setFilterParams('code', { code: 'own' });
-  const plain = compileOrmCondition(em, meta, (await filterCondition(em, meta)) ?? {});
-  const joined = compileOrmCondition(em, meta, { parent: { code: 'other' } });
+  const where = (await filterCondition(em, meta.class)) ?? {};
+  const plain = compileOrmCondition(em, meta, where);
+  const { condition: joined } = await compileFilterCondition(
+    em,
+    meta,
+    { parent: { code: 'other' } },
+    { selectsKeys: false },
+  );
   return (
+    isStrict(where) &&
     !plain.selectsKeys &&
     plain.parts[0] === `${em.getPlatform().quoteIdentifier(`${ROW_ALIAS}.code`)} = ` &&
     joined.selectsKeys &&
-    String([plain.values, joined.values]) === 'own,other'
+    String([plain.values, joined.values]) === 'own,own,other'
   );
 }
 

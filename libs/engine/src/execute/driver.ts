@@ -7,7 +7,12 @@ export interface Driver {
   /** Called once for the primary and once for each replica. */
   open(connection: AbstractSqlConnection): Promise<Pool>;
   /** What it takes, beyond `begin`, for a write's locks and reads to behave as they do in PostgreSQL. */
-  readonly writes?: { readonly isolation?: 'read committed'; readonly statements?: readonly string[] };
+  readonly writes?: {
+    readonly isolation?: 'read committed';
+    readonly statements?: readonly string[];
+    /** The app's own transaction may be at a level where a row that has changed is locked without an error. */
+    readonly mayJoinStale?: boolean;
+  };
   /** Whether a transaction that failed so may succeed if it is run again. */
   isTransient(error: Error): boolean;
   /** The coded error for a failure of the database. Nothing where the fault can only be a bug. */

@@ -5,6 +5,8 @@ import type { SqlStatement } from './driver.js';
 export interface Session {
   /** In a write, the manager whose unit of work and transaction the request uses. */
   readonly em: SqlEntityManager;
+  /** A plain select may show a snapshot from before the request's locks, and only a locking one shows the latest rows. */
+  readonly mayBeStale?: boolean;
   /** Values are strings, numbers, booleans, buffers or null, as the database reads them; for MySQL, also rows of them. */
   run(statement: SqlStatement, values: readonly unknown[]): Promise<string | null>;
 }

@@ -153,7 +153,9 @@ async function underSavepoint<T>(
     async (savepoint) => {
       const interruption = new Interruption(channel, deadline);
       try {
-        return await workIn(savepoint as KyselyTransaction, { em, connection, channel }, deadline, work);
+        const mayBeStale = server.driver.writes?.mayJoinStale;
+        const joined: Work<T> = (session) => work({ ...session, mayBeStale });
+        return await workIn(savepoint as KyselyTransaction, { em, connection, channel }, deadline, joined);
       } finally {
         interruption.disarm();
         await interruption.pending;

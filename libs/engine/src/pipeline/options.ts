@@ -20,6 +20,8 @@ export interface EngineOptions extends Pick<SchemaOptions, 'marks' | 'functions'
   readonly idempotency?: IdempotencyOptions | boolean;
   /** Lets the app define entities while it runs. `pollMs` is how often it looks for changes; 0 for never. */
   readonly runtimeModels?: boolean | { readonly pollMs?: number };
+  /** Gets what the app's developers should know, and its clients are not told. */
+  readonly warn?: (message: string) => void;
   /** Who may see the SQL and the database's plan for a query. Nobody, by default. */
   readonly explain?: boolean | ((context: Context) => boolean | Promise<boolean>);
 }

@@ -44,7 +44,7 @@ export class Pipeline {
 
   /** A write gets a transaction, a read of several statements a snapshot, and any other read just a connection. */
   private inSession(
-    { script, state: { em }, onlyQuery }: PreparedRequest,
+    { served, script, state: { em }, onlyQuery }: PreparedRequest,
     request: EngineRequest,
     mode: Mode,
     work: Work<Outcome>,
@@ -53,7 +53,7 @@ export class Pipeline {
     if (mode === 'explain') return this.executor.read({ em, cancellation, primary: false, snapshot: false }, work);
     if (!script.writes)
       return this.executor.read({ em, cancellation, primary, snapshot: onlyQuery?.batches ?? true }, work);
-    return this.executor.write({ em, cancellation }, withIdempotency(this.options.idempotency, request, work));
+    return this.executor.write({ em, cancellation }, withIdempotency(this.options.idempotency, served, request, work));
   }
 }
 

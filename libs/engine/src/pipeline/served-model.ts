@@ -8,6 +8,7 @@ import type { Database } from '../databases/database.js';
 import { databaseOf } from '../databases/index.js';
 import type { CompilerContext } from '../read/compilation.js';
 import { buildSchema, type Orm } from '../schema/build-schema.js';
+import { FilteredReferences } from '../schema/filtered-references.js';
 import type { EngineOptions } from './options.js';
 import { Scripts } from './parse.js';
 
@@ -21,6 +22,7 @@ export interface ServedModel extends CompilerContext {
 
 /** Throws a `ModelError` with every fault of the model, its rules and the operations. */
 export function buildServedModel(orm: Orm, options: EngineOptions, limits: Limits): ServedModel {
+  const { config } = orm.em;
   const scripts = new Scripts(limits);
   const database = databaseOf(orm.em.getPlatform());
   const schema = buildSchema(orm, database, {
@@ -37,9 +39,13 @@ export function buildServedModel(orm: Orm, options: EngineOptions, limits: Limit
     scripts,
     database,
     dialect: database.dialect,
-    policy: new Policy(schema, options.access),
+    policy: new Policy(schema, options.access, options.warn),
     ruleChecker: new RuleChecker(schema),
     ormFilters: new OrmFilters(options.filtersMayLeave),
+    filteredReferences: new FilteredReferences(
+      schema,
+      config.get('autoJoinRefsForFilters') && config.get('filtersOnRelations'),
+    ),
     guards: new Guards(schema),
     plans: new PlanCache(),
   };

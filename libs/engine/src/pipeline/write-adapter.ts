@@ -1,7 +1,9 @@
+import type { EntityProperty } from '@mikro-orm/core';
 import { type Checker, type Entity, family, type Input, lineage, type Member, type Read } from '#checker';
 import type { Limits } from '#language';
 import { CallerPolicy } from '../access/caller-policy.js';
 import { passes } from '../access/guards.js';
+import type { FilterUse } from '../access/orm-filters.js';
 import { trackDependencies } from '../cache/dependencies.js';
 import type { RefusedValue, Violation } from '../execute/errors.js';
 import type { Session } from '../execute/session.js';
@@ -50,7 +52,8 @@ export class WriteAdapter implements WriteContext {
     return value;
   }
 
-  read(read: Read, lookup: LookupOptions = {}): Promise<JsonResult> {
+  read(read: Read, options: LookupOptions = {}): Promise<JsonResult> {
+    const lookup = { ...options, latest: options.latest ?? this.session.mayBeStale === true };
     return readAlone(this.served, this.session, { ...this.state, lookup, operands: new Map() }, read);
   }
 
@@ -63,10 +66,16 @@ export class WriteAdapter implements WriteContext {
   }
 
   async filtered(entity: Entity): Promise<boolean> {
-    for (const each of new Set([...family(entity), ...lineage(entity)])) {
-      if (await this.served.ormFilters.of(this.schema.table(each).meta, 'mandatory').resolve(this.state)) return true;
+    if (await this.hasFilters(entity, { mandatory: true })) return true;
+    for (const { relation, always } of this.served.filteredReferences.of(entity)) {
+      const via = [this.schema.link(relation).property as EntityProperty];
+      if (await this.hasFilters(relation.target, { via, mandatory: true, onlyStrict: !always })) return true;
     }
     return entity.parent !== undefined && this.filtered(entity.parent.target);
+  }
+
+  filtersWrites(entity: Entity, type: 'update' | 'delete'): Promise<boolean> {
+    return this.hasFilters(entity, { type });
   }
 
   hasRule(entity: Entity, action: Action): boolean {
@@ -86,12 +95,23 @@ export class WriteAdapter implements WriteContext {
     return passes(this.caller, { instruction, guards: this.served.guards.of(classes) });
   }
 
+  warn(message: string): void {
+    this.served.policy.warnOnce(message);
+  }
+
   violationIn(error: Error, deletes: boolean): Violation | undefined {
     return this.served.database.violationIn(error, deletes);
   }
 
   refusedValue(error: Error): RefusedValue | undefined {
     return this.served.database.refusedValue?.(error);
+  }
+
+  private async hasFilters(entity: Entity, use: FilterUse): Promise<boolean> {
+    for (const each of new Set([...family(entity), ...lineage(entity)])) {
+      if (await this.served.ormFilters.of(this.schema.table(each).meta, use).resolve(this.state)) return true;
+    }
+    return false;
   }
 
   private async consult(ask: (callerPolicy: CallerPolicy) => Decision): Promise<Decision> {

@@ -5,6 +5,7 @@ import { amongKeys, idAt, isAlwaysDecorrelated } from './list/decorrelate.js';
 import { jsonOf, type JsonSql } from './output/json.js';
 import type { BatchLoader, Present } from './output/presentation.js';
 import type { SqlScope } from './scope.js';
+import { type Arrival, arrivalOver } from './sources/tables.js';
 
 type BatchContext = Pick<CompilerContext, 'schema' | 'dialect'>;
 
@@ -25,17 +26,15 @@ export function batched(scope: SqlScope, read: Read): JsonSql | undefined {
   const { visibility, rows } = scope.at;
   if (!from || !rows.has(from) || visibility !== 'caller' || scope.compilation.batchedRead === read) return undefined;
   if (!shouldBatch(scope, read)) return undefined;
+  const source = scope.source(from);
   const outside = [...freeRows(read)];
   // A row that many parents refer to is read and sent once.
   if (outside.length === 0 && !read.group && row.entity.key && steps.every((step) => !step.many)) {
-    return deferred(
-      scope,
-      idAt({ row: from, steps }, row.entity.key),
-      lookUp(row, row.entity.key, read.output, read.filter),
-    );
+    const second = lookUp(row, steps.reduce(arrivalOver, source), read.output, read.filter);
+    return deferred(scope, idAt({ row: from, steps }, row.entity.key), second);
   }
   if (!from.entity.key || outside.some((each) => each !== from)) return undefined;
-  const second = lookUp(from, from.entity.key, { kind: 'read', read });
+  const second = lookUp(from, source, { kind: 'read', read });
   return deferred(scope, idAt({ row: from, steps: [] }, from.entity.key), second, read);
 }
 
@@ -49,15 +48,15 @@ function nests(output: Output): boolean {
 }
 
 /** `{ key, value }` for each row whose key is among the statement's `keys`. */
-function lookUp(row: Row, key: ValueType, value: Output, filter?: Expr): Read {
-  const id = idAt({ row, steps: [] }, key);
+function lookUp(row: Row, { reachedBy }: Arrival, value: Output, filter?: Expr): Read {
+  const id = idAt({ row, steps: [] }, row.entity.key as ValueType);
   const wanted = amongKeys(row);
   const entries = [
     { key: 'key', output: { kind: 'value', value: id } as const },
     { key: 'value', output: value },
   ];
   return {
-    rows: { row, steps: [] },
+    rows: { row, steps: [], reachedBy },
     shape: 'list',
     filter: filter ? { kind: 'and', operands: [wanted, filter], type: BOOLEAN } : wanted,
     sort: [{ value: id, descending: false, nullsFirst: false }],

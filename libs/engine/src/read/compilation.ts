@@ -7,6 +7,7 @@ import type { Policy } from '../access/policy.js';
 import type { RuleChecker } from '../access/rule-checker.js';
 import type { Tracker } from '../cache/dependencies.js';
 import type { RequestState } from '../request/state.js';
+import type { FilteredReferences } from '../schema/filtered-references.js';
 import type { Schema } from '../schema/schema.js';
 import type { Dialect } from '../sql/dialect.js';
 import type { Bound } from '../sql/operand.js';
@@ -27,6 +28,7 @@ export interface CompilerContext {
   readonly policy: Policy;
   readonly ruleChecker: RuleChecker;
   readonly ormFilters: OrmFilters;
+  readonly filteredReferences: FilteredReferences;
 }
 
 /** Reads one of a statement's values from a request. */
@@ -56,6 +58,8 @@ export class Compilation {
     readonly maxRows: number,
     /** Set where this is the second statement of a batched relation: the read that it is for. */
     readonly batchedRead?: Read,
+    /** Each select takes a shared lock, and so reads past the transaction's snapshot. */
+    private readonly latest = false,
   ) {
     this.callerPolicy = new CallerPolicy(context.schema, context.policy, tracker);
   }
@@ -77,7 +81,7 @@ export class Compilation {
   }
 
   render(select: SelectNode): Sql {
-    return renderSelect(this.tracker.em, this.context.dialect, select);
+    return renderSelect(this.tracker.em, this.context.dialect, select, this.latest);
   }
 
   bind(get: Getter, width?: Bound['width'], input?: Input): Bound {

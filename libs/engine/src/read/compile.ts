@@ -1,6 +1,6 @@
 import type { EntityMetadata } from '@mikro-orm/core';
 import type { Read } from '#checker';
-import type { Tracker } from '../cache/dependencies.js';
+import { dependOn, type Tracker } from '../cache/dependencies.js';
 import type { SqlStatement } from '../execute/driver.js';
 import type { LookupOptions } from '../request/state.js';
 import { test, when } from '../sql/condition.js';
@@ -34,7 +34,14 @@ export function compileRead(context: CompilerContext, tracker: Tracker, read: Re
   const { visibility = 'caller', forWrite, batchedRead } = options;
   const lock = options.lock !== undefined;
   const { limits } = context;
-  const compilation = new Compilation(context, tracker, forWrite ? limits.writes + 1 : limits.rows, batchedRead);
+  const latest = options.latest !== undefined && dependOn(tracker, (state) => state.lookup.latest === true);
+  const compilation = new Compilation(
+    context,
+    tracker,
+    forWrite ? limits.writes + 1 : limits.rows,
+    batchedRead,
+    latest,
+  );
   const scope = new SqlScope(compilation, COMPILERS, { visibility, rows: new Map(), groups: new Map() });
   const maxRows = batchedRead ? MAX_PARENTS : compilation.maxRows;
   const root = read.shape === 'list' ? listSelect(scope, read, maxRows, lock) : rowSelect(scope, read, lock);

@@ -9,7 +9,12 @@ import { join, sql, trusted, type Sql } from '../sql/sql.js';
 const JOIN_TYPES = { inner: JoinType.innerJoin, left: JoinType.leftJoin };
 
 /** Writes a select with MikroORM's QueryBuilder. Each clause is one call, and no value of a request enters it. */
-export function renderSelect(em: SqlEntityManager, dialect: Pick<Dialect, 'lockClause'>, select: SelectNode): Sql {
+export function renderSelect(
+  em: SqlEntityManager,
+  dialect: Pick<Dialect, 'lockClause'>,
+  select: SelectNode,
+  shares = false,
+): Sql {
   const { from, where = true, having = true, groupBy = [], orderBy = [], limit, offset } = select;
   const fragments = new FragmentPlaceholders();
   const expression = (text: Sql): RawQueryFragment & symbol => raw(fragments.add(text));
@@ -32,6 +37,7 @@ export function renderSelect(em: SqlEntityManager, dialect: Pick<Dialect, 'lockC
   if (limit !== undefined) builder.limit(count(limit));
   if (offset !== undefined) builder.offset(count(offset));
   if (select.lock && !dialect.lockClause) builder.setLockMode(LockMode.PESSIMISTIC_WRITE);
+  if (shares && !select.lock) builder.setLockMode(LockMode.PESSIMISTIC_READ);
 
   // All that the builder pastes is a literal limit or offset, and the discriminators that it takes from the model.
   const text = trusted(fragments.fill(builder.getFormattedQuery()));

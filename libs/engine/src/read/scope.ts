@@ -24,6 +24,8 @@ export interface Source {
   readonly optional: boolean;
   /** Inside a rule: reached from the rule's own row without leaving its island. */
   readonly onIsland: boolean;
+  /** The relation that led to it, after those that led to its owners. Their `filters` options apply. */
+  readonly reachedBy: readonly Relation[];
   /** What has been joined to it, so that a path named twice is joined once. */
   readonly joined: Map<string, Source>;
   /** The aliases of those joins that have every row which the caller can read. */
@@ -55,8 +57,8 @@ interface ScopeState {
   readonly groups: ReadonlyMap<Row, Grouped>;
   /** The select that can still take joins. Without one, a path becomes a sub-select. */
   readonly select?: SelectBuilder;
-  /** Set inside a rule's condition. */
-  readonly rule?: { readonly from?: RuleFunction };
+  /** Set inside a rule's condition. With `hiddenLinks` it does not see new links, and collects those that it met. */
+  readonly rule?: { readonly from?: RuleFunction; readonly hiddenLinks?: Set<Relation> };
 }
 
 /** The position in a statement that SQL is being written for, and the rows that are in scope there. */

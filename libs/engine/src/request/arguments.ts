@@ -1,7 +1,9 @@
 import { readValue, type Input, type InputReference } from '#checker';
 import { didYouMean, FcError } from '#language';
+import { contextData } from './context-values.js';
+import { outcomeOf } from './rule-outcomes.js';
 import { BoundRule, type RuleFunction } from './rules.js';
-import { once, outcomeOf, type RequestState } from './state.js';
+import { once, type RequestState } from './state.js';
 
 /** The value of `?name`, as it was sent. */
 export function argumentOf(state: RequestState, input: Pick<Input, 'name' | 'path' | 'span'>): unknown {
@@ -47,7 +49,7 @@ export function sentValue(state: RequestState, input: InputReference, rule?: Rul
     case 'server':
       return descend(state.lookup.server?.[input.name], input.path ?? []);
     case 'context':
-      return descend(contextValue(state, input.name, rule), input.path ?? []) ?? null;
+      return descend(contextData(contextValue(state, input.name, rule)), input.path ?? []) ?? null;
   }
 }
 

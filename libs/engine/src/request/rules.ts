@@ -20,6 +20,21 @@ export type RuleFunction = (context: Context) => boolean | BoundRule | Promise<b
 /** A boolean, a condition in the language, or a function of the context. */
 export type Rule = boolean | string | RuleFunction;
 
+type Parts = readonly [string | RuleFunction, string | RuleFunction];
+
+const conjunctions = new WeakMap<RuleFunction, Parts>();
+
+/** A rule that holds where both do. It only stands for its parts, which `outcomeOf` evaluates. */
+export function conjunction(...parts: Parts): RuleFunction {
+  const both: RuleFunction = () => false;
+  conjunctions.set(both, parts);
+  return both;
+}
+
+export function partsOf(rule: RuleFunction): Parts | undefined {
+  return conjunctions.get(rule);
+}
+
 export type Action = 'read' | 'create' | 'update' | 'delete';
 
 /** `write` stands for `create`, `update` and `delete`, where those are not named. */

@@ -1,9 +1,9 @@
+import type { EntityProperty } from '@mikro-orm/core';
 import type { SqlEntityManager } from '@mikro-orm/sql';
 import type { Entity, Read } from '#checker';
 import type { Limits } from '#language';
 import type { Caller } from './caller.js';
 import type { MaybePromise } from './maybe-promise.js';
-import { BoundRule, type RuleFunction } from './rules.js';
 
 export type Args = Readonly<Record<string, unknown>>;
 
@@ -57,24 +57,12 @@ export interface LookupOptions {
   readonly created?: ReadonlyMap<Entity, readonly unknown[]>;
   /** Ids by root class. Inside a rule, these rows are found though they have left a filter in `filtersMayLeave`. */
   readonly updated?: ReadonlyMap<Entity, readonly unknown[]>;
+  /** The ids of the rows whose foreign key now leads to another stored row. Rules must hold without those links too. */
+  readonly newLinks?: ReadonlyMap<EntityProperty, readonly unknown[]>;
+  /** Reads rows as they are now, where the transaction's snapshot may be older. */
+  readonly latest?: boolean;
   /** Lifts `limits.rows` to one more than `limits.writes`. */
   readonly forWrite?: boolean;
   /** In the second statement of a batched relation, the read that it is for. Its root list has no bound of its own. */
   readonly batchedRead?: Read;
-}
-
-export function outcomeOf(state: RequestState, rule: RuleFunction): boolean | BoundRule | Promise<boolean | BoundRule> {
-  return once(state.outcomes, rule, () => {
-    const result: unknown = rule(state.caller.context);
-    return isThenable(result) ? Promise.resolve(result).then(toOutcome) : toOutcome(result);
-  });
-}
-
-/** Anything but `true` or a bound condition refuses, so a string built from values is never run as a rule. */
-function toOutcome(result: unknown): boolean | BoundRule {
-  return result instanceof BoundRule ? result : result === true;
-}
-
-function isThenable(value: unknown): value is PromiseLike<unknown> {
-  return typeof (value as PromiseLike<unknown> | null | undefined)?.then === 'function';
 }

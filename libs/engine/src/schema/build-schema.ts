@@ -26,7 +26,7 @@ export interface SchemaOptions {
 /** What is needed of a `MikroORM`, whatever its driver. */
 export interface Orm {
   getMetadata(): MetadataStorage;
-  readonly em: Pick<EntityManager, 'getPlatform' | 'fork'>;
+  readonly em: Pick<EntityManager, 'config' | 'getPlatform' | 'fork'>;
 }
 
 /** Reads the ORM's entities as they are now, and changes nothing of them. Throws `ModelError` with every fault. */

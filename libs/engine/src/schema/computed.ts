@@ -4,7 +4,7 @@ import { type Draft, type EntityDraft, isExposed } from './draft.js';
 import { checkPropertyMarks } from './marks/check-marks.js';
 import type { ComputedOptions, PropertyMarks } from './marks/marks.js';
 import { UnsupportedMapping } from './model-error.js';
-import { markedMapping } from './properties.js';
+import { isListed, markedMapping } from './properties.js';
 import { plainConversion } from './types/runtime.js';
 import { namedType } from './types/type-names.js';
 
@@ -52,12 +52,13 @@ function buildComputed(
 ): Field {
   const property: EntityProperty | undefined = owner.meta.properties[name];
   const { type, toRuntime, fromRuntime } = plainConversion(namedType(computed.type), undefined, draft.platform);
+  const exposed = isListed('expose', [name], [owner.marks]);
   const field: Field = {
     kind: 'field',
     name,
     entity: owner.entity,
     type,
-    hidden: property?.hidden === true,
+    hidden: exposed === undefined ? property?.hidden === true : !exposed,
     nullable: true,
     primary: false,
     input: false,

@@ -12,7 +12,7 @@ export interface EntityDraft {
   readonly entity: Mutable<Entity> & { members: Map<string, Member>; subclasses: Entity[] };
   readonly meta: EntityMetadata;
   readonly base?: EntityDraft;
-  /** Without those of `base`. */
+  /** Without those of `base`, but for its lists. */
   readonly marks: MergedMarks;
 }
 

@@ -1,6 +1,7 @@
 import type { EntityMetadata } from '@mikro-orm/core';
 import type { Draft, EntityDraft } from './draft.js';
-import { checkEntityRules } from './marks/check-marks.js';
+import { checkEntityRules, checkLists } from './marks/check-marks.js';
+import { bothLists } from './marks/mark-reader.js';
 
 /** Adds every entity that the ORM knows, as yet without members. Those without a mark are hidden. */
 export function addEntities(draft: Draft): void {
@@ -20,7 +21,8 @@ function addEntity(draft: Draft, meta: EntityMetadata): EntityDraft {
   if (known) return known;
   const baseMeta = baseOf(draft, meta);
   const base = baseMeta && addEntity(draft, baseMeta);
-  const marks = draft.marks.read(meta, baseMeta);
+  const own = draft.marks.read(meta, baseMeta);
+  const marks = { ...own, ...bothLists(base?.marks ?? {}, own) };
   const inherited = base?.entity.role ?? 'hidden';
 
   const entity: EntityDraft['entity'] = {
@@ -39,6 +41,7 @@ function addEntity(draft: Draft, meta: EntityMetadata): EntityDraft {
     draft.fault(meta.className, 'it is both a @Master and a @Detail, itself or through its base. Keep one of them.');
   }
   draft.attempt(meta.className, true, () => checkEntityRules(marks.access));
+  draft.attempt(meta.className, true, () => checkLists(own));
   base?.entity.subclasses.push(entity);
 
   const added = { entity, meta, base, marks };

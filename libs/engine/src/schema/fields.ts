@@ -5,7 +5,9 @@ import { type Draft, type EntityDraft, isExposed } from './draft.js';
 import { embeddableConversion, presenter } from './embeddables.js';
 import { formulaSql } from './formula.js';
 import { initialValues } from './initial-values.js';
+import { checkListedNames } from './lists.js';
 import { checkPropertyMarks } from './marks/check-marks.js';
+import type { ListedMarks, MergedMarks } from './marks/mark-reader.js';
 import type { PropertyMarks } from './marks/marks.js';
 import { UnsupportedMapping } from './model-error.js';
 import { isHidden, isRelation, isWritable, markedMapping, marksFor, needsValue, publicName } from './properties.js';
@@ -27,7 +29,7 @@ export function buildField(
   draft: Draft,
   owner: EntityDraft,
   property: EntityProperty,
-  marks: PropertyMarks,
+  marks: ListedMarks,
   nesting?: Nesting,
 ): Field | undefined {
   const { entity, meta } = owner;
@@ -37,7 +39,7 @@ export function buildField(
     return undefined;
   }
   const name = publicName(property);
-  const hidden = isHidden(property) || (nesting?.declared.some(isHidden) ?? false);
+  const hidden = [property, ...(nesting?.declared ?? [])].some((each) => isHidden(each, marks));
   const visible = (nesting?.visible ?? isExposed(owner)) && !hidden;
   if (visible) checkField(draft, meta, property, marks);
 
@@ -131,11 +133,12 @@ function embeddedFields(
   if (classes.some(({ properties }) => [...properties.values()].some((marks) => marks.computed || marks.derive))) {
     throw new UnsupportedMapping('@Computed and @DeriveFrom do not work inside an embeddable. Put them on the entity.');
   }
+  for (const [index, variant] of variants.entries()) checkListedNames(draft, variant, classes[index] as MergedMarks);
   const fields = new Map<string, Field>();
   for (const [name, property] of Object.entries(embedded.embeddedProps)) {
     const marks = marksFor(property, classes);
     const declared = variants.map((variant) => variant.properties[name] ?? { ...property, nullable: true });
-    const field = draft.attempt(`${place}.${name}`, visible && !isHidden(property), () => {
+    const field = draft.attempt(`${place}.${name}`, visible && !isHidden(property, marks), () => {
       if (isRelation(property) && !marks.relation) return undefined;
       if (isRelation(property))
         throw new UnsupportedMapping('a relation inside an embeddable cannot be marked. Move it out.');

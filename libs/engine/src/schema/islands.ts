@@ -1,7 +1,7 @@
 import { type Entity, family, isA, type Member, type Relation } from '#checker';
 import type { Draft, EntityDraft, Mutable } from './draft.js';
 import { reverse } from './joins.js';
-import { isHidden, publicName } from './properties.js';
+import { isHidden, isListed, marksFor, publicName } from './properties.js';
 import type { Link } from './schema.js';
 
 const PARENT = '@parent';
@@ -22,7 +22,8 @@ export function formIslands(draft: Draft): boolean {
   return details.filter((detail) => reportCycle(draft, detail)).length === 0;
 }
 
-function adopt(draft: Draft, { entity, meta, base }: EntityDraft, owned: readonly Relation[]): void {
+function adopt(draft: Draft, detail: EntityDraft, owned: readonly Relation[]): void {
+  const { entity, meta, base } = detail;
   const owners = owned.filter(({ target }) => isA(entity, target));
   const [owner] = owners;
   if (!owner) {
@@ -33,18 +34,24 @@ function adopt(draft: Draft, { entity, meta, base }: EntityDraft, owned: readonl
     const names = owners.map((each) => `${each.entity.name}.${each.name}`).join(' and ');
     draft.fault(meta.className, `a detail has one owner, but ${names} own it. Keep one @Owned; use @Linked elsewhere.`);
   }
-  entity.parent = base?.entity.parent ?? parentFor(draft, owner);
+  entity.parent = base?.entity.parent ?? parentFor(draft, owner, detail);
   entity.members.set(PARENT, entity.parent);
 }
 
 /** The detail's own reference to its owner, where clients may see one; otherwise a relation made for it. */
-function parentFor(draft: Draft, owner: Mutable<Relation>): Relation {
+function parentFor(draft: Draft, owner: Mutable<Relation>, { marks }: EntityDraft): Relation {
   const link = draft.links.get(owner) as Link;
   const back = owner.inverse as Mutable<Relation> | undefined;
   const backLink = back && draft.links.get(back);
   const traits = { role: 'parent', target: owner.entity, inverse: owner, hidden: false } as const;
   const property = backLink?.property;
-  if (back && property && !isHidden(property) && back.name === publicName(property)) return Object.assign(back, traits);
+  const names = property ? [PARENT, property.name, publicName(property)] : [PARENT];
+  const toOwner = backLink ?? { join: reverse(link.join), owning: false, replace: false, checks: [] };
+  const parentLink = { ...toOwner, unlisted: isListed('writable', names, [marks]) === false };
+  if (back && property && !isHidden(property, marksFor(property, [marks])) && back.name === publicName(property)) {
+    draft.links.set(back, parentLink);
+    return Object.assign(back, traits);
+  }
 
   const parent: Relation = {
     kind: 'relation',
@@ -59,7 +66,7 @@ function parentFor(draft: Draft, owner: Mutable<Relation>): Relation {
     ...traits,
     name: PARENT,
   };
-  draft.links.set(parent, backLink ?? { join: reverse(link.join), owning: false, replace: false, checks: [] });
+  draft.links.set(parent, parentLink);
   if (back) replaceHidden(back, parent);
   owner.inverse = parent;
   return parent;

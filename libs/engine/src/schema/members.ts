@@ -3,8 +3,9 @@ import type { EntityProperty } from '@mikro-orm/core';
 import { addComputedFields } from './computed.js';
 import { type Draft, type EntityDraft, isExposed } from './draft.js';
 import { buildField } from './fields.js';
+import { checkListedNames } from './lists.js';
 import { checkPropertyMarks } from './marks/check-marks.js';
-import type { PropertyMarks } from './marks/marks.js';
+import type { ListedMarks } from './marks/mark-reader.js';
 import { UnsupportedMapping } from './model-error.js';
 import { isHidden, isRelation, marksFor, publicName } from './properties.js';
 import { buildEmbeddedKey, buildRelations } from './relations.js';
@@ -20,14 +21,16 @@ export function addMembers(draft: Draft, owner: EntityDraft): void {
     const found = base?.meta.properties[property.name];
     const inherited = found && isDeclared(found) ? found : undefined;
     const marked = marks.relation !== undefined || marks.access !== undefined;
-    const visible = !isHidden(inherited ?? property) && (!isRelation(property) || marked);
+    const visible = !isHidden(inherited ?? property, marks) && (!isRelation(property) || marked);
     draft.attempt(`${meta.className}.${publicName(property)}`, isExposed(owner) && visible, () => {
-      if (inherited) checkRedeclaration(draft, owner, property, inherited, marks);
-      else addMember(draft, owner, property, marks);
+      if (!inherited) return addMember(draft, owner, property, marks);
+      checkRedeclaration(draft, owner, property, inherited, marks);
+      widenInherited(draft, owner, property, marks);
     });
   }
   addEmbeddedKeys(draft, owner);
   addComputedFields(draft, owner);
+  checkListedNames(draft, meta, owner.marks, ['@id', '@parent', ...entity.members.keys()]);
 
   const names = new Set(properties.flatMap((property) => [property.name, publicName(property)]));
   for (const [name, marks] of owner.marks.properties) {
@@ -58,7 +61,7 @@ function addEmbeddedKeys(draft: Draft, owner: EntityDraft): void {
   }
 }
 
-function addMember(draft: Draft, owner: EntityDraft, property: EntityProperty, marks: PropertyMarks): void {
+function addMember(draft: Draft, owner: EntityDraft, property: EntityProperty, marks: ListedMarks): void {
   checkPropertyMarks(marks, isRelation(property));
   if (marks.computed) return;
   const members = isRelation(property)
@@ -71,13 +74,37 @@ function addMember(draft: Draft, owner: EntityDraft, property: EntityProperty, m
   }
 }
 
+/** Where a subclass lists a field that its base does not, it gets a member of its own for it, under the base's marks. */
+function widenInherited(draft: Draft, owner: EntityDraft, property: EntityProperty, lists: ListedMarks): void {
+  const member = draft.memberFor(owner.entity.members, property.name);
+  const mapping = member && (member.kind === 'field' ? draft.fields.get(member) : draft.links.get(member));
+  if (!member || !mapping) return;
+  const above = marksFor(property, [(owner.base as EntityDraft).marks]);
+  const exposes = member.hidden && lists.exposed === true && above.exposed !== true;
+  if (!exposes && !(mapping.unlisted && lists.writable)) return;
+  if (member.kind === 'relation' || member.primary) {
+    throw new UnsupportedMapping(
+      `${member.entity.name} declares it, and a relation or a key is listed there. Move it.`,
+    );
+  }
+  const { access, checks, derive } = mapping as ListedMarks;
+  const marks = {
+    access,
+    checks,
+    derive,
+    exposed: exposes || !member.hidden,
+    writable: !mapping.unlisted || lists.writable,
+  };
+  owner.entity.members.set(member.name, buildField(draft, owner, property, marks) ?? member);
+}
+
 /** A subclass shares its base's members, so it cannot change what one of them means. */
 function checkRedeclaration(
   draft: Draft,
   { entity, base }: EntityDraft,
   property: EntityProperty,
   inherited: EntityProperty,
-  { relation, access, checks, derive }: PropertyMarks,
+  { relation, access, checks, derive, exposed }: ListedMarks,
 ): void {
   const baseName = base?.meta.className;
   const member = draft.memberFor(entity.members, property.name);
@@ -85,7 +112,7 @@ function checkRedeclaration(
   if (!sameRole || access || checks || derive) {
     throw new UnsupportedMapping(`${baseName} declares it, so its marks go there. A rule there can test @type.`);
   }
-  if (isHidden(property) && member?.hidden === false) {
+  if (exposed !== true && isHidden(property) && member?.hidden === false) {
     throw new UnsupportedMapping(
       `it is hidden here but not in ${baseName}. Hide it there, or give it a rule that tests @type.`,
     );

@@ -1,6 +1,5 @@
 import { type EntityProperty, ReferenceKind } from '@mikro-orm/core';
-import { allMarks, type MergedMarks } from './marks/mark-reader.js';
-import type { PropertyMarks } from './marks/marks.js';
+import { allMarks, type ListedMarks, type MergedMarks } from './marks/mark-reader.js';
 import type { FieldMapping } from './schema.js';
 
 export function isRelation({ kind }: EntityProperty): boolean {
@@ -19,15 +18,30 @@ export function publicName(property: EntityProperty): string {
   return behindAccessor ? (property.accessor as string) : name;
 }
 
-/** What the ORM's serializer leaves out, clients do not get either. */
-export function isHidden(property: EntityProperty): boolean {
+/** What the ORM's serializer leaves out, clients do not get either, unless an `expose` list decides. */
+export function isHidden(property: EntityProperty, { exposed }: ListedMarks = {}): boolean {
+  if (exposed !== undefined) return !exposed;
   const internal = property.userDefined === false && !property.embedded;
   return property.hidden === true || internal || (!property.primary && publicName(property).startsWith('_'));
 }
 
-export function marksFor(property: EntityProperty, classes: readonly MergedMarks[]): PropertyMarks {
+export function marksFor(property: EntityProperty, classes: readonly MergedMarks[]): ListedMarks {
   const names = [...new Set([ownName(property), publicName(property)])];
-  return allMarks(classes.flatMap(({ properties }) => names.map((name) => properties.get(name))));
+  const marks = allMarks(classes.flatMap(({ properties }) => names.map((name) => properties.get(name))));
+  // A key is given once, as `@id`. The unmarked far end of a relation is no way to write it.
+  const isExempt = property.primary === true || (property.mappedBy !== undefined && !marks.relation);
+  const writable = isExempt ? undefined : isListed('writable', names, classes);
+  return { ...marks, exposed: isListed('expose', names, classes), writable };
+}
+
+/** Undefined where none of the classes has that list. */
+export function isListed(
+  list: 'expose' | 'writable',
+  names: readonly string[],
+  classes: readonly MergedMarks[],
+): boolean | undefined {
+  const lists = classes.flatMap((marks) => (marks[list] ? [[marks[list]].flat()] : []));
+  return lists.length === 0 ? undefined : lists.some((each) => names.some((name) => each.includes(name)));
 }
 
 /** Whether the ORM writes what it is given for this property. */
@@ -44,7 +58,12 @@ export function needsValue(property: EntityProperty): boolean {
 }
 
 /** The part of a mapping that fields and relations share. */
-export function markedMapping(marks: PropertyMarks): Pick<FieldMapping, 'access' | 'checks' | 'derive'> {
+export function markedMapping(marks: ListedMarks): Pick<FieldMapping, 'access' | 'unlisted' | 'checks' | 'derive'> {
   const { access, checks = [], derive } = marks;
-  return { access, checks, derive: derive && { from: derive.from, onUpdate: derive.onUpdate === true } };
+  return {
+    access,
+    unlisted: marks.writable === false,
+    checks,
+    derive: derive && { from: derive.from, onUpdate: derive.onUpdate === true },
+  };
 }

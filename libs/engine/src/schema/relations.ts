@@ -2,6 +2,7 @@ import { type EntityMetadata, type EntityProperty, ReferenceKind } from '@mikro-
 import { isA, type Relation } from '#checker';
 import { type Draft, type EntityDraft, isExposed, type Mutable } from './draft.js';
 import { joinOf } from './joins.js';
+import type { ListedMarks } from './marks/mark-reader.js';
 import type { PropertyMarks } from './marks/marks.js';
 import { UnsupportedMapping } from './model-error.js';
 import { isHidden, isWritable, markedMapping, needsValue, publicName } from './properties.js';
@@ -11,7 +12,7 @@ export function buildRelations(
   draft: Draft,
   owner: EntityDraft,
   property: EntityProperty,
-  marks: PropertyMarks,
+  marks: ListedMarks,
 ): Relation[] {
   const name = publicName(property);
   const targets = property.polymorphTargets ?? [property.targetMeta as EntityMetadata];
@@ -24,7 +25,7 @@ export function buildRelations(
     // It is null wherever the link leads to another of the targets.
     return Object.assign(relation, { nullable: !relation.many, required: false });
   });
-  if (isExposed(owner) && !isHidden(property)) {
+  if (isExposed(owner) && !isHidden(property, marks)) {
     draft.attempt(`${owner.meta.className}.${name}`, true, () => checkMarks(property, marks, relations));
   }
   return relations;
@@ -40,7 +41,7 @@ function buildRelation(
   draft: Draft,
   { entity, meta }: EntityDraft,
   property: EntityProperty,
-  marks: PropertyMarks,
+  marks: ListedMarks,
   target: EntityDraft,
   name: string,
 ): Relation {
@@ -56,7 +57,7 @@ function buildRelation(
     role: marks.relation ?? 'linked',
     many,
     target: target.entity,
-    hidden: !marks.relation || isHidden(property) || target.entity.role === 'hidden',
+    hidden: !marks.relation || isHidden(property, marks) || target.entity.role === 'hidden',
     nullable: !many && (!owning || property.nullable === true || property.formula !== undefined),
     primary: property.primary === true,
     input,

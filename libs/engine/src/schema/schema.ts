@@ -45,6 +45,12 @@ export interface Table {
   readonly access?: EntityRules;
   readonly guards: readonly unknown[];
   readonly version?: Field;
+  /** Its lists, with those of its bases. */
+  readonly expose?: readonly string[];
+  readonly writable?: readonly string[];
+  /** The names of its own relations that are `@Owned` or `@Linked`. */
+  readonly marked: readonly string[];
+  readonly undefinedRules: readonly { readonly property?: string; readonly action: string }[];
 }
 
 export type Check = ((value: never) => unknown) | StandardSchemaV1;
@@ -53,6 +59,8 @@ interface MemberMapping {
   /** Absent for a computed field, and for a `@parent` that the detail has no property for. */
   readonly property?: EntityProperty;
   readonly access?: MemberRules;
+  /** Its class has a `writable` list that leaves it out. On `@parent`, that only keeps a stored row from moving. */
+  readonly unlisted?: boolean;
   readonly checks: readonly { readonly check: Check; readonly message?: string }[];
   readonly derive?: { readonly from: (row: never, context: Context) => unknown; readonly onUpdate: boolean };
 }
@@ -130,4 +138,25 @@ export function isStoredIn(schema: Schema, relation: Relation, columns: readonly
 
 export function mappingOf(schema: Schema, member: Member): FieldMapping | Link {
   return member.kind === 'field' ? schema.field(member) : schema.link(member);
+}
+
+/** The MikroORM property on the side that holds the key, or owns the many-to-many. */
+export function holdingProperty(schema: Schema, relation: Relation): EntityProperty {
+  const { owning, property } = schema.link(relation);
+  if (owning) return property as EntityProperty;
+  // A `@parent` whose owner holds the key may have no property of its own.
+  if (relation.inverse) return schema.link(relation.inverse).property as EntityProperty;
+  return schema.table(relation.target).meta.properties[property?.mappedBy as string] as EntityProperty;
+}
+
+/** Whether a rule or a `writable` list may refuse to read or write it. */
+export function hasRules({ access, unlisted }: FieldMapping | Link): boolean {
+  return access !== undefined || unlisted === true;
+}
+
+/** The references that are part of the entity's `@id`. */
+export function keyLinks(entity: Entity): Relation[] {
+  return [...new Set(entity.members.values())]
+    .filter((member) => member.kind === 'relation')
+    .filter(({ primary }) => primary);
 }

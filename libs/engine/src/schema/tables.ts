@@ -14,7 +14,9 @@ export function buildTable(draft: Draft, owner: EntityDraft): Table {
   const members = [...entity.members.values()];
   const version = members.filter((each) => each.kind === 'field').find((each) => draft.propertyOf(each)?.version);
   const inheritance = inheritanceOf(draft, owner);
-  return { meta, key, inheritance, access: marks.access, guards: marks.guards ?? [], version };
+  const { access, guards = [], expose, writable, undefinedRules } = marks;
+  const marked = [...marks.properties].flatMap(([name, { relation }]) => (relation ? [name] : []));
+  return { meta, key, inheritance, access, guards, version, expose, writable, marked, undefinedRules };
 }
 
 function inheritanceOf(draft: Draft, { entity, meta }: EntityDraft): Table['inheritance'] {

@@ -30,12 +30,16 @@ export interface WriteContext {
   decideMember(member: Member, action: 'read' | 'write'): Promise<Decision>;
   /** Whether ORM filters apply to the entity, apart from those that a row may leave. */
   filtered(entity: Entity): Promise<boolean>;
+  /** Whether ORM filters ask more of a row for this statement than for a read. */
+  filtersWrites(entity: Entity, type: 'update' | 'delete'): Promise<boolean>;
   /** Whether any rule names the action. Without one, it is refused by default. */
   hasRule(entity: Entity, action: Action): boolean;
   /** The same for rows of exactly this class, without a detail's owners. */
   declaresRule(entity: Entity, action: Action): boolean;
   /** Runs the guards on a read of the entity, unless the statement has done so. Throws on a refusal. */
   authorizeRead(entity: Entity): Promise<void>;
+  /** Tells the app's developers of a fault whose cause the client is not given. */
+  warn(message: string): void;
   /** The constraint that a database error is about. `deletes` is whether the write deletes rows. */
   violationIn(error: Error, deletes: boolean): Violation | undefined;
   refusedValue(error: Error): RefusedValue | undefined;

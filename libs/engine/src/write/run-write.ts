@@ -17,7 +17,8 @@ import { WritePlan } from './plan/plan.js';
 import { idsOf, type PlannedRow } from './plan/planned-row.js';
 import { requestData } from './request-data.js';
 import { idTrees, readReturning } from './results.js';
-import { type Omission, omissionsIn } from './validate/required.js';
+import { namedForCaller, type Omission, omissionsIn } from './validate/required.js';
+import { LinkValidator } from './validate/validate-links.js';
 import { validateValues } from './validate/validate-values.js';
 
 export interface WriteResult {
@@ -33,6 +34,7 @@ interface WriteRun {
   readonly write: CheckedWrite;
   readonly plan: WritePlan;
   readonly rules: RuleAuthorizer;
+  readonly links: LinkValidator;
 }
 
 /** Runs a write in the request's transaction. Nothing is changed until the whole plan has passed rules and guards. */
@@ -41,18 +43,20 @@ export async function runWrite(statement: syntax.Write, context: WriteContext): 
   const data = statement.kind === 'delete' ? undefined : await requestData(statement, write, context);
   const isList = write.shape === 'list' || data?.isList === true;
   const plan = new WritePlan(context);
-  const run: WriteRun = { statement, write, plan, rules: new RuleAuthorizer(plan) };
+  const run: WriteRun = { statement, write, plan, rules: new RuleAuthorizer(plan), links: new LinkValidator(plan) };
   const returning = (rows: readonly PlannedRow[]): Promise<JsonResult> | undefined =>
     write.returning && readReturning(context, write, idsOf(rows), isList);
 
   for (const fault of data?.faults ?? []) plan.faults.push(fault);
   const rows = await planStatement(run, data?.rows ?? []);
   await run.rules.authorizeBefore();
-  const pending = await validate(plan, data?.rows ?? []);
+  const pending = await validate(run, data?.rows ?? []);
   await authorizeChanges(plan);
   const before = write.verb === 'delete' ? await returning(rows) : undefined;
   await flush(run, pending);
   await run.rules.authorizeAfter();
+  await run.links.validatePlan();
+  if (plan.faults.length > 0) throw invalidData(plan.faults);
 
   const answer = before ?? (await returning(rows)) ?? JsonResult.ofData(plainResult(run, rows, isList));
   return { answer, ids: isList ? idsOf(rows) : rows[0]?.id, changes: changesOf(plan) };
@@ -88,7 +92,7 @@ async function planStatement(run: WriteRun, data: readonly RowData[]): Promise<r
   } catch (error) {
     // A row may be missed only because a faulty value was left out.
     if (!(error instanceof FcError && error.code === 'NOT_FOUND' && plan.faults.length > 0)) throw error;
-    await validateValues(plan, data);
+    await validateValues(plan, run.links, data);
     throw invalidData(plan.faults);
   }
 }
@@ -113,11 +117,12 @@ async function lockTargetRows(
 }
 
 /** Refuses the data with all of its faults. Gives the omissions that are left for constructors and hooks to fill. */
-async function validate(plan: WritePlan, data: readonly RowData[]): Promise<readonly Omission[]> {
-  await validateValues(plan, data);
+async function validate({ plan, links }: WriteRun, data: readonly RowData[]): Promise<readonly Omission[]> {
+  await validateValues(plan, links, data);
   const omissions = omissionsIn(plan);
-  if (plan.faults.length === 0 && omissions.every(({ pending }) => pending)) return omissions;
-  throw invalidData([...plan.faults, ...omissions]);
+  const certain = omissions.filter(({ pending }) => !pending);
+  if (plan.faults.length + certain.length === 0) return omissions;
+  throw invalidData([...plan.faults, ...(await namedForCaller(plan, certain))]);
 }
 
 async function flush({ write, plan }: WriteRun, pending: readonly Omission[]): Promise<void> {

@@ -27,7 +27,7 @@ const SETTINGS = [
 export const mysqlDriver: Driver = {
   open,
   // By default, what is read after waiting for a lock would be from before the wait.
-  writes: { isolation: 'read committed' },
+  writes: { isolation: 'read committed', mayJoinStale: true },
   isTransient,
   translateError,
 };

@@ -39,7 +39,7 @@ function testOf(scope: SqlScope, expr: Expr): Condition {
     case 'is':
       return isOneOf(scope, scope.source(expr.row), expr.classes);
     case 'can':
-      return allowed(scope, scope.source(expr.row), expr.action, expr.own);
+      return allowed(scope, scope.source(expr.row), expr);
     case 'canUse':
       return memberRule(scope, scope.source(expr.row), expr.member, expr.action);
     default:

@@ -59,7 +59,7 @@ export function decorrelate(outer: SqlScope, read: Read): Decorrelated {
   const copies = outerRowsOutOfReach(outer, read).map((row) => {
     if (!row.entity.key || outer.at.groups.has(row))
       unsupported('page or group a list that depends on rows without ids');
-    const { scope, source } = openRows(outer, { row, steps: [] });
+    const { scope, source } = openRows(outer, { row, steps: [], reachedBy: outer.source(row).reachedBy });
     // In a batch's second statement, only the parents that the first one found are copied.
     if (outer.compilation.batchedRead === read) source.select.filter(scope.condition(amongKeys(row)));
     const outside = columnsOf(keyOf(outer, outer.source(row)));

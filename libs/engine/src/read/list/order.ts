@@ -4,7 +4,8 @@ import type { OrderTerm } from '../../sql/select.js';
 import type { Sql } from '../../sql/sql.js';
 import { behindBarrier } from '../expression/security-barrier.js';
 import type { SqlScope } from '../scope.js';
-import { positionIn, type SourceScope } from '../sources/rows.js';
+import { positionIn } from '../sources/pivot-order.js';
+import type { SourceScope } from '../sources/rows.js';
 import type { Matches } from './matches.js';
 
 /** One column of a total order. */

@@ -43,7 +43,9 @@ export function fieldJson(scope: SqlScope, source: Source, fields: readonly Fiel
           };
         }),
       );
-      return { ...object, sql: when(not(nullTest(value)), object.sql) };
+      const held = whole ? fieldOf(scope.with({ visibility: 'filtered' }), source, fields) : value;
+      const shows = and([!whole || fieldShows(scope, source, fields), not(nullTest(held))]);
+      return { ...object, sql: when(shows, object.sql) };
     }
   }
   const present = storage.kind === 'document' || storage.kind === 'key' ? storage.present : undefined;

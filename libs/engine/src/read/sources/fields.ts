@@ -74,7 +74,10 @@ function isFilled(scope: SqlScope, source: Source, fields: readonly Field[]): Co
   const stored = [...field.type.fields.values()].filter(
     (inner) => !['computed', 'formula'].includes(scope.schema.field(inner).storage.kind),
   );
-  return or(stored.map((inner) => not(nullTest(unmasked(scope, source, [...fields, inner])))));
+  // A field that is always there says only that the embeddable is. Any other counts where the caller can read it.
+  const counts = (inner: Field): Condition =>
+    inner.required || scope.at.visibility !== 'caller' || (!inner.hidden && mask(scope, source, inner));
+  return or(stored.map((inner) => and([counts(inner), not(nullTest(unmasked(scope, source, [...fields, inner])))])));
 }
 
 function mayBeNull(fields: readonly Field[]): boolean {

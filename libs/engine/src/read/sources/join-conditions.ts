@@ -1,6 +1,6 @@
 import type { Relation } from '#checker';
 import type { Column, ColumnPairs, FixedColumn, KeyJoin, PivotJoin } from '../../schema/schema.js';
-import { and, test, type Condition } from '../../sql/condition.js';
+import { and, isNull, not, test, type Condition } from '../../sql/condition.js';
 import { sql, type Sql } from '../../sql/sql.js';
 import type { SqlScope, Source } from '../scope.js';
 import { modelValue } from './classes.js';
@@ -13,6 +13,13 @@ export function keysMatch(scope: SqlScope, relation: Relation, join: KeyJoin, fr
   const [near, far] = [sideOf(scope, from), sideOf(scope, to)];
   const holder = scope.schema.link(relation).owning ? near : far;
   return and([pairs(join, near, far), holds(scope, join.fixed, holder)]);
+}
+
+/** Whether the row's foreign key is set and, where it is polymorphic, leads to this join's target. */
+export function holdsKey(scope: SqlScope, { from, fixed }: KeyJoin, holder: Source): Condition {
+  const side = sideOf(scope, holder);
+  const nullable = from.filter((column) => column.nullable);
+  return and([...nullable.map((column) => not(isNull(side(column)))), holds(scope, fixed, side)]);
 }
 
 /** The join conditions between two rows and the pivot row with that alias. */

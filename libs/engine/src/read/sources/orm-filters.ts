@@ -1,7 +1,10 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { EntityMetadata } from '@mikro-orm/core';
 import { type Entity, family, type Relation } from '#checker';
-import type { FilterDependency } from '../../access/orm-filters.js';
+import type { FilterDependency, FilterUse } from '../../access/orm-filters.js';
+import { dependOn } from '../../cache/dependencies.js';
 import { compileOrmCondition, kindOf, type OrmCondition, ROW_ALIAS } from '../../compat/orm-condition.js';
+import type { RequestState } from '../../request/state.js';
 import { and, type Condition, not, or, test } from '../../sql/condition.js';
 import { row, sql, type Sql, trusted } from '../../sql/sql.js';
 import type { Getter } from '../compilation.js';
@@ -10,34 +13,31 @@ import { isA } from './classes.js';
 import { quote, schemaOf } from './tables.js';
 
 /** MikroORM's filters for the source's entity, and those that its subclasses add for their own rows. */
-export function ormFilters(scope: SqlScope, source: Source): Condition {
+export function ormFilters(scope: SqlScope, source: Source, use: FilterUse): Condition {
   const metaOf = (entity: Entity): EntityMetadata => scope.schema.table(entity).meta;
-  const shapeOf = (entity: Entity): unknown => scope.tracker.read(dependencyOf(scope, metaOf(entity)))?.shape;
+  const at = (entity: Entity): Condition => filtersAt(scope, source.alias, metaOf(entity), use);
   const [, ...subclasses] = family(source.entity);
-  const stricter = subclasses.filter((entity) => entity.base && shapeOf(entity) !== shapeOf(entity.base));
-  return and([
-    filtersAt(scope, source.alias, metaOf(source.entity)),
-    ...stricter.map((entity) => or([not(isA(scope, source, entity)), filtersAt(scope, source.alias, metaOf(entity))])),
-  ]);
+  const stricter = subclasses.filter((entity) => entity.base && differ(scope, entity, entity.base, use));
+  return and([at(source.entity), ...stricter.map((entity) => or([not(isA(scope, source, entity)), at(entity)]))]);
 }
 
-export function hasOrmFilters(scope: SqlScope, meta: EntityMetadata): boolean {
-  return scope.tracker.read(dependencyOf(scope, meta)) !== null;
+/** The ORM's properties of these relations, whose `filters` options apply to the rows that they lead to. */
+export function through(scope: SqlScope, relations: readonly Relation[]): FilterUse {
+  return { via: relations.flatMap((relation) => scope.schema.link(relation).property ?? []) };
+}
+
+export function hasOrmFilters(scope: SqlScope, entity: Entity, use: FilterUse): boolean {
+  return family(entity).some((each) => shapeOf(scope, each, use) !== undefined);
 }
 
 /** Whether any of them is in `filtersMayLeave`. */
-export function mayLeaveFilters(scope: SqlScope, source: Source): boolean {
+export function mayLeaveFilters(scope: SqlScope, source: Source, use: FilterUse): boolean {
   const mandatory = scope.with({ visibility: 'mandatoryFilters' });
-  return family(source.entity).some((entity) => {
-    const { meta } = scope.schema.table(entity);
-    return (
-      scope.tracker.read(dependencyOf(scope, meta))?.shape !== scope.tracker.read(dependencyOf(mandatory, meta))?.shape
-    );
-  });
+  return family(source.entity).some((entity) => shapeOf(scope, entity, use) !== shapeOf(mandatory, entity, use));
 }
 
-export function filtersAt(scope: SqlScope, alias: Sql, meta: EntityMetadata): Condition {
-  const dependency = dependencyOf(scope, meta);
+export function filtersAt(scope: SqlScope, alias: Sql, meta: EntityMetadata, use: FilterUse = {}): Condition {
+  const dependency = dependencyOf(scope, meta, use);
   const condition = scope.tracker.read(dependency);
   return !condition || written(scope, alias, meta, condition, (index) => filterValue(dependency, index));
 }
@@ -53,11 +53,29 @@ export function relationWhere(scope: SqlScope, relation: Relation, target: Sourc
   return written(scope, target.alias, meta, condition, (index) => () => condition.values[index]);
 }
 
-function dependencyOf(scope: SqlScope, meta: EntityMetadata): FilterDependency {
-  return scope.compilation.context.ormFilters.of(
-    meta,
-    scope.at.visibility === 'mandatoryFilters' ? 'mandatory' : 'all',
-  );
+function differ(scope: SqlScope, a: Entity, b: Entity, use: FilterUse): boolean {
+  const shape = shapeOf(scope, a, use);
+  if (shape !== shapeOf(scope, b, use)) return true;
+  const both = [a, b].map((entity) => dependencyOf(scope, scope.schema.table(entity).meta, use));
+  return shape !== undefined && dependOn(scope.tracker, differInValues(both));
+}
+
+function differInValues(both: readonly FilterDependency[]): (state: RequestState) => boolean {
+  return (state) => {
+    const [a, b] = both.map((dependency) => (dependency.resolve(state) as OrmCondition).values);
+    return !isDeepStrictEqual(a, b);
+  };
+}
+
+function shapeOf(scope: SqlScope, entity: Entity, use: FilterUse): string | undefined {
+  return scope.tracker.read(dependencyOf(scope, scope.schema.table(entity).meta, use))?.shape;
+}
+
+function dependencyOf(scope: SqlScope, meta: EntityMetadata, use: FilterUse): FilterDependency {
+  return scope.compilation.context.ormFilters.of(meta, {
+    ...use,
+    mandatory: scope.at.visibility === 'mandatoryFilters',
+  });
 }
 
 function filterValue(dependency: FilterDependency, index: number): Getter {

@@ -2,7 +2,7 @@ import type { Relation } from '#checker';
 import type { TableRef } from '../../sql/select.js';
 import { join, sql, type Sql } from '../../sql/sql.js';
 import type { Projection, SqlScope, Source } from '../scope.js';
-import { hasOrmFilters } from './orm-filters.js';
+import { hasOrmFilters, through } from './orm-filters.js';
 import { quote } from './tables.js';
 
 /** A select can have only so many columns. */
@@ -55,5 +55,5 @@ export class PageProjection implements Projection {
 function namesOnlyMappedColumns(scope: SqlScope, relation: Relation): boolean {
   const { meta, inheritance } = scope.schema.table(relation.target);
   const hasOwnSql = meta.props.some(({ formula }) => formula) || scope.schema.link(relation).property?.where;
-  return !inheritance && !hasOwnSql && !hasOrmFilters(scope, meta);
+  return !inheritance && !hasOwnSql && !hasOrmFilters(scope, relation.target, through(scope, [relation]));
 }

@@ -6,8 +6,8 @@ import { sql } from '../../sql/sql.js';
 import type { SqlScope, Source } from '../scope.js';
 import { keysMatch } from './join-conditions.js';
 import { linkShows, rowPolicy } from './row-policy.js';
-import { reach, staysOnIsland } from './rows.js';
-import { columnOf, keyOf, newSource, rootTableOf } from './tables.js';
+import { reach } from './rows.js';
+import { arrivalOver, columnOf, keyOf, newSource, rootTableOf } from './tables.js';
 
 type Use = (scope: SqlScope, source: Source) => Operand;
 
@@ -43,7 +43,13 @@ function follow(scope: SqlScope, from: Source, steps: readonly Relation[], use: 
 
 /** In a filter or a sort, a join lets the database start from whichever table has the better index. */
 function joined(scope: SqlScope, from: Source, relation: Relation): Source {
-  const name = [relation.entity.name, relation.name, scope.at.visibility, from.onIsland].join(' ');
+  const name = [
+    relation.entity.name,
+    relation.name,
+    scope.at.visibility,
+    from.onIsland,
+    !scope.at.rule?.hiddenLinks,
+  ].join(' ');
   let target = from.joined.get(name);
   if (!target) {
     target = joinedSource(scope, from, relation);
@@ -72,8 +78,10 @@ function foreignKey(scope: SqlScope, from: Source, relation: Relation): Operand 
 }
 
 function joinedSource(scope: SqlScope, from: Source, relation: Relation): Source {
-  const onIsland = staysOnIsland(from.onIsland, relation);
-  return newSource(relation.target, scope.compilation.alias(), from.select, { optional: true, onIsland });
+  return newSource(relation.target, scope.compilation.alias(), from.select, {
+    optional: true,
+    ...arrivalOver(from, relation),
+  });
 }
 
 /** For an `on`, which cannot refer to joins that come after it. */

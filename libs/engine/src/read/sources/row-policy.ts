@@ -1,44 +1,85 @@
-import { concreteClasses, rootOf, type Can, type Entity, type Member, type Relation } from '#checker';
+import { concreteClasses, isA, type Can, type Entity, type Member, type Relation } from '#checker';
 import type { ResolvedRule } from '../../access/caller-policy.js';
-import { dependOn, inputsOf } from '../../cache/dependencies.js';
+import { inputsOf } from '../../cache/dependencies.js';
 import type { Action } from '../../request/rules.js';
-import type { RequestState } from '../../request/state.js';
-import { and, exists, not, or, type Condition } from '../../sql/condition.js';
+import { isStoredIn, keyLinks, type PivotJoin } from '../../schema/schema.js';
+import { and, exists, or, type Condition } from '../../sql/condition.js';
 import { sql } from '../../sql/sql.js';
-import { serverList } from '../expression/bound-value.js';
 import type { Source, SqlScope } from '../scope.js';
 import { isOneOf, ofOwnClass } from './classes.js';
+import { targetMeetsFilters } from './filtered-references.js';
 import { keysMatch } from './join-conditions.js';
-import { mayLeaveFilters, ormFilters, relationWhere } from './orm-filters.js';
-import { keyOf, newSource, rootTableOf } from './tables.js';
+import { ormFilters, relationWhere, through } from './orm-filters.js';
+import { arrivalOver, newSource, rootTableOf } from './tables.js';
+import { meetsFilters, notJustCreated, notJustLinked, withoutNewLinks } from './written-rows.js';
 
 /**
  * The condition for a row to be visible from this scope. Every table in every statement gets it. `via` is the relation
  * that led here from a row whose own policy has been applied.
  */
 export function rowPolicy(scope: SqlScope, source: Source, via?: Relation): Condition {
-  const { visibility } = scope.at;
   if (via?.role === 'parent') return true;
+  const { filteredReferences } = scope.compilation.context;
+  return and([
+    policyOf(scope, source, via?.role === 'owned', (reference) => filteredReferences.isImplied(reference, via)),
+    scope.at.visibility !== 'caller' || showsKey(scope, source),
+  ]);
+}
+
+/** The same for a row of a marked pivot entity. The rows at its two ends meet their own policies. */
+export function pivotPolicy(scope: SqlScope, { enter, leave }: PivotJoin, source: Source): Condition {
+  const isEnd = (reference: Relation): boolean =>
+    [enter.to, leave.from].some((columns) => isStoredIn(scope.schema, reference, columns));
+  return policyOf(scope, source, false, isEnd);
+}
+
+function policyOf(
+  scope: SqlScope,
+  source: Source,
+  hasMetOwner: boolean,
+  hasMet: (reference: Relation) => boolean,
+): Condition {
+  const { visibility } = scope.at;
   if (visibility === 'all') return ofOwnClass(scope, source);
+  const references = scope.compilation.context.filteredReferences.of(source.entity);
   return and([
     ofOwnClass(scope, source),
-    meetsFilters(scope, source),
+    meetsFilters(scope, source, through(scope, source.reachedBy.slice(-1))),
+    ...references.map((each) => hasMet(each.relation) || targetMeetsFilters(scope, source, each)),
     visibility !== 'caller' || classRules(scope, source, 'read'),
-    via?.role === 'owned' ||
+    hasMetOwner ||
       ofOwner(scope, source, (inner, owner, owned) => and([rowPolicy(inner, owner), mask(inner, owner, owned)])),
     notJustCreated(scope, source),
   ]);
 }
 
+/** Every row shows its `@id`, so a rule that masks a link in the key hides the row. */
+function showsKey(scope: SqlScope, source: Source): Condition {
+  return and(
+    keyLinks(source.entity).flatMap((link) => {
+      const { inverse } = link;
+      const farSide = inverse && link.role !== 'parent' ? inverse : undefined;
+      return [
+        mask(scope, source, link),
+        !farSide || ofTarget(scope, source, link, (inner, target) => mask(inner, target, farSide)),
+      ];
+    }),
+  );
+}
+
 /** Whether the caller's rules allow the action on the row. Writing a detail is an update of its owners. */
-export function allowed(scope: SqlScope, source: Source, action: Can['action'], ownOnly = false): Condition {
+export function allowed(scope: SqlScope, source: Source, can: Pick<Can, 'action' | 'own' | 'filtersOnly'>): Condition {
+  const { action } = can;
   if (action === 'read') return rowPolicy(scope.with({ visibility: 'caller' }), source);
+  const filters = action === 'create' || ormFilters(scope, source, { type: action });
+  if (can.filtersOnly) return filters;
   return and([
     !source.entity.readonly,
+    filters,
     classRules(scope, source, action),
-    ownOnly ||
+    can.own ||
       ofOwner(scope, source, (inner, owner, owned) =>
-        and([allowed(inner, owner, 'update'), memberRule(inner, owner, owned, 'write')]),
+        and([allowed(inner, owner, { action: 'update' }), memberRule(inner, owner, owned, 'write')]),
       ),
   ]);
 }
@@ -49,38 +90,26 @@ function ofOwner(
   demand: (scope: SqlScope, owner: Source, owned: Relation) => Condition,
 ): Condition {
   const { parent } = detail.entity;
-  const join = parent && scope.schema.link(parent).join;
-  if (!parent?.inverse || join?.kind !== 'key') return true;
+  const owned = parent?.inverse;
+  return !parent || !owned || ofTarget(scope, detail, parent, (inner, owner) => demand(inner, owner, owned));
+}
+
+/** A condition on the row that a reference leads to, whoever may read that row. */
+function ofTarget(
+  scope: SqlScope,
+  from: Source,
+  reference: Relation,
+  demand: (scope: SqlScope, target: Source) => Condition,
+): Condition {
+  const { join } = scope.schema.link(reference);
+  if (join.kind !== 'key') return true;
   const alias = scope.compilation.alias();
-  const select = scope.newSelect(rootTableOf(scope, parent.target), alias);
-  const owner = newSource(parent.target, alias, select, { onIsland: detail.onIsland });
+  const select = scope.newSelect(rootTableOf(scope, reference.target), alias);
+  const target = newSource(reference.target, alias, select, arrivalOver(from, reference));
   const inner = scope.with({ select });
-  const condition = demand(inner, owner, parent.inverse);
+  const condition = demand(inner, target);
   if (typeof condition === 'boolean') return condition;
-  return exists(select.toSql([sql`1`], { where: and([keysMatch(inner, parent, join, detail, owner), condition]) }));
-}
-
-/** A row cannot authorise itself: once a rule's path leaves the island, what the statement created is not there. */
-function notJustCreated(scope: SqlScope, source: Source): Condition {
-  return !scope.at.rule || source.onIsland || not(wasJust('created', scope, source));
-}
-
-/** The rule that is tested after a soft delete still finds the row, as it did before. */
-function meetsFilters(scope: SqlScope, source: Source): Condition {
-  const updated = scope.at.rule !== undefined && wasJust('updated', scope, source);
-  if (updated === false || !mayLeaveFilters(scope, source)) return ormFilters(scope, source);
-  return or([
-    ormFilters(scope, source),
-    and([updated, ormFilters(scope.with({ visibility: 'mandatoryFilters' }), source)]),
-  ]);
-}
-
-function wasJust(change: 'created' | 'updated', scope: SqlScope, source: Source): Condition {
-  const { key } = source.entity;
-  const root = rootOf(source.entity);
-  const ids = (state: RequestState): readonly unknown[] => state.lookup[change]?.get(root) ?? [];
-  if (!key || dependOn(scope.tracker, (state) => ids(state).length === 0)) return false;
-  return scope.dialect.among(keyOf(scope, source), serverList(scope, ids, key));
+  return exists(select.toSql([sql`1`], { where: and([keysMatch(inner, reference, join, from, target), condition]) }));
 }
 
 /** The rules of the row's own class and its bases, whichever name it was reached by. */
@@ -106,7 +135,11 @@ export function memberRule(scope: SqlScope, source: Source, member: Member, acti
 
 /** Where the member can be read from here. Rules and the engine's own look-ups see past masks. */
 export function mask(scope: SqlScope, source: Source, member: Member): Condition {
-  return scope.at.visibility !== 'caller' || memberRule(scope, source, member, 'read');
+  return and([
+    // In a single table, another class may keep a value of its own in the same column.
+    isA(source.entity, member.entity) || isOneOf(scope, source, concreteClasses(member.entity)),
+    scope.at.visibility !== 'caller' || memberRule(scope, source, member, 'read'),
+  ]);
 }
 
 function met(scope: SqlScope, source: Source, entity: Entity, resolved: ResolvedRule): Condition {
@@ -115,7 +148,9 @@ function met(scope: SqlScope, source: Source, entity: Entity, resolved: Resolved
   const row = { entity };
   const expr = scope.compilation.context.ruleChecker.check(resolved.text, row, inputsOf(scope.tracker, resolved.from));
   const rows = new Map([[row, { ...source, onIsland: true }]]);
-  return scope.with({ visibility: 'filtered', rows, rule: { from: resolved.from } }).condition(expr);
+  const inner = scope.with({ visibility: 'filtered', rows, rule: { from: resolved.from } });
+  const condition = inner.condition(expr);
+  return scope.at.visibility === 'mandatoryFilters' ? and([condition, withoutNewLinks(inner, expr)]) : condition;
 }
 
 function sameItems(a: readonly unknown[], b: readonly unknown[]): boolean {
@@ -129,5 +164,6 @@ export function linkShows(scope: SqlScope, relation: Relation, from: Source, to:
     // A detail that can be read has met its owner's rule for it already.
     !relation.inverse || relation.role === 'parent' || mask(scope, to, relation.inverse),
     relationWhere(scope, relation, to),
+    notJustLinked(scope, relation, from, to),
   ]);
 }

@@ -1,15 +1,14 @@
 import type { Entity, Relation, RowSet } from '#checker';
 import { isStoredIn, type PivotJoin } from '../../schema/schema.js';
 import { and, exists, type Condition } from '../../sql/condition.js';
-import { operand, type Operand } from '../../sql/operand.js';
 import type { SelectBuilder } from '../../sql/select-builder.js';
 import type { TableRef } from '../../sql/select.js';
 import { sql, type Sql } from '../../sql/sql.js';
 import type { Source, SqlScope } from '../scope.js';
 import { keysMatch, pivotMatches } from './join-conditions.js';
 import { filtersAt } from './orm-filters.js';
-import { linkShows, rowPolicy } from './row-policy.js';
-import { columnAt, newSource, rootTableOf, tableOf } from './tables.js';
+import { linkShows, pivotPolicy, rowPolicy } from './row-policy.js';
+import { type Arrival, arrivalOver, newSource, rootTableOf, tableOf } from './tables.js';
 
 /** A table with its row policy applied, and the scope inside its select. */
 export interface SourceScope {
@@ -19,7 +18,7 @@ export interface SourceScope {
 
 /** Each row of the set, once. */
 export function openRows(scope: SqlScope, rows: RowSet): SourceScope {
-  const source = rows.from ? reach(scope, scope.source(rows.from), rows.steps) : all(scope, rows.row.entity);
+  const source = rows.from ? reach(scope, scope.source(rows.from), rows.steps) : all(scope, rows);
   return { source, scope: scope.withRow(rows.row, source) };
 }
 
@@ -34,10 +33,10 @@ export function openJoinPath(scope: SqlScope, rows: RowSet): SourceScope {
 export function reach(scope: SqlScope, from: Source, steps: readonly Relation[]): Source {
   const last = steps.at(-1);
   if (!last) throw new Error('A set of related rows has at least one step.');
-  const onIsland = steps.reduce(staysOnIsland, from.onIsland);
+  const arrival = steps.reduce(arrivalOver, from);
   // A rule may see rows that the page did not join.
   const projection = steps.length === 1 && scope.at.visibility === 'caller' ? from.projection : undefined;
-  const target = new JoinPath(scope).add(last.target, onIsland, (alias) => projection?.tableFor(last, alias));
+  const target = new JoinPath(scope).add(last.target, arrival, (alias) => projection?.tableFor(last, alias));
   const inner = scope.with({ select: target.select });
   target.select.restrict(rowPolicy(inner, target, last));
 
@@ -66,26 +65,16 @@ function lastMeeting(steps: readonly Relation[]): number {
   return steps.findLastIndex((step, index) => index > first && index < last && step.inverse?.many !== false) + 1;
 }
 
-/** The target's position in an ordered many-to-many collection. */
-export function positionIn(scope: SqlScope, from: Source, join: PivotJoin, target: Source): Operand | undefined {
-  if (!join.order) return undefined;
-  const alias = scope.compilation.alias();
-  const select = scope.newSelect(tableOf(scope, join.meta), alias);
-  const matches = pivotMatches(scope.withoutJoins(), join, from, alias, target);
-  return operand(
-    sql`(${select.toSql([sql`min(${columnAt(scope, alias, join.order)})`], { where: matches })})`,
-    join.order.type,
-  );
-}
-
-export function staysOnIsland(onIsland: boolean, step: Relation): boolean {
-  return onIsland && step.role !== 'linked';
-}
-
-function all(scope: SqlScope, entity: Entity): Source {
-  const source = new JoinPath(scope).add(entity, false);
+function all(scope: SqlScope, { row, reachedBy = [] }: RowSet): Source {
+  const source = new JoinPath(scope).add(row.entity, { onIsland: false, reachedBy });
   source.select.restrict(rowPolicy(scope.with({ select: source.select }), source));
   return source;
+}
+
+/** A pivot row that is a detail of `from` is on its island. */
+export function pivotArrival(scope: SqlScope, { entity, enter }: PivotJoin, from: Source): Arrival {
+  const owned = entity?.parent && isStoredIn(scope.schema, entity.parent, enter.to) ? entity.parent.inverse : undefined;
+  return owned ? arrivalOver(from, owned) : { onIsland: false, reachedBy: [] };
 }
 
 /** Joins the tables along a path in one select. */
@@ -96,16 +85,16 @@ class JoinPath {
   ) {}
 
   step(from: Source, relation: Relation): Source {
-    const to = this.add(relation.target, staysOnIsland(from.onIsland, relation));
+    const to = this.add(relation.target, arrivalOver(from, relation));
     this.link(from, relation, to);
     to.select.restrict(rowPolicy(this.scope.with({ select: to.select }), to, relation));
     return to;
   }
 
-  add(entity: Entity, onIsland: boolean, projected?: (alias: Sql) => TableRef | undefined): Source {
+  add(entity: Entity, arrival: Arrival, projected?: (alias: Sql) => TableRef | undefined): Source {
     const alias = this.scope.compilation.alias();
     const table = projected?.(alias) ?? rootTableOf(this.scope, entity);
-    return newSource(entity, alias, this.include(table, alias), { onIsland });
+    return newSource(entity, alias, this.include(table, alias), arrival);
   }
 
   link(from: Source, relation: Relation, to: Source): SelectBuilder {
@@ -119,11 +108,11 @@ class JoinPath {
     return select;
   }
 
-  private pivot({ meta, entity, enter }: PivotJoin, from: Source): { alias: Sql; shows: Condition } {
+  private pivot(join: PivotJoin, from: Source): { alias: Sql; shows: Condition } {
+    const { meta, entity } = join;
     if (entity) {
-      const isOwn = entity.parent !== undefined && isStoredIn(this.scope.schema, entity.parent, enter.to);
-      const source = this.add(entity, from.onIsland && isOwn);
-      return { alias: source.alias, shows: rowPolicy(this.scope.with({ select: source.select }), source) };
+      const source = this.add(entity, pivotArrival(this.scope, join, from));
+      return { alias: source.alias, shows: pivotPolicy(this.scope.with({ select: source.select }), join, source) };
     }
     const alias = this.scope.compilation.alias();
     this.include(tableOf(this.scope, meta), alias);

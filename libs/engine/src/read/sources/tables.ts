@@ -1,6 +1,6 @@
 import { isRaw, type EntityMetadata } from '@mikro-orm/core';
 import { QueryBuilder } from '@mikro-orm/sql';
-import type { Entity } from '#checker';
+import type { Entity, Relation } from '#checker';
 import { dependOn } from '../../cache/dependencies.js';
 import { once, type RequestState } from '../../request/state.js';
 import type { Column } from '../../schema/schema.js';
@@ -38,7 +38,17 @@ export function rootTableOf(scope: SqlScope, entity: Entity): TableRef {
 }
 
 export function newSource(entity: Entity, alias: Sql, select: SelectBuilder, traits: Partial<Source> = {}): Source {
-  return { entity, alias, select, optional: false, onIsland: false, joined: new Map(), reusable: new Map(), ...traits };
+  const defaults = { optional: false, onIsland: false, reachedBy: [], joined: new Map(), reusable: new Map() };
+  return { entity, alias, select, ...defaults, ...traits };
+}
+
+/** How a source was reached. */
+export type Arrival = Pick<Source, 'onIsland' | 'reachedBy'>;
+
+export function arrivalOver({ onIsland, reachedBy }: Arrival, step: Relation): Arrival {
+  if (step.role === 'linked') return { onIsland: false, reachedBy: [step] };
+  if (step.role === 'owned') return { onIsland, reachedBy: [...reachedBy, step] };
+  return { onIsland, reachedBy: reachedBy.at(-1)?.role === 'owned' ? reachedBy.slice(0, -1) : [] };
 }
 
 /** A callback may answer differently for each request, so its SQL is part of the plan's key. */

@@ -1,9 +1,17 @@
 import type { EntityRules } from '../../request/rules.js';
 import { UnsupportedMapping } from '../model-error.js';
-import type { PropertyMarks } from './marks.js';
+import type { ClassMarks, PropertyMarks } from './marks.js';
 
 export function checkEntityRules(rules: EntityRules | undefined): void {
   checkRules(rules, ['read', 'create', 'update', 'delete', 'write']);
+}
+
+export function checkLists(marks: Pick<ClassMarks, 'expose' | 'writable'>): void {
+  for (const option of ['expose', 'writable'] as const) {
+    const list: unknown = marks[option];
+    if (list === undefined || (Array.isArray(list) && list.every((name) => typeof name === 'string'))) continue;
+    throw new UnsupportedMapping(`"${option}" takes a list of property names.`);
+  }
 }
 
 /** Refuses marks that would otherwise do nothing, which for a rule or a check means letting everything through. */

@@ -9,9 +9,22 @@ export interface MergedMarks extends Omit<ClassMarks, 'role' | 'properties'> {
   /** More than one is a fault. */
   readonly roles: readonly ('master' | 'detail')[];
   readonly properties: ReadonlyMap<string, PropertyMarks>;
+  /** Each action that a mark names with `undefined`, which may be an import that had not loaded yet. */
+  readonly undefinedRules: readonly UndefinedRule[];
 }
 
-const UNMARKED: MergedMarks = { roles: [], properties: new Map() };
+export interface UndefinedRule {
+  readonly property?: string;
+  readonly action: string;
+}
+
+/** The marks of one property, and what the lists of its class say of it. Each is absent where there is no such list. */
+export interface ListedMarks extends PropertyMarks {
+  readonly exposed?: boolean;
+  readonly writable?: boolean;
+}
+
+const UNMARKED: MergedMarks = { roles: [], properties: new Map(), undefinedRules: [] };
 
 /** Gathers marks from decorators, from the `marks` option and from base classes. */
 export class MarkReader {
@@ -57,6 +70,12 @@ function classOf({ entity }: EntityMarks): { readonly name: string } {
 function amend(merged: MergedMarks, marks: ClassMarks): MergedMarks {
   const properties = Object.entries(marks.properties ?? {}) as [string, PropertyMarks][];
   return {
+    ...bothLists(merged, marks),
+    undefinedRules: [
+      ...merged.undefinedRules,
+      ...undefinedIn(marks.access),
+      ...properties.flatMap(([property, each]) => undefinedIn(each?.access).map((rule) => ({ ...rule, property }))),
+    ],
     name: marks.name ?? merged.name,
     roles: [...new Set([...merged.roles, ...(marks.role ? [marks.role] : [])])],
     guards: [...(merged.guards ?? []), ...(marks.guards ?? [])],
@@ -68,11 +87,26 @@ function amend(merged: MergedMarks, marks: ClassMarks): MergedMarks {
 /** A subclass adds to its base's rules, and never lifts them. */
 function inherit(base: MergedMarks, own: MergedMarks): MergedMarks {
   return {
+    ...bothLists(base, own),
+    undefinedRules: [...base.undefinedRules, ...own.undefinedRules],
     roles: own.roles.length > 0 ? own.roles : base.roles,
     guards: [...(base.guards ?? []), ...(own.guards ?? [])],
     access: combine(base.access, own.access, bothRules),
     properties: mergeProperties(base.properties, own.properties, bothMemberRules),
   };
+}
+
+type Lists = Pick<ClassMarks, 'expose' | 'writable'>;
+
+/** A later list adds to an earlier one. */
+export function bothLists(earlier: Lists, later: Lists): Lists {
+  const both = (name: keyof Lists): Lists['expose'] => combine(earlier[name], later[name], (a, b) => [a, b].flat());
+  return { expose: both('expose'), writable: both('writable') };
+}
+
+export function undefinedIn(rules: unknown): UndefinedRule[] {
+  const entries = typeof rules === 'object' ? Object.entries(rules ?? {}) : [];
+  return entries.flatMap(([action, rule]) => (rule === undefined ? [{ action }] : []));
 }
 
 /** The marks of several classes, or of several names, that stand for one property. */

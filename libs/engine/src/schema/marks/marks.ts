@@ -3,11 +3,15 @@ import type { Context, EntityRules, MemberRules } from '../../request/rules.js';
 import type { Check } from '../schema.js';
 import type { TypeName } from '../types/type-names.js';
 
-export interface EntityOptions {
+export interface EntityOptions<Name extends string = string> {
   /** What clients call it, where that is not the class's name. */
   readonly name?: string;
   /** Nest guards that see every instruction on this entity. */
   readonly guards?: readonly unknown[];
+  /** The only properties that exist for clients, beside `@id` and `@parent`. It may name `hidden` ones. */
+  readonly expose?: readonly Name[];
+  /** The only properties that clients write. Every other has the rule `write: false`. */
+  readonly writable?: readonly Name[];
 }
 
 interface RelationOptions {
@@ -46,7 +50,7 @@ export interface PropertyMarks extends OwnedOptions, LinkedOptions {
 }
 
 /** What the decorators of a class and its properties say, as plain configuration. */
-export interface ClassMarks<Name extends string = string> extends EntityOptions {
+export interface ClassMarks<Name extends string = string> extends EntityOptions<Name> {
   /** Absent on an embeddable, and on a subclass that inherits it. */
   readonly role?: 'master' | 'detail';
   readonly access?: EntityRules;

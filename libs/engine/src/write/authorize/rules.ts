@@ -1,16 +1,15 @@
-import { rootOf, type Entity, type Field, type Member } from '#checker';
+import type { EntityProperty } from '@mikro-orm/core';
+import { rootOf, type Entity, type Member } from '#checker';
 import type { FcError } from '#language';
 import type { Decision } from '../../request/rules.js';
-import { mappingOf, type Schema } from '../../schema/schema.js';
 import type { WriteContext } from '../context.js';
-import { embeddableOf } from '../embedded-values.js';
 import { forbidden, forbiddenCascade, forbiddenMember } from '../errors.js';
 import { byId, findByIds, rowOf, type Search } from '../find/look-up.js';
-import { can, canUse, type Term } from '../find/terms.js';
-import { idText, membersOf } from '../keys.js';
-import { memoize } from '../memoize.js';
+import { can, canUse, implies, meetsFiltersFor, type Term } from '../find/terms.js';
+import { idText } from '../keys.js';
 import type { WritePlan } from '../plan/plan.js';
 import { idsOf, type Change, type PlannedRow } from '../plan/planned-row.js';
+import { guardedMembers } from './members.js';
 
 /** A rule that depends on the row, so that the database must evaluate it. */
 interface RuleCheck {
@@ -45,18 +44,25 @@ export class RuleAuthorizer {
     const checks = await this.checksFor(rows);
     for (const [entity, group] of Map.groupBy(rows, (row) => row.entity)) {
       if (!(await this.context.filtered(entity))) continue;
-      for (const row of group) checks.push({ row, refusal: () => forbidden(entity, row.change as Change) });
+      for (const row of group) checks.push({ row, refusal: () => refusalOf(row) });
     }
     if (checks.length === 0) return;
 
     const created = idsByRoot(rows.filter((row) => row.isNew));
     const updated = idsByRoot(rows.filter((row) => !row.isNew));
-    await this.test(checks, { visibility: 'mandatoryFilters', created, updated });
+    const search = { visibility: 'mandatoryFilters', created, updated } as const;
+    for (const [kind, group] of Map.groupBy(checks, ({ row }) =>
+      row.isNew ? 'new' : row.relinked.size > 0 && 'moved',
+    )) {
+      // A stored row may rest on new ones, such as the lines of an order, since those have met their rules without it.
+      const linking = kind === 'new' ? rows : rows.filter((row) => kind && !row.isNew);
+      await this.test(group, { ...search, newLinks: newLinksOf(linking) });
+    }
   }
 
   /** Throws where a rule refuses outright. */
   private async checksFor(rows: readonly PlannedRow[]): Promise<RuleCheck[]> {
-    const checks: RuleCheck[] = [];
+    const checks = await this.filterChecksFor(rows);
     if (this.context.caller.trusted) return checks;
     const add = (decision: Decision, check: RuleCheck): void => {
       if (decision === false) throw check.refusal();
@@ -68,13 +74,26 @@ export class RuleAuthorizer {
       if (change && hasOwnRule(this.plan.context, row, change)) {
         // A detail's decision includes an update of its owner, which a new island does not need.
         const decision = isInNewIsland(row) ? 'depends' : await this.decide(entity, change);
-        const refusal = (): FcError => (row.cascaded ? forbiddenCascade() : forbidden(entity, change));
-        add(decision, { row, term: can(change, owner !== undefined), refusal });
+        add(decision, { row, term: can(change, owner !== undefined), refusal: () => refusalOf(row) });
       }
-      for (const [member, named] of guardedMembers(this.plan.schema, row)) {
+      for (const { member, named, when } of guardedMembers(this.plan.schema, row)) {
         const decision = await this.decide(member, 'write');
         const refusal = (): FcError => (row.cascaded ? forbiddenCascade() : forbiddenMember(named));
-        add(decision, { row, term: canUse(member, 'write'), refusal });
+        const term = when ? implies(when, canUse(member, 'write')) : canUse(member, 'write');
+        add(when && !decision ? 'depends' : decision, { row, term, refusal });
+      }
+    }
+    return checks;
+  }
+
+  /** A filter may let fewer rows be written than read. A new row must be one that could be updated. */
+  private async filterChecksFor(rows: readonly PlannedRow[]): Promise<RuleCheck[]> {
+    const checks: RuleCheck[] = [];
+    const written = rows.filter((row) => row.change && !row.isCovered);
+    for (const [type, all] of Map.groupBy(written, ({ change }) => (change === 'delete' ? change : 'update'))) {
+      for (const [entity, group] of Map.groupBy(all, (row) => row.entity)) {
+        if (entity.role === 'hidden' || !(await this.context.filtersWrites(entity, type))) continue;
+        for (const row of group) checks.push({ row, term: meetsFiltersFor(type), refusal: () => refusalOf(row) });
       }
     }
     return checks;
@@ -104,6 +123,24 @@ export class RuleAuthorizer {
   }
 }
 
+function refusalOf({ cascaded, entity, change }: PlannedRow): FcError {
+  return cascaded ? forbiddenCascade() : forbidden(entity, change as Change);
+}
+
+function newLinksOf(rows: readonly PlannedRow[]): Map<EntityProperty, unknown[]> {
+  const links = rows.flatMap(({ id, references, relinked, isNew }) =>
+    [...references]
+      .filter(([property, target]) => target && !target.isNew && (isNew || relinked.has(property)))
+      .map(([property]) => ({ property, id })),
+  );
+  return new Map(
+    Array.from(
+      Map.groupBy(links, ({ property }) => property),
+      ([property, group]) => [property, idsOf(group)],
+    ),
+  );
+}
+
 function idsByRoot(rows: readonly PlannedRow[]): Map<Entity, unknown[]> {
   const groups = Map.groupBy(rows, (row) => rootOf(row.entity));
   return new Map(Array.from(groups, ([entity, group]) => [entity, idsOf(group)]));
@@ -117,36 +154,4 @@ function hasOwnRule(context: WriteContext, { entity, owner, isCovered }: Planned
 
 function isInNewIsland({ owner }: PlannedRow): boolean {
   return owner !== undefined && (owner.owner ? isInNewIsland(owner) : owner.isNew);
-}
-
-/** The properties with a rule that the write reaches, each with the name that the caller used. */
-function guardedMembers(schema: Schema, row: PlannedRow): [Member, Member][] {
-  if (!hasMemberRules(schema, row.entity)) return [];
-  const members = [...row.ruledMembers];
-  for (const [field, value] of row.fields) {
-    for (const inner of embeddedFields(field, value)) members.push([inner, field]);
-  }
-  const { parent } = row.entity;
-  if (parent?.inverse && row.change && !row.isCovered) members.push([parent, parent.inverse]);
-  return members.filter(([member]) => mappingOf(schema, member).access);
-}
-
-function hasMemberRules(schema: Schema, entity: Entity): boolean {
-  const withEmbedded = (member: Member): Member[] =>
-    member.kind === 'field' ? [member, ...embeddedFields(member, null)] : [member];
-  return memoize(entity, 'has member rules', () =>
-    membersOf(entity)
-      .flatMap(withEmbedded)
-      .some((member) => mappingOf(schema, member).access),
-  );
-}
-
-/** A patch of an embeddable writes the fields that it names. Null, or a list, replaces them all. */
-function embeddedFields(holder: Field, value: unknown): Field[] {
-  const embeddable = embeddableOf(holder);
-  if (!embeddable) return [];
-  const patch = Array.isArray(value) ? null : (value as Record<string, unknown> | null);
-  return [...embeddable.fields.values()]
-    .filter(({ name }) => !patch || Object.hasOwn(patch, name))
-    .flatMap((field) => [field, ...embeddedFields(field, patch?.[field.name] ?? null)]);
 }

@@ -14,11 +14,17 @@ export interface Found {
   readonly values: readonly unknown[];
 }
 
-export interface Search extends Pick<LookupOptions, 'lock' | 'server' | 'created' | 'updated'> {
+export interface Search extends Pick<LookupOptions, 'lock' | 'server' | 'created' | 'updated' | 'newLinks' | 'latest'> {
   readonly visibility: NonNullable<LookupOptions['visibility']>;
   readonly where?: readonly Term[];
   readonly select?: readonly Term[];
 }
+
+/**
+ * For a look-up that only finds rows, which may then be locked. Reading the latest rows takes a shared lock where the
+ * snapshot may be old, and two requests that each held one would deadlock on the next.
+ */
+export const CANDIDATES = { latest: false } as const;
 
 /** `id` and `type`, then each selected term under `p` and its index. */
 type LookedUpRow = Readonly<Record<string, unknown>>;
@@ -30,10 +36,10 @@ export function rowOf(entity: Entity): Row {
 
 /** The rows that meet every condition, in key order. Every decision of a write rests on a look-up here. */
 export async function findRows(context: WriteContext, row: Row, search: Search): Promise<Found[]> {
-  const { visibility, lock, server, created, updated, where = [], select: terms = [] } = search;
-  const key = [visibility, lock, ...namesOf(where), '/', ...namesOf(terms)].join();
+  const { where = [], select: terms = [], ...options } = search;
+  const key = [options.visibility, options.lock, ...namesOf(where), '/', ...namesOf(terms)].join();
   const read = memoize(row, key, () => listOf(context, row, where, identified(row, terms)));
-  const answer = await context.read(read, { visibility, lock, server, created, updated, forWrite: true });
+  const answer = await context.read(read, { ...options, forWrite: true });
   return foundIn(context, row.entity, answer.data as LookedUpRow[], terms.length);
 }
 
@@ -78,7 +84,10 @@ export async function findSeveral(
   const key = `several ${entities.map(({ name }) => name).join()}`;
   const read = memoize(entities[0] as Entity, key, () => severalRead(context, entities));
   const server = { ...lists, ids: lists[0]?.slice(0, 1) };
-  const [answered] = (await context.read(read, { server, forWrite: true })).data as Record<string, LookedUpRow[]>[];
+  const [answered] = (await context.read(read, { server, forWrite: true, ...CANDIDATES })).data as Record<
+    string,
+    LookedUpRow[]
+  >[];
   return new Map(entities.map((entity, index) => [entity, foundIn(context, entity, answered?.[`l${index}`] ?? [], 0)]));
 }
 
@@ -170,9 +179,10 @@ export async function findByValues(
   const columns = Object.fromEntries(members.map((_, index) => [`column${index}`, keys.map((key) => key[index])]));
   const search = {
     visibility: 'all',
-    where: [holdsOneOf(terms)],
+    where: [hasOneOfKeys(terms)],
     select: terms,
     server: { ...columns, keys },
+    ...CANDIDATES,
   } as const;
   const found = await findRows(context, rowOf(entity), search);
   if (keys.length === 1) return [found[0]];
@@ -189,7 +199,7 @@ export async function findByValues(
   ];
 }
 
-function holdsOneOf(terms: readonly Term[]): Term {
+function hasOneOfKeys(terms: readonly Term[]): Term {
   return { name: `holds ${terms.map(({ name }) => name).join(' ')}`, of: (row) => conditionOn(row, terms) };
 }
 

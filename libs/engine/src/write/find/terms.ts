@@ -1,4 +1,4 @@
-import type { Can, Expr, Input, Member, Relation, Row, ValueType } from '#checker';
+import type { Can, Expr, Field, Input, Member, Relation, Row, ValueType } from '#checker';
 
 /** An expression that a look-up selects or filters by. Equal names mean equal terms, so look-ups are cached by name. */
 export interface Term {
@@ -53,10 +53,37 @@ export function can(action: Can['action'], own: boolean): Term {
   return { name: `can ${action} ${own}`, of: (row) => ({ kind: 'can', type: BOOLEAN, action, row, own }) };
 }
 
+export function meetsFiltersFor(action: 'update' | 'delete'): Term {
+  return { name: `filters ${action}`, of: (row) => ({ kind: 'can', type: BOOLEAN, action, row, filtersOnly: true }) };
+}
+
 export function canUse(member: Member, action: 'read' | 'write'): Term {
   return {
     name: `${action} ${serialOf(member)}`,
     of: (row) => ({ kind: 'canUse', type: BOOLEAN, action, member, row }),
+  };
+}
+
+/** Whether the field at the end of a path into an embeddable holds one of these values of the model's. */
+export function holdsOneOf(fields: readonly [Field, ...Field[]], values: readonly unknown[]): Term {
+  const { type } = fields.at(-1) as Field;
+  const list: Expr = { kind: 'constant', type: { kind: 'array', item: type }, value: values };
+  return {
+    name: `${fields.map(serialOf).join('.')} in ${values.join('|')}`,
+    of: (row) => ({
+      kind: 'in',
+      type: BOOLEAN,
+      operand: { kind: 'field', type, of: { row, steps: [] }, fields },
+      list,
+    }),
+  };
+}
+
+export function implies(condition: Term, then: Term): Term {
+  const otherwise = (row: Row): Expr => ({ kind: 'not', type: BOOLEAN, operand: condition.of(row) });
+  return {
+    name: `if ${condition.name} then ${then.name}`,
+    of: (row) => ({ kind: 'or', type: BOOLEAN, operands: [otherwise(row), then.of(row)] }),
   };
 }
 

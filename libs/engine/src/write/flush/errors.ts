@@ -8,17 +8,34 @@ import { membersOf } from '../keys.js';
 import type { WritePlan } from '../plan/plan.js';
 import type { PlannedRow } from '../plan/planned-row.js';
 import { passesThrough } from '../validate/checks.js';
+import { type MissingValue, namedForCaller, SERVER_SUPPLIES } from '../validate/required.js';
+
+/** A new row has the primary key of one that is known to be there. It is reported as the database would report it. */
+export class KeyTaken extends Error {
+  constructor(readonly row: PlannedRow) {
+    super('The key of a new row is taken.');
+  }
+}
 
 /** Gives the coded error for a failed flush, in the caller's names. What the app's own code threw stays as it is. */
 export async function translateFlushError(
   plan: WritePlan,
   error: unknown,
-  unfilled: readonly DataFault[],
+  unfilled: readonly MissingValue[],
 ): Promise<unknown> {
+  if (error instanceof KeyTaken) {
+    const { meta, key } = plan.schema.table(error.row.entity);
+    return violationError(
+      plan,
+      { kind: 'unique', table: meta.root.tableName, columns: key.map(({ name }) => name) },
+      error,
+    );
+  }
   const deletes = plan.rows.some(({ change }) => change === 'delete');
   const violation = error instanceof Error ? plan.context.violationIn(error, deletes) : undefined;
   // A constructor or a hook may trip over a missing value before the ORM gets to it.
-  if (unfilled.length > 0 && (violation?.kind === 'null' || !passesThrough(error))) return invalidData(unfilled, error);
+  if (unfilled.length > 0 && (violation?.kind === 'null' || !passesThrough(error)))
+    return invalidData(await namedForCaller(plan, unfilled), error);
   if (violation) return violationError(plan, violation, error);
   const refused = error instanceof Error ? refusedFields(plan, error) : [];
   if (refused.length > 0) return invalidData(refused, error);
@@ -76,7 +93,7 @@ async function valueMissing({ rows, context }: WritePlan, cause: unknown): Promi
   // A visitor has no id to derive an owner from, so the row never gets as far as the rule that would refuse it.
   const { entity } = rows.find(({ underived }) => underived) ?? {};
   if (entity && (await context.decide(entity, 'create')) === 'depends') return forbidden(entity, 'create');
-  return invalidData([{ path: '', reason: 'lacks a value that the server has to supply' }], cause);
+  return invalidData([{ path: '', reason: SERVER_SUPPLIES }], cause);
 }
 
 /** The database does not say which row it was, so a path goes into a list only where one row alone can be meant. */

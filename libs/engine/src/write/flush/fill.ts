@@ -1,11 +1,13 @@
+import { isDeepStrictEqual } from 'node:util';
 import { type Collection, type EntityProperty, Reference, ScalarReference, Utils, wrap } from '@mikro-orm/core';
-import { type DataFault, type Entity, type Member, placeUnder } from '#checker';
+import { type Entity, type Member, placeUnder } from '#checker';
 import type { Context } from '../../request/rules.js';
 import { mappingOf, type Schema } from '../../schema/schema.js';
 import { membersOf } from '../keys.js';
 import { memoize } from '../memoize.js';
 import type { PlannedRow } from '../plan/planned-row.js';
-import { gapsIn } from '../validate/required.js';
+import { gapsIn, type MissingValue } from '../validate/required.js';
+import { KeyTaken } from './errors.js';
 import type { Instance, Instances } from './instances.js';
 
 /** Whatever the app has configured for `assign`: JSON is replaced whole, and an embeddable is patched. */
@@ -32,13 +34,10 @@ export function build(instances: Instances, row: PlannedRow): void {
   for (const [property, target] of row.references) {
     if (!target?.isNew || instances.has(target)) put(property, referenceTo(instances, property, target));
   }
-  instances.add(
-    row,
-    em.create(instances.metaOf(row.entity).class, data as never, {
-      persist: false,
-      convertCustomTypes: false,
-    }) as Instance,
-  );
+  const instance = em.create(meta.class, data as never, { persist: false, convertCustomTypes: false }) as Instance;
+  // Given the key of a row that it holds, even as a reference, the ORM changes that row and makes no new one.
+  if (wrap(instance, true).isManaged()) throw new KeyTaken(row);
+  instances.add(row, instance);
   // `create` goes past an accessor, to the field behind it.
   for (const field of row.fields.keys()) {
     const property = schema.field(field).property as EntityProperty;
@@ -47,9 +46,9 @@ export function build(instances: Instances, row: PlannedRow): void {
 }
 
 /** Gives the required fields that are left empty in embeddables, which only the stored row can show. */
-export function patchFields(instances: Instances, row: PlannedRow): DataFault[] {
+export function patchFields(instances: Instances, row: PlannedRow): MissingValue[] {
   const { schema, em } = instances;
-  const gaps: DataFault[] = [];
+  const gaps: MissingValue[] = [];
   const instance = instances.of(row);
   for (const [field, value] of row.fields) {
     const property = schema.field(field).property as EntityProperty;
@@ -67,7 +66,10 @@ export function setRelations(instances: Instances, row: PlannedRow): void {
   const instance = instances.of(row);
   for (const [property, target] of row.references) {
     const value = referenceTo(instances, property, target);
-    if (Reference.unwrapReference(instance[property.name] as object) !== value) setValue(instance, property, value);
+    const held: unknown = Reference.unwrapReference(instance[property.name] as object);
+    if (property.mapToPk ? isDeepStrictEqual(held, value) : held === value) continue;
+    setValue(instance, property, value);
+    row.relinked.add(property);
   }
   for (const [property, { add }] of row.links) {
     // The collection of a stored row is not loaded, and adding to it does not load it.

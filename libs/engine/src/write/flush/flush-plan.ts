@@ -1,9 +1,9 @@
-import { type DataFault, invalidData } from '#checker';
+import { invalidData } from '#checker';
 import { cancelOrphanRemovals } from '../../compat/unit-of-work.js';
 import { notFound } from '../errors.js';
 import type { WritePlan } from '../plan/plan.js';
 import type { PlannedRow } from '../plan/planned-row.js';
-import type { Omission } from '../validate/required.js';
+import { type MissingValue, namedForCaller, type Omission } from '../validate/required.js';
 import { batchUniqueUpdates } from './batch-unique-updates.js';
 import { breakCycles } from './break-cycles.js';
 import { translateFlushError } from './errors.js';
@@ -11,16 +11,19 @@ import { build, derive, patchFields, setRelations } from './fill.js';
 import { type FlushStep, flushStepsOf, needsNewVersion } from './flush-order.js';
 import { Instances } from './instances.js';
 import { raiseVersion } from './raise-version.js';
+import { recordFlush } from './record-flush.js';
 import { removeLinks } from './remove-links.js';
 import { checkSharedColumns } from './shared-columns.js';
+import { FlushVerifier } from './verify-flush.js';
 
 /** Carries the plan out through MikroORM's unit of work. `pending` is what constructors and hooks have to fill in. */
 export async function flushPlan(plan: WritePlan, pending: readonly Omission[]): Promise<void> {
   await removeLinks(plan);
+  const verifier = new FlushVerifier(plan);
   for (const step of flushStepsOf(plan)) {
-    const instances = new Instances(plan.schema, plan.context.session.em);
+    const instances = new Instances(plan.schema, plan.context.session);
     try {
-      await flushStep(plan, instances, step);
+      await flushStep(plan, instances, step, verifier);
     } catch (error) {
       const unfilled = pending.filter(
         ({ row, pending: name }) => !instances.has(row) || instances.of(row)[name as string] == null,
@@ -28,12 +31,14 @@ export async function flushPlan(plan: WritePlan, pending: readonly Omission[]): 
       throw await translateFlushError(plan, error, step.creates.length > 0 ? unfilled : []);
     }
   }
+  await verifier.confirm();
 }
 
 async function flushStep(
   plan: WritePlan,
   instances: Instances,
   { creates, updates, deletes }: FlushStep,
+  verifier: FlushVerifier,
 ): Promise<void> {
   const loaded = new Set(await instances.load([...updates, ...deletes, ...targetsToLoad([...creates, ...updates])]));
   const gone = updates.find((row) => !loaded.has(row));
@@ -54,19 +59,20 @@ async function flushStep(
     if (later.size === 0) for (const row of deletes) if (loaded.has(row)) instances.em.remove(instances.of(row));
     // Whatever goes along with a changed reference is in the plan, and has met its rules there.
     cancelOrphanRemovals(instances.em);
-    await instances.em.flush();
+    verifier.compare(instances, later.size === 0 ? [...ready, ...deletes] : ready, await recordFlush(instances.em));
     for (const row of ready) if (row.isNew) row.id = instances.idOf(row.entity, instances.of(row));
     waiting = [...later];
   } while (waiting.length > 0);
 }
 
-async function apply({ schema, context }: WritePlan, instances: Instances, rows: readonly PlannedRow[]): Promise<void> {
-  const gaps: DataFault[] = [];
+async function apply(plan: WritePlan, instances: Instances, rows: readonly PlannedRow[]): Promise<void> {
+  const { schema, context } = plan;
+  const gaps: MissingValue[] = [];
   for (const row of rows) {
     if (row.isNew) build(instances, row);
     else gaps.push(...patchFields(instances, row));
   }
-  if (gaps.length > 0) throw invalidData(gaps);
+  if (gaps.length > 0) throw invalidData(await namedForCaller(plan, gaps));
   for (const row of rows) setRelations(instances, row);
   for (const row of rows) await derive(instances, row, context.caller.context);
   for (const row of rows) {

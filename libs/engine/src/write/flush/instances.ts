@@ -1,4 +1,5 @@
 import {
+  LockMode,
   Reference,
   ReferenceKind,
   wrap,
@@ -9,6 +10,7 @@ import {
 } from '@mikro-orm/core';
 import type { SqlEntityManager } from '@mikro-orm/sql';
 import type { Entity, Member } from '#checker';
+import type { Session } from '../../execute/session.js';
 import { mappingOf, type Schema } from '../../schema/schema.js';
 import { conflict, unsendableKey } from '../errors.js';
 import { idText, joinId, keyParts, splitId } from '../keys.js';
@@ -27,9 +29,9 @@ export class Instances {
 
   constructor(
     readonly schema: Schema,
-    session: SqlEntityManager,
+    private readonly session: Session,
   ) {
-    this.em = session.fork({ keepTransactionContext: true, disableContextResolution: true });
+    this.em = session.em.fork({ keepTransactionContext: true, disableContextResolution: true });
   }
 
   /** The rows have passed their rules and filters already. Gives those that are still there. */
@@ -43,6 +45,7 @@ export class Instances {
           cache: false,
           disableIdentityMap: false,
           populate,
+          lockMode: this.session.mayBeStale ? LockMode.PESSIMISTIC_READ : undefined,
         });
         if (hasUnhashableKey(entity)) this.match(group, found);
       }

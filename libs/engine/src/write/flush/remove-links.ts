@@ -19,7 +19,7 @@ export async function removeLinks({ schema, context, rows }: WritePlan): Promise
   );
   if (holders.length === 0) return;
 
-  const instances = new Instances(schema, context.session.em);
+  const instances = new Instances(schema, context.session);
   for (const row of await instances.load(holders)) {
     const collection = ({ name }: EntityProperty): Collection<Instance> =>
       instances.of(row)[name] as Collection<Instance>;

@@ -1,7 +1,7 @@
 import { nestedRows, RowExpression, type Entity, type IdData, type Relation, type RowData } from '#checker';
 import { FcError } from '#language';
 import { notFound } from '../errors.js';
-import { byId, findByIds, findSeveral, rowOf, type Found } from '../find/look-up.js';
+import { byId, CANDIDATES, findByIds, findSeveral, rowOf, type Found } from '../find/look-up.js';
 import { idText } from '../keys.js';
 import type { WritePlan } from './plan.js';
 import type { PlannedRow } from './planned-row.js';
@@ -55,7 +55,7 @@ async function lookFor(
   found: Map<string, Found>,
 ): Promise<void> {
   const search = (ids: readonly unknown[]): Promise<Found[]> =>
-    findByIds(context, rowOf(target), ids, { visibility: 'caller' });
+    findByIds(context, rowOf(target), ids, { visibility: 'caller', ...CANDIDATES });
   const wanted = new Map(named.map((each) => [idText(each.id), each]));
   const rows = byId(await search(Array.from(wanted.values(), ({ id }) => id)));
   // The database may take another spelling for the same key, as a case-blind column does.

@@ -1,7 +1,7 @@
 import type { CheckedWrite, Entity, Relation } from '#checker';
 import type { Span } from '#language';
 import { forbidden, notFound } from '../errors.js';
-import { findByIds, findRows, rowOf, type Found } from '../find/look-up.js';
+import { CANDIDATES, findByIds, findRows, rowOf, type Found } from '../find/look-up.js';
 import { checked, valueOf } from '../find/terms.js';
 import { idText } from '../keys.js';
 import type { WritePlan } from './plan.js';
@@ -30,7 +30,7 @@ export async function findAndLock(
   const where = target ? [checked('target', target)] : condition && [condition];
   // Do not lock rows for a write that will be refused, so that it cannot block others.
   const lock = entity.parent || closed ? undefined : 'update';
-  const found = await findRows(context, row, { visibility: 'caller', where, lock });
+  const found = await findRows(context, row, { visibility: 'caller', where, lock, ...CANDIDATES });
   if (closed) throw found.length > 0 ? forbidden(entity, action) : notFound(entity, undefined, { span });
   const rows = lock ? markLocked(plan, found) : await lockIslands(plan, entity, idsOf(found));
   if (target && rows.length === 0) throw notFound(entity, undefined, { span });
@@ -74,7 +74,7 @@ async function lockDetails(plan: WritePlan, entity: Entity, parent: Relation, id
       found.map(({ values }) => values[0]).filter((id) => id !== null),
     );
 
-  await lockOwners(await findByIds(plan.context, rowOf(entity), ids, search));
+  await lockOwners(await findByIds(plan.context, rowOf(entity), ids, { ...search, ...CANDIDATES }));
   const locked = await findByIds(plan.context, rowOf(entity), ids, { ...search, lock: 'update' });
   // A detail may have moved while its former owner was waited for.
   await lockOwners(locked);

@@ -1,6 +1,6 @@
 import { Cascade, type EntityProperty } from '@mikro-orm/core';
 import { family, isA, type Entity, type Relation } from '#checker';
-import type { Schema } from '../../schema/schema.js';
+import { holdingProperty, type Schema } from '../../schema/schema.js';
 import { forbiddenCascade, notFound } from '../errors.js';
 import { findRows, rowOf } from '../find/look-up.js';
 import { refersToTargets } from '../find/terms.js';
@@ -10,7 +10,7 @@ import { relatedTo } from './assignment.js';
 import { lockIslands, lockRows } from './locks.js';
 import type { WritePlan } from './plan.js';
 import { idsOf, type PlannedRow } from './planned-row.js';
-import { disconnect, holdingProperty, pivotEnd } from './relations.js';
+import { disconnect, pivotEnd } from './relations.js';
 
 /** Deletes locked rows and their details. Cascades to other islands are left for `planCascades`. */
 export async function planDeletes(plan: WritePlan, given: readonly PlannedRow[]): Promise<void> {

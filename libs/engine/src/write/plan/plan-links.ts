@@ -39,6 +39,7 @@ export async function planLinkedReferences(
     if (partial && target && row.references.get(property)) plan.fault(data, 'cannot be set along with another target');
     if (!target && !relation.nullable) plan.fault(data, NOT_NULL);
     row.write(relation, target && target.id);
+    if (target) plan.newLinks.push({ relation, from: row, to: target, place: data });
   }
   if (owning) return setOwnKeys(plan, relation, settings);
 
@@ -77,7 +78,10 @@ export async function planLinkedCollections(
     const remove = new Set(isOrdered ? leaving : leaving.filter((target) => !wanted.has(target)));
     const already = linked(row);
     const isNeeded = (target: PlannedRow): boolean => remove.has(target) || !already.has(idText(target.id));
-    return { row, place: each, add: [...wanted].filter(isNeeded), remove: [...remove] };
+    const add = [...wanted].filter(isNeeded);
+    const places = new Map(each.add.map((item) => [targetOf(item.id), item]));
+    for (const to of add) plan.newLinks.push({ relation, from: row, to, place: places.get(to) ?? each });
+    return { row, place: each, add, remove: [...remove] };
   });
   await (join.kind === 'pivot' ? setPivotRows(plan, relation, join, relinks) : setFarKeys(plan, relation, relinks));
 }

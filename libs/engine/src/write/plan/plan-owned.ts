@@ -90,7 +90,14 @@ export function alreadyFilled(relation: Relation, place: DataPlace): Error {
   return conflict(`This ${relation.entity.name} already has its "${relation.name}"`, place);
 }
 
-export function adopt(plan: WritePlan, owner: PlannedRow, relation: Relation, detail: PlannedRow): void {
+export function adopt(
+  plan: WritePlan,
+  owner: PlannedRow,
+  relation: Relation,
+  detail: PlannedRow,
+  place = detail.place,
+): void {
+  plan.newLinks.push({ relation, from: owner, to: detail, place });
   detail.owner = owner;
   plan.markOwnersUpdated(detail, true);
   connect(plan.schema, owner, relation, detail);

@@ -1,5 +1,5 @@
 import type { LinkedReference, Relation } from '#checker';
-import { notFound } from '../errors.js';
+import { forbiddenMember, notFound } from '../errors.js';
 import { sameId } from '../keys.js';
 import { onlyRow, relatedTo, type Assignment } from './assignment.js';
 import { findTargets } from './link-targets.js';
@@ -41,12 +41,13 @@ export async function planOwners(
   if (!owned.many) await makeRoom(plan, owned, moves);
   for (const { row, data, owner } of moves) {
     if (!owner.locked) throw notFound(parent.target, owner.id, data);
+    if (!row.isNew && plan.schema.link(parent).unlisted && !plan.context.caller.trusted) throw forbiddenMember(parent);
     if (row.owner && plan.schema.link(owned).owning) {
       if (!owned.nullable) plan.fault(data, `cannot change: its ${owned.entity.name} would be left without one`);
       disconnect(plan.schema, row.owner, owned, row);
     }
     row.write(parent, owner.id);
-    adopt(plan, owner, owned, row);
+    adopt(plan, owner, owned, row, data);
   }
 }
 

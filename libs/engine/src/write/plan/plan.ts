@@ -21,12 +21,21 @@ interface Orphan {
   readonly relation: Relation;
 }
 
+/** A link that the statement makes, and the place in the data that asks for it. */
+export interface NewLink {
+  readonly relation: Relation;
+  readonly from: PlannedRow;
+  readonly to: PlannedRow;
+  readonly place: DataPlace;
+}
+
 /** All that one statement will do, worked out on locked rows before anything is changed. */
 export class WritePlan {
   /** Owners come before their details. */
   readonly rows: PlannedRow[] = [];
   readonly faults: DataFault[] = [];
   readonly lateValues: LateValue[] = [];
+  readonly newLinks: NewLink[] = [];
   /** Each is deleted, unless the statement gives it another holder. */
   readonly orphans: Orphan[] = [];
   /** The deleted rows whose cascades are yet to be followed. */

@@ -40,6 +40,8 @@ export class PlannedRow {
   readonly fields = new Map<Field, unknown>();
   /** The foreign keys that this row holds. */
   readonly references = new Map<EntityProperty, PlannedRow | null>();
+  /** Of a stored row's references, those that the flush found to lead elsewhere than before. */
+  readonly relinked = new Set<EntityProperty>();
   readonly links = new Map<EntityProperty, LinkChanges>();
 
   /** A new row has no id until it is flushed, unless its data gives one. */

@@ -1,17 +1,7 @@
-import type { EntityProperty } from '@mikro-orm/core';
 import type { Entity, Relation } from '#checker';
-import { isStoredIn, type Column, type Schema } from '../../schema/schema.js';
+import { holdingProperty, isStoredIn, type Column, type Schema } from '../../schema/schema.js';
 import { membersOf } from '../keys.js';
 import type { PlannedRow } from './planned-row.js';
-
-/** The MikroORM property on the side that holds the key, or owns the many-to-many. */
-export function holdingProperty(schema: Schema, relation: Relation): EntityProperty {
-  const { owning, property } = schema.link(relation);
-  if (owning) return property as EntityProperty;
-  // A `@parent` whose owner holds the key may have no property of its own.
-  if (relation.inverse) return schema.link(relation.inverse).property as EntityProperty;
-  return schema.table(relation.target).meta.properties[property?.mappedBy as string] as EntityProperty;
-}
 
 /** Joins two rows through a foreign key, whichever of them holds it. */
 export function connect(schema: Schema, from: PlannedRow, relation: Relation, to: PlannedRow): void {

@@ -1,11 +1,12 @@
 import type { DataPlace, Relation } from '#checker';
+import { hasRules, holdingProperty } from '../../schema/schema.js';
 import { notFound } from '../errors.js';
 import { membersOf } from '../keys.js';
 import { relatedTo } from './assignment.js';
 import { lockRows } from './locks.js';
 import type { WritePlan } from './plan.js';
 import type { PlannedRow } from './planned-row.js';
-import { connect, disconnect, guardFarSide, holdingProperty } from './relations.js';
+import { connect, disconnect, guardFarSide } from './relations.js';
 
 /** The links that one row really gains and loses. */
 export interface Relink {
@@ -99,7 +100,7 @@ async function leaveFormerTargets(
 ): Promise<void> {
   const { inverse } = relation;
   const deletesOrphans = plan.schema.link(relation).property?.orphanRemoval;
-  if (!deletesOrphans && !(inverse && plan.schema.link(inverse).access)) return;
+  if (!deletesOrphans && !(inverse && hasRules(plan.schema.link(inverse)))) return;
 
   const present = await relatedTo(
     plan,

@@ -1,12 +1,12 @@
 import type { Entity, Relation } from '#checker';
-import type { PivotJoin } from '../../schema/schema.js';
+import { holdingProperty, type PivotJoin } from '../../schema/schema.js';
 import { findByValues } from '../find/look-up.js';
 import { lockIslands } from './locks.js';
 import { planDeletes } from './plan-deletes.js';
 import { adopt } from './plan-owned.js';
 import type { WritePlan } from './plan.js';
 import { idsOf, type PlannedRow } from './planned-row.js';
-import { connect, guardFarSide, holdingProperty, pivotEnd } from './relations.js';
+import { connect, guardFarSide, pivotEnd } from './relations.js';
 import { lockFarRows, updateFarRow, type Relink } from './set-keys.js';
 
 /** Changes many-to-many links. Each belongs to the row on MikroORM's owning side. */
@@ -63,6 +63,7 @@ async function setMarkedRows(
 function attach(plan: WritePlan, link: PlannedRow, end: Relation, row: PlannedRow): void {
   link.write(end, row.id);
   if (end.role === 'parent') return adopt(plan, row, end.inverse as Relation, link);
+  plan.newLinks.push({ relation: end, from: link, to: row, place: link.place });
   connect(plan.schema, link, end, row);
   guardFarSide(end, row);
 }

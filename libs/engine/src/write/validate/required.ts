@@ -8,11 +8,19 @@ import { memoize } from '../memoize.js';
 import type { WritePlan } from '../plan/plan.js';
 import type { PlannedRow } from '../plan/planned-row.js';
 
+export const SERVER_SUPPLIES = 'lacks a value that the server has to supply';
 const REQUIRED = 'is required';
 const FILLING_EVENTS = [EventType.onInit, EventType.beforeFlush, EventType.onFlush, EventType.beforeCreate];
 
-/** A required member of a new row that neither the data nor an initialiser gives. */
-export interface Omission extends DataFault {
+/** A required member that has no value. */
+export interface MissingValue extends DataFault {
+  readonly member: Member;
+  /** The place of the row or the embeddable that lacks it. */
+  readonly within: DataPlace;
+}
+
+/** One of a new row, which neither the data nor an initialiser gives. */
+export interface Omission extends MissingValue {
   readonly row: PlannedRow;
   /** Set where a constructor or a hook may yet fill it in, which only running them can show. */
   readonly pending?: string;
@@ -22,13 +30,23 @@ export function omissionsIn(plan: WritePlan): Omission[] {
   return plan.rows.flatMap((row) => (row.isNew ? omissionsOf(plan, row) : omittedInLists(plan.schema, row)));
 }
 
+/** A member that the caller may not write is not theirs to give, and may be one that they cannot know of. */
+export async function namedForCaller({ context }: WritePlan, missing: readonly MissingValue[]): Promise<DataFault[]> {
+  const isOpen = new Map<Member, boolean>();
+  for (const member of new Set(missing.map((each) => each.member))) {
+    const target = member.kind === 'field' || (await context.decide(member.target, 'read'));
+    isOpen.set(member, target !== false && (await context.decideMember(member, 'write')) !== false);
+  }
+  return missing.map((each) => (isOpen.get(each.member) ? each : { ...each.within, reason: SERVER_SUPPLIES }));
+}
+
 /** The required fields that a patch leaves empty, in an embeddable that was null until now. */
-export function gapsIn(schema: Schema, field: Field, held: unknown, place: DataPlace): DataFault[] {
+export function gapsIn(schema: Schema, field: Field, held: unknown, place: DataPlace): MissingValue[] {
   return embeddedValues(schema, field, held, place).flatMap((embedded) =>
     [...embedded.type.fields.values()].flatMap((inner) => {
       const value = Reference.unwrapReference(embedded.values[inner.name] as object);
       const at = placeUnder(embedded, inner.name);
-      return isAskedFor(inner) && value == null ? [{ ...at, reason: REQUIRED }] : gapsIn(schema, inner, value, at);
+      return isAskedFor(inner) && value == null ? [missing(inner, embedded)] : gapsIn(schema, inner, value, at);
     }),
   );
 }
@@ -42,14 +60,13 @@ function omissionsOf({ schema, context }: WritePlan, row: PlannedRow): Omission[
     meta.class.length > 0 || FILLING_EVENTS.some((event) => events.hasListeners(event, meta));
 
   const omissions: Omission[] = omitted.map((member) => ({
-    ...placeUnder(place, member.name),
-    reason: REQUIRED,
+    ...missing(member, place),
     row,
     pending: mayBeFilled() ? mappingOf(schema, member).property?.name : undefined,
   }));
   if (entity.parent && !row.owner && !row.written.has(entity.parent)) {
     omissions.push({
-      ...placeUnder(place, '@parent'),
+      ...missing(entity.parent, place, '@parent'),
       reason: `${REQUIRED}: a detail cannot be without its owner`,
       row,
     });
@@ -63,7 +80,7 @@ function omissionsOf({ schema, context }: WritePlan, row: PlannedRow): Omission[
 
 /** A patch replaces a list of embeddables, so each item has to be whole. */
 function omittedInLists(schema: Schema, row: PlannedRow): Omission[] {
-  const within = (field: Field, value: unknown, place: DataPlace): DataFault[] =>
+  const within = (field: Field, value: unknown, place: DataPlace): MissingValue[] =>
     Array.isArray(value)
       ? omittedInside(schema, field, value, place)
       : embeddedValues(schema, field, value, place).flatMap(({ type, values }) =>
@@ -85,17 +102,22 @@ function requiredOf(schema: Schema, { entity }: PlannedRow): readonly Member[] {
   });
 }
 
-function omittedInside(schema: Schema, field: Field, value: unknown, place: DataPlace): DataFault[] {
+function omittedInside(schema: Schema, field: Field, value: unknown, place: DataPlace): MissingValue[] {
   return embeddedValues(schema, field, value, place).flatMap((embedded) =>
     [...embedded.type.fields.values()].flatMap((inner) => {
       const at = placeUnder(embedded, inner.name);
       if (Object.hasOwn(embedded.values, inner.name))
         return omittedInside(schema, inner, embedded.values[inner.name], at);
-      return isAskedFor(inner) && !initialValues(embedded.meta).has(inner.name) ? [{ ...at, reason: REQUIRED }] : [];
+      return isAskedFor(inner) && !initialValues(embedded.meta).has(inner.name) ? [missing(inner, embedded)] : [];
     }),
   );
 }
 
-function isAskedFor({ required, input, hidden }: Member): boolean {
-  return required && input && !hidden;
+function missing(member: Member, { path, span }: DataPlace, name = member.hidden ? '@id' : member.name): MissingValue {
+  return { ...placeUnder({ path, span }, name), reason: REQUIRED, member, within: { path, span } };
+}
+
+/** A hidden part of the key is given as `@id`. */
+function isAskedFor({ required, input, hidden, primary }: Member): boolean {
+  return required && input && (!hidden || primary);
 }

@@ -1,34 +1,31 @@
 import type { EntityMetadata } from '@mikro-orm/core';
-import {
-  nestedRows,
-  NOT_NULL,
-  placeUnder,
-  RowExpression,
-  type Field,
-  type FieldData,
-  type RelationData,
-  type RowData,
-} from '#checker';
+import { nestedRows, NOT_NULL, placeUnder, type Field, type FieldData, type RowData } from '#checker';
 import { embeddableOf, embeddedValues } from '../embedded-values.js';
 import { expressionsInValue } from '../plan/compute.js';
 import type { WritePlan } from '../plan/plan.js';
 import { failedChecks } from './checks.js';
 import { validatorFor } from './class-validator.js';
+import type { LinkValidator } from './validate-links.js';
 
 /** Runs the app's checks on each value of the data once, however many rows it goes to, and on each computed value. */
-export async function validateValues(plan: WritePlan, data: readonly RowData[]): Promise<void> {
-  for (const row of data) await validateRow(plan, row);
+export async function validateValues(plan: WritePlan, links: LinkValidator, data: readonly RowData[]): Promise<void> {
+  for (const row of data) await validateRow(plan, links, row);
+  await links.validatePlan();
   for (const late of plan.lateValues) await validateFields(plan, plan.schema.table(late.entity).meta, [late]);
 }
 
-async function validateRow(plan: WritePlan, { entity, fields, relations }: RowData): Promise<void> {
+async function validateRow(
+  plan: WritePlan,
+  links: LinkValidator,
+  { entity, fields, relations }: RowData,
+): Promise<void> {
   const plain = fields.filter(({ field, value }) => expressionsInValue(field, value).length === 0);
   const { meta } = plan.schema.table(entity);
   if (validatorFor(meta.class) || plain.some(({ field }) => isChecked(plan, field)))
     await validateFields(plan, meta, plain);
   for (const data of relations) {
-    if (plan.schema.link(data.relation).checks.length > 0) await validateLinks(plan, data);
-    for (const row of nestedRows(data)) await validateRow(plan, row);
+    if (plan.schema.link(data.relation).checks.length > 0) await links.validateData(data);
+    for (const row of nestedRows(data)) await validateRow(plan, links, row);
   }
 }
 
@@ -63,13 +60,4 @@ async function validateFields(plan: WritePlan, meta: EntityMetadata, fields: rea
   const values = Array.from(given, ([name, { field, value }]) => [name, schema.field(field).toRuntime(value)]);
   for (const [name, reason] of await validator(Object.fromEntries(values)))
     plan.fault(given.get(name) as FieldData, reason);
-}
-
-/** A check on a link sees each id that it is given. */
-async function validateLinks(plan: WritePlan, data: RelationData): Promise<void> {
-  const isId = data.kind === 'linkedReference' && data.target != null && !(data.target instanceof RowExpression);
-  const ids = data.kind === 'linkedCollection' ? data.add : isId ? [{ ...data, id: data.target }] : [];
-  for (const each of ids) {
-    for (const reason of await failedChecks(plan.schema.link(data.relation).checks, each.id)) plan.fault(each, reason);
-  }
 }
