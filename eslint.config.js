@@ -42,6 +42,7 @@ const ENGINE_MAY_IMPORT = {
   execute: ['compat'],
   databases: ['sql', 'execute', 'compat'],
   access: ['request', 'cache', 'schema', 'compat'],
+  audit: ['request', 'schema', 'access'],
   read: BELOW_COMPILERS,
   write: BELOW_COMPILERS,
   idempotency: BELOW_COMPILERS,

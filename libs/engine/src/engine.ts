@@ -3,6 +3,8 @@ import type { SqlEntityManager } from '@mikro-orm/sql';
 import { describeModel, type SchemaDocument } from '#checker';
 import { DEFAULT_LIMITS, FcError, type Limits } from '#language';
 import { documentView } from './access/document-view.js';
+import type { Finding } from './audit/finding.js';
+import { findingsIn } from './audit/findings.js';
 import { currentManager } from './compat/entity-manager.js';
 import { checkLibraries } from './compat/self-check.js';
 import { databaseOf } from './databases/index.js';
@@ -51,6 +53,11 @@ export class Engine {
   /** The masters that nobody can use, for want of a rule. */
   get closedMasters(): string[] {
     return this.served.policy.closedMasters();
+  }
+
+  /** What is allowed in the model, but probably a mistake. */
+  get findings(): Finding[] {
+    return findingsIn(this.served, this.options.access);
   }
 
   /** The guards that marks name. */

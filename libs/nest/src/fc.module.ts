@@ -49,7 +49,8 @@ export class FcModule implements NestModule, OnModuleInit {
   }
 
   onModuleInit(): void {
-    const { closedMasters } = this.engine;
+    const { closedMasters, findings } = this.engine;
+    for (const { place, message } of findings) logger.warn(`${place}: ${message}`);
     if (closedMasters.length === 0) return;
     logger.warn(
       `Closed to every caller: ${closedMasters.join(', ')}. Open a master with @Access({ read: true }), ` +
