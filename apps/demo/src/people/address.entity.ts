@@ -3,7 +3,7 @@ import { Entity, ManyToOne, PrimaryKey, Property } from '@mikro-orm/decorators/l
 import { Detail, Linked } from 'fatcoach';
 import { Country } from './country.entity.js';
 
-@Detail()
+@Detail({ expose: ['street', 'city', 'postcode', 'country'], writable: ['street', 'city', 'postcode', 'country'] })
 @Entity()
 export class Address {
   @PrimaryKey()

@@ -2,7 +2,7 @@ import { Entity, PrimaryKey, Property } from '@mikro-orm/decorators/legacy';
 import { Access, CheckIf, Master } from 'fatcoach';
 import { isAdmin } from '../auth/viewer.js';
 
-@Master()
+@Master({ expose: ['name', 'code'], writable: ['name', 'code'] })
 @Access({ read: true, write: isAdmin })
 @Entity()
 export class Country {

@@ -3,7 +3,7 @@ import { Entity, ManyToOne, PrimaryKey, Property } from '@mikro-orm/decorators/l
 import { Detail } from 'fatcoach';
 import { Role } from './role.entity.js';
 
-@Detail()
+@Detail({ expose: ['role', 'action', 'subject'], writable: ['action', 'subject'] })
 @Entity()
 export class Permission {
   @PrimaryKey()

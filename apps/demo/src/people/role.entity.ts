@@ -6,7 +6,11 @@ import { KeepAdminRoleGuard } from './keep-admin-role.guard.js';
 import { Permission } from './permission.entity.js';
 import { User } from './user.entity.js';
 
-@Master({ guards: [KeepAdminRoleGuard] })
+@Master({
+  expose: ['name', 'permissions', 'users'],
+  writable: ['name', 'permissions', 'users'],
+  guards: [KeepAdminRoleGuard],
+})
 @Access({ read: isSignedIn, write: isAdmin })
 @Entity()
 export class Role {

@@ -10,7 +10,10 @@ import { Role } from './role.entity.js';
 
 const SELF_OR_ADMIN = '@id == $userId or $isAdmin';
 
-@Master()
+@Master({
+  expose: ['name', 'email', 'active', 'createdAt', 'address', 'roles', 'orders', 'reviews'],
+  writable: ['name', 'email', 'active', 'address', 'roles', 'orders'],
+})
 @Access({ read: 'active or $isAdmin', update: SELF_OR_ADMIN, create: isAdmin, delete: isAdmin })
 @Entity({ comment: 'Someone who shops here or runs the shop' })
 export class User {
@@ -26,7 +29,7 @@ export class User {
   @Property({ unique: true })
   email!: string;
 
-  // Hidden, so it does not exist for clients.
+  // `expose` leaves it out, so it does not exist for clients.
   @Property({ hidden: true, nullable: true })
   passwordHash?: string;
 

@@ -4,7 +4,7 @@ import { Access, Linked, Master } from 'fatcoach';
 import { isAdmin } from '../auth/viewer.js';
 import { Product } from './product.entity.js';
 
-@Master()
+@Master({ expose: ['name', 'parent', 'children', 'products'], writable: ['name', 'parent', 'children', 'products'] })
 @Access({ read: true, write: isAdmin })
 @Entity()
 export class Category {

@@ -4,7 +4,7 @@ import { CheckIf, DeriveFrom, Detail, Linked } from 'fatcoach';
 import { Order } from './order.entity.js';
 import { Product } from './product.entity.js';
 
-@Detail()
+@Detail({ expose: ['order', 'product', 'quantity', 'unitPrice'], writable: ['product', 'quantity'] })
 @Entity()
 export class OrderLine {
   @PrimaryKey()

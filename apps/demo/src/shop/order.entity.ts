@@ -8,7 +8,10 @@ import { OrderLine } from './order-line.entity.js';
 const STATUSES = ['open', 'paid', 'shipped', 'cancelled'] as const;
 
 // These rules guard the lines too. `write` must hold before and after, so a customer cannot mark an order as paid.
-@Master()
+@Master({
+  expose: ['status', 'placedAt', 'note', 'version', 'customer', 'lines'],
+  writable: ['status', 'note', 'customer', 'lines'],
+})
 @Access({
   read: (viewer: Viewer) => viewer.isAdmin || (isSignedIn(viewer) && rule`customer == ${viewer.userId}`),
   write: '(customer == $userId and status == "open") or $isAdmin',

@@ -5,7 +5,39 @@ import { isAdmin } from '../auth/viewer.js';
 import { Category } from './category.entity.js';
 import { Review } from './review.entity.js';
 
-@Master()
+// `reviews` is writable because a link needs both of its sides: without it, no review could name its product.
+@Master({
+  expose: [
+    'sku',
+    'name',
+    'description',
+    'price',
+    'cost',
+    'stock',
+    'published',
+    'tags',
+    'specs',
+    'releasedOn',
+    'version',
+    'category',
+    'reviews',
+    'label',
+  ],
+  writable: [
+    'sku',
+    'name',
+    'description',
+    'price',
+    'cost',
+    'stock',
+    'published',
+    'tags',
+    'specs',
+    'releasedOn',
+    'category',
+    'reviews',
+  ],
+})
 @Access({ read: 'published or $isAdmin', write: isAdmin })
 @Entity()
 export class Product {

@@ -5,7 +5,7 @@ import { isSignedIn, type Viewer } from '../auth/viewer.js';
 import { User } from '../people/user.entity.js';
 import { Product } from './product.entity.js';
 
-@Master()
+@Master({ expose: ['stars', 'text', 'createdAt', 'product', 'author'], writable: ['stars', 'text', 'product'] })
 @Access({ read: 'product.published or $isAdmin', create: isSignedIn, write: 'author == $userId or $isAdmin' })
 @Entity()
 export class Review {
