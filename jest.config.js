@@ -18,7 +18,7 @@ const common = {
   testPathIgnorePatterns: ['/node_modules/', '<rootDir>/test/browser/', '<rootDir>/test/package/', '/pgbouncer/'],
   setupFilesAfterEnv: ['<rootDir>/test/support/each-file.ts'],
   extensionsToTreatAsEsm: ['.ts'],
-  transform: { '\\.ts$': ['@swc/jest', swc] },
+  transform: { '\\.ts$': [process.env.FC_MUTANT ? '<rootDir>/test/generated/mutants/transform.js' : '@swc/jest', swc] },
   moduleNameMapper: {
     '^#(language|checker|engine|console)$': '<rootDir>/libs/$1/src/index.ts',
     '^fatcoach$': '<rootDir>/libs/nest/src/index.ts',

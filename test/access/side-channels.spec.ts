@@ -80,6 +80,21 @@ describe('a masked link in a key', () => {
   });
 });
 
+describe('adding a link that is there, but masked', () => {
+  it.each(['manyToMany', 'manyToOne'] as const)('gets the answer of adding one that is not, for a %s', async (kind) => {
+    const Bird = table('Bird', {
+      rings: () => (kind === 'manyToOne' ? p.oneToMany(Ring) : p.manyToMany(Ring)).mappedBy('bird'),
+    });
+    const Ring = table('Ring', {
+      bird: () => (kind === 'manyToOne' ? p.manyToOne(Bird).nullable() : p.manyToMany(Bird)),
+    });
+    const app = await serve([mark(Bird, { rings: LINKED }), mark(Ring, { bird: { ...LINKED, ...forStaff } })]);
+    await app.as({ staff: true }).run('create Ring [{}, {}] create Bird { rings: [1] }');
+    for (const ring of [1, 2])
+      expect(await outcome(app, `update Bird @id == 1 { rings: @add ${ring} }`)).toBe('FORBIDDEN');
+  });
+});
+
 describe('an inline embeddable', () => {
   it('is null unless a field that the caller can read is filled', async () => {
     const text = () => p.string().nullable();

@@ -1,5 +1,15 @@
 /** The folders of test/ that run on every database. A test in them that cannot says why, through `onlyOn`. */
-export const SHARED = ['access', 'compat', 'dialects', 'mappings', 'pipeline', 'reads', 'runtime', 'writes'];
+export const SHARED = [
+  'access',
+  'compat',
+  'dialects',
+  'generated',
+  'mappings',
+  'pipeline',
+  'reads',
+  'runtime',
+  'writes',
+];
 
 /** The files of test/ that `npm test` leaves to `npm run test:slow`. */
 export const SLOW = [

@@ -1,7 +1,7 @@
 import { type EntityMetadata, type FilterOptions, Utils } from '@mikro-orm/core';
 import type { SqlEntityManager } from '@mikro-orm/sql';
 import { LRUCache } from 'lru-cache';
-import type { OrmCondition } from '../compat/orm-condition.js';
+import { compileOrmCondition, type OrmCondition } from '../compat/orm-condition.js';
 import { compileFilterCondition, filterCondition, isStrict, type JoinedFilters } from '../compat/orm-filters.js';
 import type { MaybePromise } from '../request/maybe-promise.js';
 
@@ -9,6 +9,8 @@ import type { MaybePromise } from '../request/maybe-promise.js';
 export interface OrmFilter extends OrmCondition {
   /** They hide the holder of a nullable reference too. */
   readonly strict: boolean;
+  /** Where it joins tables, the condition without the filters of those. */
+  readonly own?: OrmCondition;
 }
 
 interface Compiled {
@@ -35,7 +37,11 @@ export class FilterCompiler {
     const key = print && `${table.uniqueName}|${em.schema ?? ''}|${print}`;
     const anew = async (): Promise<OrmFilter> => {
       const { condition, joined } = await compileFilterCondition(em, table, where, how);
-      const filter = { ...condition, strict };
+      const filter = {
+        ...condition,
+        strict,
+        own: joined.length > 0 ? compileOrmCondition(em, table, where) : undefined,
+      };
       const prints = joined.map(({ where: each, ...rest }) => ({ ...rest, print: fingerprint(each) }));
       if (key && prints.every((each) => each.print)) this.compiled.set(key, { filter, joined: prints });
       return filter;

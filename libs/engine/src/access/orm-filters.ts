@@ -20,6 +20,8 @@ export interface FilterUse {
   readonly type?: Exclude<FilterType, 'read'>;
   /** Null unless one of the filters is `strict`. */
   readonly onlyStrict?: boolean;
+  /** Leaves out the filters of the tables that these filters join. It has the same dependency. */
+  readonly onlyOwn?: boolean;
 }
 
 type Find = (state: RequestState) => Promise<OrmFilter | null>;

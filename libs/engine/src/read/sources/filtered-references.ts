@@ -10,13 +10,13 @@ import { hasOrmFilters, through } from './orm-filters.js';
 import { newSource, rootTableOf } from './tables.js';
 import { meetsFilters } from './written-rows.js';
 
-/** As in `em.find`, only the target's own filters count, and not those that its references lead to. */
+/** As in `em.find`, only the target's own filters count, and not those of the tables that it leads to. */
 export function targetMeetsFilters(
   outer: SqlScope,
   holder: Source,
   { relation, always }: FilteredReference,
 ): Condition {
-  const use = { ...through(outer, [...holder.reachedBy.slice(-1), relation]), onlyStrict: !always };
+  const use = { ...through(outer, [...holder.reachedBy.slice(-1), relation]), onlyStrict: !always, onlyOwn: true };
   if (!hasOrmFilters(outer, relation.target, use)) return true;
 
   const alias = outer.compilation.alias();

@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { EntityMetadata } from '@mikro-orm/core';
 import { type Entity, family, type Relation } from '#checker';
+import type { OrmFilter } from '../../access/filter-compiler.js';
 import type { FilterDependency, FilterUse } from '../../access/orm-filters.js';
 import { dependOn } from '../../cache/dependencies.js';
 import { compileOrmCondition, kindOf, type OrmCondition, ROW_ALIAS } from '../../compat/orm-condition.js';
@@ -38,8 +39,12 @@ export function mayLeaveFilters(scope: SqlScope, source: Source, use: FilterUse)
 
 export function filtersAt(scope: SqlScope, alias: Sql, meta: EntityMetadata, use: FilterUse = {}): Condition {
   const dependency = dependencyOf(scope, meta, use);
-  const condition = scope.tracker.read(dependency);
-  return !condition || written(scope, alias, meta, condition, (index) => filterValue(dependency, index));
+  const filter = scope.tracker.read(dependency);
+  const part = use.onlyOwn && filter?.own ? 'own' : undefined;
+  return (
+    !filter ||
+    written(scope, alias, meta, (part && filter.own) ?? filter, (index) => filterValue(dependency, part, index))
+  );
 }
 
 /** The `where` of a relation's mapping, on its target. */
@@ -78,9 +83,12 @@ function dependencyOf(scope: SqlScope, meta: EntityMetadata, use: FilterUse): Fi
   });
 }
 
-function filterValue(dependency: FilterDependency, index: number): Getter {
+function filterValue(dependency: FilterDependency, part: 'own' | undefined, index: number): Getter {
   // The dependency was resolved to find the plan, so this is no promise.
-  return (state) => (dependency.resolve(state) as OrmCondition).values[index];
+  return (state) => {
+    const filter = dependency.resolve(state) as OrmFilter;
+    return ((part && filter[part]) ?? filter).values[index];
+  };
 }
 
 function written(

@@ -63,9 +63,9 @@ export async function planLinkedCollections(
   const added = data.flatMap(({ add }) => add);
   const targetOf = await findTargets(plan, relation, added);
 
-  const only = data.some(({ whole }) => whole) ? undefined : idsOf(data.flatMap(({ remove }) => remove));
+  const only = data.some(({ whole }) => whole) ? undefined : idsOf([...added, ...data.flatMap(({ remove }) => remove)]);
   const readable = await relatedTo(plan, relation, rows, { visibility: 'caller', only });
-  // A link that the caller cannot see is still not made twice.
+  // A link that the caller cannot see meets the rules as a new one does, or the answer would give it away.
   const linked = await relatedTo(plan, relation, rows, { visibility: 'all', only: idsOf(added) });
   const isOrdered = owning && join.kind === 'pivot' && join.order !== undefined;
 
@@ -77,11 +77,11 @@ export async function planLinkedCollections(
     // An ordered set is rewritten, since its order is that in which its links were made.
     const remove = new Set(isOrdered ? leaving : leaving.filter((target) => !wanted.has(target)));
     const already = linked(row);
-    const isNeeded = (target: PlannedRow): boolean => remove.has(target) || !already.has(idText(target.id));
-    const add = [...wanted].filter(isNeeded);
+    const add = [...wanted].filter((target) => remove.has(target) || !present.has(idText(target.id)));
+    const stored = new Set(add.filter((target) => !remove.has(target) && already.has(idText(target.id))));
     const places = new Map(each.add.map((item) => [targetOf(item.id), item]));
     for (const to of add) plan.newLinks.push({ relation, from: row, to, place: places.get(to) ?? each });
-    return { row, place: each, add, remove: [...remove] };
+    return { row, place: each, add, remove: [...remove], stored };
   });
   await (join.kind === 'pivot' ? setPivotRows(plan, relation, join, relinks) : setFarKeys(plan, relation, relinks));
 }

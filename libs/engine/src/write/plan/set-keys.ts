@@ -14,6 +14,8 @@ export interface Relink {
   readonly place: DataPlace;
   readonly add: readonly PlannedRow[];
   readonly remove: readonly PlannedRow[];
+  /** Those of `add` that are linked already, unseen by the caller. They are not linked twice. */
+  readonly stored?: ReadonlySet<PlannedRow>;
 }
 
 interface KeySetting {

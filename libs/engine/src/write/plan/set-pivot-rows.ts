@@ -30,7 +30,7 @@ export async function setPivotRows(
         if (owning) guardFarSide(relation, far);
         else updateFarRow(plan, relation, far, { [operator]: [target.id] });
         holder.changedWithin = true;
-        if (!join.entity) holder.linksOf(property)[operation].push(target);
+        if (!join.entity && !relink.stored?.has(far)) holder.linksOf(property)[operation].push(target);
       }
     }
     if (!join.entity) plan.countWrites(relink.add.length + relink.remove.length);
@@ -51,8 +51,8 @@ async function setMarkedRows(
   const found = await findByValues(plan.context, pivot, [near, far], pairs);
   await planDeletes(plan, await lockIslands(plan, pivot, idsOf(found.filter((each) => each !== undefined))));
 
-  for (const { row, place, add } of relinks) {
-    for (const target of add) {
+  for (const { row, place, add, stored } of relinks) {
+    for (const target of add.filter((each) => !stored?.has(each))) {
       const link = plan.create(pivot, place);
       attach(plan, link, near, row);
       attach(plan, link, far, target);
