@@ -1,20 +1,27 @@
 import type { ValueType } from '../../model/value-type.js';
 import type { Expr } from '../../tree/expr.js';
+import { partsOf } from '../../tree/visit.js';
 import { describeType } from '../../values/describe-type.js';
 import { invalidQuery, labelOf } from '../errors.js';
-import { test } from '../nodes.js';
+import { join, test } from '../nodes.js';
 import type { CheckContext } from '../scope.js';
 import { fit } from '../typing/fit.js';
 import { guess, guessShared } from '../typing/guess.js';
 import type { Operand } from '../typing/operand.js';
-import { arrayOf, holdsEmbeddable, isTextual, JSON_VALUE, TEXT } from '../typing/types.js';
+import { arrayOf, BOOLEAN, holdsEmbeddable, isTextual, JSON_VALUE, TEXT } from '../typing/types.js';
 
 /** `contains` looks for a text in a text, for items in an array, or for JSON in JSON. */
 export function checkContains(whole: Operand, part: Operand, context: CheckContext): Expr {
   const type = containerType(whole, part, context);
   const place = labelOf(whole.node);
   if (type.kind !== 'array' && type.kind !== 'json') {
-    return test('contains', [fit(whole, TEXT, 'contains', context), fit(part, TEXT, place, context)]);
+    const [text, sought] = [fit(whole, TEXT, 'contains', context), fit(part, TEXT, place, context)];
+    const inText = test('contains', [text, sought]);
+    if (whole.kind !== 'json') return inText;
+    // Only each row can say whether its JSON has a text or a list there.
+    context.budget.spend({ nodes: sizeOf(text) + sizeOf(sought) }, part.node.span);
+    const list = { ...whole.expr, type: arrayOf(TEXT) };
+    return join('or', [inText, { kind: 'in', type: BOOLEAN, operand: sought, list }]);
   }
   assertContainer('contains', whole, type);
   const sought = type.kind === 'array' ? asList(part, context) : part;
@@ -30,6 +37,10 @@ export function checkSetTest(
   const type = guessShared([left, right], context) ?? (name === 'overlaps' ? arrayOf(TEXT) : JSON_VALUE);
   assertContainer(name, left.kind !== 'typed' && right.kind === 'typed' ? right : left, type);
   return test(name, [fit(left, type, name, context), fit(right, type, labelOf(left.node), context)]);
+}
+
+function sizeOf(expr: Expr): number {
+  return partsOf(expr).reduce((sum, part) => sum + sizeOf(part), 1);
 }
 
 function containerType(whole: Operand, part: Operand, context: CheckContext): ValueType {

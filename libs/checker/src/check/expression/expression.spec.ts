@@ -23,7 +23,7 @@ describe('conditions', () => {
     ['STARTSWITH(name, ?q)', 'startsWith(Pen.name, ?q:text)'],
     ['contains(tags, "a")', 'includes(Pen.tags, list("a"))'],
     ['contains(notes, { a: [1] })', 'includes(Pen.notes, {"a":[1]})'],
-    ['contains(notes.a, "x")', 'contains(Pen.notes->a:text, "x")'],
+    ['contains(notes.a, "x")', 'or(contains(Pen.notes->a:text, "x"), in("x", Pen.notes->a:array))'],
     ['notes.a.b > 2', '(Pen.notes->a->b:decimal > "2")'],
     ['keeper.home.town == "x"', '(Pen.keeper.home.town == "x")'],
     ['keeper.home == null', '(Pen.keeper.home == null)'],
