@@ -7,6 +7,7 @@ export type * from './check/environment.js';
 export { describeType } from './values/describe-type.js';
 export { ExactNumber } from './values/exact-number.js';
 export type { ValueMode } from './values/fault.js';
+export { InfiniteDate, isInfinity, readInfinity } from './values/infinity.js';
 export { readValue, type ReadValue } from './values/read-value.js';
 export { Checker } from './check/checker.js';
 export { literalValue } from './check/literal.js';

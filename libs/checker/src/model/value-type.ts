@@ -9,7 +9,9 @@ export type ValueType =
   // `native`: the column has a type that the language lacks, such as `inet`, and this is its text.
   | { readonly kind: 'text'; readonly length?: number; readonly native?: boolean }
   | { readonly kind: 'enum'; readonly members: readonly (string | number)[] }
-  | { readonly kind: 'boolean' | 'uuid' | 'date' | 'time' | 'datetime' | 'interval' | 'bytes' | 'json' }
+  // `finite`: the column cannot hold "infinity" or "-infinity".
+  | { readonly kind: 'date' | 'datetime'; readonly finite?: boolean }
+  | { readonly kind: 'boolean' | 'uuid' | 'time' | 'interval' | 'bytes' | 'json' }
   | ArrayType
   | TupleType
   | EmbeddableType

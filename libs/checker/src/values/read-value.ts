@@ -4,6 +4,7 @@ import { mismatch } from './describe-type.js';
 import { readDuration } from './duration.js';
 import { ExactNumber } from './exact-number.js';
 import { Fault, type ValueMode } from './fault.js';
+import { readInfinity } from './infinity.js';
 import { readEntries, readItems, readJson } from './json.js';
 import { readExact, readFloat } from './numbers.js';
 import { readBytes, readText, readUuid } from './strings.js';
@@ -38,11 +39,11 @@ function read(type: ValueType, input: unknown, mode: ValueMode, maxNesting: numb
     case 'uuid':
       return readUuid(input) ?? mismatch(type);
     case 'date':
-      return readDate(input) ?? mismatch(type);
+      return readDate(input) ?? readInfinite(type, input);
     case 'time':
       return readTime(input) ?? mismatch(type);
     case 'datetime':
-      return readDatetime(input) ?? mismatch(type);
+      return readDatetime(input) ?? readInfinite(type, input);
     case 'interval':
       return readDuration(input) ?? mismatch(type);
     case 'bytes':
@@ -58,6 +59,12 @@ function read(type: ValueType, input: unknown, mode: ValueMode, maxNesting: numb
     case 'custom':
       return readCustom(type, input, mode, maxNesting);
   }
+}
+
+function readInfinite(type: ValueType & { finite?: boolean }, input: unknown): string | Fault {
+  const text = readInfinity(input);
+  if (text === undefined) return mismatch(type);
+  return type.finite ? new Fault('cannot be infinite in this database') : text;
 }
 
 function readMember(members: readonly (string | number)[], input: unknown): string | number | undefined {

@@ -35,9 +35,10 @@ export function standardType(sqlType: string): ValueType {
 
 /** For MySQL and SQLite. Neither has a type for durations, so one stays the text that is stored. */
 export function sharedType(sqlType: string, mapped: Type<unknown>): ValueType {
-  if (/^datetime\b/i.test(sqlType)) return { kind: 'datetime' };
+  if (/^datetime\b/i.test(sqlType)) return { kind: 'datetime', finite: true };
   if (/^(tiny|medium|long)?blob\b|^(var)?binary\b/i.test(sqlType)) return { kind: 'bytes' };
   const column = standardType(sqlType);
+  if (column.kind === 'date' || column.kind === 'datetime') return { ...column, finite: true };
   if (column.kind === 'text' && mapped instanceof types.uuid) return { kind: 'uuid' };
   return column.kind === 'interval' || column.kind === 'array' ? NATIVE : column;
 }

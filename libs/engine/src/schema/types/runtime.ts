@@ -1,5 +1,5 @@
 import { type Platform, ScalarReference } from '@mikro-orm/core';
-import { readValue, type ValueType } from '#checker';
+import { InfiniteDate, isInfinity, readValue, type ValueType } from '#checker';
 import { intervalText } from './sql-types.js';
 
 /** A property's type, and the way between its JSON form and what an entity holds. */
@@ -39,7 +39,8 @@ function toRuntime(type: ValueType, value: unknown, runtimeType: string | undefi
       if (runtimeType === 'bigint') return BigInt(value as string);
       return runtimeType === 'string' ? String(value) : runtimeType === 'number' ? Number(value) : value;
     case 'datetime':
-      return runtimeType === 'string' ? value : new Date(value as string);
+      if (runtimeType === 'string') return value;
+      return isInfinity(value) ? new InfiniteDate(value) : new Date(value as string);
     case 'interval':
       return platform.convertIntervalToJSValue(intervalText(value as string));
     case 'bytes':
