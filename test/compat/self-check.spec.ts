@@ -1,5 +1,5 @@
 import { afterEach, describe, expect, it, jest } from '@jest/globals';
-import { Collection, defineEntity, EntityManager, p, UnitOfWork } from '@mikro-orm/core';
+import { Collection, defineEntity, EntityManager, p, UnitOfWork, Utils } from '@mikro-orm/core';
 import { AbstractSqlConnection, Kysely, QueryBuilder, SchemaComparator } from '@mikro-orm/sql';
 import { defineMarks, RuntimeModelRecord } from 'fatcoach';
 import { databaseEngine, onlyOn, startApp, type AppSetup, type Json } from '../support/index.js';
@@ -58,6 +58,7 @@ describe('the self-check', () => {
     ['unchanged entity', UnitOfWork.prototype, 'getOriginalEntityData', copied((data) => ({ ...data }))],
     ['unique properties', UnitOfWork.prototype, 'computeChangeSets', withOwnScheduling],
     ['(orphans|loading its collection)', Collection.prototype, 'hydrate', ignored],
+    ['odd stored values', Utils, 'copy', copied((value) => (value instanceof Date ? new Date(value) : value))],
     ['session context', AbstractSqlConnection.prototype, 'applySessionContext', undefined],
     ['statements of a transaction', AbstractSqlConnection.prototype, 'execute', () => async () => []],
     ['run-time entities', SchemaComparator.prototype, 'compare', undefined],

@@ -7,6 +7,7 @@ import {
   MikroORM,
   raw,
   RequestContext,
+  Utils,
 } from '@mikro-orm/core';
 import { type AbstractSqlConnection, type AbstractSqlDriver, Kysely, type SqlEntityManager } from '@mikro-orm/sql';
 import { currentManager, flushBeforeReading, unmanagedQueryBuilder } from './entity-manager.js';
@@ -18,11 +19,16 @@ import { discover, register, unregister } from './orm-discovery.js';
 import { compileFilterCondition, filterCondition, isStrict } from './orm-filters.js';
 import { declaredTables, difference } from './orm-schema.js';
 import { FragmentPlaceholders } from './query-builder.js';
+import { keepingStoredValues } from './stored-values.js';
 import { cancelOrphanRemovals, limitExtraUpdates, removeUnloaded, setInSnapshot } from './unit-of-work.js';
 
 interface Probe {
   id: number;
   code: string;
+  until?: Date;
+  /** Bytes, as the driver gives a `bit` column. */
+  open?: boolean | Buffer;
+  ratio?: number;
   parent: Probe | null;
   children: Collection<Probe>;
   links: Collection<Probe>;
@@ -53,6 +59,7 @@ const CHECKS: readonly Check[] = [
   [ORM, 'an unchanged entity cannot be made to flush', writesUnchangedRow],
   [ORM, 'updates of unique properties cannot be kept in one batch', batchesUniqueUpdates],
   [ORM, 'a link cannot be removed without loading its collection', removesUnloadedLink],
+  [ORM, 'odd stored values cannot be kept through a flush', keepsStoredValues],
   [ORM, 'a connection does not show its log, hooks and session context', showsConnectionInternals],
   [ORM, 'the statements of a transaction cannot be stopped', sendsThroughTransaction],
   [KYSELY, 'a client does not show its connections', () => hasMethods(Kysely.prototype, 'getExecutor')],
@@ -99,6 +106,9 @@ function probeSchema(): EntitySchema<Probe> {
     properties: {
       id: { type: 'integer', primary: true },
       code: { type: 'string', unique: true },
+      until: { type: 'datetime', nullable: true },
+      open: { type: 'boolean', nullable: true },
+      ratio: { type: 'number', nullable: true },
       parent: { kind: 'm:1', entity: () => schema, nullable: true },
       children: { kind: '1:m', entity: () => schema, mappedBy: 'parent', orphanRemoval: true },
       links: { kind: 'm:n', entity: () => schema },
@@ -167,6 +177,14 @@ function removesUnloadedLink({ stored }: Scratch): boolean {
   const [{ links }, target] = [stored(1), stored(2)];
   removeUnloaded(links, [target]);
   return links.isDirty() && links.length === 0 && links.getSnapshot()?.[0] === target;
+}
+
+function keepsStoredValues({ em, meta }: Scratch): Promise<boolean> {
+  return keepingStoredValues(em, () => {
+    const row = em.map<Probe>(meta.class, { id: 1, code: 'a', until: 'infinity', open: Buffer.of(0), ratio: NaN });
+    const literal = em.getPlatform().formatQuery('?', [Utils.copy(row.until)]);
+    return Promise.resolve(literal === "'infinity'" && row.open === false && changesIn(em).length === 0);
+  });
 }
 
 function showsConnectionInternals({ connection }: Scratch): boolean {

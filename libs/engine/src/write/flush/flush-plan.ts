@@ -1,4 +1,5 @@
 import { invalidData } from '#checker';
+import { keepingStoredValues } from '../../compat/stored-values.js';
 import { cancelOrphanRemovals } from '../../compat/unit-of-work.js';
 import { notFound } from '../errors.js';
 import type { WritePlan } from '../plan/plan.js';
@@ -17,7 +18,11 @@ import { checkSharedColumns } from './shared-columns.js';
 import { FlushVerifier } from './verify-flush.js';
 
 /** Carries the plan out through MikroORM's unit of work. `pending` is what constructors and hooks have to fill in. */
-export async function flushPlan(plan: WritePlan, pending: readonly Omission[]): Promise<void> {
+export function flushPlan(plan: WritePlan, pending: readonly Omission[]): Promise<void> {
+  return keepingStoredValues(plan.context.session.em, () => flushSteps(plan, pending));
+}
+
+async function flushSteps(plan: WritePlan, pending: readonly Omission[]): Promise<void> {
   await removeLinks(plan);
   const verifier = new FlushVerifier(plan);
   for (const step of flushStepsOf(plan)) {

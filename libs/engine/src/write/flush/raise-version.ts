@@ -1,10 +1,8 @@
-import { type EntityProperty, ReferenceKind } from '@mikro-orm/core';
+import type { EntityProperty } from '@mikro-orm/core';
 import { setInSnapshot, snapshotOf } from '../../compat/unit-of-work.js';
 import type { PlannedRow } from '../plan/planned-row.js';
 import type { Instances } from './instances.js';
-
-/** Values of these types go back to the database exactly as they came. */
-const EXACT_TYPES = ['string', 'number', 'boolean'];
+import { rewritableColumn } from './rewritable-column.js';
 
 /**
  * Raises the version of a row that has no change of its own. MikroORM has no call for that, so one column is dropped
@@ -20,7 +18,7 @@ export async function raiseVersion(instances: Instances, row: PlannedRow): Promi
   const refersToNew = [...row.references.values()].some((target) => target?.isNew);
   if (refersToNew || !comparator.matching(meta.class, snapshot, comparator.prepareEntity(instance))) return;
 
-  const column = meta.comparableProps.find((property) => isRewritable(property, snapshot[property.name]));
+  const column = rewritableColumn(meta, snapshot);
   if (column) return setInSnapshot(em, instance, column.name, undefined);
 
   // Without such a column, the version is all that there is to write.
@@ -29,13 +27,4 @@ export async function raiseVersion(instances: Instances, row: PlannedRow): Promi
   await instances.updateWithoutHooks(row.entity, [row], { [name]: next });
   instance[name] = next;
   setInSnapshot(em, instance, name, next);
-}
-
-function isRewritable(property: EntityProperty, value: unknown): boolean {
-  // The unit of work may give a unique column an update of its own, which would raise the version twice.
-  const { primary, unique, version, generated, embedded } = property;
-  if (primary || unique || version || generated || embedded || value === undefined) return false;
-  if (property.kind === ReferenceKind.MANY_TO_ONE) return property.fieldNames.length === 1;
-  const isExact = value === null || (EXACT_TYPES.includes(property.runtimeType) && !property.customType);
-  return property.kind === ReferenceKind.SCALAR && isExact;
 }
