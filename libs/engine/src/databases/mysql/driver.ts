@@ -3,7 +3,8 @@ import { executeOn, type KyselyConnection } from '../../compat/kysely.js';
 import { connectBeside, isIdle, type MySqlClient, mySqlClientBehind, type MySqlPool } from '../../compat/mysql2.js';
 import { cancelUntilIdle } from '../../execute/cancellation.js';
 import type { Channel, Driver, Pool, SqlStatement } from '../../execute/driver.js';
-import { isTransient, translateError } from './errors.js';
+import { fitToCharacterSets, type Template } from './character-sets.js';
+import { isTransient, mixesTexts, translateError } from './errors.js';
 import { withListsSpread } from './lists.js';
 
 /** The size of mysql2's pool when nothing sets it. */
@@ -56,8 +57,19 @@ export class MySqlChannel implements Channel {
 
   constructor(private readonly client: MySqlClient) {}
 
-  query(_statement: SqlStatement, template: string, lists: readonly unknown[]): Promise<string | null> {
-    const { text, values } = withListsSpread(template, lists);
+  async query(_statement: SqlStatement, text: string, values: readonly unknown[]): Promise<string | null> {
+    try {
+      return await this.send({ text, values });
+    } catch (error) {
+      const fitted =
+        mixesTexts(error as Error) && (await fitToCharacterSets({ text, values }, (trial) => this.send(trial)));
+      if (!fitted) throw error;
+      return this.send(fitted);
+    }
+  }
+
+  private send(template: Template): Promise<string | null> {
+    const { text, values } = withListsSpread(template.text, template.values);
     const statement = { sql: text, rowsAsArray: true } as const;
     return new Promise((resolve, reject) => {
       this.client.execute(statement, values, (error, rows) => {

@@ -29,6 +29,9 @@ interface MySqlError extends Error {
 const DEADLOCK = 1213;
 const CHANGED_SINCE_READ = 1020;
 
+/** A text met a column of another character set or collation. */
+const MIXED_TEXTS = [1267, 1270, 1271, 3854, 3988];
+
 /** By the error's number. MySQL's own start at 3000, and MariaDB's lie from 1900 to 1999 and from 4000. */
 const BY_NUMBER: readonly (readonly [numbers: readonly number[], ErrorFactory])[] = [
   [[CHANGED_SINCE_READ], contended],
@@ -62,8 +65,24 @@ export function translateError(error: MySqlError): FcError | undefined {
     return 'syscall' in error || LOST_CONNECTION.test(message) ? unreachable(error) : undefined;
   // The parser reports a statement nested beyond its stack as a syntax error.
   if (message.startsWith('memory exhausted')) return tooComplex(error);
+  // An update of several rows sets a column to a `case` of the new values and the stored one.
+  if (mixesTexts(error) && error.sql?.startsWith('update ')) return invalidValue(error);
   const factory = BY_NUMBER.find(([numbers]) => numbers.includes(errno))?.[1];
   return (factory ?? BY_STATE[sqlState] ?? BY_STATE[sqlState.slice(0, 2)])?.(error);
+}
+
+export function mixesTexts({ errno = 0 }: MySqlError): boolean {
+  return MIXED_TEXTS.includes(errno);
+}
+
+/** The character set that could not hold a text, as the message names it or one of its collations. */
+export function refusedCharacterSet(error: MySqlError): string | undefined {
+  if (!mixesTexts(error)) return undefined;
+  const names = Array.from(
+    error.message.matchAll(/\b[a-z][a-z\d]+(?=_\w*(?:ci|cs|bin)\b)|(?<= to )[a-z\d]+$/g),
+    ([name]) => name,
+  );
+  return names.find((name) => name !== 'utf8mb4');
 }
 
 export function isTransient({ errno }: MySqlError): boolean {

@@ -8,14 +8,14 @@ import { MAX_SCALE, resultType, roundingDigits } from '../../common/scale.js';
 import { jsonPath } from './documents.js';
 import { textOf } from './json.js';
 import { predicates } from './predicates.js';
-import { repeated, typed } from './types.js';
+import { exactText, repeated, typed } from './types.js';
 
 const EXACT: ValueType = { kind: 'decimal' };
 const FLOAT: ValueType = { kind: 'float' };
 
 const scalars: OwnFunctions<'mysql'>['scalars'] = {
   concat(args) {
-    const texts = args.filter((arg) => !isNullOperand(arg)).map((arg) => textOf(arg.sql, storedType(arg.type)));
+    const texts = args.filter((arg) => !isNullOperand(arg)).map(concatenated);
     return sql`concat_ws('', ${join([sql`''`, ...texts])})`;
   },
   abs: ([value], type) => sql`abs(${widen(value, type)})`,
@@ -34,6 +34,14 @@ export const functions: FunctionDialect = {
   jsonPath,
   resultType,
 };
+
+/** Beside a column of three-byte characters, MySQL would turn a given emoji into a question mark without a word. */
+function concatenated(value: Operand): Sql {
+  const text = textOf(value.sql, storedType(value.type));
+  const isWide =
+    kindOf(value) === 'text' && value.bound?.trait?.((given) => /[\u{10000}-\u{10FFFF}]/u.test(String(given)));
+  return isWide ? exactText(text) : text;
+}
 
 function round(value: Operand, digits: Operand | undefined): Sql {
   const known = roundingDigits(digits);
