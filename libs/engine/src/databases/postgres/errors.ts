@@ -77,6 +77,7 @@ export function translateError(error: Error): FcError | undefined {
     return 'syscall' in error || LOST_CONNECTION.test(error.message) ? unreachable(error) : undefined;
   // The parser reports a statement nested beyond its stack as a syntax error.
   if (state === '42601' && error.message.includes('memory exhausted')) return tooComplex(error);
+  if (isNotFinite(error)) return outOfRange(error);
   return (ERRORS[state] ?? ERRORS[state.slice(0, 2)])?.(error);
 }
 
@@ -87,7 +88,12 @@ export function isTransient(error: Error): boolean {
 
 /** How a statement fails when a migration has changed the types of its result or its parameters. */
 export function isStalePlan(error: Error): boolean {
-  return ['0A000', '42804', '42883'].includes(stateOf(error) ?? '');
+  return ['0A000', '42804', '42883'].includes(stateOf(error) ?? '') && !isNotFinite(error);
+}
+
+/** A cast of NaN or infinity to an integer, which has the state of a stale plan. Messages may be in any language. */
+function isNotFinite(error: Error): boolean {
+  return stateOf(error) === '0A000' && 'file' in error && error.file === 'numeric.c';
 }
 
 export function isUnknownStatement(error: Error): boolean {
