@@ -127,7 +127,11 @@ export const FUNCTIONS = {
     signature: { takes: [DATETIME], returns: INTEGER },
     leakproof: false,
     nulls: 'strict',
-    sql: datePart('year', '%Y'),
+    // The year of an infinite date is infinite, which no integer is.
+    sql: {
+      ...datePart('year', '%Y'),
+      postgres: "nullif(nullif(extract(year from $1), 'Infinity'), '-Infinity')::int",
+    },
   },
   month: {
     kind: 'scalar',

@@ -1,4 +1,4 @@
-import type { DefaultOrder, Field, Member, Relation } from '#checker';
+import type { DefaultOrder, Member, Relation } from '#checker';
 import { type Draft, isExposed, type Mutable } from './draft.js';
 import { UnsupportedMapping } from './model-error.js';
 
@@ -33,23 +33,9 @@ function keysOf(draft: Draft, members: ReadonlyMap<string, Member>, orderBy: unk
       }
       const direction = map[key];
       if (typeof direction === 'object') return keysOf(draft, membersBelow(member), direction, [...above, member]);
-      return [
-        { path: [...above, member.kind === 'field' ? ranked(draft, member) : member], ...directionOf(direction) },
-      ];
+      return [{ path: [...above, member], ...directionOf(direction) }];
     }),
   );
-}
-
-/** A field with a `customOrder` sorts by each value's place in that list: a formula, under the field's own rules. */
-function ranked(draft: Draft, field: Field): Field {
-  const mapping = draft.fields.get(field);
-  const values = mapping?.property?.customOrder;
-  if (!values || mapping.storage.kind !== 'column') return field;
-  const column = draft.platform.quoteIdentifier(mapping.storage.column.name);
-  const cases = values.map((value, place) => `when ${draft.platform.quoteValue(value)} then ${place}`).join(' ');
-  const rank: Field = { ...field, type: { kind: 'integer' }, nullable: true };
-  draft.fields.set(rank, { ...mapping, storage: { kind: 'formula', sql: (t) => `case ${t}.${column} ${cases} end` } });
-  return rank;
 }
 
 function membersBelow(member: Member): ReadonlyMap<string, Member> {

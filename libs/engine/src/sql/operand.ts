@@ -1,5 +1,5 @@
 import type { ValueType } from '#checker';
-import { isNull, test, truthOf, type Condition } from './condition.js';
+import { isNull, test, truthOf, type Condition, type Predicate } from './condition.js';
 import { NULL, type Sql } from './sql.js';
 
 /** An expression in SQL. Its `sql` binds tighter than any operator. */
@@ -10,6 +10,12 @@ export interface Operand {
   readonly nullable: boolean;
   /** The column as it is stored, which is what an index holds. */
   readonly raw?: Sql;
+  /** Set where `sql` evens out stored values that read alike: the column without that, which its index can serve. */
+  readonly plain?: Operand;
+  /** Set where the column has a second form of null, such as JSON's: whether it holds either. */
+  readonly eitherNull?: Predicate;
+  /** Set on a sort key whose column may hold it in two forms. Below `boundary`, the index has the values in order. */
+  readonly mixed?: { readonly column: Sql; readonly boundary: Sql };
   /** The columns of a composite key, whose `sql` is then the first of them. */
   readonly parts?: readonly Operand[];
   /** Set on a value that is sent with the statement. It is never null. */
@@ -62,7 +68,16 @@ export function wrap(value: Operand, around: (column: Sql) => Sql): Operand {
 
 export function nullTest(value: Operand): Condition {
   if (isNullOperand(value)) return true;
-  return value.bound ? false : isNull(value.raw ?? value.sql);
+  return value.bound ? false : (value.eitherNull ?? isNull(value.raw ?? value.sql));
+}
+
+export function plainOf(value: Operand): Operand {
+  return value.plain ?? value;
+}
+
+/** The column as it is stored, for a use that deals with both of its nulls. */
+export function withBothNulls(value: Operand): Operand {
+  return value.eitherNull ? plainOf(value) : value;
 }
 
 export function fromCondition(condition: Condition): Operand {

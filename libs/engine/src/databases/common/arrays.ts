@@ -17,6 +17,12 @@ export function isDocument(type: ValueType): boolean {
   return ['json', 'array', 'tuple', 'embeddable'].includes(storedType(type).kind);
 }
 
+/** Whether the column itself holds JSON, which an array's does not. */
+export function isStoredAsJson(declared: ValueType): boolean {
+  const type = storedType(declared);
+  return type.kind === 'array' ? type.item.kind === 'embeddable' : isDocument(type);
+}
+
 /** The items that hold a comma, a quote or a backslash are stored as JSON strings, and the others bare. */
 export function unmarshalled(column: Sql, type: ValueType, syntax: ArraySyntax): Sql {
   if (type.kind !== 'array' || type.item.kind === 'embeddable') return column;

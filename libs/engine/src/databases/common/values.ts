@@ -1,7 +1,9 @@
-import type { ValueType } from '#checker';
+import { isInfinity, type ValueType } from '#checker';
+import { FcError } from '#language';
 import type { JsonDialect } from '../../sql/dialect.js';
-import { columnsOf, kindOf, type Bound, type Operand } from '../../sql/operand.js';
+import { columnsOf, kindOf, plainOf, type Bound, type Operand } from '../../sql/operand.js';
 import { sql, trusted, type Sql } from '../../sql/sql.js';
+import { isStoredAsJson } from './arrays.js';
 
 /** Passes an operand through the SQL of its custom type, if that has any. */
 export function written(type: ValueType, value: Sql): Sql {
@@ -9,10 +11,11 @@ export function written(type: ValueType, value: Sql): Sql {
   return write ? sql`(${trusted(write(value))})` : value;
 }
 
-/** The inverse of `written`. */
+/** The inverse of `written`. JSON's null is left as it is, since it is written the same. */
 export function readable(value: Operand): Sql {
   const read = value.type.kind === 'custom' ? value.type.codec?.readSql : undefined;
-  return read ? sql`(${trusted(read(value.raw ?? value.sql))})` : value.sql;
+  if (read) return sql`(${trusted(read(value.raw ?? value.sql))})`;
+  return isStoredAsJson(value.type) ? plainOf(value).sql : value.sql;
 }
 
 export function arrayOf(items: readonly Operand[], syntax: Pick<JsonDialect, 'json' | 'concat'>): Sql {
@@ -45,6 +48,13 @@ export function boundRows(value: Operand, list: ValueType, bound: Bound): BoundR
         ),
       ),
   };
+}
+
+/** For a database without infinite dates, where the type that a value was read as did not say so. */
+export function assertFinite(type: ValueType, value: unknown): void {
+  if (type.kind === 'array') for (const item of (value ?? []) as unknown[]) assertFinite(type.item, item);
+  if ((type.kind !== 'date' && type.kind !== 'datetime') || !isInfinity(value)) return;
+  throw new FcError('INVALID_VALUE', 'This database has no infinite dates.');
 }
 
 export function isInstant(value: Operand): boolean {

@@ -10,8 +10,12 @@ export function columnType(declared: string, property: EntityProperty, platform:
   const unsigned = property.unsigned === true || /\bunsigned\b/i.test(declared);
   const mapped = mappedType(property, platform);
   const bits = BITS[name];
+  const isBoolean = mapped instanceof types.boolean || property.runtimeType === 'boolean';
+  // An app's own type for a `bit` column expects the bytes.
+  if (name === 'bit' && isBoolean && (!property.customType || mapped.constructor === types.boolean))
+    return { kind: 'boolean' };
   if (bits) {
-    if (mapped instanceof types.boolean || property.runtimeType === 'boolean') return { kind: 'boolean' };
+    if (isBoolean) return { kind: 'boolean' };
     const min = unsigned ? 0 : -(2 ** (bits - 1));
     return { kind: 'integer', min, max: min + 2 ** bits - 1 };
   }

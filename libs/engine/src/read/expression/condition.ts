@@ -2,7 +2,15 @@ import { isPredicate, someExpr, type CompareOperator, type Expr, type In } from 
 import { dependOn } from '../../cache/dependencies.js';
 import { and, not, or, type Condition } from '../../sql/condition.js';
 import type { PredicateName } from '../../sql/dialect.js';
-import { columnsOf, isNullOperand, nullTest, toCondition, type Operand } from '../../sql/operand.js';
+import {
+  columnsOf,
+  isNullOperand,
+  kindOf,
+  nullTest,
+  toCondition,
+  withBothNulls,
+  type Operand,
+} from '../../sql/operand.js';
 import type { SqlScope } from '../scope.js';
 import { isOneOf } from '../sources/classes.js';
 import { allowed, memberRule } from '../sources/row-policy.js';
@@ -53,7 +61,22 @@ function predicate(scope: SqlScope, name: PredicateName, args: readonly Expr[]):
   const operands = args.map((arg, index) =>
     isPattern(index) && isBoundValue(arg) ? bindValue(scope, arg, closeEscape) : scope.value(arg),
   );
-  return !operands.some(isNullOperand) && scope.dialect.predicate(name, operands);
+  if (operands.some(isNullOperand)) return false;
+  return unlessNull(operands, scope.dialect.predicate(name, operands.map(withBothNulls)));
+}
+
+/** A test sees a column with two nulls as it is stored, so that its index serves. This keeps the second null out. */
+function unlessNull(operands: readonly Operand[], condition: Condition): Condition {
+  return and([condition, ...operands.map(({ eitherNull }) => !eitherNull || not(eitherNull))]);
+}
+
+function compareColumns(scope: SqlScope, operator: CompareOperator, left: Operand, right: Operand): Condition {
+  return unlessNull([left, right], scope.dialect.compare(operator, withBothNulls(left), withBothNulls(right)));
+}
+
+function inList(scope: SqlScope, value: Operand, list: Operand): Condition {
+  const stored = value.parts ? { ...value, parts: value.parts.map(withBothNulls) } : withBothNulls(value);
+  return unlessNull(columnsOf(value), scope.dialect.among(stored, list));
 }
 
 /** A backslash that ends a pattern stands for itself. The database would raise, and only for some rows. */
@@ -64,7 +87,7 @@ function closeEscape(pattern: unknown): string {
 export function compare(scope: SqlScope, operator: CompareOperator, left: Operand, right: Operand): Condition {
   if (operator === '==') return equal(scope, left, right);
   if (isNullOperand(left) || isNullOperand(right)) return false;
-  if (!left.parts) return scope.dialect.compare(operator, left, right);
+  if (!left.parts) return compareColumns(scope, operator, left, right);
   // Composite keys are ordered by their first column that differs.
   const strict = operator.startsWith('<') ? '<' : '>';
   return pairsOf(left, right).reduceRight<Condition>(
@@ -82,14 +105,14 @@ export function among(scope: SqlScope, { operand, list }: In): Condition {
   }
   if (!isBoundValue(list)) {
     const items = scope.value(list);
-    return !isNullOperand(value) && !isNullOperand(items) && scope.dialect.among(value, items);
+    return !isNullOperand(value) && !isNullOperand(items) && inList(scope, value, items);
   }
   const items = bindValue(scope, list, (all) => (all as unknown[]).filter((item) => item !== null));
   if (isNullOperand(items)) return false;
   const fromContext = list.kind === 'input' && list.source === 'context';
   const listsNull = !fromContext && traitOf(scope, list, (all) => (all as unknown[]).includes(null));
   if (isNullOperand(value)) return listsNull;
-  const found = scope.dialect.among(value, items);
+  const found = inList(scope, value, items);
   // Evaluated again, so that the statement's size is counted truly.
   return listsNull ? or([found, nullTest(scope.value(operand))]) : found;
 }
@@ -99,7 +122,12 @@ function equal(scope: SqlScope, left: Operand, right: Operand): Condition {
   if (isNullOperand(left)) return nullTest(right);
   if (isNullOperand(right)) return nullTest(left);
   if (left.parts) return and(pairsOf(left, right).map(([a, b]) => equal(scope, a, b)));
-  return left.nullable && right.nullable ? scope.dialect.same(left, right) : scope.dialect.compare('==', left, right);
+  if (!left.nullable || !right.nullable) return compareColumns(scope, '==', left, right);
+  if (!left.plain || !right.plain || !left.eitherNull || !right.eitherNull) return scope.dialect.same(left, right);
+  // Zero dates are equal as they are stored, and without an `or` an index serves.
+  const areDays = [left.plain, right.plain].every((side) => !side.nullable && kindOf(side) === 'date');
+  if (areDays) return scope.dialect.compare('==', left.plain, right.plain);
+  return or([compareColumns(scope, '==', left, right), and([left.eitherNull, right.eitherNull])]);
 }
 
 function pairsOf(left: Operand, right: Operand): [Operand, Operand][] {

@@ -9,14 +9,17 @@ import {
   type Expr,
   type ListValue,
 } from '#checker';
-import { exists, test, when, type Condition } from '../../sql/condition.js';
+import { exists, not, test, when, type Condition } from '../../sql/condition.js';
 import {
   columnsOf,
   fromCondition,
   isNullOperand,
+  kindOf,
   nullOperand,
   operand,
+  plainOf,
   tuple,
+  withBothNulls,
   type Operand,
 } from '../../sql/operand.js';
 import { derivedTable } from '../../sql/select.js';
@@ -100,7 +103,8 @@ function call(scope: SqlScope, expr: Call): Operand {
   const strict = FUNCTIONS[name].nulls === 'strict';
   if (strict && args.some(isNullOperand)) return nullOperand(expr.type);
   const type = scope.dialect.resultType(name, args, expr.type);
-  const nullable = strict && args.some((arg) => arg.nullable);
+  // An infinite date has no year, month or day.
+  const nullable = strict && args.some((arg) => arg.nullable || kindOf(arg) === 'date' || kindOf(arg) === 'datetime');
   return { sql: scope.dialect.call(name, args, type), type, nullable, fixed: args.every((arg) => arg.fixed) };
 }
 
@@ -125,7 +129,7 @@ function choice(scope: SqlScope, { name, args, type }: Call): Operand {
 }
 
 function appCall(scope: SqlScope, { function: fn, args }: AppCall): Operand {
-  const texts = args.map((arg, index) => scope.dialect.argument(scope.value(arg), fn.args[index] ?? arg.type));
+  const texts = args.map((arg, index) => scope.dialect.argument(plainOf(scope.value(arg)), fn.args[index] ?? arg.type));
   const result = sql`(${trusted(scope.schema.functionSql(fn)(...texts))})`;
   return scope.dialect.stored(result, fn.returns, true);
 }
@@ -144,7 +148,10 @@ export function aggregate(scope: SqlScope, expr: Aggregate): Operand {
   const opened = openRows(scope, expr.rows);
   const { select, alias } = opened.source;
   applyFilter(opened, expr.where);
-  const value = expr.value ? behindBarrier(opened, expr.value) : EACH_ROW;
+  const measured = expr.value ? behindBarrier(opened, expr.value) : EACH_ROW;
+  // With its second null filtered out, the column's index can give the least or the greatest.
+  if (measured.eitherNull) select.filter(not(measured.eitherNull));
+  const value = withBothNulls(measured);
   const type = scope.dialect.resultType(name, [value], expr.type);
   const nullable = name !== 'count' && name !== 'sum';
   if (!expr.value || value.sql.includes(`${alias}.`)) {

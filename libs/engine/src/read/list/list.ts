@@ -8,12 +8,13 @@ import { outputJson } from '../output/output.js';
 import { place, type Present } from '../output/presentation.js';
 import type { SqlScope } from '../scope.js';
 import { PageProjection } from '../sources/projection.js';
-import { encodeCursor, type Cursor } from './cursor.js';
+import type { Cursor } from './cursor.js';
 import { isPaged, outerRowsOutOfReach } from './decorrelate.js';
-import { keysetOf, rangesAfter, type Keyset, type Start } from './keyset.js';
+import { keysetOf, type Keyset, type Start } from './keyset.js';
 import { matchesOf, type Matches } from './matches.js';
 import { orderOf, orderTerms, reversed, type OrderKey } from './order.js';
 import { keyColumn, pageBoundsOf, pagedRows, rankedRows, wholeRows, type PageBounds } from './paging.js';
+import { leadingRanges, type Range } from './ranges.js';
 
 /** A select whose one column, `j`, is the list. */
 export function listSelect(scope: SqlScope, read: Read, maxRows: number, lock = false): JsonSql & { nests: boolean } {
@@ -21,7 +22,7 @@ export function listSelect(scope: SqlScope, read: Read, maxRows: number, lock = 
   const matches = matchesOf(scope, read, needsDecorrelation && isPaged(read));
   const { alias } = matches;
   const order = orderOf(matches, read);
-  const keyset = read.cursors || isCursor(read) ? keysetOf(scope, read, order.length) : undefined;
+  const keyset = read.cursors || isCursor(read) ? keysetOf(scope, read, order) : undefined;
   const start = keyset?.start;
   const keyed = keyset && (read.cursors || start?.backward) ? keyset : undefined;
   const bounds = pageBoundsOf(scope, read, maxRows, read.cursors === true);
@@ -99,15 +100,15 @@ function anyBehind(scope: SqlScope, read: Read, start: Start): Sql {
   const matches = matchesOf(scope, read);
   const order = orderOf(matches, read);
   const away = start.backward ? order : order.map(reversed);
-  const nearest = (range: Condition): Condition => {
-    if (range === false) return false;
+  const nearest = ({ where, order: keys }: Range): Condition => {
     const { select, alias } = matches;
-    if (!scope.dialect.lateral) return exists(select.toSql([sql`1`], { where: range }));
+    if (!scope.dialect.lateral) return exists(select.toSql([sql`1`], { where }));
     // Ordered, and so not directly in the `exists`, because the planner would expect a scan to find such a row at once.
-    const first = select.toSql([sql`1 as one`], { where: range, orderBy: orderTerms(scope, away), limit: 1 });
+    const first = select.toSql([sql`1 as one`], { where, orderBy: orderTerms(scope, keys), limit: 1 });
     return exists(scope.render({ columns: [sql`1`], from: derivedTable(first, alias) }));
   };
-  return when(or(rangesAfter(scope, start.keysFor(away), !start.inclusive).map(nearest)), sql`'true'`, sql`'false'`);
+  const ranges = leadingRanges(scope, away, { ...start, inclusive: !start.inclusive });
+  return when(or(ranges.map(nearest)), sql`'true'`, sql`'false'`);
 }
 
 /** What the database sends for a list with cursors: each item with its sort keys, and one more if there is one. */
@@ -122,7 +123,7 @@ type ListShape = Pick<Read, 'total' | 'cursors'>;
 
 export function presentingPage(
   shape: ListShape,
-  { signature, start }: Keyset,
+  { encode, start }: Keyset,
   bounds: PageBounds,
   item?: Present,
 ): Present {
@@ -135,9 +136,8 @@ export function presentingPage(
     if (start?.backward) items.reverse();
     if (!shape.cursors) return shape.total ? { items, total } : items;
 
-    const sort = signature(state);
     const at = (keys: Cursor['keys'] | undefined, inclusive: boolean): string | null =>
-      keys ? encodeCursor({ keys, inclusive }, sort) : null;
+      keys ? encode(state, { keys, inclusive }) : null;
     const [first, last, extra] = [rows[0]?.[1], rows.at(-1)?.[1], fetched[rows.length]?.[1]];
     const onward = extra ? at(last ?? extra, !last) : null;
     const skipped = behind === true || (offset?.(state) ?? 0) > 0;

@@ -1,11 +1,12 @@
 import type { DefaultOrder, Expr, Field, Member, Read, Relation, Row, SortKey } from '#checker';
-import { columnsOf, isNullOperand, type Operand } from '../../sql/operand.js';
+import { columnsOf, isNullOperand, plainOf, type Operand } from '../../sql/operand.js';
 import type { OrderTerm } from '../../sql/select.js';
 import type { Sql } from '../../sql/sql.js';
 import { behindBarrier } from '../expression/security-barrier.js';
 import type { SqlScope } from '../scope.js';
 import { positionIn } from '../sources/pivot-order.js';
 import type { SourceScope } from '../sources/rows.js';
+import { customOrderOf, rankOf, type CustomOrder } from './custom-order.js';
 import type { Matches } from './matches.js';
 
 /** One column of a total order. */
@@ -13,23 +14,50 @@ export interface OrderKey {
   readonly value: Operand;
   readonly descending: boolean;
   readonly nullsFirst: boolean;
+  /** Set where the key is the rank of a value in this order, and cursors hold the value. */
+  readonly ranks?: CustomOrder;
+  /** Set where the key orders the values that an earlier one, at this index, has no rank for. */
+  readonly refines?: number;
+}
+
+/** A key whose value has yet to be replaced by its rank. */
+interface ChosenKey extends OrderKey {
+  readonly customOrder?: CustomOrder;
 }
 
 /** The client's sort or the mapping's, and then whatever tells rows apart. */
 export function orderOf(matches: Matches, read: Read): OrderKey[] {
   const { opened, scope } = matches;
-  const keysOf = ({ value, descending, nullsFirst }: SortKey): OrderKey[] =>
+  const keysOf = ({ value, descending, nullsFirst }: SortKey): ChosenKey[] =>
     columnsOf(opened ? behindBarrier(opened, value) : scope.value(value)).map((column) => ({
       value: column,
       descending,
       nullsFirst,
+      customOrder: customOrderOf(scope, value),
     }));
   const chosen = read.sort.length > 0 || !opened ? read.sort.flatMap(keysOf) : defaultOrder(opened, read, keysOf);
+  const keys: OrderKey[] = [];
   const seen = new Set<Sql>();
-  const keys = [...chosen, ...matches.identity.map(ascending)].filter(
-    ({ value }) => !isNullOperand(value) && !value.bound && !value.fixed && !seen.has(value.sql) && seen.add(value.sql),
-  );
-  return keys.flatMap((key) => scope.dialect.sortKeys(key.value).map((value) => ({ ...key, value })));
+  const ranked = new Map<Sql, number>();
+  const all: ChosenKey[] = [...chosen, ...matches.identity.map(ascending)];
+  for (const { customOrder, ...key } of all) {
+    const { value } = key;
+    const name = plainOf(value).sql;
+    if (isNullOperand(value) || value.bound || value.fixed || seen.has(name)) continue;
+    if (!customOrder) {
+      seen.add(name);
+      keys.push(...scope.dialect.sortKeys(value).map((each) => ({ ...key, value: each, refines: ranked.get(name) })));
+    } else if (!ranked.has(name)) {
+      ranked.set(name, keys.length);
+      // The cursors of the mapping's own order hold the rank itself.
+      keys.push({
+        ...key,
+        value: rankOf(scope, value, customOrder),
+        ranks: read.sort.length > 0 ? customOrder : undefined,
+      });
+    }
+  }
+  return keys;
 }
 
 export function reversed(key: OrderKey): OrderKey {
@@ -61,9 +89,9 @@ function ascending(value: Operand): OrderKey {
 function defaultOrder(
   { scope, source }: SourceScope,
   { rows }: Read,
-  keysOf: (key: SortKey) => OrderKey[],
-): OrderKey[] {
-  const mapped = (orders: readonly DefaultOrder[]): OrderKey[] =>
+  keysOf: (key: SortKey) => ChosenKey[],
+): ChosenKey[] {
+  const mapped = (orders: readonly DefaultOrder[]): ChosenKey[] =>
     orders
       .filter(({ path }) => path.every((member) => maySortBy(scope, member)))
       .flatMap(({ path, descending, nullsFirst }) =>

@@ -2,14 +2,15 @@ import type { Count, Read } from '#checker';
 import { FcError, limitExceeded } from '#language';
 import { typeMismatch } from '../../request/arguments.js';
 import type { RequestState } from '../../request/state.js';
-import { and, or, test, type Condition } from '../../sql/condition.js';
+import { and, or, test } from '../../sql/condition.js';
 import { derivedTable, orderClause, type RowCount, type SelectNode } from '../../sql/select.js';
 import { join, sql, type Sql } from '../../sql/sql.js';
 import { getterOf } from '../expression/bound-value.js';
 import type { SqlScope } from '../scope.js';
-import { rangesAfter, type Start } from './keyset.js';
+import type { Start } from './keyset.js';
 import type { Matches } from './matches.js';
 import { orderTerms, sortable, type OrderKey } from './order.js';
+import { leadingRanges, rangesFrom, type Range } from './ranges.js';
 
 type Counter = (state: RequestState) => number;
 
@@ -136,7 +137,9 @@ export function rankedRows(matches: Matches, slice: Slice): ListRows {
       offsetSql ? sql`${rank} between ${offsetSql} + 1 and ${offsetSql} + ${limitSql}` : sql`${rank} <= ${limitSql}`,
     ),
   ]);
-  const rows = select.toSql(columns, { where: or(rangesOf(matches, slice)) });
+  const rows = select.toSql(columns, {
+    where: or(rangesFrom(scope, slice.order, slice.start).map(({ where }) => where)),
+  });
   return {
     orderBy: sql` order by ${rank}`,
     derived: true,
@@ -148,15 +151,18 @@ function page(matches: Matches, slice: Slice, lock: boolean): Sql {
   const { select, alias, scope } = matches;
   const { order, bounds } = slice;
   const { sortsByName = false } = scope.dialect;
-  const columns = pageColumns(matches, sortsByName ? { ...slice, withKeys: true } : slice);
-  const orderBy = orderTerms(scope, order, sortsByName ? { column: (_, index) => sql`fc_key${index}` } : {});
   const { limitSql: limit, offsetSql: offset } = bounds;
-
-  const ranges = rangesOf(matches, slice);
-  if (ranges.length < 2) return select.toSql(columns, { where: ranges[0] ?? false, orderBy, limit, offset, lock });
+  const ranges = (bounds.limit ? leadingRanges : rangesFrom)(scope, order, slice.start);
+  const withKeys = slice.withKeys || sortsByName || ranges.length > 1;
+  const rowsOf = ({ where, order }: Range, clauses: Pick<SelectNode, 'limit' | 'offset' | 'lock'>): Sql => {
+    const orderBy = orderTerms(scope, order, sortsByName ? { column: (_, index) => sql`fc_key${index}` } : {});
+    return select.toSql(pageColumns(matches, { ...slice, order, withKeys }), { where, orderBy, ...clauses });
+  };
+  if (ranges.length < 2) return rowsOf(ranges[0] ?? { where: false, order }, { limit, offset, lock });
 
   const all = (rows: Sql): SelectNode => ({ columns: [sql`*`], from: derivedTable(rows, alias) });
-  const parts = ranges.map((where) => scope.render(all(select.toSql(columns, { where, orderBy, limit }))));
+  const reach = offset ? sql`${limit} + ${offset}` : limit;
+  const parts = ranges.map((range) => scope.render(all(rowsOf(range, { limit: reach }))));
   const merged = orderTerms(scope, order, { column: (_, index) => keyColumn(alias, index) });
   return scope.render({ ...all(join(parts, ' union all ')), orderBy: merged, limit, offset, lock });
 }
@@ -164,9 +170,4 @@ function page(matches: Matches, slice: Slice, lock: boolean): Sql {
 function pageColumns({ alias }: Matches, { order, withKeys, projected }: Slice): Sql[] {
   const keys = withKeys ? order.map((key, index) => sql`${sortable(key)} as fc_key${index}`) : [];
   return [sql`${alias}.*`, sql`1 as fc_one`, ...keys, ...projected];
-}
-
-function rangesOf({ scope }: Matches, { order, start }: Slice): Condition[] {
-  if (!start) return [true];
-  return rangesAfter(scope, start.keysFor(order), start.inclusive).filter((range) => range !== false);
 }

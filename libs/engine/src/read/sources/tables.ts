@@ -5,7 +5,7 @@ import { dependOn } from '../../cache/dependencies.js';
 import { once, type RequestState } from '../../request/state.js';
 import type { Column } from '../../schema/schema.js';
 import { and, test, type Condition } from '../../sql/condition.js';
-import { tuple, type Operand } from '../../sql/operand.js';
+import { plainOf, tuple, type Operand } from '../../sql/operand.js';
 import type { SelectBuilder } from '../../sql/select-builder.js';
 import type { TableRef } from '../../sql/select.js';
 import { sql, trusted, type Sql } from '../../sql/sql.js';
@@ -83,7 +83,7 @@ export function columnOf(scope: SqlScope, source: Source, column: Column): Opera
 }
 
 export function keyOf(scope: SqlScope, source: Source): Operand {
-  const columns = scope.schema.table(source.entity).key.map((column) => columnOf(scope, source, column));
+  const columns = scope.schema.table(source.entity).key.map((column) => plainOf(columnOf(scope, source, column)));
   return tuple(columns, source.entity.key ?? { kind: 'json' });
 }
 

@@ -5,6 +5,7 @@ import { kindOf, operand, type Bound, type Operand } from '../../../sql/operand.
 import { row, sql, type Sql } from '../../../sql/sql.js';
 import { unsupported } from '../../../sql/unsupported.js';
 import { isDocument } from '../../common/arrays.js';
+import { compareBoolean } from '../../common/booleans.js';
 import { assertNoDuration } from '../../common/durations.js';
 import { MIRRORED, OPERATORS } from '../../common/operators.js';
 import { boundRows, isInstant, written } from '../../common/values.js';
@@ -28,7 +29,9 @@ function compare(operator: CompareOperator, left: Operand, right: Operand): Cond
   if (left.fixed && !right.fixed) return compare(MIRRORED[operator], right, left);
   if (operator !== '==' && isDocument(left.type)) unsupported('say which of two JSON values or arrays is larger');
   if (left.raw && right.fixed && isInstant(left)) return compareInstant(operator, left.raw, toMillisecond(right));
-  return test(sql`${comparable(left)} ${OPERATORS[operator]} ${comparable(right)}`);
+  return (
+    compareBoolean(operator, left, right) ?? test(sql`${comparable(left)} ${OPERATORS[operator]} ${comparable(right)}`)
+  );
 }
 
 /** Compares to the millisecond by a range, which the column's index can serve. */

@@ -1,6 +1,6 @@
 import type { ValueType } from '#checker';
 import { test, when } from '../../../sql/condition.js';
-import { isNumeric, operand, storedType, type Operand } from '../../../sql/operand.js';
+import { isNumeric, operand, plainOf, storedType, type Operand } from '../../../sql/operand.js';
 import { join, sql, trusted, type Sql } from '../../../sql/sql.js';
 import { unsupported } from '../../../sql/unsupported.js';
 import { jsonOrder } from '../../common/json-order.js';
@@ -14,7 +14,7 @@ const ZONE = '[+-][0-9]{2}:[0-9]{2}';
 
 export function jsonPath(json: Operand, keys: readonly Operand[], type: ValueType): Operand {
   const path = sql`concat(${join([sql`'$'`, ...keys.flatMap((key) => [sql`'.'`, sql`json_quote(${key.sql})`])])})`;
-  return operand(valueIn(repeated(sql`json_extract(${json.sql}, ${path})`), storedType(type)), type);
+  return operand(valueIn(repeated(sql`json_extract(${plainOf(json).sql}, ${path})`), storedType(type)), type);
 }
 
 /** MySQL compares JSON by its meaning. MariaDB compares its text, and alone reads the comment that mends that. */

@@ -1,6 +1,6 @@
 import type { ValueType } from '#checker';
 import type { ClauseDialect, Dialect } from '../../../sql/dialect.js';
-import { kindOf, operand, storedType, TEXT } from '../../../sql/operand.js';
+import { kindOf, operand, storedType, TEXT, withBothNulls } from '../../../sql/operand.js';
 import type { OrderTerm } from '../../../sql/select.js';
 import { sql, type Sql } from '../../../sql/sql.js';
 import { isDocument } from '../../common/arrays.js';
@@ -10,6 +10,8 @@ import { functions } from './functions.js';
 import { floatText, json } from './json.js';
 import { typed } from './types.js';
 import { values } from './values.js';
+
+const ZERO_PART = /^(0000|\d{4}-00|\d{4}-\d\d-00)/;
 
 const clauses: ClauseDialect = {
   lateral: false,
@@ -21,7 +23,9 @@ const clauses: ClauseDialect = {
   sortKeys(value) {
     if (kindOf(value) === 'json') return documentOrder(value.sql);
     // MySQL sorts lists and objects by their size, but compares them by their items.
-    return [isDocument(value.type) ? operand(sql`concat(${value.raw ?? value.sql})`, TEXT, value.nullable) : value];
+    if (isDocument(value.type)) return [operand(sql`concat(${value.raw ?? value.sql})`, TEXT, value.nullable)];
+    // A zero date keeps its place in the index, before every other date.
+    return [withBothNulls(value)];
   },
 
   order(key, { descending, nullsFirst, nullable, joining, computed }) {
@@ -44,6 +48,11 @@ const clauses: ClauseDialect = {
   cursorValue(bound, key) {
     const type = storedType(key.type);
     if (type.kind === 'bytes') return sql`unhex(${bound.slot(String)})`;
+    // A strict `sql_mode` would cast such a date to null, but compares its digits.
+    if ((type.kind === 'date' || type.kind === 'datetime') && bound.trait?.((text) => ZERO_PART.test(String(text)))) {
+      const digits = bound.slot((text) => String(text).replace(/[-: ]/g, ''));
+      return typed(digits, { kind: 'decimal', scale: 6 });
+    }
     // A sum, or an unsigned key, may not fit in a signed integer.
     const whole: ValueType = { kind: 'decimal', scale: 0 };
     return typed(

@@ -4,6 +4,7 @@ import { isNumeric, storedType, type Bound } from '../../../sql/operand.js';
 import { sql, trusted, type Sql } from '../../../sql/sql.js';
 import { documentText, isDocument } from '../../common/arrays.js';
 import { MAX_SCALE, scaleOf } from '../../common/scale.js';
+import { assertFinite } from '../../common/values.js';
 
 /* In expressions, a datetime is in UTC, as MikroORM writes it, and a boolean is 0 or 1. */
 
@@ -11,6 +12,7 @@ const MAX_REPEATED = 30_000;
 
 export function encode(declared: ValueType, value: unknown): string | Buffer {
   const type = storedType(declared);
+  assertFinite(type, value);
   if (isDocument(type)) return documentText(type, value);
   if (type.kind === 'datetime') return (value as string).replace('T', ' ').replace('Z', '');
   if (type.kind === 'bytes') return Buffer.from(value as string, 'base64');

@@ -2,11 +2,13 @@ import type { ValueType } from '#checker';
 import type { ValueDialect } from '../../../sql/dialect.js';
 import { isNumeric, kindOf, storedType, type Operand } from '../../../sql/operand.js';
 import { join, sql, type Sql } from '../../../sql/sql.js';
-import { unmarshalled, type ArraySyntax } from '../../common/arrays.js';
+import { isStoredAsJson, unmarshalled, type ArraySyntax } from '../../common/arrays.js';
+import { asZeroOrOne } from '../../common/booleans.js';
 import { boundType, columnType } from '../../common/scale.js';
+import { withJsonNull, withSecondNull } from '../../common/second-null.js';
 import { arrayOf, written } from '../../common/values.js';
 import { json } from './json.js';
-import { encode, literal, typed } from './types.js';
+import { encode, literal, repeated, typed } from './types.js';
 
 /** The next item, and the comma that ends it. */
 const ITEM = literal('\\G("[^"]*"|[^,"]*),');
@@ -25,13 +27,17 @@ const syntax: ArraySyntax = {
 };
 
 export const values: ValueDialect = {
-  stored: (column, type, nullable, sqlType) => ({
-    sql: normalize(column, storedType(type)),
-    // An `enum` column compares as text but sorts by its members' positions.
-    raw: /^enum\b/i.test(sqlType ?? '') ? sql`concat(${column})` : column,
-    type: columnType(type, sqlType),
-    nullable,
-  }),
+  stored: (column, type, nullable, sqlType) =>
+    evenedOut(
+      {
+        sql: normalize(column, storedType(type)),
+        // An `enum` column compares as text but sorts by its members' positions.
+        raw: /^enum\b/i.test(sqlType ?? '') ? sql`concat(${column})` : column,
+        type: columnType(type, sqlType),
+        nullable,
+      },
+      sqlType,
+    ),
 
   parameter(bound, declared) {
     const type = boundType(bound, declared);
@@ -63,6 +69,22 @@ function normalize(column: Sql, type: ValueType): Sql {
   // A plain cast would turn 0.1 into 0.10000000149.
   if (type.kind === 'float' && type.single) return sql`cast(concat(${column}) as double)`;
   return unmarshalled(column, type, syntax);
+}
+
+/** Makes one value of those that are stored differently but read alike. */
+function evenedOut(plain: Operand, sqlType: string | undefined): Operand {
+  const kind = kindOf(plain);
+  const { sql: column } = plain;
+  const nullWhere = (is: Sql, isNot: Sql): Operand =>
+    withSecondNull(plain, { is, isNot, value: sql`case when ${isNot} then ${repeated(column)} end` });
+  // A strict `sql_mode` refuses the zero date as text, but not as a number.
+  if (kind === 'date' || kind === 'datetime') return nullWhere(sql`${column} = 0`, sql`${column} > 0`);
+  if (isStoredAsJson(plain.type)) {
+    // `json_type` would fail on a column of text in which some row has no JSON.
+    if (sqlType && !/^json$/i.test(sqlType)) return withJsonNull(plain);
+    return nullWhere(sql`json_type(${column}) = 'NULL'`, sql`json_type(${column}) <> 'NULL'`);
+  }
+  return kind === 'boolean' ? asZeroOrOne(plain) : plain;
 }
 
 function driverValue(value: unknown): unknown {

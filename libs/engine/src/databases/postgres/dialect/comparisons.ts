@@ -1,4 +1,4 @@
-import type { CompareOperator, ValueType } from '#checker';
+import { isInfinity, type CompareOperator, type ValueType } from '#checker';
 import { and, isNull, or, test, type Condition } from '../../../sql/condition.js';
 import type { ComparisonDialect } from '../../../sql/dialect.js';
 import { kindOf, storedType, TEXT, type Bound, type Operand } from '../../../sql/operand.js';
@@ -53,30 +53,21 @@ function alike(left: Operand, right: Operand): [Sql, Sql] {
 
 /** Compares to the millisecond by a range, which the column's index can serve. */
 function compareInstant(operator: CompareOperator, column: Sql, instant: Operand): Condition {
-  const from = (): Sql => boundary(column, instant, 0);
-  const until = (): Sql => boundary(column, instant, 1);
-  switch (operator) {
-    case '==':
-      return and([test(sql`${column} >= ${from()}`), test(sql`${column} < ${until()}`)]);
-    case '<':
-      return test(sql`${column} < ${from()}`);
-    case '>=':
-      return test(sql`${column} >= ${from()}`);
-    case '<=':
-      return test(sql`${column} < ${until()}`);
-    case '>':
-      return test(sql`${column} >= ${until()}`);
-  }
+  const to = (each: CompareOperator): Condition =>
+    test(sql`${column} ${OPERATORS[each]} ${boundary(column, instant, each === '<=' || each === '>')}`);
+  return operator === '==' ? and([to('>='), to('<=')]) : to(operator);
 }
 
-/** The instant plus some milliseconds, in the column's own type, with or without a time zone. */
-function boundary(column: Sql, instant: Operand, milliseconds: number): Sql {
+/** The first or the last microsecond of the instant, in the column's own type, with or without a time zone. */
+function boundary(column: Sql, instant: Operand, last: boolean): Sql {
   if (instant.bound) {
-    const shifted = (value: unknown): Date => new Date(Date.parse(value as string) + milliseconds);
-    return instant.bound.slot((value) => shifted(value).toISOString().replace(/^\+0/, ''));
+    return instant.bound.slot((value) =>
+      isInfinity(value) ? value : new Date(value as string).toISOString().replace('Z', last ? '999Z' : 'Z'),
+    );
   }
   const epoch = sql`case when false then ${column} else 'epoch' end`;
-  return sql`(${epoch} + (extract(epoch from ${shown(instant)}) * 1000 + ${milliseconds}) * interval '1 millisecond')`;
+  const first = sql`${epoch} + extract(epoch from ${shown(instant)}) * 1000 * interval '1 millisecond'`;
+  return last ? sql`(${first} + interval '999 microseconds')` : sql`(${first})`;
 }
 
 function amongKeys(columns: readonly Operand[], list: Operand): Condition {

@@ -6,7 +6,8 @@ import { builtInFunctions, type OwnFunctions } from '../../common/functions.js';
 import { jsonPath } from './json-path.js';
 import { concat, textOf } from './json.js';
 import { asText, predicates } from './predicates.js';
-import { typeName } from './types.js';
+import { isShort } from './reuse.js';
+import { inUtc, typeName } from './types.js';
 import { cast } from './values.js';
 
 const scalars: OwnFunctions<'postgres'>['scalars'] = {
@@ -81,6 +82,6 @@ function extreme(name: 'min' | 'max', value: Operand): Sql {
   if (kind === 'boolean') return sql`${name === 'min' ? sql`bool_and` : sql`bool_or`}(${value.sql})`;
   if (kind === 'uuid') return sql`${trusted(name)}(${value.sql}::text collate "C")::uuid`;
   // On the column itself an index has the answer.
-  if (kind === 'datetime' && value.raw) return sql`(timestamp 'epoch' + (${trusted(name)}(${value.raw}) - 'epoch'))`;
+  if (kind === 'datetime' && value.raw && isShort(value.raw)) return inUtc(sql`${trusted(name)}(${value.raw})`);
   return sql`${trusted(name)}(${value.sql})`;
 }

@@ -1,11 +1,11 @@
 import type { ValueType } from '#checker';
-import { isNumeric, operand, storedType, type Operand } from '../../../sql/operand.js';
+import { isNumeric, operand, plainOf, storedType, type Operand } from '../../../sql/operand.js';
 import { sql, trusted, type Sql } from '../../../sql/sql.js';
-import { named } from './json.js';
+import { named } from './reuse.js';
 import { typeName } from './types.js';
 
 export function jsonPath(json: Operand, keys: readonly Operand[], type: ValueType): Operand {
-  const inner = keys.reduce((value, key) => sql`(${value} -> ${key.sql})`, json.sql);
+  const inner = keys.reduce((value, key) => sql`(${value} -> ${key.sql})`, plainOf(json).sql);
   return operand(typed(inner, storedType(type)), type);
 }
 
@@ -43,7 +43,7 @@ function bufferBytes(json: Sql): Sql {
 function parsed(text: Sql, type: ValueType): Sql {
   const name = typeName(type);
   // PostgreSQL would also take words such as "now".
-  const plausible = type.kind === 'uuid' ? sql`true` : sql`${text} ~ '^(-?P|[0-9]{2}:|[0-9]{4}-)'`;
+  const plausible = type.kind === 'uuid' ? sql`true` : sql`${text} ~ '^(-?P|[0-9]{2}:|[0-9]{4}-|-?infinity$)'`;
   const zoned = sql`${text} ~* ':[0-9.]+ ?(Z|[+-][0-9:]+)$'`;
   const value =
     type.kind === 'datetime'

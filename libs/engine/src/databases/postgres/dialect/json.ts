@@ -3,17 +3,15 @@ import { limitMarker } from '../../../execute/errors.js';
 import type { JsonDialect } from '../../../sql/dialect.js';
 import { storedType } from '../../../sql/operand.js';
 import { join, sql, trusted, type Sql } from '../../../sql/sql.js';
-import { typeName } from './types.js';
+import { readable } from '../../common/values.js';
+import { named, reused } from './reuse.js';
+import { inUtc, typeName } from './types.js';
 
 const MAX_ARGUMENTS = 100;
 const SIMPLE_COLUMN = /^\w+\."[^"]+"$/;
 
 export const json: JsonDialect = {
-  json(value) {
-    const read = value.type.kind === 'custom' ? value.type.codec?.readSql : undefined;
-    const type = storedType(value.type);
-    return jsonOf(read ? sql`(${trusted(read(value.raw ?? value.sql))})` : value.sql, type);
-  },
+  json: (value) => jsonOf(readable(value), storedType(value.type)),
   // `concat` prints a value straight into its buffer, which saves a cast to text, and it skips nulls.
   jsonParts({ raw, sql: column, type }) {
     if (type.kind === 'text') return [sql`coalesce(to_json(${column}), 'null')`];
@@ -44,9 +42,9 @@ export function concat(parts: readonly Sql[]): Sql {
 export function textOf(value: Sql, type: ValueType): Sql {
   switch (type.kind) {
     case 'datetime':
-      return sql`to_char(${value}, 'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"')`;
+      return formatted(value, sql`'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"'`);
     case 'date':
-      return sql`to_char(${value}::timestamp, 'YYYY-MM-DD')`;
+      return formatted(value, sql`'YYYY-MM-DD'`);
     case 'interval':
       return named(value, isoDuration);
     case 'bytes':
@@ -56,9 +54,9 @@ export function textOf(value: Sql, type: ValueType): Sql {
   }
 }
 
-/** Lets SQL use a value several times without repeating its text, which would grow exponentially with nesting. */
-export function named(value: Sql, use: (name: Sql) => Sql): Sql {
-  return sql`(select ${use(sql`fc_let.v`)} from (select ${value} as v offset 0) fc_let)`;
+/** `to_char` gives null for an infinite moment. */
+function formatted(moment: Sql, format: Sql): Sql {
+  return reused(moment, (value) => sql`coalesce(to_char(${value}::timestamp, ${format}), ${value}::text)`);
 }
 
 function jsonOf(value: Sql, type: ValueType): Sql {
@@ -87,7 +85,7 @@ function arrayJson(value: Sql, item: ValueType): Sql {
   if ((item.kind === 'bigint' || item.kind === 'decimal') && !item.asNumber)
     return sql`to_json(${value}::text[])::text`;
   if (!['datetime', 'interval', 'bytes'].includes(item.kind)) return sql`to_json(${value})::text`;
-  const each = item.kind === 'datetime' ? sql`(timestamp 'epoch' + (fc_item - 'epoch'))` : sql`fc_item`;
+  const each = item.kind === 'datetime' ? inUtc(sql`fc_item`) : sql`fc_item`;
   const texts = (list: Sql): Sql => sql`array(select ${textOf(each, item)} from unnest(${list}) fc_item)`;
   return named(value, (list) => sql`case when ${list} is not null then to_json(${texts(list)})::text end`);
 }
@@ -99,5 +97,5 @@ function isoDuration(value: Sql): Sql {
   const date = join([part(sql`year`, sql`Y`), part(sql`month`, sql`M`), part(sql`day`, sql`D`)]);
   const time = join([part(sql`hour`, sql`H`), part(sql`minute`, sql`M`), part(sql`second`, sql`S`)]);
   const text = sql`coalesce(nullif(rtrim(concat('P', ${date}, 'T', ${time}), 'T'), 'P'), 'PT0S')`;
-  return sql`case when ${value} is not null then ${text} end`;
+  return sql`case when isfinite(${value}) then ${text} else ${value}::text end`;
 }

@@ -41,6 +41,14 @@ export function typeName(type: ValueType, width?: Bound['width']): Sql {
   }
 }
 
+/**
+ * A column's datetime as such a `timestamp`. The difference is the same whether or not the column has a time zone,
+ * which a mapping often has wrong. Before version 17, an infinite datetime has no difference.
+ */
+export function inUtc(column: Sql): Sql {
+  return sql`(case when isfinite(${column}) then timestamp 'epoch' + (${column} - 'epoch') else ${column}::timestamp end)`;
+}
+
 /** Types whose column may be `citext`, a native enum or a `varchar`: only the database knows which. */
 export function isTextual(type: ValueType): boolean {
   return ['text', 'enum', 'uuid'].includes(storedType(type).kind) && !isNumeric(type);

@@ -2,7 +2,10 @@ import type { ValueType } from '#checker';
 import type { ValueDialect } from '../../../sql/dialect.js';
 import { isNullOperand, isNumeric, storedType, type Operand } from '../../../sql/operand.js';
 import { join, sql, trusted, type Sql } from '../../../sql/sql.js';
-import { encode, typeName } from './types.js';
+import { isStoredAsJson } from '../../common/arrays.js';
+import { withJsonNull } from '../../common/second-null.js';
+import { reused } from './reuse.js';
+import { encode, inUtc, typeName } from './types.js';
 
 const ORM_CASTS = { int32: sql`::int4`, number: sql`::numeric`, boolean: sql`::boolean`, other: sql`` };
 
@@ -10,7 +13,8 @@ export const values: ValueDialect = {
   stored(column, type, nullable, sqlType) {
     const normal = normalize(column, storedType(type), sqlType);
     // Plain `json` has no order and no index, so its stored form is of no use.
-    return { sql: normal, raw: sqlType === 'json' ? normal : column, type, nullable };
+    const plain = { sql: normal, raw: sqlType === 'json' ? normal : column, type, nullable };
+    return isStoredAsJson(type) ? withJsonNull(plain) : plain;
   },
 
   parameter(bound, type) {
@@ -58,8 +62,7 @@ export function untyped(value: Operand): Sql {
 }
 
 function normalize(column: Sql, type: ValueType, sqlType = ''): Sql {
-  // The difference is the same whether or not the column has a time zone, which a mapping often has wrong.
-  if (type.kind === 'datetime') return sql`(timestamp 'epoch' + (${column} - 'epoch'))`;
+  if (type.kind === 'datetime') return reused(column, inUtc);
   // A plain cast would turn 0.1 into 0.10000000149.
   if (type.kind === 'float' && type.single) return sql`${column}::text::float8`;
   if (typeName(type) === 'jsonb' && sqlType !== 'jsonb') return sql`${column}::jsonb`;

@@ -5,11 +5,12 @@ import { kindOf, operand, storedType, type Bound, type Operand } from '../../../
 import { join, row, sql, type Sql } from '../../../sql/sql.js';
 import { unsupported } from '../../../sql/unsupported.js';
 import { isDocument } from '../../common/arrays.js';
+import { compareBoolean } from '../../common/booleans.js';
 import { assertNoDuration } from '../../common/durations.js';
 import { MIRRORED, OPERATORS } from '../../common/operators.js';
 import { boundRows, isInstant, written } from '../../common/values.js';
 import { canonical, itemsOf } from './documents.js';
-import { decode, encode, instantOf } from './types.js';
+import { decode, encode, FIRST_TEXT, instantOf } from './types.js';
 
 export const comparisons: ComparisonDialect = {
   compare,
@@ -28,11 +29,13 @@ function compare(operator: CompareOperator, left: Operand, right: Operand): Cond
   if (left.fixed && !right.fixed) return compare(MIRRORED[operator], right, left);
   if (operator !== '==' && isDocument(left.type)) unsupported('say which of two JSON values or arrays is larger');
   const compared = (side: Sql): Condition => test(sql`${side} ${OPERATORS[operator]} ${comparable(right, left)}`);
-  if (!left.raw || !right.fixed || !isInstant(left)) return compared(comparable(left, right));
-  // Text sorts after every number, so the column's index can serve both forms of a datetime.
+  if (!left.raw || !right.fixed || !isInstant(left)) {
+    return compareBoolean(operator, left, right) ?? compared(comparable(left, right));
+  }
+  // The column's index can serve both forms of a datetime.
   return or([
-    and([test(sql`${left.raw} < ''`), compared(left.raw)]),
-    and([test(sql`${left.raw} >= ''`), compared(left.sql)]),
+    and([test(sql`${left.raw} < ${FIRST_TEXT}`), compared(left.raw)]),
+    and([test(sql`${left.raw} >= ${FIRST_TEXT}`), compared(left.sql)]),
   ]);
 }
 

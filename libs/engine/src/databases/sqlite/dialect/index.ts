@@ -1,11 +1,11 @@
 import type { ClauseDialect, Dialect } from '../../../sql/dialect.js';
-import { kindOf } from '../../../sql/operand.js';
+import { kindOf, operand } from '../../../sql/operand.js';
 import { sql } from '../../../sql/sql.js';
 import { comparisons } from './comparisons.js';
 import { documentOrder } from './documents.js';
 import { functions } from './functions.js';
 import { json } from './json.js';
-import { isNumber, named } from './types.js';
+import { FIRST_TEXT, isNumber, named, parsedInstant } from './types.js';
 import { values } from './values.js';
 
 const clauses: ClauseDialect = {
@@ -14,7 +14,11 @@ const clauses: ClauseDialect = {
   seeksRows: true,
   sortsByName: true,
 
-  sortKeys: (value) => (kindOf(value) === 'json' ? documentOrder(value.sql) : [value]),
+  sortKeys(value) {
+    if (kindOf(value) === 'json') return documentOrder(value.sql);
+    if (kindOf(value) !== 'datetime' || !value.raw) return [value];
+    return [{ ...operand(value.sql, value.type, value.nullable), mixed: { column: value.raw, boundary: FIRST_TEXT } }];
+  },
 
   order(key, { descending, nullsFirst, nullable }) {
     // Spelled only where it differs from the order of an index, in which nulls are the smallest.
@@ -34,9 +38,10 @@ const clauses: ClauseDialect = {
   cursorValue(bound, key) {
     if (kindOf(key) === 'bytes') return sql`unhex(${bound.slot(String)})`;
     if (!isNumber(key.type)) return bound.slot(String);
-    // A datetime may be stored as text, which must not be cast.
+    // Any column may hold text, which must not be cast. Older cursors have a datetime as the text that was stored.
     const number = bound.slot((text) => (Number.isNaN(Number(text)) ? null : text));
-    return sql`coalesce(cast(${number} as numeric), ${bound.slot(String)})`;
+    const text = bound.slot(String);
+    return sql`coalesce(cast(${number} as numeric), ${kindOf(key) === 'datetime' ? parsedInstant(text) : text})`;
   },
 
   explain: (statement) => `explain query plan ${statement}`,

@@ -2,14 +2,19 @@ import type { ValueType } from '#checker';
 import { isNumeric, kindOf, storedType, type Bound, type Operand } from '../../../sql/operand.js';
 import { sql, type Sql } from '../../../sql/sql.js';
 import { documentText, isDocument } from '../../common/arrays.js';
+import { assertFinite } from '../../common/values.js';
 
 /*
  * In expressions, a datetime is milliseconds since 1970, as MikroORM writes it; a date or a time is text; a boolean is
  * 0 or 1; a decimal is a float or an integer. Every value is bound as text, which all drivers pass on alike.
  */
 
+/** Every number sorts before this, and every text from it on. */
+export const FIRST_TEXT = sql`''`;
+
 export function encode(declared: ValueType, value: unknown): string {
   const type = storedType(declared);
+  assertFinite(type, value);
   if (isDocument(type)) return documentText(type, value);
   if (type.kind === 'datetime') return String(Date.parse(value as string));
   if (type.kind === 'bytes') return Buffer.from(value as string, 'base64').toString('hex');

@@ -3,8 +3,10 @@ import type { ValueDialect } from '../../../sql/dialect.js';
 import { isNumeric, kindOf, storedType, type Operand } from '../../../sql/operand.js';
 import { join, sql, trusted, type Sql } from '../../../sql/sql.js';
 import { unsupported } from '../../../sql/unsupported.js';
-import { unmarshalled, type ArraySyntax } from '../../common/arrays.js';
+import { isStoredAsJson, unmarshalled, type ArraySyntax } from '../../common/arrays.js';
+import { asZeroOrOne } from '../../common/booleans.js';
 import { boundType, columnType } from '../../common/scale.js';
+import { withJsonNull } from '../../common/second-null.js';
 import { arrayOf, written } from '../../common/values.js';
 import { concat, json } from './json.js';
 import { decode, encode, instantOf, parsedInstant } from './types.js';
@@ -21,12 +23,11 @@ const syntax: ArraySyntax = {
 };
 
 export const values: ValueDialect = {
-  stored: (column, type, nullable, sqlType) => ({
-    sql: normalize(column, storedType(type)),
-    raw: column,
-    type: columnType(type, sqlType),
-    nullable,
-  }),
+  stored(column, type, nullable, sqlType) {
+    const plain = { sql: normalize(column, storedType(type)), raw: column, type: columnType(type, sqlType), nullable };
+    if (isStoredAsJson(type)) return withJsonNull(plain);
+    return kindOf(plain) === 'boolean' ? asZeroOrOne(plain) : plain;
+  },
 
   parameter(bound, type) {
     const slot = bound.slot((value) => encode(type, value));
