@@ -25,10 +25,6 @@ export async function forModels(
       await check(served, dice);
     } catch (error) {
       (error as Error).message += `\nFC_MODEL=${seed} ${describeModel(model)}`;
-      if (process.env.FC_ALL) {
-        process.stderr.write(String((error as Error).message) + '\n');
-        continue;
-      }
       throw error;
     } finally {
       await served?.app.close();

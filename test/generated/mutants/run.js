@@ -1,12 +1,12 @@
 import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
-import { MUTANTS } from './list.js';
+import { changesOf, MUTANTS } from './list.js';
 
 /** A test stops at the first model that shows the fault. */
 const MODELS = 300;
 
-function outcomeOf(name, [test, file, text]) {
-  if (readFileSync(`libs/engine/src/${file}`, 'utf8').split(text).length !== 2)
+function outcomeOf(name, [test]) {
+  if (changesOf(name).some(({ file, text }) => readFileSync(file, 'utf8').split(text).length !== 2))
     return 'its text is not in the file exactly once';
   const env = { ...process.env, FC_MUTANT: name, FC_MODELS: String(MODELS), FC_DATABASE: 'sqlite' };
   const command = ['test', '--', '--testTimeout=900000', `test/generated/${test}.spec.ts`];
