@@ -50,6 +50,8 @@ export interface ModelSpec {
   entities: EntitySpec[];
   autoJoin: boolean;
   batch: boolean;
+  /** Every entity has a version. */
+  versioned?: boolean;
 }
 
 export const isMany = ({ kind }: LinkSpec) => kind !== 'required' && kind !== 'nullable';
@@ -128,13 +130,15 @@ export function randomModel(dice: Dice, ruled: boolean): ModelSpec {
   return { entities, autoJoin: !dice.oneIn(5), batch: dice.oneIn(4) };
 }
 
-/** Leaves out the two shapes on which MikroORM 7.2 itself is at fault. */
+/** Leaves out the shapes on which MikroORM 7.2 itself is at fault. */
 function keepToOracle(entities: EntitySpec[]): void {
   for (const { key, filters, links } of entities) {
     // It writes invalid SQL for a strict filter behind a nullable reference to a composite key.
     if (key === 'pair' && filters.site === 'strict') filters.site = 'plain';
     // The `filters` option of one reference also applies to those that are declared after it.
     for (const link of links.filter((each) => !isMany(each)).slice(0, -1)) link.alive = undefined;
+    // Where a filter joins a table whose filter joins another, `em.find` leaves out the filters of the last.
+    if (links[0]!.to.filters.joined) filters.joined = false;
   }
 }
 
