@@ -46,7 +46,7 @@ export class Engine {
     this.staticModel = buildServedModel(orm, options, this.limits);
     if (options.runtimeModels) this.models = new RuntimeModels(orm, options, this.limits, this.staticModel);
     const driver = this.staticModel.database.driver(orm.config, options.preparedStatements ?? true);
-    this.executor = new Executor(driver, this.limits);
+    this.executor = new Executor(driver, this.limits, options.warn);
     this.pipeline = new Pipeline(this.executor, options);
   }
 

@@ -6,12 +6,13 @@ import { Interruption } from './cancellation.js';
 import { Deadline } from './deadline.js';
 import type { Driver, SqlStatement } from './driver.js';
 import { markedLimit } from './errors.js';
-import { autoFlush, flushInTransaction } from './pending-changes.js';
+import { autoFlush, flushInTransaction, flushLeftovers } from './pending-changes.js';
 import { retrying, RetryRequest } from './retry.js';
 import { runStatement } from './run-statement.js';
 import { Server } from './server.js';
 import type { ReadOptions, SessionOptions } from './session.js';
 import { TickBatcher } from './tick-batcher.js';
+import type { Warn } from './transaction-events.js';
 import { inJoinedTransaction, inOwnTransaction, sessionContextOf, type Work } from './transactions.js';
 
 /** Runs work on a session under the time limit, and turns the database's failures into coded errors. */
@@ -22,6 +23,7 @@ export class Executor {
   constructor(
     private readonly driver: Driver,
     private readonly limits: Limits,
+    private readonly warn: Warn = () => undefined,
   ) {}
 
   /** Where statements are running, waits for the other requests that this turn of the event loop brings. */
@@ -44,7 +46,7 @@ export class Executor {
     const em = currentManager(options.em);
     if (em.isInTransaction()) {
       await flushInTransaction(em);
-      return this.inAppTransaction(em, options, flushedAfter(work));
+      return this.inAppTransaction(em, options, true, flushedAfter(work));
     }
     await autoFlush(em);
     return this.inNewTransaction(em, this.serverFor(em, 'write'), options, false, flushedAfter(work));
@@ -52,7 +54,7 @@ export class Executor {
 
   private async readInAppTransaction<T>(em: SqlEntityManager, options: ReadOptions, work: Work<T>): Promise<T> {
     if (em.config.get('flushMode') !== FlushMode.COMMIT) await flushInTransaction(em);
-    return this.inAppTransaction(em, options, work);
+    return this.inAppTransaction(em, options, false, work);
   }
 
   private readFrom<T>(type: 'read' | 'write', em: SqlEntityManager, options: ReadOptions, work: Work<T>): Promise<T> {
@@ -96,18 +98,25 @@ export class Executor {
     work: Work<T>,
   ): Promise<T> {
     return this.withDeadline(options, (deadline) =>
-      retrying(deadline, this.isTransient, () => inOwnTransaction({ em, server, deadline, snapshot }, work)),
+      retrying(deadline, this.isTransient, () =>
+        inOwnTransaction({ em, server, deadline, warn: this.warn, snapshot }, work),
+      ),
     );
   }
 
   /** A deadlock is not retried here: the locks that caused it may be the app's, and only the app can let them go. */
-  private inAppTransaction<T>(em: SqlEntityManager, options: SessionOptions, work: Work<T>): Promise<T> {
+  private inAppTransaction<T>(
+    em: SqlEntityManager,
+    options: SessionOptions,
+    writes: boolean,
+    work: Work<T>,
+  ): Promise<T> {
     const server = this.serverFor(em, 'write');
     return this.withDeadline(options, (deadline) =>
       retrying(
         deadline,
         () => false,
-        () => inJoinedTransaction(em, server, deadline, work),
+        () => inJoinedTransaction({ em, server, deadline, warn: this.warn, writes }, work),
       ),
     );
   }
@@ -142,11 +151,10 @@ export class Executor {
   }
 }
 
-/** Hooks and guards may leave changes in the unit of work, which `em.transactional` would save too. */
 function flushedAfter<T>(work: Work<T>): Work<T> {
   return async (session) => {
     const result = await work(session);
-    await autoFlush(session.em);
+    await flushLeftovers(session.em);
     return result;
   };
 }

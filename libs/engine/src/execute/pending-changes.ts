@@ -1,6 +1,7 @@
 import { type EntityClass, FlushMode, ValidationError } from '@mikro-orm/core';
 import type { SqlEntityManager } from '@mikro-orm/sql';
 import { flushBeforeReading } from '../compat/entity-manager.js';
+import { keepingStoredValues } from '../compat/stored-values.js';
 
 /** Flushes where `em.find` would have. Gives a promise only when there may be something to flush. */
 export function autoFlush(em: SqlEntityManager): Promise<void> | undefined {
@@ -16,6 +17,14 @@ export function autoFlush(em: SqlEntityManager): Promise<void> | undefined {
 
 async function flushFor(em: SqlEntityManager, classes: Iterable<EntityClass>): Promise<void> {
   for (const entityClass of classes) await unlessFlushing(flushBeforeReading(em, entityClass));
+}
+
+/** Saves what guards, hooks and resolvers have left in a manager of ours, as the end of `em.transactional` would. */
+export async function flushLeftovers(em: SqlEntityManager): Promise<void> {
+  const unitOfWork = em.getUnitOfWork(false);
+  const held = [unitOfWork.getPersistStack(), unitOfWork.getRemoveStack(), unitOfWork.getIdentityMap()];
+  if (held.some((entities) => !entities[Symbol.iterator]().next().done))
+    await keepingStoredValues(em, () => em.flush());
 }
 
 /** In the app's transaction a flush commits nothing, so changes to loaded entities are sent as well. */

@@ -7,6 +7,8 @@ export interface Session {
   readonly em: SqlEntityManager;
   /** A plain select may show a snapshot from before the request's locks, and only a locking one shows the latest rows. */
   readonly mayBeStale?: boolean;
+  /** Each may explain a commit that fails, as on a deferred constraint. Absent where the app commits. */
+  readonly commitErrors?: ((error: unknown) => Promise<Error | undefined>)[];
   /** Values are strings, numbers, booleans, buffers or null, as the database reads them; for MySQL, also rows of them. */
   run(statement: SqlStatement, values: readonly unknown[]): Promise<string | null>;
 }

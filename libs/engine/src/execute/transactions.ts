@@ -1,11 +1,4 @@
-import {
-  type EntityManager,
-  EventType,
-  type IsolationLevel,
-  type SessionContext,
-  TransactionContext,
-  TransactionEventBroadcaster,
-} from '@mikro-orm/core';
+import { type EntityManager, type IsolationLevel, type SessionContext, TransactionContext } from '@mikro-orm/core';
 import type { AbstractSqlConnection, SqlEntityManager } from '@mikro-orm/sql';
 import {
   beforeEachQuery,
@@ -16,54 +9,93 @@ import {
   withConnection,
 } from '../compat/kysely.js';
 import { internalsOf } from '../compat/orm-connection.js';
+import { listenToEnd, takeListeners, type TransactionListener } from '../compat/transaction-end.js';
 import { Interruption } from './cancellation.js';
 import type { Deadline } from './deadline.js';
 import { runStatement, type StatementTarget } from './run-statement.js';
 import { Semaphore } from './semaphore.js';
 import type { Server } from './server.js';
 import type { Session } from './session.js';
+import { TransactionEvents, type Warn } from './transaction-events.js';
 
-export interface TransactionOptions {
+interface TransactionOptions {
   readonly em: SqlEntityManager;
   readonly server: Server;
   readonly deadline: Deadline;
+  readonly warn: Warn;
+}
+
+interface OwnOptions extends TransactionOptions {
   /** All statements see the state that the first one saw. */
   readonly snapshot: boolean;
 }
 
+interface JoinedOptions extends TransactionOptions {
+  readonly writes: boolean;
+}
+
 /** As `em.transactional`, with the same events, but on any server and never past the deadline. */
-export async function inOwnTransaction<T>(options: TransactionOptions, work: Work<T>): Promise<T> {
+export async function inOwnTransaction<T>(options: OwnOptions, work: Work<T>): Promise<T> {
   const em = cleanFork(options.em);
-  const events = new TransactionEventBroadcaster(em, { topLevelTransaction: true });
-  await events.dispatchEvent(EventType.beforeTransactionStart);
+  const events = new TransactionEvents(em, true, options.warn);
+  await events.beforeStart();
 
   const { server, deadline } = options;
   const { connection } = server;
   const reservation = await deadline.race(server.reserve(deadline));
   const { channel } = reservation;
   const interruption = new Interruption(channel, deadline);
+  const commitErrors: Session['commitErrors'] = [];
+  // Requests that hooks have made are told here too, since a subscriber may need the connection that this one holds.
+  const listeners: TransactionListener[] = [events];
   let transaction: KyselyTransaction | undefined;
-  let ending = EventType.afterTransactionCommit;
   try {
     transaction = await converting(em, begin(reservation.client, server, em, options.snapshot));
     if (!options.snapshot) await converting(em, prepareToWrite(transaction, server));
     await applySessionContext(transaction, connection, em);
-    await events.dispatchEvent(EventType.afterTransactionStart, transaction);
-    const result = await deadline.race(workIn(transaction, { em, connection, channel }, deadline, work));
-    await deadline.race(events.dispatchEvent(EventType.beforeTransactionCommit, transaction));
+    await events.afterStart(transaction);
+    const owned: Work<T> = (session) => work({ ...session, commitErrors });
+    const result = await deadline.race(workIn(transaction, { em, connection, channel }, deadline, owned));
+    for (const listener of listeners) {
+      await deadline.race(listener.beforeCommit(transaction));
+      listeners.push(...(await takeListeners(connection, transaction)));
+    }
     // Not raced: the answer must say truly whether the commit happened.
-    await converting(em, connection.commit(transaction, undefined, em.getLoggerContext()));
+    await commit(transaction, connection, em, commitErrors);
     return result;
   } catch (error) {
-    ending = EventType.afterTransactionRollback;
     await interruption.pending;
-    if (!transaction || !(await rolledBack(transaction, connection, em, events))) channel.discard();
+    if (transaction) {
+      await events.beforeRollback(transaction);
+      listeners.push(...(await takeListeners(connection, transaction)));
+      // A rollback that fails must not hide why it was needed.
+      await Promise.allSettled([connection.rollback(transaction, undefined, em.getLoggerContext())]);
+    }
+    if (!transaction?.isRolledBack) channel.discard();
     throw error;
   } finally {
     interruption.release(reservation);
-    // Work that outlives a rollback keeps the dead transaction, so that it can change nothing.
-    if (transaction?.isCommitted) em.resetTransactionContext();
-    if (transaction) await events.dispatchEvent(ending, transaction);
+    for (const listener of listeners) {
+      if (transaction)
+        await (transaction.isCommitted ? listener.afterCommit(transaction) : listener.afterRollback(transaction));
+    }
+  }
+}
+
+async function commit(
+  transaction: KyselyTransaction,
+  connection: AbstractSqlConnection,
+  em: SqlEntityManager,
+  explanations: NonNullable<Session['commitErrors']>,
+): Promise<void> {
+  try {
+    await converting(em, connection.commit(transaction, undefined, em.getLoggerContext()));
+  } catch (error) {
+    for (const explain of explanations.toReversed()) {
+      const explained = await explain(error);
+      if (explained) throw explained;
+    }
+    throw error;
   }
 }
 
@@ -102,18 +134,6 @@ async function applySessionContext(
   await converting(em, internalsOf(connection).applySessionContext(transaction, context, em.getLoggerContext()));
 }
 
-/** A rollback that fails must not hide why it was needed. */
-async function rolledBack(
-  transaction: KyselyTransaction,
-  connection: AbstractSqlConnection,
-  em: SqlEntityManager,
-  events: TransactionEventBroadcaster,
-): Promise<boolean> {
-  await Promise.allSettled([events.dispatchEvent(EventType.beforeTransactionRollback, transaction)]);
-  await Promise.allSettled([connection.rollback(transaction, undefined, em.getLoggerContext())]);
-  return transaction.isRolledBack;
-}
-
 /** Savepoints nest but cannot overlap, so requests made at once in one transaction take turns. */
 const turns = new WeakMap<KyselyTransaction, Semaphore>();
 
@@ -121,48 +141,47 @@ const turns = new WeakMap<KyselyTransaction, Semaphore>();
  * Runs in the transaction that the app has open on `em`, under a savepoint, so that a failure leaves that transaction
  * as it was. A stopped request is waited for rather than raced: none of it may run once the savepoint is gone.
  */
-export async function inJoinedTransaction<T>(
-  em: SqlEntityManager,
-  server: Server,
-  deadline: Deadline,
-  work: Work<T>,
-): Promise<T> {
+export async function inJoinedTransaction<T>(options: JoinedOptions, work: Work<T>): Promise<T> {
+  const { em, deadline } = options;
   const outer = em.getTransactionContext() as KyselyTransaction;
   const semaphore = turns.get(outer) ?? new Semaphore(1);
   turns.set(outer, semaphore);
   await semaphore.acquire(deadline);
   try {
-    return await underSavepoint(outer, cleanFork(em), server, deadline, work);
+    return await underSavepoint(outer, { ...options, em: cleanFork(em) }, work);
   } finally {
     semaphore.release();
   }
 }
 
-async function underSavepoint<T>(
-  outer: KyselyTransaction,
-  em: SqlEntityManager,
-  server: Server,
-  deadline: Deadline,
-  work: Work<T>,
-): Promise<T> {
+/** A savepoint commits nothing, so subscribers hear of a write's commit only when the app's transaction ends. */
+async function underSavepoint<T>(outer: KyselyTransaction, options: JoinedOptions, work: Work<T>): Promise<T> {
+  const { em, server, deadline } = options;
   const { connection } = server;
   const channel = await converting(em, server.channelOf(outer));
-  const eventBroadcaster = new TransactionEventBroadcaster(em, { topLevelTransaction: false });
+  const events = options.writes ? new TransactionEvents(em, false, options.warn) : undefined;
+  await events?.beforeStart(outer);
 
-  return connection.transactional(
-    async (savepoint) => {
-      const interruption = new Interruption(channel, deadline);
-      try {
-        const mayBeStale = server.driver.writes?.mayJoinStale;
-        const joined: Work<T> = (session) => work({ ...session, mayBeStale });
-        return await workIn(savepoint as KyselyTransaction, { em, connection, channel }, deadline, joined);
-      } finally {
-        interruption.disarm();
-        await interruption.pending;
-      }
-    },
-    { ctx: outer, eventBroadcaster, loggerContext: em.getLoggerContext() },
-  );
+  const inSavepoint = async (savepoint: KyselyTransaction): Promise<T> => {
+    const interruption = new Interruption(channel, deadline);
+    try {
+      if (events?.awaitsEnd) await listenToEnd(connection, savepoint, events);
+      await events?.afterStart(savepoint);
+      const mayBeStale = server.driver.writes?.mayJoinStale;
+      const joined: Work<T> = (session) => work({ ...session, mayBeStale });
+      return await workIn(savepoint, { em, connection, channel }, deadline, joined);
+    } catch (error) {
+      await events?.beforeRollback(savepoint);
+      throw error;
+    } finally {
+      interruption.disarm();
+      await interruption.pending;
+    }
+  };
+  return connection.transactional((savepoint) => inSavepoint(savepoint as KyselyTransaction), {
+    ctx: outer,
+    loggerContext: em.getLoggerContext(),
+  });
 }
 
 export type Work<T> = (session: Session) => Promise<T>;
