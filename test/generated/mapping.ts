@@ -63,6 +63,7 @@ function defineTable(
     gone: flag(false),
     site: optional.text().default(SITE),
     ...(pay && { kind: p.string() }),
+    ...(model.versioned && { version: p.integer().version() }),
   };
   const propertyMarks: Json = {
     rank: { access: maskRule(entity.rank) },

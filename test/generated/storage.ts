@@ -118,3 +118,18 @@ export function numberIn(world: World, entity: EntitySpec, key: unknown): number
   if ([key].flat().includes(null)) return null;
   return world.rows[entity.name]!.find(({ n }) => String(idOf(entity, n)) === String(key))?.n ?? 0;
 }
+
+/** Every column of every table, by table and row. */
+export async function allColumns(served: Served): Promise<Record<string, unknown>> {
+  const { model, app } = served;
+  const columns: Columns = {};
+  for (const entity of model.entities) {
+    for (const row of await app.sql<Json>(`select * from "${metaOf(served, entity).tableName}"`))
+      for (const [name, value] of Object.entries(row)) columns[`${entity.name} ${row.n} ${name}`] = value;
+  }
+  for (const link of allLinks(model).filter(isMany))
+    columns[link.name] = (await app.sql(`select * from "${pivotTable(served, link)}"`))
+      .map((row) => JSON.stringify(row))
+      .sort();
+  return columns;
+}

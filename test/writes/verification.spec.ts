@@ -28,7 +28,7 @@ describe('a create with the key of a stored row', () => {
       '{ slug: "a", text: "x", also: ["a"] }',
       '[{ slug: "b", text: "x", see: "a" }, { slug: "a", text: "x" }]',
     ]) {
-      expect((await app.fails.create(`Topic ${data}`)).message).toBe(plain.message);
+      expect((await app.fails.create(`Topic ${data}`)).message.replace(' (at "[1]")', '')).toBe(plain.message);
     }
     expect(await rows(app, 'select slug, text from topic')).toEqual([['a', 'kept']]);
   });

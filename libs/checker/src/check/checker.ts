@@ -6,6 +6,7 @@ import type { ObjectOutput, SortKey } from '../tree/read.js';
 import { Budget } from './budget.js';
 import { Catalog } from './catalog.js';
 import type { Environment } from './environment.js';
+import { assertUsable } from './expression/route.js';
 import { checkCondition, checkOperand } from './expression/expression.js';
 import { Fragments } from './fragments.js';
 import { type CheckedQuery, checkQuery, checkTarget, rootScope } from './read/query.js';
@@ -63,6 +64,12 @@ export class Checker {
   /** Refuses a read that the caller may not make, and records any other. */
   touch(entity: Entity, member?: Member, span?: Span): void {
     this.context.catalog.touch(entity, member, span);
+  }
+
+  /** The same for a member whose stored value is compared, as in a filter. */
+  comparable(entity: Entity, member: Member, span?: Span): void {
+    this.touch(entity, member, span);
+    if (member.kind === 'field') assertUsable(member, span, this);
   }
 
   scopeOf(row: Row): Scope {

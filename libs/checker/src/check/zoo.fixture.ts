@@ -9,7 +9,7 @@ const entities = new Map<string, Entity>();
 
 function entity(name: string, more: Partial<Entity> = {}): Draft {
   const members = new Map(more.base?.members);
-  const rest = { abstract: false, readonly: false, uniqueKeys: [], order: [] };
+  const rest = { abstract: false, readonly: false, uniqueKeys: [], partialKeys: [], order: [] };
   const draft = { name, role: 'master', key: INTEGER, members, subclasses: [], ...rest, ...more } as Draft;
   (more.base as Draft | undefined)?.subclasses.push(draft);
   entities.set(name, draft);

@@ -16,6 +16,8 @@ export interface DocumentView extends View {
   conditional(subject: Entity | Member): boolean;
   /** False where a rule lets no client write it. */
   writable?(member: Member): boolean;
+  /** What only the mapping tells. */
+  is?(member: Member, trait: 'version' | 'polymorphic' | 'ordered'): boolean;
 }
 
 /** The model, without any name that the caller may not use. */
@@ -47,7 +49,9 @@ function describeEntity(entity: Entity, view: DocumentView): EntityDocument {
   const relations = members.filter((member) => member.kind === 'relation');
   const describeRelations = (many: boolean): Record<string, RelationDocument> =>
     byName(relations.filter((each) => each.many === many).map((each) => describeRelation(each, entity, view)));
-  const keys = entity.uniqueKeys.filter((key) => key.every((member) => members.includes(member)));
+  const describeKeys = (keys: Entity['uniqueKeys']): string[][] =>
+    keys.filter((key) => key.every((member) => members.includes(member))).map((key) => key.map(({ name }) => name));
+  const partialKeys = describeKeys(entity.partialKeys);
   return {
     name: entity.name,
     type: entity.role === 'detail' ? 'detail' : 'master',
@@ -56,7 +60,8 @@ function describeEntity(entity: Entity, view: DocumentView): EntityDocument {
     fields: byName(fields.map((field) => describeField(field, entity, view))),
     refs: describeRelations(false),
     cols: describeRelations(true),
-    uniqueKeys: keys.map((key) => key.map(({ name }) => name)),
+    uniqueKeys: describeKeys(entity.uniqueKeys),
+    partialKeys: partialKeys.length > 0 ? partialKeys : undefined,
     base: lineage(entity).find((each) => each !== entity && showsEntity(each, view))?.name,
     abstract: flag(entity.abstract),
     readonly: flag(entity.readonly),
@@ -87,6 +92,8 @@ function describeField(field: Field, entity: Entity, view: DocumentView): FieldD
     valueType: describeValueType(field.type, view),
     lazy: flag(field.lazy),
     computed: flag(field.needs !== undefined),
+    version: flag(view.is?.(field, 'version')),
+    polymorphic: flag(view.is?.(field, 'polymorphic')),
     serializer: field.serializer,
   };
 }
@@ -98,6 +105,7 @@ function describeRelation(relation: Relation, entity: Entity, view: DocumentView
     type: role === 'owned' ? 'owned' : 'linked',
     ref: target.name,
     parent: flag(role === 'parent'),
+    ordered: flag(view.is?.(relation, 'ordered')),
     inverse: inverse && showsMember(inverse, view) ? inverse.name : undefined,
   };
 }
@@ -119,7 +127,7 @@ function describeValueType(type: ValueType, view: DocumentView): TypeDocument {
   }
 }
 
-function flag(on: boolean): true | undefined {
+function flag(on?: boolean): true | undefined {
   return on || undefined;
 }
 

@@ -23,6 +23,8 @@ export interface EntityDocument {
   readonly cols: Readonly<Record<string, RelationDocument>>;
   /** The sets of members that identify a row, as `upsert ... by` takes them. */
   readonly uniqueKeys: readonly (readonly string[])[];
+  /** `upsert` takes these too. They identify a row under a partial index, or with values that the server derives. */
+  readonly partialKeys?: readonly (readonly string[])[];
   readonly base?: string;
   readonly abstract?: true;
   readonly readonly?: true;
@@ -48,6 +50,10 @@ export interface FieldDocument extends MemberDocument {
   readonly valueType: TypeDocument;
   readonly lazy?: true;
   readonly computed?: true;
+  /** The row's version, for optimistic locking. */
+  readonly version?: true;
+  /** An embeddable of one of several classes. */
+  readonly polymorphic?: true;
   /** What clients get is the serializer's. `raw` says whether expressions may use the stored value. */
   readonly serializer?: { readonly raw: boolean };
 }
@@ -58,6 +64,8 @@ export interface RelationDocument extends MemberDocument {
   readonly ref: string;
   /** This reference is the detail's `@parent`. */
   readonly parent?: true;
+  /** Its links keep the order in which they were written. */
+  readonly ordered?: true;
   /** The inverse property, on the target. */
   readonly inverse?: string;
 }

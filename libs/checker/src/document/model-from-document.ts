@@ -49,6 +49,7 @@ function emptyEntity(document: EntityDocument): ModelDraft {
     abstract: document.abstract === true,
     readonly: document.readonly === true,
     uniqueKeys: [],
+    partialKeys: [],
     order: [],
     description: document.description,
   };
@@ -69,7 +70,9 @@ function fillEntity(entity: ModelDraft, document: EntityDocument, named: (name: 
     if (member.kind === 'relation' && member.role === 'parent') entity.parent = member;
   }
   if (entity.parent) entity.members.set('@parent', entity.parent);
-  entity.uniqueKeys = document.uniqueKeys.map((key) => key.flatMap((name) => entity.members.get(name) ?? []));
+  const membersOf = (key: readonly string[]): Member[] => key.flatMap((name) => entity.members.get(name) ?? []);
+  entity.uniqueKeys = document.uniqueKeys.map(membersOf);
+  entity.partialKeys = (document.partialKeys ?? []).map(membersOf);
 }
 
 function pairRelations(entity: Entity, { refs, cols }: EntityDocument): void {

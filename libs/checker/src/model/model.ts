@@ -26,6 +26,8 @@ export interface Entity {
   readonly readonly: boolean;
   /** The sets of members, the primary key among them, that identify a row. */
   readonly uniqueKeys: readonly (readonly Member[])[];
+  /** Those that do so only among the rows of a partial index, or together with values that the server derives. */
+  readonly partialKeys: readonly (readonly Member[])[];
   readonly order: readonly DefaultOrder[];
   readonly description?: string;
 }

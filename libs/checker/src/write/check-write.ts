@@ -1,6 +1,5 @@
 import { FcError, type syntax } from '#language';
 import type { Checker } from '../check/checker.js';
-import { assertUsable } from '../check/expression/route.js';
 import type { Entity, Member } from '../model/model.js';
 import type { Expr, Row } from '../tree/expr.js';
 import type { ObjectOutput, SortKey } from '../tree/read.js';
@@ -117,17 +116,15 @@ function uniqueKey(names: readonly syntax.Name[], entity: Entity, checker: Check
   const named = names.flatMap((name) => {
     if (name.text === '@id') return primary;
     const member = checker.member(entity, name);
-    checker.touch(entity, member, name.span);
-    if (member.kind === 'field') assertUsable(member, name.span, checker);
+    checker.comparable(entity, member, name.span);
     return [member];
   });
   const by = [...new Set(named)];
-  if (entity.uniqueKeys.some((key) => key.length === by.length && key.every((member) => by.includes(member)))) {
-    return by;
-  }
+  const keys = [...entity.uniqueKeys, ...entity.partialKeys];
+  if (keys.some((key) => key.length === by.length && key.every((member) => by.includes(member)))) return by;
 
   const view = checker.environment.view.forHints?.() ?? checker.environment.view;
-  const usable = entity.uniqueKeys.filter((key) => key.every((member) => !member.hidden && view.member(member)));
+  const usable = keys.filter((key) => key.every((member) => !member.hidden && view.member(member)));
   const choices = usable.map((key) => `"${key.map((member) => member.name).join(', ')}"`);
   throw new FcError(
     'INVALID_QUERY',

@@ -12,6 +12,29 @@ export interface DataPlace {
 /** One fault in written data. `reason` reads after the name of its place: "must not be null". */
 export interface DataFault extends DataPlace {
   readonly reason: string;
+  /** The value that has it. It does not count if that is passed over. */
+  readonly of?: SentValue;
+  /** A query may well give such a value: one that the server sets, or null behind a mask. */
+  readonly mayBeRead?: boolean;
+}
+
+/** What an object from an argument has under one key. For a stored row, it is a write only if the caller reads another. */
+export interface SentValue extends DataPlace {
+  readonly member: Member;
+  /** The way into an embeddable. */
+  readonly inner: readonly Field[];
+  /** As it was sent, faulty or not. */
+  readonly value: unknown;
+}
+
+/** Stands for the id of a link's target, until that is looked up: `{ code: "PT" }`. */
+export class LinkKey {
+  constructor(
+    readonly entity: Entity,
+    readonly members: readonly Member[],
+    readonly values: readonly unknown[],
+    readonly place: DataPlace,
+  ) {}
 }
 
 /** What the data says about one row. A faulty value is left out, and its member is still in `named`. */
@@ -21,6 +44,9 @@ export interface RowData extends DataPlace {
   readonly named: readonly Member[];
   readonly fields: readonly FieldData[];
   readonly relations: readonly RelationData[];
+  /** The object itself is from an argument, and so may be part of a form. */
+  readonly isForm: boolean;
+  readonly sent: readonly SentValue[];
 }
 
 /** `value` is in the field's JSON form. It, or a field of its embeddable, may be a `RowExpression`. */
@@ -44,12 +70,12 @@ interface RelationPlace extends DataPlace {
   readonly relation: Relation;
 }
 
-/** The id of a row that must exist. */
+/** The id of a row that must exist, or its `LinkKey`. */
 export interface IdData extends DataPlace {
   readonly id: unknown;
 }
 
-/** Also `@parent`. `target` is an id, null, a `RowExpression`, or absent where there is only a `@del`. */
+/** Also `@parent`. `target` is an id, a `LinkKey`, null, a `RowExpression`, or absent where there is only a `@del`. */
 export interface LinkedReference extends RelationPlace {
   readonly kind: 'linkedReference';
   readonly target?: unknown;

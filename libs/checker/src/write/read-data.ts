@@ -2,7 +2,16 @@ import { limitExceeded, type syntax } from '#language';
 import { concreteClasses } from '../model/hierarchy.js';
 import type { Entity, Member, Relation } from '../model/model.js';
 import type { ValueType } from '../model/value-type.js';
-import type { DataFault, FieldData, OwnedCollection, RelationData, RowData, RowMode } from './data.js';
+import type {
+  DataFault,
+  FieldData,
+  LinkKey,
+  OwnedCollection,
+  RelationData,
+  RowData,
+  RowMode,
+  SentValue,
+} from './data.js';
 import { isNull, itemsOf, type Datum, type DatumEntry } from './datum.js';
 import { NOT_NULL, readField, readPlain, SERVER_ONLY } from './read-field.js';
 import { operationsOf, readIds, readLinkedCollection, readLinkedReference } from './read-links.js';
@@ -12,6 +21,8 @@ export interface StatementData {
   readonly rows: readonly RowData[];
   readonly isList: boolean;
   readonly faults: readonly DataFault[];
+  /** Those in `rows`. */
+  readonly linkKeys: readonly LinkKey[];
 }
 
 /** `computes` is true inside an update, for as long as the row may already exist. */
@@ -29,14 +40,14 @@ export function readData(
   entity: Entity,
   source: DataSource,
 ): StatementData {
-  const reading = new Reading(source);
+  const reading = new Reading(source, statement.kind !== 'create');
   const mode = MODES[statement.kind];
   const list = mode !== 'patch';
   const { data: node } = statement;
   const datum = reading.resolve({ path: '', span: node.span, node }, { kind: 'row', entity, mode, list });
   const items = datum && list ? itemsOf(datum) : undefined;
   const rows = readRows(reading, entity, items ?? (datum ? [datum] : []), { mode, computes: !list, depth: 0 });
-  return { rows, isList: items !== undefined, faults: reading.faults };
+  return { rows, isList: items !== undefined, faults: reading.faults, linkKeys: reading.linkKeys };
 }
 
 function readRows(reading: Reading, entity: Entity, items: readonly Datum[], level: Level): RowData[] {
@@ -57,23 +68,39 @@ function readRow(reading: Reading, declared: Entity, given: Datum, level: Level)
   const named: Member[] = [];
   const fields: FieldData[] = [];
   const relations: RelationData[] = [];
+  const sent: SentValue[] = [];
+  const isForm = reading.takesForms && !datum?.node;
   for (const { key, keySpan, datum: value } of entries) {
     if (key === '@id') row.id = readPlain(reading, entity.key as ValueType, value) ?? reading.fault(value, NOT_NULL);
-    if (key === '@id' || key === '@type') continue;
+    if (key === '@id' || key === '@type' || (isForm && key === '@gid')) continue;
 
     const member = reading.source.member(entity, { text: key, span: keySpan ?? { start: 0, end: 0 } });
+    if (isForm && member.kind === 'field' && member.needs) continue;
     // `@parent` has a second name.
     if (named.includes(member)) throw givenTwice(key, keySpan);
     named.push(member);
     if (member.kind === 'field') {
-      const read = readField(reading, member, value, subject);
+      const read = readField(
+        reading,
+        member,
+        value,
+        subject,
+        reading.takesForms ? { member, inner: [], sent } : undefined,
+      );
       if (read !== NO_VALUE) fields.push({ field: member, value: read, path: value.path, span: value.span });
     } else {
-      const read = readRelation(reading, member, value, subject, level);
+      const whole =
+        isForm && !value.node
+          ? { member, inner: [], value: value.value, path: value.path, span: value.span }
+          : undefined;
+      if (whole) sent.push(whole);
+      // The rows of an owned relation answer for their own faults.
+      const blamed = member.role === 'owned' && member.input && !isNull(value) ? undefined : whole;
+      const read = reading.within(blamed, () => readRelation(reading, member, value, subject, level));
       if (read) relations.push(read);
     }
   }
-  return row.id === NO_VALUE ? undefined : { ...row, named, fields, relations };
+  return row.id === NO_VALUE ? undefined : { ...row, named, fields, relations, isForm, sent };
 }
 
 /** `@type` names a subclass, which is the only way to create one where a relation leads to their base. */
@@ -96,7 +123,7 @@ function readRelation(
   const { limits } = reading.source;
   if (level.depth >= limits.depth) throw limitExceeded('depth', limits, given.span);
   const datum = reading.resolve(given, { kind: 'relation', relation });
-  if (!relation.input) reading.fault(given, SERVER_ONLY);
+  if (!relation.input) reading.fault(given, SERVER_ONLY, true);
   if (!datum || !relation.input) return undefined;
 
   if (relation.role !== 'owned') {
@@ -119,7 +146,7 @@ function readOwnedReference(
   const base = { kind: 'ownedReference', relation, path: datum.path, span: datum.span } as const;
   if (isNull(datum)) {
     if (relation.nullable) return { ...base, row: null };
-    reading.fault(datum, NOT_NULL);
+    reading.fault(datum, NOT_NULL, true);
   } else if (operationsOf(datum)?.length) {
     reading.fault(datum, 'must be an object or null');
   } else {

@@ -3,8 +3,8 @@ import { literalValue } from '../check/literal.js';
 import type { Entity, Field } from '../model/model.js';
 import type { EmbeddableType, ValueType } from '../model/value-type.js';
 import { readValue } from '../values/read-value.js';
-import type { RowExpression } from './data.js';
-import { isComputed, isNull, itemsOf, type Datum, type DatumEntry, type TextDatum } from './datum.js';
+import type { RowExpression, SentValue } from './data.js';
+import { entriesOf, isComputed, isNull, itemsOf, type Datum, type DatumEntry, type TextDatum } from './datum.js';
 import { NO_VALUE, refuseRepeats, type Reading } from './reading.js';
 
 export const SERVER_ONLY = 'is set by the server and takes no input';
@@ -13,17 +13,34 @@ export const NOT_NULL = 'must not be null';
 /** The row whose fields an expression may read. Absent for a row that does not exist yet. */
 export type Subject = Entity | undefined;
 
-/** Gives the field's JSON form, a `RowExpression` or `NO_VALUE`. */
-export function readField(reading: Reading, field: Field, given: Datum, subject: Subject): unknown {
+/** Where a field stands in its row, and the list of what arguments send for that row. */
+export interface FieldPath {
+  readonly member: Field;
+  readonly inner: readonly Field[];
+  readonly sent: SentValue[];
+}
+
+/** Gives the field's JSON form, a `RowExpression` or `NO_VALUE`. Without `at`, nothing in it is passed over. */
+export function readField(reading: Reading, field: Field, given: Datum, subject: Subject, at?: FieldPath): unknown {
+  // An embeddable is patched, so each of its fields is compared by itself.
+  const isPatch = field.type.kind === 'embeddable' && field.input && !field.serializer && entriesOf(given)?.length;
+  if (!at || given.node || isPatch) return readFieldValue(reading, field, given, subject, at);
+  const sent = { member: at.member, inner: at.inner, value: given.value, path: given.path, span: given.span };
+  at.sent.push(sent);
+  return reading.within(sent, () => readFieldValue(reading, field, given, subject));
+}
+
+function readFieldValue(reading: Reading, field: Field, given: Datum, subject: Subject, at?: FieldPath): unknown {
   const { type, nullable } = field;
   const datum = reading.resolve(given, { kind: 'value', type, nullable });
   // A patch may repeat a key that the server made.
-  if (!field.input && !field.primary) return reading.fault(given, SERVER_ONLY);
+  if (!field.input && !field.primary) return reading.fault(given, SERVER_ONLY, true);
   if (!datum) return NO_VALUE;
-  if (isNull(datum)) return nullable ? null : reading.fault(datum, NOT_NULL);
+  if (isNull(datum)) return nullable ? null : reading.fault(datum, NOT_NULL, true);
 
   const isEmbeddable = type.kind === 'embeddable';
-  if (isEmbeddable && (!datum.node || datum.node.kind === 'map')) return readEmbeddable(reading, type, datum, subject);
+  if (isEmbeddable && (!datum.node || datum.node.kind === 'map'))
+    return readEmbeddable(reading, type, datum, subject, at);
   const holdsEmbeddables = type.kind === 'array' && type.item.kind === 'embeddable';
   if (subject && datum.node && isComputed(datum.node) && (isEmbeddable || holdsEmbeddables)) throw computedWhole(datum);
   if (datum.node && isComputed(datum.node)) return readExpression(reading, datum, type, subject);
@@ -44,13 +61,20 @@ export function readPlain(reading: Reading, type: ValueType, datum: Datum): unkn
   return read.ok ? read.value : reading.fault(datum, read.fault);
 }
 
-function readEmbeddable(reading: Reading, type: EmbeddableType, datum: Datum, subject: Subject): unknown {
+function readEmbeddable(
+  reading: Reading,
+  type: EmbeddableType,
+  datum: Datum,
+  subject: Subject,
+  at?: FieldPath,
+): unknown {
   const entries = reading.entries(datum);
   if (!entries) return NO_VALUE;
   // A faulty field stays, as `undefined`, so that it is not reported as missing too.
   return Object.fromEntries(
     entries.map((entry) => {
-      const value = readField(reading, embeddedField(type, entry), entry.datum, subject);
+      const field = embeddedField(type, entry);
+      const value = readField(reading, field, entry.datum, subject, at && { ...at, inner: [...at.inner, field] });
       return [entry.key, value === NO_VALUE ? undefined : value];
     }),
   );

@@ -1,7 +1,7 @@
 import { limitExceeded } from '#language';
-import type { Relation } from '../model/model.js';
+import type { Entity, Member, Relation } from '../model/model.js';
 import type { ValueType } from '../model/value-type.js';
-import type { IdData, LinkedCollection, LinkedReference } from './data.js';
+import { type IdData, type LinkedCollection, type LinkedReference, LinkKey } from './data.js';
 import { entriesOf, isComputed, isNull, itemsOf, type Datum, type DatumEntry } from './datum.js';
 import { NOT_NULL, readExpression, readPlain, type Subject } from './read-field.js';
 import { NO_VALUE, type Reading } from './reading.js';
@@ -58,11 +58,12 @@ function isKeyPart(reading: Reading, item: Datum | undefined): boolean {
 }
 
 function readTarget(reading: Reading, relation: Relation, datum: Datum, subject: Subject): unknown {
-  if (isNull(datum)) return relation.nullable && relation.role !== 'parent' ? null : reading.fault(datum, NOT_NULL);
+  if (isNull(datum))
+    return relation.nullable && relation.role !== 'parent' ? null : reading.fault(datum, NOT_NULL, true);
   if (datum.node && datum.node.kind !== 'map' && isComputed(datum.node)) {
     return readExpression(reading, datum, keyOf(relation), subject);
   }
-  return readId(reading, keyOf(relation), datum);
+  return readLink(reading, relation, datum);
 }
 
 function readOperations(
@@ -81,21 +82,52 @@ function readOperations(
 function readEachId(reading: Reading, relation: Relation, items: readonly Datum[]): IdData[] {
   const { limits } = reading.source;
   if (items.length > limits.writes) throw limitExceeded('writes', limits, items[0]?.span);
-  const type = keyOf(relation);
   return items
-    .map((item) => ({ path: item.path, span: item.span, id: readId(reading, type, item) }))
+    .map((item) => ({ path: item.path, span: item.span, id: readLink(reading, relation, item) }))
     .filter(({ id }) => id !== NO_VALUE);
 }
 
-/** `2` or `{ "@id": 2 }` */
-function readId(reading: Reading, type: ValueType, given: Datum): unknown {
+/** An id, or an object that has exactly the members of one unique key. */
+function readLink(reading: Reading, relation: Relation, given: Datum): unknown {
+  const { target, role } = relation;
+  const datum = reading.resolve(given, { kind: 'value', type: keyOf(relation), nullable: false });
+  if (!datum) return NO_VALUE;
+  const entries = role === 'owned' ? undefined : entriesOf(datum);
+  const members = entries && uniqueKeyIn(target, entries);
+  if (!members) return readId(reading, relation, datum);
+
+  const values = members.map((member) => {
+    const part = entries.find(({ key }) => target.members.get(key) === member)?.datum as Datum;
+    if (member.kind === 'relation') return readId(reading, member, part);
+    return readPlain(reading, member.type, part) ?? reading.fault(part, NOT_NULL);
+  });
+  if (values.includes(NO_VALUE)) return NO_VALUE;
+  const key = new LinkKey(target, members, values, { path: datum.path, span: datum.span });
+  reading.linkKeys.push(key);
+  return key;
+}
+
+function uniqueKeyIn(entity: Entity, entries: readonly DatumEntry[]): readonly Member[] | undefined {
+  const named = entries.map(({ key }) => entity.members.get(key));
+  return [...entity.uniqueKeys, ...entity.partialKeys].find(
+    (key) => key.length === named.length && key.every((member) => !member.hidden && named.includes(member)),
+  );
+}
+
+/** `2` or `{ "@id": 2 }`. In an argument the object may have more, as it does where a query has expanded the link. */
+function readId(reading: Reading, relation: Relation, given: Datum): unknown {
+  const type = keyOf(relation);
   const datum = reading.resolve(given, { kind: 'value', type, nullable: false });
   if (!datum) return NO_VALUE;
   const entries = entriesOf(datum);
-  if (entries && (entries.length !== 1 || entries[0]?.key !== '@id')) {
-    return reading.fault(datum, 'must be an id, or an object with "@id" alone: it cannot create or edit that row');
+  const id = entries ? entries.find(({ key }) => key === '@id')?.datum : datum;
+  if (!id || (datum.node && entries && entries.length > 1)) {
+    return reading.fault(
+      datum,
+      'must be an id, or an object with "@id" or a unique key alone: it cannot create or edit that row',
+    );
   }
-  return readPlain(reading, type, entries?.[0]?.datum ?? datum) ?? reading.fault(datum, NOT_NULL);
+  return readPlain(reading, type, id) ?? reading.fault(datum, NOT_NULL);
 }
 
 /** Only a row that has a key can be the end of a relation. */

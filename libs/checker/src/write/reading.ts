@@ -1,7 +1,7 @@
 import { FcError, type Limits, type Span, type syntax } from '#language';
 import type { Entity, Member } from '../model/model.js';
 import type { ValueType } from '../model/value-type.js';
-import type { DataFault, Expectation, DataPlace, RowExpression } from './data.js';
+import type { DataFault, Expectation, DataPlace, LinkKey, RowExpression, SentValue } from './data.js';
 import { entriesOf, type Datum, type DatumEntry } from './datum.js';
 
 /** Stands for a value that is faulty, or whose argument is not known yet. */
@@ -25,12 +25,30 @@ export class Reading {
   readonly faults: DataFault[] = [];
   /** The rows that the data has named so far. */
   size = 0;
+  readonly linkKeys: LinkKey[] = [];
+  /** The value that is being read, if it may be passed over. */
+  private current?: SentValue;
 
-  constructor(readonly source: DataSource) {}
+  /** A create has no stored row to compare with, and so `takesForms` is false. */
+  constructor(
+    readonly source: DataSource,
+    readonly takesForms: boolean,
+  ) {}
 
-  fault({ path, span }: DataPlace, reason: string): typeof NO_VALUE {
-    this.faults.push({ path, span, reason });
+  fault({ path, span }: DataPlace, reason: string, mayBeRead?: true): typeof NO_VALUE {
+    this.faults.push({ path, span, reason, ...(this.current && { of: this.current, mayBeRead }) });
     return NO_VALUE;
+  }
+
+  /** The faults that `read` finds are those of this value. */
+  within<T>(sent: SentValue | undefined, read: () => T): T {
+    const outer = this.current;
+    this.current = sent;
+    try {
+      return read();
+    } finally {
+      this.current = outer;
+    }
   }
 
   /** Puts a parameter's argument in its place. Any other datum stays as it is. */

@@ -2,7 +2,7 @@ import type { DocumentView, Entity, Member, Relation } from '#checker';
 import type { Tracker } from '../cache/dependencies.js';
 import { once, type RequestState } from '../request/state.js';
 import type { FilteredReferences } from '../schema/filtered-references.js';
-import type { Schema } from '../schema/schema.js';
+import { keepsOrder, type Schema } from '../schema/schema.js';
 import { CallerPolicy } from './caller-policy.js';
 import { declaredFilters } from './filter-options.js';
 import type { OrmFilters } from './orm-filters.js';
@@ -35,6 +35,11 @@ export function documentView(model: Model, tracker: Tracker): DocumentView {
     ...view,
     conditional: (subject) => view.conditional(subject) || (isRequiredLink(subject) && mayLoseTarget(subject)),
     writable: (member) => !policy.isNeverWritten(member),
+    is(member, trait) {
+      if (member.kind === 'relation') return trait === 'ordered' && keepsOrder(schema.link(member));
+      const { version, targetMeta } = schema.field(member).property ?? {};
+      return Boolean(trait === 'version' ? version : targetMeta?.polymorphs?.length);
+    },
   };
 }
 

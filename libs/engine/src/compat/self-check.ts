@@ -20,7 +20,9 @@ import { compileFilterCondition, filterCondition, isStrict } from './orm-filters
 import { declaredTables, difference } from './orm-schema.js';
 import { FragmentPlaceholders } from './query-builder.js';
 import { keepingStoredValues } from './stored-values.js';
-import { cancelOrphanRemovals, limitExtraUpdates, removeUnloaded, setInSnapshot } from './unit-of-work.js';
+import { depthOf } from './transaction-end.js';
+import { aroundStatements, cancelOrphanRemovals, limitExtraUpdates, removeUnloaded } from './unit-of-work.js';
+import { raisingVersions } from './version-updates.js';
 
 interface Probe {
   id: number;
@@ -58,6 +60,8 @@ const CHECKS: readonly Check[] = [
   [ORM, 'the removal of orphans cannot be cancelled', keepsOrphans],
   [ORM, 'an unchanged entity cannot be made to flush', writesUnchangedRow],
   [ORM, 'updates of unique properties cannot be kept in one batch', batchesUniqueUpdates],
+  [ORM, 'the statements of a flush cannot be told apart', showsStatements],
+  [ORM, 'a savepoint does not show its depth', showsDepth],
   [ORM, 'a link cannot be removed without loading its collection', removesUnloadedLink],
   [ORM, 'odd stored values cannot be kept through a flush', keepsStoredValues],
   [ORM, 'a connection does not show its log, hooks and session context', showsConnectionInternals],
@@ -161,9 +165,25 @@ function keepsOrphans({ em, stored }: Scratch): boolean {
   return scheduled === 1 && changesIn(em).every(({ type }) => type === ChangeSetType.UPDATE);
 }
 
-function writesUnchangedRow({ em, stored }: Scratch): boolean {
-  setInSnapshot(em, stored(1), 'code', undefined);
-  return changesIn(em).some(({ payload }) => 'code' in payload);
+function writesUnchangedRow({ em, stored }: Scratch): Promise<boolean> {
+  return raisingVersions(em, [stored(1)], () =>
+    Promise.resolve(String(changesIn(em).map(({ payload }) => Object.keys(payload).length)) === '0'),
+  );
+}
+
+async function showsStatements({ em, stored }: Scratch): Promise<boolean> {
+  let seen = 0;
+  stored(1).ratio = 1;
+  aroundStatements(em, (changeSets) => Promise.resolve(void (seen += changeSets.length)));
+  em.setTransactionContext({});
+  await em.flush();
+  return seen === 1;
+}
+
+async function showsDepth({ connection }: Scratch): Promise<boolean> {
+  const transaction = (): object => ({ savepoint: () => ({ execute: () => Promise.resolve(transaction()) }) });
+  const savepoint = await connection.begin({ ctx: transaction() as never });
+  return depthOf(await connection.begin({ ctx: savepoint })) === 2;
 }
 
 function batchesUniqueUpdates({ em, stored }: Scratch): boolean {

@@ -1,7 +1,26 @@
-import { ChangeSetType, type Collection, type EntityManager } from '@mikro-orm/core';
+import {
+  type ChangeSet,
+  ChangeSetType,
+  type Collection,
+  type EntityManager,
+  ReferenceKind,
+  wrap,
+} from '@mikro-orm/core';
 import { incompatible, ORM } from './libraries.js';
 
 type Data = Record<string, unknown>;
+type Undo = () => void;
+
+/** For an object that is the request's own, such as its unit of work. */
+export function replaceMethod<T extends Record<Name, (...args: never[]) => unknown>, Name extends string>(
+  target: T,
+  name: Name,
+  replace: (original: T[Name]) => T[Name],
+): Undo {
+  const original = target[name];
+  target[name] = replace(original.bind(target) as T[Name]);
+  return () => void (target[name] = original);
+}
 
 /** Keeps the next flush from deleting the rows that have lost their holder. */
 export function cancelOrphanRemovals(em: EntityManager): void {
@@ -24,13 +43,46 @@ export function setInSnapshot(em: EntityManager, entity: object, name: string, v
 }
 
 /** Where rows change unique properties, the ORM gives each a second update. This keeps only those that are `needed`. */
-export function limitExtraUpdates(em: EntityManager, needed: (name: string, value: unknown) => boolean): void {
-  const unitOfWork = em.getUnitOfWork();
-  const schedule = unitOfWork.scheduleExtraUpdate.bind(unitOfWork);
-  unitOfWork.scheduleExtraUpdate = (changeSet, properties) => {
-    const isNeeded = properties.some(({ name }) => needed(name, (changeSet.payload as Data)[name]));
+export function limitExtraUpdates(em: EntityManager, needed: (name: string, value: unknown) => boolean): Undo {
+  return replaceMethod(em.getUnitOfWork(), 'scheduleExtraUpdate', (schedule) => (changeSet, properties) => {
+    const isNeeded = properties.some(
+      ({ name, primary }) => !primary && needed(name, (changeSet.payload as Data)[name]),
+    );
     if (changeSet.type !== ChangeSetType.UPDATE || isNeeded) schedule(changeSet, properties);
-  };
+  });
+}
+
+/** Has `around` send the change sets of each table. Their hooks run before and after that. */
+export function aroundStatements(
+  em: EntityManager,
+  around: (changeSets: ChangeSet<object>[], send: (some: ChangeSet<object>[]) => Promise<void>) => Promise<void>,
+): Undo {
+  type Execute = (changeSets: ChangeSet<object>[], ...rest: unknown[]) => Promise<void>;
+  const names = ['executeInserts', 'executeUpdates', 'executeDeletes'] as const;
+  const persister = em.getUnitOfWork().getChangeSetPersister() as unknown as Record<(typeof names)[number], Execute>;
+  const undo = names.map((name) =>
+    replaceMethod(
+      persister,
+      name,
+      (execute) =>
+        (changeSets, ...rest) =>
+          // It calls itself for each schema, with a last argument of true.
+          rest.at(-1) === true ? around(changeSets, (some) => execute(some, ...rest)) : execute(changeSets, ...rest),
+    ),
+  );
+  return () => undo.forEach((each) => each());
+}
+
+/** The ORM takes a deleted entity out of those that refer to it, and its next flush would see that as their change. */
+export function forgetDeletedTargets(em: EntityManager): void {
+  for (const entity of em.getUnitOfWork().getIdentityMap()) {
+    const snapshot = snapshotOf(em, entity) as Data | undefined;
+    for (const { name, kind } of wrap(entity, true).__meta.relations) {
+      const isReference = kind === ReferenceKind.MANY_TO_ONE || kind === ReferenceKind.ONE_TO_ONE;
+      if (isReference && snapshot?.[name] != null && (entity as Data)[name] === undefined)
+        setInSnapshot(em, entity, name, undefined);
+    }
+  }
 }
 
 /** Takes items out of a many-to-many without loading it. The collection then holds none of the others. */

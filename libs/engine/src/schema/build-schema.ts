@@ -1,4 +1,5 @@
 import type { EntityManager, MetadataStorage } from '@mikro-orm/core';
+import type { AbstractSqlDriver } from '@mikro-orm/sql';
 import type { AppFunction, Entity } from '#checker';
 import { Draft } from './draft.js';
 import { addEntities } from './entities.js';
@@ -11,8 +12,9 @@ import { addMembers } from './members.js';
 import { ModelError } from './model-error.js';
 import { addOrders } from './order.js';
 import { pairRelations } from './relations.js';
-import type { Schema, Table } from './schema.js';
+import type { Schema, Table, UniqueKey } from './schema.js';
 import { buildTable } from './tables.js';
+import { findUniqueKeys } from './unique-keys.js';
 import type { ColumnTypes } from './types/column-types.js';
 
 export interface SchemaOptions {
@@ -48,7 +50,8 @@ export function buildSchema(
   pairRelations(draft);
   const ownersEnd = formIslands(draft);
   addOrders(draft);
-  const schema = seal(draft, tables, buildFunctions(draft, functions));
+  const keys = findUniqueKeys(draft, orm.em.config.getDriver() as AbstractSqlDriver);
+  const schema = seal(draft, tables, keys, buildFunctions(draft, functions));
 
   const faults = [...draft.faults, ...((ownersEnd && moreFaults?.(schema)) || [])];
   if (faults.length > 0) throw new ModelError(faults);
@@ -58,6 +61,7 @@ export function buildSchema(
 function seal(
   draft: Draft,
   tables: ReadonlyMap<Entity, Table>,
+  keys: ReadonlyMap<Entity, readonly UniqueKey[]>,
   functions: ReadonlyMap<AppFunction, (...args: string[]) => string>,
 ): Schema {
   for (const part of [...tables.keys(), ...draft.fields.keys(), ...draft.links.keys()]) Object.freeze(part);
@@ -69,6 +73,7 @@ function seal(
     table: (entity) => lookUp(tables, entity),
     field: (field) => lookUp(draft.fields, field),
     link: (relation) => lookUp(draft.links, relation),
+    uniqueKeys: (entity) => lookUp(keys, entity),
     functionSql: (fn) => lookUp(functions, fn),
     entityOf: (meta) => draft.find(meta)?.entity,
   };

@@ -34,6 +34,7 @@ function addEntity(draft: Draft, meta: EntityMetadata): EntityDraft {
     abstract: meta.abstract === true,
     readonly: meta.readonly === true || base?.entity.readonly === true,
     uniqueKeys: [],
+    partialKeys: [],
     order: [],
     description: meta.comment,
   };

@@ -67,19 +67,15 @@ function parentFor(draft: Draft, owner: Mutable<Relation>, { marks }: EntityDraf
     name: PARENT,
   };
   draft.links.set(parent, parentLink);
-  if (back) replaceHidden(back, parent);
+  if (back) replaceHidden(back);
   owner.inverse = parent;
   return parent;
 }
 
 /** Rules can still follow the hidden property, but it is written as `@parent`. */
-function replaceHidden(back: Mutable<Member>, parent: Relation): void {
+function replaceHidden(back: Mutable<Member>): void {
   back.required = false;
   back.input = false;
-  for (const entity of family(parent.entity)) {
-    const keys = entity.uniqueKeys.map((key) => key.map((member) => (member === back ? parent : member)));
-    (entity as Mutable<Entity>).uniqueKeys = keys;
-  }
 }
 
 function reportCycle(draft: Draft, { entity, meta }: EntityDraft): boolean {

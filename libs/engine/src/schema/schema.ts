@@ -9,6 +9,8 @@ export interface Schema {
   table(entity: Entity): Table;
   field(field: Field): FieldMapping;
   link(relation: Relation): Link;
+  /** With those of its bases. */
+  uniqueKeys(entity: Entity): readonly UniqueKey[];
   /** The SQL of an app's function, given the SQL of its arguments. */
   functionSql(fn: AppFunction): (...args: string[]) => string;
   /** Finds hidden entities too. */
@@ -51,6 +53,17 @@ export interface Table {
   /** The names of its own relations that are `@Owned` or `@Linked`. */
   readonly marked: readonly string[];
   readonly undefinedRules: readonly { readonly property?: string; readonly action: string }[];
+}
+
+export interface UniqueKey {
+  /** The class that declares it. */
+  readonly entity: Entity;
+  readonly members: readonly Member[];
+  /** The members without a `@DeriveFrom`. */
+  readonly given: readonly Member[];
+  /** Under a partial index, whether a row is in it. */
+  readonly covers?: Field;
+  readonly deferred: boolean;
 }
 
 export type Check = ((value: never) => unknown) | StandardSchemaV1;
@@ -134,6 +147,11 @@ export function isStoredIn(schema: Schema, relation: Relation, columns: readonly
   const { join, owning } = schema.link(relation);
   const names = (list: readonly Column[]): string => list.map(({ name }) => name).join();
   return owning && join.kind === 'key' && names(join.from) === names(columns);
+}
+
+/** Whether it is a many-to-many whose order is that in which its links are written. */
+export function keepsOrder({ owning, join }: Link): boolean {
+  return owning && join.kind === 'pivot' && join.order !== undefined;
 }
 
 export function mappingOf(schema: Schema, member: Member): FieldMapping | Link {

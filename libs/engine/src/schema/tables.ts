@@ -1,15 +1,12 @@
-import { type EntityMetadata, Utils } from '@mikro-orm/core';
-import type { Member } from '#checker';
 import { columnNamed, keyColumns } from './columns.js';
 import { type Draft, type EntityDraft, isExposed } from './draft.js';
 import type { Table } from './schema.js';
 
-/** Also gives the entity its key and its unique keys, which are read from the same columns and members. */
+/** Also gives the entity the type of its key, which is read from the same columns. */
 export function buildTable(draft: Draft, owner: EntityDraft): Table {
   const { entity, meta, marks } = owner;
   const key = draft.attempt(meta.className, isExposed(owner), () => keyColumns(meta, draft)) ?? [];
   entity.key = key.length > 1 ? { kind: 'tuple', items: key.map(({ type }) => type) } : key[0]?.type;
-  entity.uniqueKeys = uniqueKeys(draft, owner);
 
   const members = [...entity.members.values()];
   const version = members.filter((each) => each.kind === 'field').find((each) => draft.propertyOf(each)?.version);
@@ -29,24 +26,4 @@ function inheritanceOf(draft: Draft, { entity, meta }: EntityDraft): Table['inhe
   const { type } = column;
   const numeric = type.kind === 'integer' || (type.kind === 'enum' && typeof type.members[0] === 'number');
   return { kind: 'single-table', column, value: numeric && value !== undefined ? Number(value) : value };
-}
-
-function uniqueKeys(draft: Draft, { entity, meta, base }: EntityDraft): (readonly Member[])[] {
-  const own = uniqueNames(meta)
-    .map((names) => names.map((name) => draft.memberFor(entity.members, name)))
-    .filter((key): key is Member[] => key.length > 0 && !key.includes(undefined));
-  const same = (a: readonly Member[], b: readonly Member[]): boolean =>
-    a.length === b.length && a.every((member) => b.includes(member));
-  const all = [...(base?.entity.uniqueKeys ?? []), ...own];
-  return all.filter((key, index) => all.findIndex((other) => same(key, other)) === index);
-}
-
-/** A partial index, or one over an expression, does not identify a row by its properties. */
-function uniqueNames(meta: EntityMetadata): string[][] {
-  const indexes = meta.uniques.filter((index) => !index.expression && index.where === undefined && !index.disabled);
-  return [
-    meta.primaryKeys,
-    ...meta.props.filter((property) => property.unique).map(({ name }) => [name]),
-    ...indexes.map((index) => Utils.asArray(index.properties)),
-  ];
 }

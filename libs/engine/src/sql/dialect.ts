@@ -96,6 +96,8 @@ export interface ClauseDialect {
   readonly shallow?: true;
   /** Set where a delete tests foreign keys row by row, so that the rows it removes may not refer to one another. */
   readonly checksKeysByRow?: true;
+  /** Set where a statement that fails leaves its transaction unusable, unless that goes back to a savepoint. */
+  readonly abortsOnError?: true;
   /** Whether an index can serve `(a, b) > (1, 2)`. */
   readonly seeksRows: boolean;
   /** What stands for a value in an order and in its cursors. Only the first may be null. */

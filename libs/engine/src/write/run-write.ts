@@ -1,4 +1,4 @@
-import { type CheckedWrite, checkWrite, invalidData, type RowData } from '#checker';
+import { type CheckedWrite, checkWrite, invalidData, type RowData, type StatementData } from '#checker';
 import { FcError, type syntax } from '#language';
 import { JsonResult } from '../request/json-result.js';
 import { authorizeChanges } from './authorize/guards.js';
@@ -9,8 +9,10 @@ import { conflict, forbidden } from './errors.js';
 import { flushPlan } from './flush/flush-plan.js';
 import type { Assignment } from './plan/assignment.js';
 import { prefetchTargets } from './plan/link-targets.js';
+import { withLinkIds } from './plan/links-by-key.js';
 import { findAndLock } from './plan/locks.js';
-import { planCascades, planDeletes } from './plan/plan-deletes.js';
+import { refuseEmptyOwners } from './plan/moves.js';
+import { planCascades, planDeletes, planDropped } from './plan/plan-deletes.js';
 import { planRows } from './plan/plan-rows.js';
 import { matchUpserts, retryIfRaced } from './plan/plan-upsert.js';
 import { WritePlan } from './plan/plan.js';
@@ -37,6 +39,8 @@ interface WriteRun {
   readonly links: LinkValidator;
 }
 
+const NO_DATA: StatementData = { rows: [], isList: false, faults: [], linkKeys: [] };
+
 /** Runs a write in the request's transaction. Nothing is changed until the whole plan has passed rules and guards. */
 export async function runWrite(statement: syntax.Write, context: WriteContext): Promise<WriteResult> {
   const write = await context.check(statement, (checker) => checkWrite(statement, checker));
@@ -47,10 +51,9 @@ export async function runWrite(statement: syntax.Write, context: WriteContext): 
   const returning = (rows: readonly PlannedRow[]): Promise<JsonResult> | undefined =>
     write.returning && readReturning(context, write, idsOf(rows), isList);
 
-  for (const fault of data?.faults ?? []) plan.faults.push(fault);
-  const rows = await planStatement(run, data?.rows ?? []);
+  const { rows, items } = await planData(run, data ?? NO_DATA);
   await run.rules.authorizeBefore();
-  const pending = await validate(run, data?.rows ?? []);
+  const pending = await validate(run, items);
   await authorizeChanges(plan);
   const before = write.verb === 'delete' ? await returning(rows) : undefined;
   await flush(run, pending);
@@ -62,38 +65,52 @@ export async function runWrite(statement: syntax.Write, context: WriteContext): 
   return { answer, ids: isList ? idsOf(rows) : rows[0]?.id, changes: changesOf(plan) };
 }
 
+/** Plans the statement, and keeps the faults of its data that still count then. `items` is the data with every link's id. */
+async function planData(
+  run: WriteRun,
+  data: StatementData,
+): Promise<{ rows: readonly PlannedRow[]; items: readonly RowData[] }> {
+  const { plan } = run;
+  let items = data.rows;
+  try {
+    items = await withLinkIds(plan, items, data.linkKeys);
+    const rows = await planStatement(run, items);
+    plan.faults = [...plan.unchanged.faultsThatCount(data.faults), ...plan.faults];
+    return { rows, items };
+  } catch (error) {
+    plan.faults = [...plan.unchanged.certainFaults(data.faults), ...plan.faults];
+    // A row may be missed only because a faulty value was left out.
+    if (!(error instanceof FcError && error.code === 'NOT_FOUND' && plan.faults.length > 0)) throw error;
+    await validateValues(plan, run.links, items);
+    throw invalidData(plan.faults);
+  }
+}
+
 /** Gives the rows that the statement itself is about. */
 async function planStatement(run: WriteRun, data: readonly RowData[]): Promise<readonly PlannedRow[]> {
   const { write, plan } = run;
   const assign = async (assignments: readonly Assignment[]): Promise<PlannedRow[]> => {
     if (assignments.length > 0) await prefetchTargets(plan, data);
     await planRows(plan, assignments);
+    if (plan.dropped.length > 0) await planDropped(plan);
     if (plan.pendingCascades.length + plan.orphans.length > 0) await planCascades(plan);
+    refuseEmptyOwners(plan);
     return assignments.map(({ row }) => row);
   };
-  try {
-    switch (write.verb) {
-      case 'create':
-        if ((await plan.context.decide(write.entity, 'create')) === false) throw forbidden(write.entity, 'create');
-        return await assign(data.map((each) => ({ row: plan.create(each.entity, each), data: each })));
-      case 'upsert':
-        return await assign(await matchUpserts(plan, write, data));
-      case 'update':
-        return await assign(
-          (await lockTargetRows(run, 'update')).flatMap((row) => data.map((each) => ({ row, data: each }))),
-        );
-      case 'delete': {
-        const rows = await lockTargetRows(run, 'delete');
-        await planDeletes(plan, rows);
-        await planCascades(plan);
-        return rows;
-      }
+  switch (write.verb) {
+    case 'create':
+      if ((await plan.context.decide(write.entity, 'create')) === false) throw forbidden(write.entity, 'create');
+      return assign(data.map((each) => ({ row: plan.create(each.entity, each), data: each })));
+    case 'upsert':
+      return assign(await matchUpserts(plan, write, data));
+    case 'update':
+      return assign((await lockTargetRows(run, 'update')).flatMap((row) => data.map((each) => ({ row, data: each }))));
+    case 'delete': {
+      const rows = await lockTargetRows(run, 'delete');
+      await planDeletes(plan, rows);
+      await planCascades(plan);
+      return rows;
     }
-  } catch (error) {
-    // A row may be missed only because a faulty value was left out.
-    if (!(error instanceof FcError && error.code === 'NOT_FOUND' && plan.faults.length > 0)) throw error;
-    await validateValues(plan, run.links, data);
-    throw invalidData(plan.faults);
   }
 }
 

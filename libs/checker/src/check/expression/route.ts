@@ -107,7 +107,11 @@ function descend(value: FieldValue, names: readonly syntax.Name[], context: Chec
   return descend({ ...value, type: field.type, fields: [...value.fields, field] }, inner, context);
 }
 
-export function assertUsable(field: Field, span: Span, { environment }: Pick<CheckContext, 'environment'>): void {
+export function assertUsable(
+  field: Field,
+  span: Span | undefined,
+  { environment }: Pick<CheckContext, 'environment'>,
+): void {
   if (field.needs) {
     const hint = 'Filter, sort or calculate with the stored fields that it is made from.';
     throw invalidQuery(`"${field.name}" is computed by the app, so it can only be selected.`, span, hint);

@@ -1,18 +1,20 @@
 import type { Entity } from '#checker';
-import { refusalOf } from '../../access/guards.js';
 import type { Instruction } from '../../request/caller.js';
-import { forbiddenCascade } from '../errors.js';
+import { forbiddenCascade, refusedByGuard } from '../errors.js';
 import type { WritePlan } from '../plan/plan.js';
 import type { Change, PlannedRow } from '../plan/planned-row.js';
 
 /** Runs the guards on each row's change, including nested and cascaded rows and the owners of a written detail. */
-export async function authorizeChanges({ context, rows }: WritePlan): Promise<void> {
+export async function authorizeChanges(plan: WritePlan): Promise<void> {
+  const { context, rows } = plan;
   if (context.caller.trusted || !context.caller.authorize) return;
   for (const row of rows) {
     if (!row.change || row.entity.role === 'hidden') continue;
     const instruction = instructionFor(row, row.change);
     if (await context.passesGuards(classesOf(row), instruction)) continue;
-    throw row.cascaded || row.isCovered ? forbiddenCascade() : refusalOf(instruction);
+    if (row.cascaded) throw forbiddenCascade();
+    const place = plan.placeOf(row);
+    throw row.isCovered ? forbiddenCascade(place) : refusedByGuard(instruction, place);
   }
 }
 

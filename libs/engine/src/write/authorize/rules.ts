@@ -44,7 +44,7 @@ export class RuleAuthorizer {
     const checks = await this.checksFor(rows);
     for (const [entity, group] of Map.groupBy(rows, (row) => row.entity)) {
       if (!(await this.context.filtered(entity))) continue;
-      for (const row of group) checks.push({ row, refusal: () => refusalOf(row) });
+      for (const row of group) checks.push({ row, refusal: () => refusalOf(this.plan, row) });
     }
     if (checks.length === 0) return;
 
@@ -74,11 +74,12 @@ export class RuleAuthorizer {
       if (change && hasOwnRule(this.plan.context, row, change)) {
         // A detail's decision includes an update of its owner, which a new island does not need.
         const decision = isInNewIsland(row) ? 'depends' : await this.decide(entity, change);
-        add(decision, { row, term: can(change, owner !== undefined), refusal: () => refusalOf(row) });
+        add(decision, { row, term: can(change, owner !== undefined), refusal: () => refusalOf(this.plan, row) });
       }
       for (const { member, named, when } of guardedMembers(this.plan.schema, row)) {
         const decision = await this.decide(member, 'write');
-        const refusal = (): FcError => (row.cascaded ? forbiddenCascade() : forbiddenMember(named));
+        const refusal = (): FcError =>
+          row.cascaded ? forbiddenCascade() : forbiddenMember(named, this.plan.placeOf(row));
         const term = when ? implies(when, canUse(member, 'write')) : canUse(member, 'write');
         add(when && !decision ? 'depends' : decision, { row, term, refusal });
       }
@@ -93,7 +94,8 @@ export class RuleAuthorizer {
     for (const [type, all] of Map.groupBy(written, ({ change }) => (change === 'delete' ? change : 'update'))) {
       for (const [entity, group] of Map.groupBy(all, (row) => row.entity)) {
         if (entity.role === 'hidden' || !(await this.context.filtersWrites(entity, type))) continue;
-        for (const row of group) checks.push({ row, term: meetsFiltersFor(type), refusal: () => refusalOf(row) });
+        for (const row of group)
+          checks.push({ row, term: meetsFiltersFor(type), refusal: () => refusalOf(this.plan, row) });
       }
     }
     return checks;
@@ -123,8 +125,8 @@ export class RuleAuthorizer {
   }
 }
 
-function refusalOf({ cascaded, entity, change }: PlannedRow): FcError {
-  return cascaded ? forbiddenCascade() : forbidden(entity, change as Change);
+function refusalOf(plan: WritePlan, row: PlannedRow): FcError {
+  return row.cascaded ? forbiddenCascade() : forbidden(row.entity, row.change as Change, plan.placeOf(row));
 }
 
 function newLinksOf(rows: readonly PlannedRow[]): Map<EntityProperty, unknown[]> {

@@ -1,10 +1,10 @@
-import type { Constant, Entity, Entry, Expr, Member, ObjectOutput, Read, Relation, Row } from '#checker';
+import type { Constant, Entity, Entry, Expr, ObjectOutput, Read, Relation, Row } from '#checker';
 import { limitExceeded } from '#language';
 import type { LookupOptions } from '../../request/state.js';
 import type { WriteContext } from '../context.js';
 import { idText } from '../keys.js';
 import { memoize } from '../memoize.js';
-import { allOf, among, checked, classOf, HAS_ID, idOf, valueOf, type Term } from './terms.js';
+import { allOf, among, checked, classOf, HAS_ID, idOf, type Term } from './terms.js';
 
 /** A stored row, by its own class. */
 export interface Found {
@@ -165,49 +165,4 @@ function foundIn(
 
 function namesOf(terms: readonly Term[]): string[] {
   return terms.map((term) => term.name);
-}
-
-/** For each list of values, the row whose `members` hold them, whoever may read it. The members are a unique key. */
-export async function findByValues(
-  context: WriteContext,
-  entity: Entity,
-  members: readonly Member[],
-  keys: readonly (readonly unknown[])[],
-): Promise<(Found | undefined)[]> {
-  if (keys.length === 0) return [];
-  const terms = members.map(valueOf);
-  const columns = Object.fromEntries(members.map((_, index) => [`column${index}`, keys.map((key) => key[index])]));
-  const search = {
-    visibility: 'all',
-    where: [hasOneOfKeys(terms)],
-    select: terms,
-    server: { ...columns, keys },
-    ...CANDIDATES,
-  } as const;
-  const found = await findRows(context, rowOf(entity), search);
-  if (keys.length === 1) return [found[0]];
-
-  const byValues = new Map(found.map((each) => [idText(each.values), each]));
-  const matches = keys.map((key) => byValues.get(idText(key)));
-  if (new Set(matches.filter(Boolean)).size === found.length) return matches;
-
-  // The database took other spellings for equal, as a case-blind column does. Only it can say which belongs to which.
-  const half = Math.ceil(keys.length / 2);
-  return [
-    ...(await findByValues(context, entity, members, keys.slice(0, half))),
-    ...(await findByValues(context, entity, members, keys.slice(half))),
-  ];
-}
-
-function hasOneOfKeys(terms: readonly Term[]): Term {
-  return { name: `holds ${terms.map(({ name }) => name).join(' ')}`, of: (row) => conditionOn(row, terms) };
-}
-
-function conditionOn(row: Row, terms: readonly Term[]): Expr {
-  const items = terms.map((term) => term.of(row));
-  if (items.length > 1 && items.every(({ type }) => type.kind !== 'tuple')) {
-    return among({ kind: 'list', items, type: { kind: 'tuple', items: items.map(({ type }) => type) } }, 'keys');
-  }
-  // Tuples do not nest, so a composite reference is narrowed member by member. That is exact for a single key.
-  return allOf(items.map((item, index) => among(item, `column${index}`))) as Expr;
 }

@@ -27,6 +27,31 @@ export function allOf(operands: readonly Expr[]): Expr | undefined {
   return operands.length > 1 ? { kind: 'and', type: BOOLEAN, operands } : operands[0];
 }
 
+export function anyOf(terms: readonly Term[]): Term {
+  const [only, second] = terms;
+  if (only && !second) return only;
+  return {
+    name: terms.map(({ name }) => name).join(' or '),
+    of: (row) => ({ kind: 'or', type: BOOLEAN, operands: terms.map((term) => term.of(row)) }),
+  };
+}
+
+export function isNull(term: Term): Term {
+  return {
+    name: `${term.name} is null`,
+    of(row) {
+      const left = term.of(row);
+      return {
+        kind: 'compare',
+        type: BOOLEAN,
+        operator: '==',
+        left,
+        right: { kind: 'constant', type: left.type, value: null },
+      };
+    },
+  };
+}
+
 export const HAS_ID: Term = { name: 'has id', of: (row) => among(idOf(row), 'ids') };
 
 /** A field's value, or the id that a reference leads to. */

@@ -3,12 +3,13 @@ import { type DataFault, type Entity, invalidData, lineage, type Member, placeUn
 import { FcError } from '#language';
 import type { Violation } from '../../execute/errors.js';
 import { mappingOf, type Schema } from '../../schema/schema.js';
-import { DuplicateKey, forbidden } from '../errors.js';
+import { DuplicateKey, forbidden, refusal } from '../errors.js';
 import { membersOf } from '../keys.js';
 import type { WritePlan } from '../plan/plan.js';
 import type { PlannedRow } from '../plan/planned-row.js';
 import { passesThrough } from '../validate/checks.js';
 import { type MissingValue, namedForCaller, SERVER_SUPPLIES } from '../validate/required.js';
+import { RowFailed } from './name-failed-row.js';
 
 /** A new row has the primary key of one that is known to be there. It is reported as the database would report it. */
 export class KeyTaken extends Error {
@@ -20,23 +21,24 @@ export class KeyTaken extends Error {
 /** Gives the coded error for a failed flush, in the caller's names. What the app's own code threw stays as it is. */
 export async function translateFlushError(
   plan: WritePlan,
-  error: unknown,
+  thrown: unknown,
   unfilled: readonly MissingValue[],
 ): Promise<unknown> {
+  const [error, row] = thrown instanceof RowFailed ? [thrown.cause, thrown.row] : [thrown];
   if (error instanceof KeyTaken) {
     const { meta, key } = plan.schema.table(error.row.entity);
     return violationError(
       plan,
       { kind: 'unique', table: meta.root.tableName, columns: key.map(({ name }) => name) },
       error,
+      error.row,
     );
   }
-  const deletes = plan.rows.some(({ change }) => change === 'delete');
-  const violation = error instanceof Error ? plan.context.violationIn(error, deletes) : undefined;
+  const violation = violationIn(plan, error, row);
   // A constructor or a hook may trip over a missing value before the ORM gets to it.
   if (unfilled.length > 0 && (violation?.kind === 'null' || !passesThrough(error)))
     return invalidData(await namedForCaller(plan, unfilled), error);
-  if (violation) return violationError(plan, violation, error);
+  if (violation) return violationError(plan, violation, error, row);
   const refused = error instanceof Error ? refusedFields(plan, error) : [];
   if (refused.length > 0) return invalidData(refused, error);
   if (error instanceof OptimisticLockError) {
@@ -47,6 +49,21 @@ export async function translateFlushError(
   if (error instanceof ValidationError && /^Value for .* is required/.test(error.message))
     return valueMissing(plan, error);
   return error;
+}
+
+/** The same for a deferred constraint, if it is on a table that the plan wrote. */
+export async function translateCommitError(plan: WritePlan, error: unknown): Promise<FcError | undefined> {
+  const violation = violationIn(plan, error);
+  return violation && rowsIn(plan, violation).length > 0 ? violationError(plan, violation, error) : undefined;
+}
+
+function violationIn({ rows, context }: WritePlan, error: unknown, row?: PlannedRow): Violation | undefined {
+  const deletes = (row ? [row] : rows).some(({ change }) => change === 'delete');
+  return error instanceof Error ? context.violationIn(error, deletes) : undefined;
+}
+
+function rowsIn({ rows, schema }: WritePlan, violation: Violation): PlannedRow[] {
+  return rows.filter(({ entity, change }) => change && isStoredIn(schema, entity, violation));
 }
 
 /** The database quotes the text that it could not read, and not the column that it was for. */
@@ -60,45 +77,58 @@ function refusedFields({ context, rows }: WritePlan, error: Error): DataFault[] 
   );
 }
 
-async function violationError(plan: WritePlan, violation: Violation, cause: unknown): Promise<FcError> {
-  const rows = plan.rows.filter(({ entity, change }) => change && isStoredIn(plan.schema, entity, violation));
+async function violationError(
+  plan: WritePlan,
+  violation: Violation,
+  cause: unknown,
+  failed?: PlannedRow,
+): Promise<FcError> {
+  const rows = rowsIn(plan, violation).filter((row) => !failed || row === failed);
   const entity = rows.find((row) => row.entity.role !== 'hidden')?.entity;
   const members = entity ? await nameable(plan, rows, membersBehind(plan.schema, entity, violation)) : [];
   const names = members.map(({ name }) => `"${name}"`).join(' and ');
+  const suspects = rows.filter((row) => row.isNew || members.some((member) => row.written.has(member)));
+  const culprit = failed ?? (suspects.length === 1 ? suspects[0] : undefined);
+  const place = culprit && plan.placeOf(culprit);
 
   switch (violation.kind) {
     case 'unique':
       return new DuplicateKey(
-        `Another ${entity?.name ?? 'row'} has the same ${names || 'unique key'}.`,
+        `Another ${entity?.name ?? 'row'} has the same ${names || 'unique key'}`,
         members,
+        place,
         cause,
       );
     case 'referenced':
-      return new FcError('CONFLICT', `${nameOfDeleted(plan)} is still linked to from other rows.`, {
-        hint: 'Remove those links, or delete those rows, first.',
-        cause,
-      });
+      return refusal(
+        'CONFLICT',
+        `${nameOfDeleted(failed ? [failed] : plan.rows)} is still linked to from other rows`,
+        failed && place,
+        {
+          hint: 'Remove those links, or delete those rows, first.',
+          cause,
+        },
+      );
     case 'missing':
-      return new FcError('NOT_FOUND', `The row that ${names || 'a link'} leads to does not exist.`, { cause });
+      return refusal('NOT_FOUND', `The row that ${names || 'a link'} leads to does not exist`, place, { cause });
     case 'null':
       return members.length > 0
-        ? invalidData(faultsAt(rows, members, 'is required'), cause)
+        ? invalidData(faultsAt(failed ? rows : suspects, members, 'is required'), cause)
         : valueMissing(plan, cause);
     case 'check':
-      return invalidData(faultsAt(rows, members, 'fails a check of the database'), cause);
+      return invalidData(faultsAt(failed ? rows : suspects, members, 'fails a check of the database'), cause);
   }
 }
 
 async function valueMissing({ rows, context }: WritePlan, cause: unknown): Promise<FcError> {
   // A visitor has no id to derive an owner from, so the row never gets as far as the rule that would refuse it.
-  const { entity } = rows.find(({ underived }) => underived) ?? {};
-  if (entity && (await context.decide(entity, 'create')) === 'depends') return forbidden(entity, 'create');
+  const { entity, place } = rows.find(({ underived }) => underived) ?? {};
+  if (entity && (await context.decide(entity, 'create')) === 'depends') return forbidden(entity, 'create', place);
   return invalidData([{ path: '', reason: SERVER_SUPPLIES }], cause);
 }
 
-/** The database does not say which row it was, so a path goes into a list only where one row alone can be meant. */
-function faultsAt(rows: readonly PlannedRow[], members: readonly Member[], reason: string): DataFault[] {
-  const suspects = rows.filter((row) => row.isNew || members.some((member) => row.written.has(member)));
+/** A path goes into a list only where one row alone can be meant. */
+function faultsAt(suspects: readonly PlannedRow[], members: readonly Member[], reason: string): DataFault[] {
   const { path = '', span } = suspects[0]?.place ?? {};
   const place = { path: suspects.length > 1 ? path.replace(/^\[\d+]\.?|\[\d+]/g, '') : path, span };
   return members.length > 0
@@ -169,7 +199,7 @@ async function nameable(
   return shown;
 }
 
-function nameOfDeleted({ rows }: WritePlan): string {
+function nameOfDeleted(rows: readonly PlannedRow[]): string {
   const deleted = rows.find(({ change, entity }) => change === 'delete' && entity.role !== 'hidden');
   return deleted ? `The ${deleted.entity.name}` : 'A row';
 }

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { type Collection, type EntityProperty, Reference, ScalarReference, Utils, wrap } from '@mikro-orm/core';
-import { type Entity, type Member, placeUnder } from '#checker';
+import { type Entity, type Member, placeUnder, type Relation } from '#checker';
 import type { Context } from '../../request/rules.js';
 import { mappingOf, type Schema } from '../../schema/schema.js';
 import { membersOf } from '../keys.js';
@@ -76,6 +76,15 @@ export function setRelations(instances: Instances, row: PlannedRow): void {
     if (add.length > 0)
       (instance[property.name] as Collection<Instance>).add(add.map((target) => instances.of(target)));
   }
+}
+
+/** A deleted owner lets go of a detail that has moved, which the ORM's cascade would otherwise take along. */
+export function releaseMoved(instances: Instances, detail: PlannedRow, formerOwner: PlannedRow): void {
+  const { name } = instances.schema.link(detail.entity.parent?.inverse as Relation).property as EntityProperty;
+  const owner = instances.of(formerOwner);
+  const held = owner[name];
+  if (!Utils.isCollection(held)) owner[name] = null;
+  else if (held.isInitialized()) held.remove(instances.of(detail));
 }
 
 /** Runs each `@DeriveFrom` on the entity as the data has left it. */

@@ -10,7 +10,10 @@ import {
 } from '@mikro-orm/core';
 import type { SqlEntityManager } from '@mikro-orm/sql';
 import type { Entity, Member } from '#checker';
+import { keepVersion } from '../../compat/version-updates.js';
+import { flushLeftovers } from '../../execute/pending-changes.js';
 import type { Session } from '../../execute/session.js';
+import { converting } from '../../execute/transactions.js';
 import { mappingOf, type Schema } from '../../schema/schema.js';
 import { conflict, unsendableKey } from '../errors.js';
 import { idText, joinId, keyParts, splitId } from '../keys.js';
@@ -24,14 +27,28 @@ const COMPOSITE_KEYS_AT_ONCE = 300;
 
 /** The entity objects of planned rows, in a unit of work that holds nothing else, so that none of them is stale. */
 export class Instances {
-  readonly em: SqlEntityManager;
   private readonly known = new Map<PlannedRow, Instance>();
 
-  constructor(
+  private constructor(
     readonly schema: Schema,
     private readonly session: Session,
-  ) {
-    this.em = session.em.fork({ keepTransactionContext: true, disableContextResolution: true });
+    readonly em: SqlEntityManager,
+  ) {}
+
+  /** In the request's own manager, which is the one that subscribers get in every event, and that the app injects. */
+  static async ofRequest(schema: Schema, session: Session): Promise<Instances> {
+    await flushLeftovers(session.em);
+    session.em.clear();
+    return new Instances(schema, session, session.em);
+  }
+
+  /** In a manager of their own, in the same transaction. */
+  static apart(schema: Schema, session: Session): Instances {
+    return new Instances(
+      schema,
+      session,
+      session.em.fork({ keepTransactionContext: true, disableContextResolution: true }),
+    );
   }
 
   /** The rows have passed their rules and filters already. Gives those that are still there. */
@@ -59,6 +76,16 @@ export class Instances {
     const entityClass = this.metaOf(entity).class as EntityClass<Instance>;
     for (const where of this.conditions(entity, rows))
       await this.em.nativeUpdate(entityClass, where, data, { filters: false });
+  }
+
+  /** The same for columns of the entity's own table, and the version stays as it is. */
+  async updateUnseen(entity: Entity, rows: readonly PlannedRow[], data: Instance): Promise<void> {
+    const meta = this.metaOf(entity);
+    for (const where of this.conditions(entity, rows)) {
+      const update = this.em.createQueryBuilder<object>(meta.class).update(data).where(where);
+      keepVersion(this.em, meta, update);
+      await converting(this.em, update.execute('run'));
+    }
   }
 
   /** The loaded or new entity, or else a reference to it. */
@@ -112,12 +139,14 @@ export class Instances {
 
   /** The id of an entity that has been flushed. */
   idOf(entity: Entity, instance: Instance): unknown {
-    return joinId(this.schema, entity, (member) => {
-      const value = instance[mappingOf(this.schema, member).property?.name as string];
-      return member.kind === 'field'
-        ? this.schema.field(member).fromRuntime(value)
-        : this.targetId(member.target, value);
-    });
+    return joinId(this.schema, entity, (member) => this.jsonOf(member, instance));
+  }
+
+  /** The JSON form of what an entity holds in a field or a reference. */
+  jsonOf(member: Member, instance: Instance): unknown {
+    const value = instance[mappingOf(this.schema, member).property?.name as string];
+    if (value == null) return value;
+    return member.kind === 'field' ? this.schema.field(member).fromRuntime(value) : this.targetId(member.target, value);
   }
 
   /** Under `mapToPk` a reference holds the key itself. */

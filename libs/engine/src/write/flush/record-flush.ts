@@ -1,7 +1,10 @@
 import { type ChangeSet, type EntityMetadata, type EventSubscriber, EventType, type UnitOfWork } from '@mikro-orm/core';
 import type { SqlEntityManager } from '@mikro-orm/sql';
+import type { Entity } from '#checker';
 import { afterEachQuery, type KyselyTransaction } from '../../compat/kysely.js';
-import type { Change } from '../plan/planned-row.js';
+import { forgetDeletedTargets } from '../../compat/unit-of-work.js';
+import type { Change, PlannedRow } from '../plan/planned-row.js';
+import type { Instances } from './instances.js';
 
 /** What one flush set out to do, and what the database says that it did. */
 export interface FlushRecord {
@@ -22,20 +25,44 @@ const CHANGES: Readonly<Record<string, Change>> = {
 
 const EVENTS = Object.values(EventType).filter((event) => /(Create|Update|Delete|beforeFlush|onFlush)$/.test(event));
 
-const recording = new WeakMap<UnitOfWork, Map<object, ChangeSet<object>>>();
+interface Recording {
+  readonly changeSets: Map<object, ChangeSet<object>>;
+  /** What hooks have persisted or removed too late for this flush. */
+  readonly late: { persisted: object[]; removed: object[] };
+}
 
-/** The unit of work forgets its change sets before `flush` returns. */
+const recording = new WeakMap<UnitOfWork, Recording>();
+
+/** The unit of work forgets its change sets, and all that is still to be done, before `flush` returns. */
 const RECORDER: EventSubscriber = {
   afterFlush({ uow }) {
-    for (const changeSet of uow.getChangeSets()) recording.get(uow)?.set(changeSet.entity, changeSet);
+    const { changeSets, late } = recording.get(uow) ?? {};
+    if (!changeSets || !late) return;
+    for (const changeSet of uow.getChangeSets()) changeSets.set(changeSet.entity, changeSet);
+    late.persisted = [...uow.getPersistStack()].filter(
+      (each) => !changeSets.has(each) && !uow.getOriginalEntityData(each),
+    );
+    late.removed = [...uow.getRemoveStack()].filter((each) => !changeSets.has(each));
   },
 };
 
+export function hasSubscribers(em: SqlEntityManager): boolean {
+  return [...em.getEventManager().getSubscribers()].some((each) => each !== RECORDER);
+}
+
+/** Where no code of the app's can have kept or changed an entity, the request's closing flush has nothing to look at. */
+export function forgetUnwatched({ em, schema }: Instances, rows: readonly PlannedRow[]): void {
+  const hasHooks = (entity: Entity): boolean =>
+    Object.values(schema.table(entity).meta.hooks).some((hooks) => hooks.length > 0);
+  if (!hasSubscribers(em) && ![...new Set(rows.map(({ entity }) => entity))].some(hasHooks)) em.clear();
+  else forgetDeletedTargets(em);
+}
+
 export async function recordFlush(em: SqlEntityManager): Promise<FlushRecord> {
-  const changeSets = new Map<object, ChangeSet<object>>();
+  const { changeSets, late }: Recording = { changeSets: new Map(), late: { persisted: [], removed: [] } };
   const counts = new Map<string, number[]>();
   em.getEventManager().registerSubscriber(RECORDER);
-  recording.set(em.getUnitOfWork(), changeSets);
+  recording.set(em.getUnitOfWork(), { changeSets, late });
   const stop = afterEachQuery(em.getTransactionContext() as KyselyTransaction, (sql, rows) => {
     const [, verb = '', table] = /^\s*select/.test(sql) ? [] : (STATEMENT_HEAD.exec(sql) ?? []);
     const key = `${CHANGES[verb]} ${table}`;
@@ -47,6 +74,7 @@ export async function recordFlush(em: SqlEntityManager): Promise<FlushRecord> {
     stop();
     recording.delete(em.getUnitOfWork());
   }
+  em.persist(late.persisted).remove(late.removed);
   const events = em.getEventManager();
   return {
     changeSets,

@@ -6,10 +6,11 @@ import { memoize } from '../memoize.js';
 import type { WritePlan } from '../plan/plan.js';
 import type { PlannedRow } from '../plan/planned-row.js';
 import { type Instance, Instances } from './instances.js';
+import { forgetUnwatched, hasSubscribers, recordFlush } from './record-flush.js';
 
 /**
- * Removes many-to-many links without loading a collection. It has a flush of its own, in which no entity changes,
- * so that no hook meets a collection that holds only the links that go.
+ * Removes many-to-many links in a flush of its own, in which no entity changes. So no hook runs, and without
+ * subscribers no collection has to be loaded.
  */
 export async function removeLinks({ schema, context, rows }: WritePlan): Promise<void> {
   const holders = rows.filter((row) =>
@@ -19,8 +20,10 @@ export async function removeLinks({ schema, context, rows }: WritePlan): Promise
   );
   if (holders.length === 0) return;
 
-  const instances = new Instances(schema, context.session);
-  for (const row of await instances.load(holders)) {
+  const instances = await Instances.ofRequest(schema, context.session);
+  const loaded = await instances.load(holders);
+  if (hasSubscribers(instances.em)) await loadCollections(instances, loaded);
+  for (const row of loaded) {
     const collection = ({ name }: EntityProperty): Collection<Instance> =>
       instances.of(row)[name] as Collection<Instance>;
     if (row.change === 'delete') {
@@ -34,7 +37,19 @@ export async function removeLinks({ schema, context, rows }: WritePlan): Promise
   }
   // Whatever goes along with a link is in the plan, and has met its rules there.
   cancelOrphanRemovals(instances.em);
-  await instances.em.flush();
+  await recordFlush(instances.em);
+  forgetUnwatched(instances, []);
+}
+
+/** Subscribers see each collection that changes, so it has to hold its true links. */
+async function loadCollections(instances: Instances, rows: readonly PlannedRow[]): Promise<void> {
+  const changing = rows.flatMap((row) =>
+    [...row.links].filter(([, { remove }]) => remove.length > 0).map(([property]) => ({ row, property })),
+  );
+  for (const [{ name }, group] of Map.groupBy(changing, ({ property }) => property)) {
+    const holders = group.map(({ row }) => instances.of(row));
+    await instances.em.populate(holders, [`${name}:ref`] as never, { filters: false });
+  }
 }
 
 /** Whether or not they are marked. The rows of a pivot that is the entity's own detail are deleted as details. */

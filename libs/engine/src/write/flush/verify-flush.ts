@@ -1,5 +1,6 @@
 import { type ChangeSet, ChangeSetType, EventType } from '@mikro-orm/core';
-import { FcError } from '#language';
+import type { FcError } from '#language';
+import { conflict } from '../errors.js';
 import { findByIds, rowOf, byId } from '../find/look-up.js';
 import { idText } from '../keys.js';
 import type { WritePlan } from '../plan/plan.js';
@@ -86,7 +87,7 @@ export class FlushVerifier {
   }
 
   private async notUpdated(group: readonly Unconfirmed[]): Promise<PlannedRow | undefined> {
-    const stored = new Instances(this.plan.schema, this.plan.context.session);
+    const stored = Instances.apart(this.plan.schema, this.plan.context.session);
     const loaded = new Set(await stored.load(group.map(({ row }) => row)));
     const comparator = stored.em.getComparator();
     return group.find(({ row, values = {} }) => {
@@ -97,10 +98,11 @@ export class FlushVerifier {
     })?.row;
   }
 
-  private difference({ entity, change, cascaded }: PlannedRow, reason: string): FcError {
+  private difference(row: PlannedRow, reason: string): FcError {
+    const { entity, change, cascaded } = row;
     this.plan.context.warn(`A request was undone: it was to ${change} a row of ${entity.name}, but ${reason}.`);
     const which = cascaded || entity.role === 'hidden' ? 'a related row' : `the ${entity.name}`;
-    return new FcError('CONFLICT', `The server could not ${change} ${which} as asked, so nothing was changed.`);
+    return conflict(`The server could not ${change} ${which} as asked, so nothing was changed`, this.plan.placeOf(row));
   }
 }
 

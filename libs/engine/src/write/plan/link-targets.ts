@@ -12,7 +12,8 @@ export async function prefetchTargets(plan: WritePlan, data: readonly RowData[])
   collectTargets(data, named);
   if (named.size < 2 || [...named.values()].some(({ size }) => size > plan.context.limits.writes)) return;
   const wanted = new Map(Array.from(named, ([entity, ids]) => [entity, [...ids]]));
-  for (const [entity, found] of await findSeveral(plan.context, wanted)) plan.targets.set(entity, byId(found));
+  for (const [entity, found] of await findSeveral(plan.context, wanted))
+    plan.targets.set(entity, new Map([...(plan.targets.get(entity) ?? []), ...byId(found)]));
 }
 
 /** Finds the rows that links name. Each must be there for the caller to read. */

@@ -24,10 +24,20 @@ export async function planDeletes(plan: WritePlan, given: readonly PlannedRow[])
       const related = await relatedTo(plan, relation, holders, { visibility: 'all' });
       await planDeletes(
         plan,
-        holders.flatMap((holder) => [...related(holder).values()]),
+        holders.flatMap((holder) => [...related(holder).values()].filter(({ movedFrom }) => !movedFrom)),
       );
     }
   }
+}
+
+/** It comes after all of the data, since a detail that is dropped here, or one of its own, may be listed elsewhere. */
+export async function planDropped(plan: WritePlan): Promise<void> {
+  const dropped = plan.dropped.filter(({ row }) => !row.movedFrom);
+  for (const { row, place } of dropped) row.place = place;
+  await planDeletes(
+    plan,
+    dropped.map(({ row }) => row),
+  );
 }
 
 function leaveOwner(plan: WritePlan, row: PlannedRow): void {

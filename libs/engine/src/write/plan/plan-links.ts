@@ -1,4 +1,5 @@
 import { NOT_NULL, type LinkedCollection, type LinkedReference, type Relation } from '#checker';
+import { keepsOrder } from '../../schema/schema.js';
 import { idText } from '../keys.js';
 import { onlyRow, relatedTo, type Assignment } from './assignment.js';
 import { findTargets } from './link-targets.js';
@@ -57,7 +58,7 @@ export async function planLinkedCollections(
   relation: Relation,
   group: readonly Assignment<LinkedCollection>[],
 ): Promise<void> {
-  const { join, owning } = plan.schema.link(relation);
+  const { join } = plan.schema.link(relation);
   const data = [...new Set(group.map((each) => each.data))];
   const rows = group.map(({ row }) => row);
   const added = data.flatMap(({ add }) => add);
@@ -67,7 +68,7 @@ export async function planLinkedCollections(
   const readable = await relatedTo(plan, relation, rows, { visibility: 'caller', only });
   // A link that the caller cannot see meets the rules as a new one does, or the answer would give it away.
   const linked = await relatedTo(plan, relation, rows, { visibility: 'all', only: idsOf(added) });
-  const isOrdered = owning && join.kind === 'pivot' && join.order !== undefined;
+  const isOrdered = keepsOrder(plan.schema.link(relation));
 
   const relinks = group.map(({ row, data: each }): Relink => {
     row.write(relation, each.whole ? idsOf(each.add) : { '@add': idsOf(each.add), '@del': idsOf(each.remove) });

@@ -9,13 +9,16 @@ import {
 import { conflict, notFound } from '../errors.js';
 import { idText, keyParts, sameId } from '../keys.js';
 import { onlyRow, relatedTo, type Assignment } from './assignment.js';
+import { findMovable, move, type Stray } from './moves.js';
 import { idIn } from './own-key.js';
-import { planDeletes } from './plan-deletes.js';
 import type { WritePlan } from './plan.js';
 import type { PlannedRow } from './planned-row.js';
-import { connect, guardFarSide } from './relations.js';
+import { adopt } from './relations.js';
 
-/** Creates the detail, patches the present one, or deletes it. */
+/** Moves an item's row here from another owner in the island, if that is where it is. */
+type MoveHere = (owner: PlannedRow, item: RowData) => Assignment | undefined;
+
+/** Creates the detail, patches the present one, moves one here, or deletes it. */
 export async function planOwnedReferences(
   plan: WritePlan,
   relation: Relation,
@@ -27,28 +30,29 @@ export async function planOwnedReferences(
     group.map(({ row }) => row),
     { visibility: 'caller' },
   );
-  const vacant = group.filter(({ row, data }) => data.row && present(row).size === 0);
+  const vacant = group.flatMap(({ row, data }) => (data.row && present(row).size === 0 ? { row, data: data.row } : []));
   const isOccupied = await occupants(
     plan,
     relation,
     vacant.map(({ row }) => row),
   );
+  const listed = group.flatMap(({ row, data }) => (data.row ? [...present(row).values()] : []));
+  const moveHere = await movesFor(plan, relation, vacant, new Set(listed));
 
-  const deleted: PlannedRow[] = [];
-  const below = group.flatMap(({ row: owner, data }): Assignment[] => {
+  return group.flatMap(({ row: owner, data }): Assignment[] => {
     const row = onlyRow(present(owner));
     if (!data.row) {
-      if (row) deleted.push(row);
+      if (row) plan.drop(row, data);
       return [];
     }
     if (!row && isOccupied(owner)) throw alreadyFilled(relation, data);
+    const moved = row ? undefined : moveHere(owner, data.row);
+    if (moved) return [moved];
     const { id } = data.row;
     const isForeign = id !== undefined && (row ? !sameId(id, row.id) : !owner.isNew && hasGeneratedKey(plan, data.row));
     if (isForeign) throw notFound(relation.target, id, data);
     return [row ? { row, data: data.row } : newDetail(plan, owner, relation, data.row)];
   });
-  await planDeletes(plan, deleted);
-  return below;
 }
 
 export async function planOwnedCollections(
@@ -68,10 +72,18 @@ export async function planOwnedCollections(
     { visibility: 'caller', only },
   );
 
-  const deleted: PlannedRow[] = [];
-  const below = group.flatMap(({ row, data }) => planCollection(plan, row, data, present(row), deleted));
-  await planDeletes(plan, deleted);
-  return below;
+  const listed = new Set<PlannedRow>();
+  const strays = group.flatMap(({ row, data }) => {
+    const own = present(row);
+    const isStray = (item: RowData): boolean => {
+      const found = own.get(idText(idIn(plan, item, row)));
+      return !(found && listed.add(found));
+    };
+    return [...[...data.save, ...data.patch].filter(isStray), ...data.add].map((item) => ({ row, data: item }));
+  });
+  const moveHere = await movesFor(plan, relation, strays, listed);
+  const owned = new Map(group.map(({ row }) => [row, present(row)]));
+  return group.flatMap(({ row, data }) => planCollection(plan, row, data, owned.get(row) ?? new Map(), moveHere));
 }
 
 /** The detail that fills each owner's reference, whether or not the caller can read it. */
@@ -90,18 +102,24 @@ export function alreadyFilled(relation: Relation, place: DataPlace): Error {
   return conflict(`This ${relation.entity.name} already has its "${relation.name}"`, place);
 }
 
-export function adopt(
+/** A row moves once, and not while its own owner still lists it. */
+async function movesFor(
   plan: WritePlan,
-  owner: PlannedRow,
   relation: Relation,
-  detail: PlannedRow,
-  place = detail.place,
-): void {
-  plan.newLinks.push({ relation, from: owner, to: detail, place });
-  detail.owner = owner;
-  plan.markOwnersUpdated(detail, true);
-  connect(plan.schema, owner, relation, detail);
-  guardFarSide(relation, detail);
+  items: readonly Assignment[],
+  listed: ReadonlySet<PlannedRow>,
+): Promise<MoveHere> {
+  const strayOf = (owner: PlannedRow, item: RowData): Stray => ({ owner, id: idIn(plan, item, owner) });
+  const strays = items.map(({ row, data }) => strayOf(row, data)).filter(({ id }) => id !== undefined);
+  const movable = await findMovable(plan, relation, strays);
+  return (owner, data) => {
+    const row = movable(strayOf(owner, data));
+    if (!row) return undefined;
+    if (row.movedFrom || listed.has(row)) throw notFound(relation.target, row.id, data);
+    row.place = { path: data.path, span: data.span };
+    move(plan, row, owner, data);
+    return { row, data };
+  };
 }
 
 function planCollection(
@@ -109,15 +127,16 @@ function planCollection(
   owner: PlannedRow,
   data: OwnedCollection,
   present: ReadonlyMap<string, PlannedRow>,
-  deleted: PlannedRow[],
+  moveHere: MoveHere,
 ): Assignment[] {
   const { relation } = data;
-  const removed = new Set(
-    data.remove.map((each) => present.get(idText(each.id)) ?? raise(notFound(relation.target, each.id, each))),
+  const removed = new Map(
+    data.remove.map((each) => [present.get(idText(each.id)) ?? raise(notFound(relation.target, each.id, each)), each]),
   );
   const patchOf = (item: RowData): Assignment | undefined => {
     const row = present.get(idText(idIn(plan, item, owner)));
-    return row && !removed.has(row) ? { row, data: item } : undefined;
+    if (!row) return moveHere(owner, item);
+    return removed.has(row) ? undefined : { row, data: item };
   };
   const missing = (item: RowData): never => raise(notFound(relation.target, idIn(plan, item, owner), item));
 
@@ -126,15 +145,16 @@ function planCollection(
     plan.fault(placeUnder(item, '@id'), 'is required');
     return [];
   });
-  // Under a new owner, `@id` can only be the key that a new row is to have.
+  // Under a new owner, any other `@id` can only be the key that a new row is to have.
   const isCreate = (item: RowData): boolean => item.id === undefined || owner.isNew;
   const saved = data.save.map(
     (item) => patchOf(item) ?? (isCreate(item) ? newDetail(plan, owner, relation, item) : missing(item)),
   );
-  const added = data.add.map((item) => newDetail(plan, owner, relation, item));
+  const added = data.add.map((item) => moveHere(owner, item) ?? newDetail(plan, owner, relation, item));
 
   const kept = new Set(saved.map(({ row }) => row));
-  for (const row of data.whole ? present.values() : removed) if (!kept.has(row)) deleted.push(row);
+  for (const row of data.whole ? present.values() : removed.keys())
+    if (!kept.has(row)) plan.drop(row, removed.get(row) ?? data);
   return [...patched, ...saved, ...added];
 }
 

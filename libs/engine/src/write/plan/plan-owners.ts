@@ -1,14 +1,15 @@
 import type { LinkedReference, Relation } from '#checker';
-import { forbiddenMember, notFound } from '../errors.js';
+import { notFound } from '../errors.js';
 import { sameId } from '../keys.js';
 import { onlyRow, relatedTo, type Assignment } from './assignment.js';
 import { findTargets } from './link-targets.js';
 import { lockRows } from './locks.js';
+import { move } from './moves.js';
 import { planDeletes } from './plan-deletes.js';
-import { adopt, alreadyFilled, occupants } from './plan-owned.js';
+import { alreadyFilled, occupants } from './plan-owned.js';
 import type { WritePlan } from './plan.js';
 import type { PlannedRow } from './planned-row.js';
-import { disconnect } from './relations.js';
+import { adopt } from './relations.js';
 
 interface Move extends Assignment<LinkedReference> {
   readonly owner: PlannedRow;
@@ -41,13 +42,9 @@ export async function planOwners(
   if (!owned.many) await makeRoom(plan, owned, moves);
   for (const { row, data, owner } of moves) {
     if (!owner.locked) throw notFound(parent.target, owner.id, data);
-    if (!row.isNew && plan.schema.link(parent).unlisted && !plan.context.caller.trusted) throw forbiddenMember(parent);
-    if (row.owner && plan.schema.link(owned).owning) {
-      if (!owned.nullable) plan.fault(data, `cannot change: its ${owned.entity.name} would be left without one`);
-      disconnect(plan.schema, row.owner, owned, row);
-    }
     row.write(parent, owner.id);
-    adopt(plan, owner, owned, row, data);
+    if (row.isNew) adopt(plan, owner, owned, row, data);
+    else move(plan, row, owner, data);
   }
 }
 

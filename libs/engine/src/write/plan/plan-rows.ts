@@ -1,4 +1,5 @@
 import type { RelationData } from '#checker';
+import { passOverUnchanged } from '../form/pass-over.js';
 import type { Assignment } from './assignment.js';
 import { computeExpressions } from './compute.js';
 import { settleKey } from './own-key.js';
@@ -15,7 +16,7 @@ type AssignmentsOf<Kind extends RelationData['kind']> = readonly Assignment<Extr
  */
 export async function planRows(plan: WritePlan, given: readonly Assignment[]): Promise<void> {
   if (given.length === 0) return;
-  const computed = await computeExpressions(plan, given);
+  const computed = await computeExpressions(plan, await passOverUnchanged(plan, given));
   const assignments = computed.map(({ row, data }) => ({ row, data: settleKey(plan, row, data) }));
   for (const assignment of assignments) assignFields(plan, assignment);
 
@@ -30,7 +31,8 @@ export async function planRows(plan: WritePlan, given: readonly Assignment[]): P
 function assignFields(plan: WritePlan, { row, data }: Assignment): void {
   if (!row.isNew) {
     row.place = { path: data.path, span: data.span };
-    plan.update(row);
+    // A detail that a form only lists is kept, which is no update of it.
+    if (!row.nested || !data.isForm || data.named.length > 0) plan.update(row);
     if (data.named.length > 0) plan.markOwnersUpdated(row, true);
   }
   row.named = data.named;

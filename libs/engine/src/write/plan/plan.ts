@@ -4,6 +4,7 @@ import type { Session } from '../../execute/session.js';
 import type { Schema } from '../../schema/schema.js';
 import type { WriteContext } from '../context.js';
 import type { Found } from '../find/look-up.js';
+import { UnchangedValues } from '../form/unchanged.js';
 import { idText } from '../keys.js';
 import { PlannedRow } from './planned-row.js';
 
@@ -33,9 +34,14 @@ export interface NewLink {
 export class WritePlan {
   /** Owners come before their details. */
   readonly rows: PlannedRow[] = [];
-  readonly faults: DataFault[] = [];
+  faults: DataFault[] = [];
   readonly lateValues: LateValue[] = [];
   readonly newLinks: NewLink[] = [];
+  readonly unchanged = new UnchangedValues();
+  /** The details that their owners' data leaves out. Each is deleted, unless it moves. */
+  readonly dropped: { readonly row: PlannedRow; readonly place: DataPlace }[] = [];
+  /** The owned references whose detail has moved away. */
+  readonly leftEmpty: { readonly owner: PlannedRow; readonly owned: Relation; readonly place: DataPlace }[] = [];
   /** Each is deleted, unless the statement gives it another holder. */
   readonly orphans: Orphan[] = [];
   /** The deleted rows whose cascades are yet to be followed. */
@@ -102,6 +108,10 @@ export class WritePlan {
     this.markOwnersUpdated(row, true);
   }
 
+  drop(row: PlannedRow, { path, span }: DataPlace): void {
+    this.dropped.push({ row, place: { path, span } });
+  }
+
   /** Writing a detail is an update of each row above it. Where it `changes` something, their versions rise. */
   markOwnersUpdated(detail: PlannedRow, changes: boolean): void {
     for (let row = detail; row.owner && row.owner.change !== 'delete'; row = row.owner) {
@@ -109,6 +119,17 @@ export class WritePlan {
       row.owner.changedWithin ||= changes;
       row.owner.write(row.entity.parent?.inverse as Relation);
     }
+  }
+
+  /** Where the data asks for a change of the row: its own object, a link to it, or else those of its island. */
+  placeOf(row: PlannedRow): DataPlace {
+    const isIn = (each: PlannedRow | undefined, owner: PlannedRow): boolean =>
+      each !== undefined && (each === owner || isIn(each.owner, owner));
+    const own = (each: PlannedRow): DataPlace | undefined =>
+      each.place.span ? each.place : this.newLinks.find(({ to }) => to === each)?.place;
+    if (row.isCovered) return this.placeOf(row.owner as PlannedRow);
+    const described = own(row) ? row : this.rows.find((each) => each.change && isIn(each, row) && own(each));
+    return (described && own(described)) ?? row.place;
   }
 
   fault({ path, span }: DataPlace, reason: string): void {

@@ -18,6 +18,8 @@ export class PlannedRow {
   locked = false;
   /** It is part of another's data, which settles who its owner is. */
   nested = false;
+  /** The owner that it is stored under, where it is to have another. */
+  movedFrom?: PlannedRow;
   /** A cascade from another island deletes it, or a detail of it. */
   cascaded = false;
   /** It counts towards `limits.writes`, as the owners of a written detail do not. */

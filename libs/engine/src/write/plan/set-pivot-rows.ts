@@ -1,12 +1,11 @@
 import type { Entity, Relation } from '#checker';
 import { holdingProperty, type PivotJoin } from '../../schema/schema.js';
-import { findByValues } from '../find/look-up.js';
+import { findByValues } from '../find/by-values.js';
 import { lockIslands } from './locks.js';
 import { planDeletes } from './plan-deletes.js';
-import { adopt } from './plan-owned.js';
 import type { WritePlan } from './plan.js';
 import { idsOf, type PlannedRow } from './planned-row.js';
-import { connect, guardFarSide, pivotEnd } from './relations.js';
+import { adopt, connect, guardFarSide, pivotEnd } from './relations.js';
 import { lockFarRows, updateFarRow, type Relink } from './set-keys.js';
 
 /** Changes many-to-many links. Each belongs to the row on MikroORM's owning side. */
@@ -48,8 +47,8 @@ async function setMarkedRows(
   const near = pivotEnd(plan.schema, pivot, join.enter.to);
   const far = pivotEnd(plan.schema, pivot, join.leave.from);
   const pairs = relinks.flatMap(({ row, remove }) => remove.map((target) => [row.id, target.id]));
-  const found = await findByValues(plan.context, pivot, [near, far], pairs);
-  await planDeletes(plan, await lockIslands(plan, pivot, idsOf(found.filter((each) => each !== undefined))));
+  const found = await findByValues(plan.context, pivot, [near, far], pairs, { visibility: 'all' });
+  await planDeletes(plan, await lockIslands(plan, pivot, idsOf(found.flat())));
 
   for (const { row, place, add, stored } of relinks) {
     for (const target of add.filter((each) => !stored?.has(each))) {

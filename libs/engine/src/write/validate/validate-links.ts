@@ -1,4 +1,4 @@
-import { type DataPlace, type Relation, type RelationData, RowExpression } from '#checker';
+import { type DataPlace, LinkKey, type Relation, type RelationData, RowExpression } from '#checker';
 import { isStoredIn, type Link, type Schema } from '../../schema/schema.js';
 import { idText, membersOf } from '../keys.js';
 import { memoize } from '../memoize.js';
@@ -29,7 +29,7 @@ export class LinkValidator {
   }
 
   private async validate(link: Link, id: unknown, place: DataPlace): Promise<void> {
-    if (link.checks.length === 0 || id === undefined) return;
+    if (link.checks.length === 0 || id === undefined || id instanceof LinkKey) return;
     const seen = this.seen.get(link) ?? new Set<string>();
     const key = `${place.path} ${idText(id)}`;
     if (seen.has(key)) return;

@@ -14,11 +14,8 @@ export async function validateValues(plan: WritePlan, links: LinkValidator, data
   for (const late of plan.lateValues) await validateFields(plan, plan.schema.table(late.entity).meta, [late]);
 }
 
-async function validateRow(
-  plan: WritePlan,
-  links: LinkValidator,
-  { entity, fields, relations }: RowData,
-): Promise<void> {
+async function validateRow(plan: WritePlan, links: LinkValidator, given: RowData): Promise<void> {
+  const { entity, fields, relations } = plan.unchanged.writtenOf(given);
   const plain = fields.filter(({ field, value }) => expressionsInValue(field, value).length === 0);
   const { meta } = plan.schema.table(entity);
   if (validatorFor(meta.class) || plain.some(({ field }) => isChecked(plan, field)))

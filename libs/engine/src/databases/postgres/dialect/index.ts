@@ -9,6 +9,7 @@ import { values } from './values.js';
 
 const clauses: ClauseDialect = {
   lateral: true,
+  abortsOnError: true,
   keepsDerivedOrder: true,
   seeksRows: true,
 

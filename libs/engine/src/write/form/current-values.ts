@@ -1,0 +1,106 @@
+import type { Entity, Entry, Member, ObjectOutput, Read } from '#checker';
+import { FcError, type syntax } from '#language';
+import type { WriteContext } from '../context.js';
+import { findRelated } from '../find/look-up.js';
+import { HAS_ID, serialOf, type Term } from '../find/terms.js';
+import { idText } from '../keys.js';
+import { memoize } from '../memoize.js';
+import { idsOf, type PlannedRow } from '../plan/planned-row.js';
+
+/** What the caller reads in one row, by member, and the outcome of each term, by its name. */
+export type CurrentValues = Map<Member | string, unknown>;
+
+/** What the caller may select of some members. */
+export interface Readable {
+  readonly members: readonly Member[];
+  readonly output: ObjectOutput;
+}
+
+const span = { start: 0, end: 0 };
+
+/** Leaves out the members that a rule closes or a guard refuses, since equality would tell their values. */
+export async function readablePart(
+  context: WriteContext,
+  entity: Entity,
+  members: readonly Member[],
+): Promise<Readable | undefined> {
+  const all = await selected(context, entity, members);
+  if (all || members.length === 1) return all;
+  const open: Member[] = [];
+  for (const member of members) if (await selected(context, entity, [member])) open.push(member);
+  return open.length > 0 ? selected(context, entity, open) : undefined;
+}
+
+/** Reads stored rows of one class as a query would: masked and serialized. By the text of each id. */
+export async function readCurrent(
+  context: WriteContext,
+  rows: readonly PlannedRow[],
+  { members, output }: Readable,
+  terms: readonly Term[],
+): Promise<Map<string, CurrentValues>> {
+  const [{ entity, nested }] = rows as [PlannedRow];
+  const single = members.filter((member) => member.kind === 'field' || !member.many);
+  const key = [nested, ...single.map(({ name }) => name), ...terms.map(({ name }) => name)].join();
+  const read = memoize(output, key, (): Read => {
+    const { row } = output;
+    const entries = [
+      ...output.entries.filter(({ key }) => key === '@id' || single.some(({ name }) => name === key)),
+      ...terms.map((term, index): Entry => ({ key: `@${index}`, output: { kind: 'value', value: term.of(row) } })),
+    ];
+    // The `filters` option of the relation that led here decides which details exist.
+    const reachedBy = nested && entity.parent?.inverse ? [entity.parent.inverse] : [];
+    return {
+      rows: { row, steps: [], reachedBy },
+      shape: 'list',
+      filter: HAS_ID.of(row),
+      sort: [],
+      output: { ...output, entries },
+    };
+  });
+
+  const answer = await context.read(read, { server: { ids: idsOf(rows) }, forWrite: true });
+  const current = new Map(
+    (answer.data as Record<string, unknown>[]).map((values) => [
+      idText(values['@id']),
+      new Map<Member | string, unknown>([
+        ...single.map((member) => [member, values[member.name]] as const),
+        ...terms.map(({ name }, index) => [name, values[`@${index}`]] as const),
+      ]),
+    ]),
+  );
+  for (const member of members) {
+    if (member.kind === 'field' || !member.many) continue;
+    const related = await findRelated(context, member, idsOf(rows), { visibility: 'caller' });
+    for (const [id, found] of related) current.get(id)?.set(member, idsOf(found));
+  }
+  return current;
+}
+
+async function selected(
+  context: WriteContext,
+  entity: Entity,
+  members: readonly Member[],
+): Promise<Readable | undefined> {
+  const selection = memoize(entity, `selection ${members.map(serialOf).join()}`, (): syntax.Selection => ({
+    span,
+    items: members.map(({ name: text }) => ({
+      kind: 'value',
+      span,
+      value: { kind: 'path', up: 0, steps: [{ text, span }], span },
+    })),
+  }));
+  try {
+    const { output } = await context.check(selection, (checker) => checker.selection(selection, { entity }));
+    return { members, output };
+  } catch (error) {
+    if (isRefusal(error)) return undefined;
+    throw error;
+  }
+}
+
+/** A guard may refuse with an HTTP exception of its own. */
+function isRefusal(error: unknown): boolean {
+  if (error instanceof FcError) return error.code === 'FORBIDDEN';
+  const status = (error as { getStatus?: () => number } | null)?.getStatus?.();
+  return status !== undefined && status < 500;
+}
