@@ -11,6 +11,7 @@ import type {
 } from './generated.js';
 import { pages, type PagesOptions } from './pages.js';
 import { QueryBuilder } from './query-builder.js';
+import { cacheSchema } from './schema-cache.js';
 import type { ArgsOf, Checked, Method, Rest, ResultOf, RowsMethod } from './signatures.js';
 import { createTransport, type ClientOptions, type RequestOptions } from './transport.js';
 
@@ -42,6 +43,7 @@ export interface Client {
 
 export function createClient(options: ClientOptions): Client {
   const send = createTransport(options);
+  const shapes = cacheSchema(send);
   const route =
     (name: string) =>
     <Result>(code: string, args?: object, request?: RequestOptions): Promise<Result> =>
@@ -58,7 +60,7 @@ export function createClient(options: ClientOptions): Client {
       send(`op/${encodeURIComponent(name)}`, { args }, request),
     pages: (code: string, args?: object, request?: PagesOptions) => pages(send, code, args, request),
     from: (entity) => new QueryBuilder(send, entity),
-    entity: (entity) => new EntityClient(send, entity),
+    entity: (entity) => new EntityClient(send, entity, shapes),
     schema: (request) => send('schema', undefined, request),
   };
 }

@@ -1,6 +1,18 @@
-import type { CreateData, Id, LinkName, Related, Target, UpdateData, Where } from './entity-types.js';
+import { Difference } from './difference.js';
+import type {
+  CreateData,
+  Edited,
+  Id,
+  LinkName,
+  Related,
+  Selectable,
+  Target,
+  UpdateData,
+  Where,
+} from './entity-types.js';
 import { QueryBuilder } from './query-builder.js';
 import { quote } from './query-text.js';
+import type { LoadShapes } from './schema-cache.js';
 import type { RequestOptions, Send } from './transport.js';
 
 export interface Written<E> {
@@ -15,6 +27,7 @@ export class EntityClient<E extends string> {
   constructor(
     private readonly send: Send,
     private readonly entity: E,
+    private readonly shapes: LoadShapes,
   ) {}
 
   query(): QueryBuilder<E> {
@@ -28,14 +41,30 @@ export class EntityClient<E extends string> {
   }
 
   /** Creates each row, or updates the one that has the same values for the unique key `by`. */
-  upsert(by: UniqueKey<E>, rows: readonly CreateData<E>[], options?: RequestOptions): Promise<Written<E>[]>;
-  upsert(by: UniqueKey<E>, row: CreateData<E>, options?: RequestOptions): Promise<Written<E>>;
+  upsert(by: UniqueKey<E>, rows: readonly UpsertData<E>[], options?: RequestOptions): Promise<Written<E>[]>;
+  upsert(by: UniqueKey<E>, row: UpsertData<E>, options?: RequestOptions): Promise<Written<E>>;
   upsert(by: readonly string[], data: unknown, options?: RequestOptions): Promise<unknown> {
     return this.write('upsert', `by ${by.map(quote).join(', ')} ?data`, { data }, options);
   }
 
   update(id: Id<E>, data: UpdateData<E>, options?: RequestOptions): Promise<Written<E>> {
     return this.write('update', '@id == ?id ?data', { id, data }, options);
+  }
+
+  /** Sends what differs between two results of one query, under the original's version. Sends nothing if nothing does. */
+  async save<Form extends Written<E>>(
+    original: Form,
+    edited: Edited<Form>,
+    options?: RequestOptions,
+  ): Promise<Written<E>> {
+    const id = original['@id'];
+    if (id === undefined) throw new TypeError('The original has no "@id".');
+    if (original === edited) throw new TypeError('Edit a copy of the original, such as structuredClone makes.');
+    const compare = async (again: boolean): Promise<Difference> =>
+      new Difference(await this.shapes(again, options), this.entity, original as never, edited as never);
+    const first = await compare(false);
+    const { patch } = first.metUnknown ? await compare(true) : first;
+    return Object.keys(patch).length > 0 ? this.update(id, patch, options) : { '@id': id };
   }
 
   async updateWhere(where: Where<E>, data: UpdateData<E>, options?: RequestOptions): Promise<{ count: number }> {
@@ -70,7 +99,8 @@ export class EntityClient<E extends string> {
   }
 }
 
-type UniqueKey<E> = readonly (keyof CreateData<E> & string)[];
+type UniqueKey<E> = readonly ((keyof CreateData<E> & string) | Exclude<Selectable<E>, '*' | '@type' | '@gid'>)[];
+type UpsertData<E> = CreateData<E> | (CreateData<E> & Written<E>);
 
 /** JSON would drop the condition, and the write would reach more rows than were meant. */
 function refuseUndefined(filter: unknown): void {

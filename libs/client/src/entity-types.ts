@@ -19,6 +19,15 @@ export type Id<E> = TypesOf<E>['id'];
 export type CreateData<E> = TypesOf<E>['create'];
 export type UpdateData<E> = TypesOf<E>['update'];
 
+/** A query's result after editing. A row may be new, and so lack `@id` and have more, and a link may be its bare id. */
+export type Edited<T> = T extends readonly (infer Item)[]
+  ? readonly Nested<Item>[]
+  : T extends object
+    ? { [K in keyof T]?: Nested<T[K]> }
+    : T;
+
+type Nested<T> = Edited<T> | (T extends { '@id': infer Key } ? Key | (Edited<T> & Args) : never);
+
 export type RelationName<E> = keyof Relations<E> & string;
 export type Relation<E, R> = Extract<Relations<E>[R & keyof Relations<E>], RelationTypes>;
 export type Target<E, R> = Relation<E, R>['entity'];

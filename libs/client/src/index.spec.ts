@@ -3,7 +3,7 @@ import { describe, expect, it } from '@jest/globals';
 import { build } from 'esbuild';
 
 describe('fatcoach/client', () => {
-  it('bundles for a browser from its own files, in under 5 kB gzipped', async () => {
+  it('bundles for a browser from its own files, in under 6 kB gzipped', async () => {
     const { outputFiles, metafile } = await build({
       entryPoints: ['libs/client/src/index.ts'],
       platform: 'browser',
@@ -13,6 +13,6 @@ describe('fatcoach/client', () => {
       write: false,
     });
     expect(Object.keys(metafile.inputs).filter((file) => !file.startsWith('libs/client/'))).toEqual([]);
-    expect(gzipSync(outputFiles.map((file) => file.text).join('')).length).toBeLessThan(5000);
+    expect(gzipSync(outputFiles.map((file) => file.text).join('')).length).toBeLessThan(6000);
   });
 });

@@ -17,10 +17,11 @@ type Mode = 'create' | 'patch';
 /** The generated interface that holds, for each entity, the data of a row without its owner. */
 export const ROW_DATA = 'RowData';
 
-export function rowData(entity: Entity): Record<Mode, Ts> {
+/** A patch may be a form that goes back as it was `read`, with null where a mask hides a value. */
+export function rowData(entity: Entity, read: Entity): Record<Mode, Ts> {
   return {
     create: entity.abstract ? subclassData(entity) : ownData(entity, 'create'),
-    patch: ownData(entity, 'patch'),
+    patch: ownData(read, 'patch'),
   };
 }
 
@@ -74,7 +75,7 @@ function memberData(member: Member, mode: Mode): Property {
 }
 
 function relationData({ role, many, target }: Relation, mode: Mode): Ts {
-  const ids = many || role === 'owned' ? oneOrMany(link(target)) : link(target);
+  const ids = role === 'owned' ? oneOrMany(idOf(target)) : many ? oneOrMany(link(target)) : link(target);
   if (role !== 'owned')
     return union([many ? readonlyArray(link(target)) : ids, operations({ '@add': ids, '@del': ids })]);
   const created = dataOf(target, 'create');
@@ -85,9 +86,18 @@ function relationData({ role, many, target }: Relation, mode: Mode): Ts {
   return union([readonlyArray(union([created, patched])), changes]);
 }
 
-function link(target: Entity): Ts {
+function idOf(target: Entity): Ts {
   const id = idType(target, inputType);
   return union([id, object([{ name: '@id', type: id }])]);
+}
+
+/** An id, or the values of a unique key. */
+function link(target: Entity): Ts {
+  const part = (member: Member): Property => ({
+    name: member.name,
+    type: member.kind === 'field' ? inputType(member.type) : idOf(member.target),
+  });
+  return union([idOf(target), ...[...target.uniqueKeys, ...target.partialKeys].map((key) => object(key.map(part)))]);
 }
 
 function operations(types: Readonly<Record<string, Ts>>): Ts {

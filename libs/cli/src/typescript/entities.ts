@@ -11,8 +11,11 @@ export function entityProperties(model: Model, stored: Model): Property[] {
   });
 }
 
-export function rowDataProperties(stored: Model): Property[] {
-  return [...stored.entities.values()].map((entity) => ({ name: entity.name, type: multilineObject(rowData(entity)) }));
+export function rowDataProperties(model: Model, stored: Model): Property[] {
+  return [...stored.entities.values()].map((entity) => ({
+    name: entity.name,
+    type: multilineObject(rowData(entity, model.entities.get(entity.name) ?? entity)),
+  }));
 }
 
 function entityTypes(entity: Entity, stored: Entity): Ts {

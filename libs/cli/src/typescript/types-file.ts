@@ -39,7 +39,7 @@ export function typesFile(texts: readonly CheckedText[], schema: Schema): string
   return [
     BANNER,
     `import type { ${imports.join(', ')} } from 'fatcoach/client';\n`,
-    `export ${declaration(ROW_DATA, rowDataProperties(schema.stored))}`,
+    `export ${declaration(ROW_DATA, rowDataProperties(schema.model, schema.stored))}`,
     `declare module 'fatcoach/client' {\n${body}}\n`,
   ].join('\n');
 }
