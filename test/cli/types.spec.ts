@@ -151,6 +151,19 @@ describe('generated types', () => {
     expect(project.compile()).toBe('');
   });
 
+  it('let a form go back as it was read', async () => {
+    const code = `
+      const owner = (await api.query('Owner @id == 1 { *, greeting, vehicles { plate } }'))!;
+      await api.update('Owner @id == 1 ?form', { form: { ...owner, name: 'New' } });
+      const job = (await api.query('Job @id == 1 { *, vehicle { plate }, parts { price } }'))!;
+      await api.update('Job @id == 1 ?form', { form: job });
+      await api.entity('Job').save(job, { ...job, vehicle: 2, parts: [...job.parts, { price: '1.00' }] });
+      await api.update('Vehicle @id == 1 { owner: ?owner }', { owner: { name: 'Uma' } });`;
+    project.write({ 'src/app.ts': CLIENT + code });
+    expect(await generate()).toMatchObject({ code: 0 });
+    expect(project.compile()).toBe('');
+  });
+
   it('make each misuse fail to compile', async () => {
     project.write({ 'src/app.ts': CLIENT + MISUSES });
     expect(await generate()).toMatchObject({ code: 1 });

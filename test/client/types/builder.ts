@@ -93,3 +93,12 @@ await shelf.upsert(['isbn'], { title: 'X', author: 1 });
 await shelf.link(1, 'chapters', [1]);
 // @ts-expect-error ids of the wrong type
 await shelf.link(1, 'tags', [1]);
+
+const book = await client.from('Book').select('title', 'pages', 'tags').include('author').include('chapters').find(1);
+if (book) {
+  await shelf.save(book, structuredClone(book));
+  await shelf.save(book, { ...book, author: 2, chapters: [...book.chapters, { title: 'New' }] });
+  // @ts-expect-error a value of the wrong type
+  await shelf.save(book, { ...book, title: 1 });
+}
+await shelf.upsert(['@id'], [{ '@id': 1, title: 'X', author: 1 }]);
