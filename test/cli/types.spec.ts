@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { afterEach, beforeEach, describe, expect, it } from '@jest/globals';
 import { useApp } from '../support/index.js';
 import { CLIENT, Project } from './project.js';
@@ -135,6 +136,8 @@ describe('generated types', () => {
 
   beforeEach(() => void (project = new Project()));
   afterEach(() => project.remove());
+  // The compiler blocks this process for longer than the app keeps an idle connection, so that one has to close first.
+  afterEach(() => sleep(100));
 
   it('are exact, and real answers have them', async () => {
     const lines: string[] = [];
