@@ -78,6 +78,7 @@ describe('save', () => {
     await save(original, () => undefined);
     expect(requests).toEqual(['schema']);
     await expect(client.entity('Board').save(original, original)).rejects.toThrow('copy');
+    await expect(save(original, (form) => form.lanes.push({ cards: form.lanes[0].cards }))).rejects.toThrow('twice');
     await expect(save(original, (form) => (form.titel = 'x'))).rejects.toMatchObject({ code: 'UNKNOWN_NAME' });
   });
 

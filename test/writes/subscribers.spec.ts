@@ -94,6 +94,63 @@ describe('subscribers', () => {
     expect(await rows(app, 'select lock_version from board order by id')).toEqual([[3], [2]]);
   });
 
+  it('do not have what they decrypt in memory written', async () => {
+    const [encrypt, decrypt] = [
+      ({ entity }: Json) => void (entity.title = `#${entity.title}`),
+      ({ entity }: Json) => void (entity.title = entity.title.slice(1)),
+    ];
+    const { app } = await serveNotes((_, { Note }) => ({
+      getSubscribedEntities: () => [Note.class],
+      beforeCreate: encrypt,
+      afterCreate: decrypt,
+      onLoad: decrypt,
+    }));
+    await app.run('create Note { title: "a" } create Note { title: "b" }');
+    expect(await rows(app, 'select title from note order by id')).toEqual([['#a'], ['#b']]);
+  });
+
+  it('leave no entity that was loaded past the filters for a resolver to find', async () => {
+    class Items {
+      resolve = (lists: Json[]) =>
+        Promise.all(
+          lists.map(
+            async ({ id }) =>
+              (await app.nest.get(EntityManager).findOne<Json>(List, id, { populate: ['items'] })).items.length,
+          ),
+        );
+    }
+    const List: Json = table('List', { name: p.string(), items: () => p.oneToMany(Item).mappedBy('list').eager() });
+    const Item: Json = table(
+      'Item',
+      { gone: p.boolean(), list: () => p.manyToOne(List) },
+      { filters: { live: { name: 'live', cond: { gone: false }, default: true } } },
+    );
+    const app = await serve(
+      [mark(List, { size: { computed: { type: 'integer', needs: ['name'], resolver: Items } } })],
+      {
+        unmarked: [Item],
+        orm: { subscribers: [{ afterFlush: () => undefined }] },
+        seed: `insert into list (name) values ('a'); insert into item (gone, list_id) values (true, 1), (false, 1)`,
+      },
+    );
+    expect(await app.update('List @id == 1 { name: "b" } returning { size }')).toMatchObject({ size: 1 });
+  });
+
+  it('may turn the deletes of several rows with versions into updates', async () => {
+    const onFlush = ({ uow }: Json) =>
+      uow.getChangeSets().forEach((changeSet: Json) => {
+        changeSet.type = 'update';
+        changeSet.entity.gone = true;
+        uow.recomputeSingleChangeSet(changeSet.entity);
+      });
+    const app = await serve([mark(table('Memo', { gone: p.boolean(), version: p.integer().version() }))], {
+      orm: { subscribers: [{ onFlush }] },
+      seed: 'insert into memo (gone) values (false), (false)',
+    });
+    await app.delete('Memo | true |');
+    expect(await app.query('Memo { gone }')).toMatchObject([{ gone: true }, { gone: true }]);
+  });
+
   it('cannot undo or repeat a write by failing after its commit', async () => {
     const logged = warnings();
     const { app } = await serveNotes(() => ({
@@ -135,10 +192,10 @@ describe("a write in the app's transaction", () => {
 
   it('lets a subscriber write before the commit and read after it, also for a request that a hook made', async () => {
     const counts: number[] = [];
-    const { app } = await serveNotes((_, { Audit, fc }) => ({
+    const { app } = await serveNotes((injected, { Audit, fc }) => ({
       afterCreate: ({ entity }: Json) => entity.title === 'outer' && create(fc, 'inner'),
       beforeTransactionCommit: ({ em }: Json) => em.insert(Audit, { n: 1 }),
-      afterTransactionCommit: async ({ em }: Json) => void counts.push(await em.count(Audit)),
+      afterTransactionCommit: async () => void counts.push(await injected.count(Audit)),
     }));
     await app.create('Note { title: "outer" }');
     expect(counts).toEqual([3, 3]);

@@ -26,7 +26,10 @@ export class Difference {
     for (const [key, value] of Object.entries(row)) {
       const [member, many] = this.member(entity, row, key);
       for (const detail of member?.type === 'owned' ? rowsIn(value, many) : []) {
-        if (detail['@id'] !== undefined) into.set(keyOf(member as MemberShape, detail), detail);
+        const id = keyOf(member as MemberShape, detail);
+        if (into.has(id))
+          throw new TypeError(`${id} is listed twice. A copy must lose its "@id", and those of its details.`);
+        if (detail['@id'] !== undefined) into.set(id, detail);
         this.collect(member?.ref as string, detail, into);
       }
     }

@@ -84,6 +84,13 @@ describe('a detail that is listed under another owner in its island', () => {
 
     await app.update('Fleet @id == 1 { vans: @set [{ @id: 1, radio: null }, { @id: 2, radio: { @id: 1 } }] }');
     expect(await radios()).toEqual([null, { '@id': 1, make: 'x' }, null]);
+    // With the key on the owners, one would take it before the other has its new detail.
+    if (holder === 'the detail') {
+      await app.update(
+        'Fleet @id == 1 { vans: @set [{ @id: 2, radio: { make: "y" } }, { @id: 1, radio: { @id: 1 } }] }',
+      );
+      expect(await radios()).toEqual([{ '@id': 1, make: 'x' }, { '@id': 2, make: 'y' }, null]);
+    }
     await app.update('Fleet @id == 1 { vans: [{ @id: 3, radio: { @id: 1 } }] }');
     expect(await radios()).toEqual([{ '@id': 1, make: 'x' }]);
     await app.update('Fleet @id == 1 { vans: [{ radio: { @id: 1 } }] }');

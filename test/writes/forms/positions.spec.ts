@@ -1,10 +1,16 @@
 import { describe, expect, it } from '@jest/globals';
-import { DeferMode, p } from '@mikro-orm/core';
+import { DeferMode, p, Type } from '@mikro-orm/core';
 import fc from 'fast-check';
 import { mark, markPart, serve, table } from '../../access/define.js';
 import { onlyOn, seeded, type Json } from '../../support/index.js';
 import { rolled } from '../../world/dice.js';
 import { cards, edited, renumber, rows, serveBoards } from './board.js';
+
+class Cents extends Type<number, number> {
+  override convertToDatabaseValue = (value: number) => Math.round(value * 100);
+  override convertToJSValue = (value: number) => value / 100;
+  override getColumnType = () => 'integer';
+}
 
 describe('a unique key with a number in it', () => {
   it('lets a form rearrange its rows in any way, and each update hook runs once and sees true values', async () => {
@@ -48,6 +54,54 @@ describe('a unique key with a number in it', () => {
     expect(await cards(app)).toEqual(['1.1 d', '1.2 b', '1.3 c', '2.1 a', '3.1 e']);
   });
 
+  it.each(['beforeFlush', 'afterCreate', 'beforeUpdate'])(
+    'stores true numbers when %s loads the rows again',
+    async (event) => {
+      const app = await serveBoards({
+        orm: {
+          subscribers: [
+            {
+              [event]: ({ em }: Json) =>
+                em.find([...em.getMetadata()].find(({ name }: Json) => name === 'Card').class, {}),
+            },
+          ],
+        },
+      });
+      await app.update(
+        'Board @id == 1 { lanes: @set [{ @id: 1, cards: @set { @id: 3, place: 2 } }, { @id: 2, cards: @set { @id: 2 } }] }',
+      );
+      await app.update(
+        'Board @id == 1 { lanes: @add { cards: [{ @id: 1 }] } @set { @id: 1, cards: @add { title: "f", place: 1 } } }',
+      );
+      expect(await cards(app)).toEqual(['1.1 f', '1.2 c', '2.1 d', '2.2 b', '3.1 e', '4.1 a']);
+    },
+  );
+
+  it('may be in two keys', async () => {
+    const properties = { hall: p.integer(), who: p.string(), hour: p.integer() };
+    const uniques = [{ properties: ['hall', 'hour'] }, { properties: ['who', 'hour'] }];
+    const app = await serve([mark(table('Talk', properties, { uniques }))], {
+      seed: `insert into talk (hall, who, hour) values (1, 'a', 1), (1, 'b', 2), (2, 'a', 3), (2, 'b', 4)`,
+    });
+    await app.update('Talk | hall == 1 | { hour: 3 - hour }');
+    expect(await rows(app, 'select hour from talk order by id')).toEqual([[2], [1], [3], [4]]);
+  });
+
+  onlyOn(['postgresql', 'sqlite', 'mysql'], 'MariaDB has no partial index').it(
+    'passes from a row that leaves a partial index',
+    async () => {
+      const properties = { place: p.integer(), gone: p.boolean().default(false) };
+      const app = await serve(
+        [mark(table('Seat', properties, { uniques: [{ properties: ['place'], where: { gone: false } }] }))],
+        {
+          seed: 'insert into seat (place) values (2), (1)',
+        },
+      );
+      await app.upsert('Seat by @id [{ @id: 1, place: 1 }, { @id: 2, gone: true }]');
+      expect(await rows(app, 'select place from seat')).toEqual([[1], [1]]);
+    },
+  );
+
   it('is a conflict where the end state breaks it', async () => {
     const app = await serveBoards();
     const refusal = await app.fails.update(
@@ -62,6 +116,7 @@ describe('a unique key with a number in it', () => {
     ['negative', () => p.smallint(), [-3, -1, -2]],
     ['bigint', () => p.bigint('string'), ['1', '2', '900719925474099']],
     ['decimal', () => p.decimal('string').precision(6).scale(2), ['0.25', '0.50', '1.75']],
+    ['scaled', () => p.type(Cents), [1, 2, 3]],
     ['float', () => p.double(), [-0.5, 0.5, 0.75]],
   ])('rotates %s values, and raises each version once', async (_, type, values) => {
     const Slide = table('Slide', { sortKey: type().unique(), lockVersion: p.integer().version() });

@@ -2,7 +2,7 @@ import { describe, expect, it } from '@jest/globals';
 import { p } from '@mikro-orm/core';
 import { ForbiddenException } from '@nestjs/common';
 import { getInstruction } from 'fatcoach';
-import { LINKED, mark, markPart, serve, table } from '../../access/define.js';
+import { LINKED, mark, markDetail, markPart, OWNED, serve, table } from '../../access/define.js';
 import type { Json } from '../../support/index.js';
 import { cards, edited, rows, serveBoards } from './board.js';
 
@@ -103,6 +103,38 @@ describe('a value that is sent back as it was read', () => {
     expect(paths(await app.fails.update('Member @id == 9 ?form', { form: { version: 1, pin: null } }))).toEqual([
       'NOT_FOUND',
     ]);
+  });
+
+  it('is no fault where a filter finds no row', async () => {
+    const app = await serveMember();
+    expect(await app.update('Member | nick == "x" | ?form', { form: { version: 1 } })).toEqual({ count: 0 });
+  });
+
+  it('is read in parts where it is large, and is replaced where its serializer fails', async () => {
+    const Page = table('Page', { body: p.text(), data: p.string().serializer((text: string) => JSON.parse(text)) });
+    const app = await serve([mark(Page)], { options: { limits: { resultBytes: 1000 } } });
+    await app.create('Page ?rows', { rows: Array(7).fill({ body: 'x'.repeat(400), data: '{' }) });
+    await app.update('Page | true | ?form', { form: { body: '', data: '1' } });
+    expect(await rows(app, 'select distinct body, data from page')).toEqual([['', '1']]);
+  });
+
+  it('may be a masked detail that is required, and is checked if any row takes it as new', async () => {
+    const Bio = table('Bio', { nick: p.string() });
+    const User = table('Person', { must: () => p.oneToOne(Pass), bio: () => p.oneToOne(Bio).nullable() });
+    const Pass = table('Pass', {});
+    const app = await serve(
+      [
+        mark(User, { bio: OWNED, must: { ...OWNED, access: { read: '$admin' } } }),
+        markDetail(Pass),
+        markDetail(Bio, { nick: { checks: [{ check: (nick: string) => nick !== 'x' }] } }),
+      ],
+      {
+        seed: `insert into pass (id) values (1), (2); insert into bio (nick) values ('x'); insert into person (must_id, bio_id) values (1, 1), (2, null)`,
+      },
+    );
+    const form = { must: null, bio: { nick: 'x' } };
+    await app.update('Person @id == 1 ?form', { form });
+    expect(paths(await app.fails.update('Person | true | ?form', { form }))).toEqual(['INVALID_VALUE', 'bio.nick']);
   });
 
   it('clears a write-only field, and a closed one', async () => {

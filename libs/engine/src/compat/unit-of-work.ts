@@ -73,6 +73,24 @@ export function aroundStatements(
   return () => undo.forEach((each) => each());
 }
 
+/** A delete that a subscriber has turned into an update lacks the snapshot that a batch with versions needs. */
+export function completeSwappedChangeSets(em: EntityManager): Undo {
+  return aroundStatements(em, (changeSets, send) => {
+    for (const each of changeSets)
+      if (each.type === ChangeSetType.UPDATE) each.originalEntity ??= snapshotOf(em, each.entity);
+    return send(changeSets);
+  });
+}
+
+/** Has the next flush take these entities, as they are now, for unchanged. */
+export function acceptAsStored(em: EntityManager, entities: Iterable<object>): void {
+  for (const entity of entities) {
+    const wrapped = wrap(entity, true);
+    // A new object, since a change set that a subscriber has kept may hold the old one.
+    if (wrapped.__originalEntityData) wrapped.__originalEntityData = em.getComparator().prepareEntity(entity);
+  }
+}
+
 /** The ORM takes a deleted entity out of those that refer to it, and its next flush would see that as their change. */
 export function forgetDeletedTargets(em: EntityManager): void {
   for (const entity of em.getUnitOfWork().getIdentityMap()) {

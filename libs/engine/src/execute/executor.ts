@@ -6,7 +6,7 @@ import { Interruption } from './cancellation.js';
 import { Deadline } from './deadline.js';
 import type { Driver, SqlStatement } from './driver.js';
 import { markedLimit } from './errors.js';
-import { autoFlush, flushInTransaction, flushLeftovers } from './pending-changes.js';
+import { autoFlush, flushInTransaction, flushQueued } from './pending-changes.js';
 import { retrying, RetryRequest } from './retry.js';
 import { runStatement } from './run-statement.js';
 import { Server } from './server.js';
@@ -154,7 +154,7 @@ export class Executor {
 function flushedAfter<T>(work: Work<T>): Work<T> {
   return async (session) => {
     const result = await work(session);
-    await flushLeftovers(session.em);
+    await flushQueued(session.em);
     return result;
   };
 }

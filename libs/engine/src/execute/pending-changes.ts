@@ -1,4 +1,4 @@
-import { type EntityClass, FlushMode, ValidationError } from '@mikro-orm/core';
+import { type EntityClass, EventType, FlushMode, ReferenceKind, Utils, ValidationError, wrap } from '@mikro-orm/core';
 import type { SqlEntityManager } from '@mikro-orm/sql';
 import { flushBeforeReading } from '../compat/entity-manager.js';
 import { keepingStoredValues } from '../compat/stored-values.js';
@@ -19,12 +19,35 @@ async function flushFor(em: SqlEntityManager, classes: Iterable<EntityClass>): P
   for (const entityClass of classes) await unlessFlushing(flushBeforeReading(em, entityClass));
 }
 
-/** Saves what guards, hooks and resolvers have left in a manager of ours, as the end of `em.transactional` would. */
+/** Saves what guards and hooks have persisted, removed or changed in a manager of ours. */
 export async function flushLeftovers(em: SqlEntityManager): Promise<void> {
+  const [first] = em.getUnitOfWork(false).getIdentityMap();
+  if (!first && !hasQueued(em)) return;
+  await keepingStoredValues(em, async () => {
+    if (hasQueued(em) || [...em.getUnitOfWork(false).getIdentityMap()].some((entity) => isChanged(em, entity)))
+      await em.flush();
+  });
+}
+
+/** The same, but only if something was persisted or removed. A resolver may change what it loads just to compute. */
+export async function flushQueued(em: SqlEntityManager): Promise<void> {
+  if (hasQueued(em)) await flushLeftovers(em);
+}
+
+function hasQueued(em: SqlEntityManager): boolean {
   const unitOfWork = em.getUnitOfWork(false);
-  const held = [unitOfWork.getPersistStack(), unitOfWork.getRemoveStack(), unitOfWork.getIdentityMap()];
-  if (held.some((entities) => !entities[Symbol.iterator]().next().done))
-    await keepingStoredValues(em, () => em.flush());
+  return unitOfWork.getPersistStack().size + unitOfWork.getRemoveStack().size > 0;
+}
+
+function isChanged(em: SqlEntityManager, entity: object): boolean {
+  const meta = em.getMetadata(entity.constructor as EntityClass);
+  const held = (name: string): unknown => (entity as Record<string, unknown>)[name];
+  const links = meta.relations.filter(({ kind }) => kind === ReferenceKind.MANY_TO_MANY).map(({ name }) => held(name));
+  if (links.some((each) => Utils.isCollection(each) && each.isDirty())) return true;
+  // An `onLoad` hook changes an entity that was only read.
+  if (!wrap(entity).isInitialized() || em.getEventManager().hasListeners(EventType.onLoad, meta)) return false;
+  const [comparator, snapshot] = [em.getComparator(), em.getUnitOfWork(false).getOriginalEntityData(entity)];
+  return !snapshot || !comparator.matching(meta.class, snapshot, comparator.prepareEntity(entity));
 }
 
 /** In the app's transaction a flush commits nothing, so changes to loaded entities are sent as well. */

@@ -40,7 +40,7 @@ export class TransactionEvents implements TransactionListener {
 
   afterCommit(transaction: KyselyTransaction): Promise<void> {
     this.em.resetTransactionContext();
-    return this.settled(EventType.afterTransactionCommit, transaction);
+    return TransactionContext.create(this.em, () => this.settled(EventType.afterTransactionCommit, transaction));
   }
 
   beforeRollback(transaction: KyselyTransaction): Promise<void> {

@@ -63,6 +63,8 @@ export interface LookupOptions {
   readonly latest?: boolean;
   /** Lifts `limits.rows` to one more than `limits.writes`. */
   readonly forWrite?: boolean;
+  /** A value whose serializer throws is undefined, so that a write can still replace it. */
+  readonly skipsFailedSerializers?: boolean;
   /** In the second statement of a batched relation, the read that it is for. Its root list has no bound of its own. */
   readonly batchedRead?: Read;
 }

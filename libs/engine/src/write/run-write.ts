@@ -75,7 +75,9 @@ async function planData(
   try {
     items = await withLinkIds(plan, items, data.linkKeys);
     const rows = await planStatement(run, items);
-    plan.faults = [...plan.unchanged.faultsThatCount(data.faults), ...plan.faults];
+    const faults =
+      rows.length > 0 ? plan.unchanged.faultsThatCount(data.faults) : plan.unchanged.certainFaults(data.faults);
+    plan.faults = [...faults, ...plan.faults];
     return { rows, items };
   } catch (error) {
     plan.faults = [...plan.unchanged.certainFaults(data.faults), ...plan.faults];

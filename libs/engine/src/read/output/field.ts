@@ -61,7 +61,12 @@ function serializedJson(scope: SqlScope, source: Source, fields: readonly Field[
   const shows = and([isPresent(scope, source), fieldShows(scope, source, fields)]);
   const present: Present = (sent, presentation) => {
     if (!Array.isArray(sent)) return null;
-    return serialize(json.present ? json.present(sent[0], presentation) : sent[0]) ?? null;
+    try {
+      return serialize(json.present ? json.present(sent[0], presentation) : sent[0]) ?? null;
+    } catch (error) {
+      if (presentation.state.lookup.skipsFailedSerializers) return undefined;
+      throw error;
+    }
   };
   return { sql: when(shows, listOf(scope, [json.sql])), present };
 }

@@ -1,4 +1,5 @@
 import { keepingStoredValues } from '../../compat/stored-values.js';
+import { flushLeftovers } from '../../execute/pending-changes.js';
 import type { WritePlan } from '../plan/plan.js';
 import type { Omission } from '../validate/required.js';
 import { translateCommitError, translateFlushError } from './errors.js';
@@ -18,12 +19,13 @@ export function flushPlan(plan: WritePlan, pending: readonly Omission[]): Promis
 }
 
 async function flushSteps(plan: WritePlan, pending: readonly Omission[]): Promise<void> {
+  await flushLeftovers(plan.context.session.em);
   await removeLinks(plan);
   const steps = flushStepsOf(plan);
   const verifier = new FlushVerifier(plan);
   const spares = new SpareNumbers(plan, await handoversIn(plan, steps));
   for (const [index, step] of steps.entries()) {
-    const instances = await Instances.ofRequest(plan.schema, plan.context.session);
+    const instances = Instances.ofRequest(plan.schema, plan.context.session);
     try {
       await flushStep({ plan, instances, verifier, spares }, step, index);
     } catch (error) {

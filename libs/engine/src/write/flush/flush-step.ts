@@ -13,7 +13,7 @@ import { build, derive, derivedMembers, patchFields, releaseMoved, setRelations 
 import { type FlushStep, needsNewVersion } from './flush-order.js';
 import { Instances } from './instances.js';
 import { nameFailedRows } from './name-failed-row.js';
-import { type FlushRecord, forgetUnwatched, recordFlush } from './record-flush.js';
+import { type FlushRecord, recordFlush } from './record-flush.js';
 import { checkSharedColumns } from './shared-columns.js';
 import type { SpareNumbers } from './spare-numbers.js';
 import type { FlushVerifier } from './verify-flush.js';
@@ -36,7 +36,7 @@ export async function flushStep(flush: Flush, { creates, updates, deletes }: Flu
   await breakCycles(instances, plan.context.dialect, present);
   for (const row of present.length > 0 ? plan.rows : [])
     if (row.movedFrom?.change === 'delete' && loaded.has(row.movedFrom)) releaseMoved(instances, row, row.movedFrom);
-  await spares.give(instances, index, loaded);
+  spares.hideIn(instances, loaded);
 
   let waiting = [...creates, ...updates];
   do {
@@ -45,16 +45,20 @@ export async function flushStep(flush: Flush, { creates, updates, deletes }: Flu
     await apply(plan, instances, ready);
     if (later.size === 0) for (const row of present) instances.em.remove(instances.of(row));
     const rows = later.size === 0 ? [...ready, ...deletes] : ready;
-    const record = await flushRows(flush, rows);
+    const record = await flushRows(flush, rows, index);
     verifier.compare(instances, rows, record);
     await spares.takeBack(instances, rows);
     for (const row of ready) if (row.isNew) row.id = instances.idOf(row.entity, instances.of(row));
     waiting = [...later];
   } while (waiting.length > 0);
-  forgetUnwatched(instances, [...creates, ...updates, ...deletes]);
+  await instances.release();
 }
 
-async function flushRows({ plan, instances, spares }: Flush, rows: readonly PlannedRow[]): Promise<FlushRecord> {
+async function flushRows(
+  { plan, instances, spares }: Flush,
+  rows: readonly PlannedRow[],
+  step: number,
+): Promise<FlushRecord> {
   const { em } = instances;
   // Whatever goes along with a changed reference is in the plan, and has met its rules there.
   cancelOrphanRemovals(em);
@@ -62,8 +66,8 @@ async function flushRows({ plan, instances, spares }: Flush, rows: readonly Plan
   const raised = updates.filter((row) => needsNewVersion(plan.schema, row)).map((row) => instances.of(row));
   const stops = [
     updates.length > 1 && batchUniqueUpdates(instances, updates, spares.properties),
-    spares.overwrite(instances, rows),
     rows.some(({ place }) => place.path) && nameFailedRows(plan, instances, rows),
+    spares.during(instances, step, rows),
   ];
   try {
     return await raisingVersions(em, raised, () => recordFlush(em));

@@ -10,8 +10,9 @@ import {
 } from '@mikro-orm/core';
 import type { SqlEntityManager } from '@mikro-orm/sql';
 import type { Entity, Member } from '#checker';
+import { forgetDeletedTargets } from '../../compat/unit-of-work.js';
 import { keepVersion } from '../../compat/version-updates.js';
-import { flushLeftovers } from '../../execute/pending-changes.js';
+import { flushLeftovers, flushQueued } from '../../execute/pending-changes.js';
 import type { Session } from '../../execute/session.js';
 import { converting } from '../../execute/transactions.js';
 import { mappingOf, type Schema } from '../../schema/schema.js';
@@ -19,6 +20,7 @@ import { conflict, unsendableKey } from '../errors.js';
 import { idText, joinId, keyParts, splitId } from '../keys.js';
 import type { PlannedRow } from '../plan/planned-row.js';
 import { hasUnhashableKey, hasUnsendableKey, isMistaken } from './hashed-keys.js';
+import { mayHaveRunAppCode, UNCOUNTED } from './record-flush.js';
 
 export type Instance = Record<string, unknown>;
 
@@ -36,8 +38,7 @@ export class Instances {
   ) {}
 
   /** In the request's own manager, which is the one that subscribers get in every event, and that the app injects. */
-  static async ofRequest(schema: Schema, session: Session): Promise<Instances> {
-    await flushLeftovers(session.em);
+  static ofRequest(schema: Schema, session: Session): Instances {
     session.em.clear();
     return new Instances(schema, session, session.em);
   }
@@ -49,6 +50,14 @@ export class Instances {
       session,
       session.em.fork({ keepTransactionContext: true, disableContextResolution: true }),
     );
+  }
+
+  /** Saves what hooks have left, and empties the manager. Its entities were loaded past the filters, so no later code may find them. */
+  async release(): Promise<void> {
+    const mayHaveChanges = mayHaveRunAppCode(this.em);
+    if (mayHaveChanges) forgetDeletedTargets(this.em);
+    await (mayHaveChanges ? flushLeftovers : flushQueued)(this.em);
+    this.em.clear();
   }
 
   /** The rows have passed their rules and filters already. Gives those that are still there. */
@@ -82,7 +91,7 @@ export class Instances {
   async updateUnseen(entity: Entity, rows: readonly PlannedRow[], data: Instance): Promise<void> {
     const meta = this.metaOf(entity);
     for (const where of this.conditions(entity, rows)) {
-      const update = this.em.createQueryBuilder<object>(meta.class).update(data).where(where);
+      const update = this.em.createQueryBuilder<object>(meta.class).update(data).where(where).comment(UNCOUNTED);
       keepVersion(this.em, meta, update);
       await converting(this.em, update.execute('run'));
     }

@@ -1,4 +1,4 @@
-import { type Entity, type Field, isA, type Member } from '#checker';
+import { type Entity, type Field, isA, type Member, type ValueType } from '#checker';
 import { holdingProperty, mappingOf, type Schema, type UniqueKey } from '../../schema/schema.js';
 import { byId, findByIds, rowOf } from '../find/look-up.js';
 import { valueOf } from '../find/terms.js';
@@ -67,8 +67,9 @@ async function handoversOf(
   const taken = Array.from(wanted.values(), (parts) => parts[key.members.indexOf(field)]);
   return givers.flatMap((row) => {
     const held = heldBy(row);
-    // Nulls are distinct, and a row that keeps its key has nothing to give.
-    if (held.length === 0 || held.includes(null) || idText(held) === idText(wanted.get(row))) return [];
+    // Nulls are distinct, and a row that keeps its key has nothing to give, unless it leaves a partial index.
+    if (held.length === 0 || held.includes(null) || (!key.covers && idText(held) === idText(wanted.get(row))))
+      return [];
     const step = takersOf(held).reduce(
       (first, each) => (each === row ? first : Math.min(first, stepOf(each))),
       Infinity,
@@ -99,7 +100,8 @@ function wantedBy(schema: Schema, row: PlannedRow, { members }: UniqueKey, held:
   });
 }
 
-function changesKey(schema: Schema, row: PlannedRow, { members }: UniqueKey): boolean {
+function changesKey(schema: Schema, row: PlannedRow, { members, covers }: UniqueKey): boolean {
+  if (covers) return true;
   const isWritten = (member: Member): boolean =>
     member.kind === 'field' ? row.fields.has(member) : row.references.has(holdingProperty(schema, member));
   return row.change !== 'update' || members.some((each) => isWritten(each) || mappingOf(schema, each).derive?.onUpdate);
@@ -114,8 +116,12 @@ function numberedKeys(schema: Schema, entity: Entity): readonly UniqueKey[] {
   );
 }
 
+export function storedType({ type }: Field): ValueType {
+  return type.kind === 'custom' ? type.stored : type;
+}
+
 function isNumber(schema: Schema, member: Member): member is Field {
-  if (member.kind !== 'field' || member.primary || !NUMBERS.includes(member.type.kind)) return false;
+  if (member.kind !== 'field' || member.primary || !NUMBERS.includes(storedType(member).kind)) return false;
   const { storage, property } = schema.field(member);
   return storage.kind === 'column' && !property?.generated && !property?.autoincrement && !property?.version;
 }

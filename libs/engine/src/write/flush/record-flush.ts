@@ -1,10 +1,9 @@
 import { type ChangeSet, type EntityMetadata, type EventSubscriber, EventType, type UnitOfWork } from '@mikro-orm/core';
 import type { SqlEntityManager } from '@mikro-orm/sql';
-import type { Entity } from '#checker';
 import { afterEachQuery, type KyselyTransaction } from '../../compat/kysely.js';
-import { forgetDeletedTargets } from '../../compat/unit-of-work.js';
-import type { Change, PlannedRow } from '../plan/planned-row.js';
-import type { Instances } from './instances.js';
+import { acceptAsStored, completeSwappedChangeSets } from '../../compat/unit-of-work.js';
+import { memoize } from '../memoize.js';
+import type { Change } from '../plan/planned-row.js';
 
 /** What one flush set out to do, and what the database says that it did. */
 export interface FlushRecord {
@@ -15,6 +14,9 @@ export interface FlushRecord {
   /** Whether hooks or subscribers may have sent statements of their own about the entity. */
   ranAppCode(meta: EntityMetadata): boolean;
 }
+
+/** The comment on a statement of ours that belongs to no change set. */
+export const UNCOUNTED = 'spare numbers';
 
 const STATEMENT_HEAD = /(insert into|update|delete from) (?:["`][^"`]*["`]\.)?["`]([^"`]+)["`]/;
 const CHANGES: Readonly<Record<string, Change>> = {
@@ -50,12 +52,12 @@ export function hasSubscribers(em: SqlEntityManager): boolean {
   return [...em.getEventManager().getSubscribers()].some((each) => each !== RECORDER);
 }
 
-/** Where no code of the app's can have kept or changed an entity, the request's closing flush has nothing to look at. */
-export function forgetUnwatched({ em, schema }: Instances, rows: readonly PlannedRow[]): void {
-  const hasHooks = (entity: Entity): boolean =>
-    Object.values(schema.table(entity).meta.hooks).some((hooks) => hooks.length > 0);
-  if (!hasSubscribers(em) && ![...new Set(rows.map(({ entity }) => entity))].some(hasHooks)) em.clear();
-  else forgetDeletedTargets(em);
+/** Whether the app has a subscriber, or a hook on any entity. */
+export function mayHaveRunAppCode(em: SqlEntityManager): boolean {
+  const metadata = em.getMetadata();
+  const hasHooks = (): boolean =>
+    [...metadata].some(({ hooks }) => Object.values(hooks).some(({ length }) => length > 0));
+  return hasSubscribers(em) || memoize(metadata, 'has hooks', hasHooks);
 }
 
 export async function recordFlush(em: SqlEntityManager): Promise<FlushRecord> {
@@ -64,16 +66,21 @@ export async function recordFlush(em: SqlEntityManager): Promise<FlushRecord> {
   em.getEventManager().registerSubscriber(RECORDER);
   recording.set(em.getUnitOfWork(), { changeSets, late });
   const stop = afterEachQuery(em.getTransactionContext() as KyselyTransaction, (sql, rows) => {
-    const [, verb = '', table] = /^\s*select/.test(sql) ? [] : (STATEMENT_HEAD.exec(sql) ?? []);
+    const [, verb = '', table] =
+      /^\s*select/.test(sql) || sql.startsWith(`/* ${UNCOUNTED}`) ? [] : (STATEMENT_HEAD.exec(sql) ?? []);
     const key = `${CHANGES[verb]} ${table}`;
     if (table) counts.set(key, [...(counts.get(key) ?? []), rows]);
   });
+  const restore = hasSubscribers(em) ? completeSwappedChangeSets(em) : undefined;
   try {
     await em.flush();
   } finally {
+    restore?.();
     stop();
     recording.delete(em.getUnitOfWork());
   }
+  // What a row's own hooks do to it after its statement, such as decrypting a value, is not meant for the database.
+  if (mayHaveRunAppCode(em)) acceptAsStored(em, changeSets.keys());
   em.persist(late.persisted).remove(late.removed);
   const events = em.getEventManager();
   return {

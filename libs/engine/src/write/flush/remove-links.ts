@@ -6,7 +6,7 @@ import { memoize } from '../memoize.js';
 import type { WritePlan } from '../plan/plan.js';
 import type { PlannedRow } from '../plan/planned-row.js';
 import { type Instance, Instances } from './instances.js';
-import { forgetUnwatched, hasSubscribers, recordFlush } from './record-flush.js';
+import { hasSubscribers, recordFlush } from './record-flush.js';
 
 /**
  * Removes many-to-many links in a flush of its own, in which no entity changes. So no hook runs, and without
@@ -20,7 +20,7 @@ export async function removeLinks({ schema, context, rows }: WritePlan): Promise
   );
   if (holders.length === 0) return;
 
-  const instances = await Instances.ofRequest(schema, context.session);
+  const instances = Instances.ofRequest(schema, context.session);
   const loaded = await instances.load(holders);
   if (hasSubscribers(instances.em)) await loadCollections(instances, loaded);
   for (const row of loaded) {
@@ -38,7 +38,7 @@ export async function removeLinks({ schema, context, rows }: WritePlan): Promise
   // Whatever goes along with a link is in the plan, and has met its rules there.
   cancelOrphanRemovals(instances.em);
   await recordFlush(instances.em);
-  forgetUnwatched(instances, []);
+  await instances.release();
 }
 
 /** Subscribers see each collection that changes, so it has to hold its true links. */

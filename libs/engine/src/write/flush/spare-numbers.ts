@@ -1,7 +1,9 @@
 import {
+  type ChangeSet,
   ChangeSetType,
   DeadlockException,
   DriverException,
+  type EntityMetadata,
   type EntityProperty,
   LockWaitTimeoutException,
   raw,
@@ -15,116 +17,149 @@ import { memoize } from '../memoize.js';
 import type { WritePlan } from '../plan/plan.js';
 import type { PlannedRow } from '../plan/planned-row.js';
 import type { Instance, Instances } from './instances.js';
-import type { Handover } from './key-handovers.js';
+import { type Handover, storedType } from './key-handovers.js';
+
+/** What a row truly holds, and what was added to that in its column. */
+interface Spare {
+  readonly value: unknown;
+  readonly offset: bigint;
+}
 
 /**
  * A database tests a unique key row by row. So a row whose key another one takes first gets a spare number, above all
- * that are in use, until its own flush. That goes past the unit of work: entities and change sets never hold it.
+ * that are in use, until its own update. That goes past the unit of work, and as late as it can, after the hooks.
  */
 export class SpareNumbers {
-  /** The true values of the rows that hold a spare one now. */
-  private readonly moved = new Map<PlannedRow, Map<Field, unknown>>();
+  /** The names of the properties that need no other help from the ORM. */
+  readonly properties: ReadonlySet<string>;
+  private readonly spares = new Map<PlannedRow, Map<Field, Spare>>();
 
   constructor(
     private readonly plan: WritePlan,
-    private readonly handovers: readonly Handover[],
-  ) {}
-
-  /** The names of the properties that need no other help from the ORM. */
-  get properties(): Set<string> {
-    const fields = [...this.moved.values()].flatMap((values) => [...values.keys()]);
-    return new Set(fields.map((field) => this.propertyOf(field).name));
+    private waiting: readonly Handover[],
+  ) {
+    this.properties = new Set(waiting.map(({ field }) => this.propertyOf(field).name));
   }
 
-  /** Once the rows of a flush are loaded. */
-  async give(instances: Instances, step: number, loaded: ReadonlySet<PlannedRow>): Promise<void> {
-    for (const [row, values] of this.moved) if (loaded.has(row)) this.showTrueValues(instances, row, values);
-    const due = this.handovers.filter((each) => each.step === step);
-    for (const all of Map.groupBy(due, ({ key }) => key).values()) {
-      const group = all.filter(({ row, field }) => !this.moved.get(row)?.has(field));
-      if (group.length === 0 || !(await this.moveAside(instances, group))) continue;
-      for (const each of group)
-        this.moved.set(
-          each.row,
-          (this.moved.get(each.row) ?? new Map<Field, unknown>()).set(each.field, numberOf(each)),
-        );
+  /** For rows that got theirs in an earlier flush, and have just been loaded. */
+  hideIn(instances: Instances, loaded: ReadonlySet<PlannedRow>): void {
+    for (const [row, spares] of this.spares) {
+      for (const [field, { value }] of loaded.has(row) ? spares : [])
+        this.show(instances, instances.of(row), field, value);
     }
   }
 
-  /** Has the update of each row write its number, even if only another part of its key changes. Gives the way to stop. */
-  overwrite(instances: Instances, rows: readonly PlannedRow[]): (() => void) | undefined {
-    const held = new Map<object, Map<Field, unknown>>();
-    for (const row of rows)
-      if (this.moved.has(row)) held.set(instances.of(row), this.moved.get(row) as Map<Field, unknown>);
-    if (held.size === 0) return undefined;
+  /** Gives and takes spare numbers along with the statements of a flush. Gives the way to stop. */
+  during(instances: Instances, step: number, rows: readonly PlannedRow[]): (() => void) | undefined {
+    if (this.waiting.length + this.spares.size === 0) return undefined;
+    const stored = new Map<object, PlannedRow>(rows.filter((row) => !row.isNew).map((row) => [instances.of(row), row]));
     return aroundStatements(instances.em, async (changeSets, send) => {
-      const added: [payload: Instance, name: string][] = [];
-      for (const { entity, meta, type, payload } of changeSets) {
-        const values =
-          type === ChangeSetType.UPDATE || type === ChangeSetType.UPDATE_EARLY ? held.get(entity) : undefined;
-        for (const field of values?.keys() ?? []) {
-          const { name } = this.propertyOf(field);
-          if (meta.inheritanceType === 'tpt' && !meta.ownProps?.some((each) => each.name === name)) continue;
-          values?.delete(field);
-          if (name in payload) continue;
-          (payload as Instance)[name] = instances.em.getComparator().prepareEntity(entity as Instance)[name];
-          added.push([payload, name]);
-        }
-      }
+      const [{ meta, type }] = changeSets as [ChangeSet<object>];
+      if (type === ChangeSetType.DELETE || type === ChangeSetType.DELETE_EARLY) return send(changeSets);
+      await this.give(instances, step, meta.root);
+      const added = changeSets.map((each) => this.overwrite(instances, each, stored.get(each.entity)));
       await send(changeSets);
-      for (const [payload, name] of added) Reflect.deleteProperty(payload, name);
+      changeSets.forEach(({ payload }, index) =>
+        added[index]?.forEach((name) => Reflect.deleteProperty(payload, name)),
+      );
     });
   }
 
   /** After a flush, for its rows that were not updated after all. A trigger may have kept a deleted one. */
   async takeBack(instances: Instances, rows: readonly PlannedRow[]): Promise<void> {
+    if (this.waiting.length + this.spares.size === 0) return;
     for (const row of rows) {
-      for (const [field, value] of this.moved.get(row) ?? []) {
+      for (const [field, { value }] of this.spares.get(row) ?? []) {
         const data = { [this.propertyOf(field).name]: this.plan.schema.field(field).toRuntime(value) };
         await instances.updateUnseen(field.entity, [row], data);
       }
-      this.moved.delete(row);
+      this.spares.delete(row);
+    }
+    const flushed = new Set(rows);
+    this.waiting = this.waiting.filter(({ row }) => !flushed.has(row));
+  }
+
+  private async give(instances: Instances, step: number, table: EntityMetadata): Promise<void> {
+    const isDue = (each: Handover): boolean => each.step <= step && instances.metaOf(each.key.entity).root === table;
+    const due = this.waiting.filter(isDue);
+    this.waiting = this.waiting.filter((each) => !isDue(each));
+    for (const all of Map.groupBy(due, ({ key }) => key).values()) {
+      const group = all.filter(({ row, field }) => !this.spares.get(row)?.has(field));
+      const offset = group.length > 0 ? await this.moveAside(instances, group) : undefined;
+      if (offset === undefined) continue;
+      for (const each of group) {
+        const spares = this.spares.get(each.row) ?? new Map<Field, Spare>();
+        this.spares.set(each.row, spares.set(each.field, { value: numberOf(each), offset }));
+      }
     }
   }
 
-  /** False where a check or the column's range leaves no room. The flush then meets the key as it is. */
-  private async moveAside(instances: Instances, group: readonly Handover[]): Promise<boolean> {
+  /** The update writes the number even if only another part of the key changes. Gives the names that it has added. */
+  private overwrite(instances: Instances, { entity, meta, payload }: ChangeSet<object>, row?: PlannedRow): string[] {
+    const spares = row && this.spares.get(row);
+    return [...(spares ?? [])].flatMap(([field, { value, offset }]) => {
+      const { name } = this.propertyOf(field);
+      if (meta.inheritanceType === 'tpt' && !meta.ownProps?.some((each) => each.name === name)) return [];
+      spares?.delete(field);
+      // A hook's query may have brought the spare number into the entity.
+      const [held] = wholePart(instances.em.getComparator().prepareEntity(entity as Instance)[name]);
+      const isSpare = !row?.fields.has(field) && held === (this.inColumn(field, value)[0] ?? 0n) + offset;
+      if (name in payload && !isSpare) return [];
+      (payload as Instance)[name] = this.show(instances, entity as Instance, field, value);
+      return [name];
+    });
+  }
+
+  /** Gives what it added. Nothing where a check or the column's range leaves no room: the flush then meets the key as it is. */
+  private async moveAside(instances: Instances, group: readonly Handover[]): Promise<bigint | undefined> {
     const [{ field, taken }] = group as [Handover];
-    const inUse = [await this.highestStored(group), ...taken];
-    const highest = inUse.flatMap(wholePart).reduce((a, b) => (a > b ? a : b), 0n);
-    const lowest = group.flatMap((each) => wholePart(numberOf(each))).reduce((a, b) => (a < b ? a : b), highest);
-    const hasFractions = field.type.kind === 'decimal' || field.type.kind === 'float';
-    const offset = highest - lowest + (hasFractions ? 2n : 1n);
+    const inUse = [await this.highestStored(group), ...taken, ...this.plan.rows.map(({ fields }) => fields.get(field))];
+    const highest = inUse.flatMap((each) => this.inColumn(field, each)).reduce((a, b) => (a > b ? a : b), 0n);
+    const lowest = group
+      .flatMap((each) => this.inColumn(field, numberOf(each)))
+      .reduce((a, b) => (a < b ? a : b), highest);
+    const isWhole = ['integer', 'bigint'].includes(storedType(field).kind);
+    const offset = highest - lowest + (isWhole ? 1n : 2n);
 
     const { name, fieldNames } = this.propertyOf(field);
     const data = { [name]: raw(`?? + ${offset}`, fieldNames) };
     const moved = group.map(({ row }) => row);
     try {
       await recoverably(instances.em, () => instances.updateUnseen(field.entity, moved, data));
-      return true;
+      return offset;
     } catch (error) {
       const isWaiting = error instanceof DeadlockException || error instanceof LockWaitTimeoutException;
       if (isWaiting || !(error instanceof DriverException)) throw error;
-      return false;
+      return undefined;
     }
   }
 
-  /** Among the rows that share the rest of the key with these. */
+  /** Among the rows that share the rest of the key with these, unless the number is in another key too. */
   private async highestStored(group: readonly Handover[]): Promise<unknown> {
+    const { schema, context } = this.plan;
     const [{ key, field }] = group as [Handover];
+    const isShared = schema.uniqueKeys(key.entity).some((other) => other !== key && other.members.includes(field));
     const server = Object.fromEntries(key.members.map((_, index) => [index, group.map(({ held }) => held[index])]));
-    const read = memoize(key, `highest ${field.name}`, () => highestOf(key.entity, key.members, field));
-    const { data } = await this.plan.context.read(read, { visibility: 'all', server, forWrite: true });
+    const read = memoize(key, `highest ${field.name}`, () => highestOf(key.entity, isShared ? [] : key.members, field));
+    const { data } = await context.read(read, { visibility: 'all', server, forWrite: true });
     return (data as unknown[])[0];
   }
 
-  private showTrueValues(instances: Instances, row: PlannedRow, values: ReadonlyMap<Field, unknown>): void {
-    const instance = instances.of(row);
-    for (const [field, value] of values) {
-      const { name } = this.propertyOf(field);
-      instance[name] = this.plan.schema.field(field).toRuntime(value);
-      setInSnapshot(instances.em, instance, name, instances.em.getComparator().prepareEntity(instance)[name]);
-    }
+  /** Puts the true value in an entity and its snapshot, and gives it as the ORM would write it. */
+  private show({ em }: Instances, instance: Instance, field: Field, value: unknown): unknown {
+    const { name } = this.propertyOf(field);
+    instance[name] = this.plan.schema.field(field).toRuntime(value);
+    const written = em.getComparator().prepareEntity(instance)[name];
+    setInSnapshot(em, instance, name, written);
+    return written;
+  }
+
+  /** The whole part of what the column holds for a value in JSON form. A custom type may have other units. */
+  private inColumn(field: Field, value: unknown): bigint[] {
+    const { customType } = this.propertyOf(field);
+    if (!customType || value == null) return wholePart(value);
+    const runtime = this.plan.schema.field(field).toRuntime(value);
+    return wholePart(customType.convertToDatabaseValue(runtime, this.plan.context.session.em.getPlatform()));
   }
 
   private propertyOf(field: Field): EntityProperty {
@@ -150,9 +185,9 @@ function numberOf({ key, field, held }: Handover): unknown {
   return held[key.members.indexOf(field)];
 }
 
-/** Of a number in JSON form, and nothing for any other value. */
+/** Nothing for what is not a number. */
 function wholePart(value: unknown): bigint[] {
   if (typeof value === 'number') return Number.isFinite(value) ? [BigInt(Math.trunc(value))] : [];
-  const [digits] = (typeof value === 'string' && /^-?\d+/.exec(value)) || [];
+  const [digits] = /^-?\d+/.exec(String(value)) ?? [];
   return digits ? [BigInt(digits)] : [];
 }

@@ -1,5 +1,7 @@
 import type { Entity, Entry, Member, ObjectOutput, Read } from '#checker';
 import { FcError, type syntax } from '#language';
+import { markedLimit } from '../../execute/errors.js';
+import { recoverably } from '../../execute/savepoint.js';
 import type { WriteContext } from '../context.js';
 import { findRelated } from '../find/look-up.js';
 import { HAS_ID, serialOf, type Term } from '../find/terms.js';
@@ -58,9 +60,9 @@ export async function readCurrent(
     };
   });
 
-  const answer = await context.read(read, { server: { ids: idsOf(rows) }, forWrite: true });
+  const answer = await readInParts(context, read, idsOf(rows), single.some(mayBeLarge));
   const current = new Map(
-    (answer.data as Record<string, unknown>[]).map((values) => [
+    answer.map((values) => [
       idText(values['@id']),
       new Map<Member | string, unknown>([
         ...single.map((member) => [member, values[member.name]] as const),
@@ -74,6 +76,37 @@ export async function readCurrent(
     for (const [id, found] of related) current.get(id)?.set(member, idsOf(found));
   }
   return current;
+}
+
+/** The caller has not asked for these values, so an answer that is too large is read in halves. */
+async function readInParts(
+  context: WriteContext,
+  read: Read,
+  ids: readonly unknown[],
+  mayBeLarge: boolean,
+): Promise<Record<string, unknown>[]> {
+  const whole = async (): Promise<Record<string, unknown>[]> =>
+    (await context.read(read, { server: { ids }, forWrite: true, skipsFailedSerializers: true })).data as Record<
+      string,
+      unknown
+    >[];
+  if (!mayBeLarge || ids.length === 1) return whole();
+  try {
+    return await (context.dialect.abortsOnError ? recoverably(context.session.em, whole) : whole());
+  } catch (error) {
+    if ((error as FcError).code !== 'LIMIT_EXCEEDED' && !markedLimit((error as Error).message)) throw error;
+    const half = Math.ceil(ids.length / 2);
+    const first = await readInParts(context, read, ids.slice(0, half), true);
+    return [...first, ...(await readInParts(context, read, ids.slice(half), true))];
+  }
+}
+
+function mayBeLarge(member: Member): boolean {
+  if (member.kind !== 'field') return false;
+  const { type } = member;
+  return type.kind === 'text'
+    ? type.length === undefined
+    : ['json', 'bytes', 'array', 'embeddable', 'custom'].includes(type.kind);
 }
 
 async function selected(

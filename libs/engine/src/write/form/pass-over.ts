@@ -20,6 +20,7 @@ export async function passOverUnchanged(
   const forms = assignments.filter(
     ({ row, data }) => !row.isNew && data.sent.length > 0 && isA(row.entity, data.entity),
   );
+  for (const { row, data } of assignments) if (row.isNew) plan.unchanged.record(data.sent, []);
   if (forms.length === 0) return assignments;
   const changes = new Map<Assignment, RowData>();
   for (const [entity, group] of Map.groupBy(forms, ({ row }) => row.entity)) {
@@ -31,7 +32,11 @@ export async function passOverUnchanged(
       continue;
     }
     // An owned relation is planned row by row, and is a write only if one of them changes.
-    const compared = { ...readable, members: readable.members.filter((member) => !isPlannedByRow(member)) };
+    const nulls = new Set(sent.filter(({ value }) => value === null).map(({ member }) => member));
+    const compared = {
+      ...readable,
+      members: readable.members.filter((each) => !isPlannedByRow(each) || nulls.has(each)),
+    };
     const guarded = new Set(sent.flatMap(pathOf).filter((member) => hasReadAndWriteRules(plan.schema, member)));
     const terms = [...guarded].flatMap((field) => [canUse(field, 'read'), canUse(field, 'write')]);
 
@@ -71,6 +76,7 @@ function isUnchanged({ schema, context }: WritePlan, data: RowData, sent: SentVa
   const { member, inner, value } = sent;
   const { nesting } = context.limits;
   const whole = current.get(member);
+  if (isPlannedByRow(member)) return value === null && whole === null;
   if (member.kind === 'relation') {
     // A link by a unique key has its id by now.
     const link = data.relations.find(({ relation }) => relation === member);

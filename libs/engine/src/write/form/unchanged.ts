@@ -23,7 +23,7 @@ export class UnchangedValues {
     return faults.filter(({ of }) => !of || !this.isUnchanged.get(of));
   }
 
-  /** The same where planning has stopped: the values that it did not come to may be unchanged too. */
+  /** The same where planning has stopped or found no row: the values that it did not come to may be unchanged too. */
   certainFaults(faults: readonly DataFault[]): DataFault[] {
     return faults.filter(({ of, mayBeRead }) => !of || !(this.isUnchanged.get(of) ?? mayBeRead));
   }

@@ -1,4 +1,5 @@
 import type { DataPlace, Entity, Relation } from '#checker';
+import { holdingProperty } from '../../schema/schema.js';
 import { forbiddenMember } from '../errors.js';
 import { CANDIDATES, findByIds, rowOf } from '../find/look-up.js';
 import { idOf, type Term } from '../find/terms.js';
@@ -59,7 +60,8 @@ export function move(plan: WritePlan, row: PlannedRow, owner: PlannedRow, place:
 /** Once the deletes are planned, since an owner that goes needs no detail. */
 export function refuseEmptyOwners(plan: WritePlan): void {
   for (const { owner, owned, place } of plan.leftEmpty) {
-    if (owned.nullable || owner.change === 'delete') continue;
+    if (owned.nullable || owner.change === 'delete' || owner.references.get(holdingProperty(plan.schema, owned)))
+      continue;
     plan.fault(place, `cannot change: its ${owned.entity.name} would be left without one`);
   }
 }

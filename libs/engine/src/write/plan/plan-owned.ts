@@ -36,17 +36,21 @@ export async function planOwnedReferences(
     relation,
     vacant.map(({ row }) => row),
   );
-  const listed = group.flatMap(({ row, data }) => (data.row ? [...present(row).values()] : []));
+  const listed = group.flatMap(({ row, data }) =>
+    data.row && idIn(plan, data.row, row) !== undefined ? [...present(row).values()] : [],
+  );
   const moveHere = await movesFor(plan, relation, vacant, new Set(listed));
+  // First, since the owner that a detail leaves may get a new one.
+  const moves = new Map(vacant.map(({ row, data }) => [row, isOccupied(row) ? undefined : moveHere(row, data)]));
 
   return group.flatMap(({ row: owner, data }): Assignment[] => {
-    const row = onlyRow(present(owner));
+    const [row] = [...present(owner).values()].filter(({ movedFrom }) => !movedFrom);
     if (!data.row) {
       if (row) plan.drop(row, data);
       return [];
     }
     if (!row && isOccupied(owner)) throw alreadyFilled(relation, data);
-    const moved = row ? undefined : moveHere(owner, data.row);
+    const moved = moves.get(owner);
     if (moved) return [moved];
     const { id } = data.row;
     const isForeign = id !== undefined && (row ? !sameId(id, row.id) : !owner.isNew && hasGeneratedKey(plan, data.row));
