@@ -27,6 +27,7 @@ export class WriteAdapter implements WriteContext {
   readonly limits: Limits;
   readonly caller: Caller;
   private readonly readEntities = new Set<string>();
+  private readonly writeFilters = new Map<string, Promise<boolean>>();
 
   constructor(
     private readonly served: ServedModel,
@@ -75,7 +76,9 @@ export class WriteAdapter implements WriteContext {
   }
 
   filtersWrites(entity: Entity, type: 'update' | 'delete'): Promise<boolean> {
-    return this.hasFilters(entity, { type });
+    const key = `${type} ${entity.name}`;
+    if (!this.writeFilters.has(key)) this.writeFilters.set(key, this.hasFilters(entity, { type }));
+    return this.writeFilters.get(key) as Promise<boolean>;
   }
 
   hasRule(entity: Entity, action: Action): boolean {
