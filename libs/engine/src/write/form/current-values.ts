@@ -18,6 +18,11 @@ export interface Readable {
   readonly output: ObjectOutput;
 }
 
+/** Bounds the ids in one statement. */
+const ROWS_AT_ONCE = 1_000;
+
+type Answer = Record<string, unknown>[];
+
 const span = { start: 0, end: 0 };
 
 /** Leaves out the members that a rule closes or a guard refuses, since equality would tell their values. */
@@ -33,13 +38,14 @@ export async function readablePart(
   return open.length > 0 ? selected(context, entity, open) : undefined;
 }
 
-/** Reads stored rows of one class as a query would: masked and serialized. By the text of each id. */
-export async function readCurrent(
+/** Reads stored rows of one class as a query would: masked and serialized. It holds one answer at a time. */
+export async function* readCurrent(
   context: WriteContext,
   rows: readonly PlannedRow[],
   { members, output }: Readable,
   terms: readonly Term[],
-): Promise<Map<string, CurrentValues>> {
+): AsyncGenerator<[PlannedRow, CurrentValues]> {
+  if (members.length === 0) return yield* rows.map((row): [PlannedRow, CurrentValues] => [row, new Map()]);
   const [{ entity, nested }] = rows as [PlannedRow];
   const single = members.filter((member) => member.kind === 'field' || !member.many);
   const key = [nested, ...single.map(({ name }) => name), ...terms.map(({ name }) => name)].join();
@@ -60,44 +66,48 @@ export async function readCurrent(
     };
   });
 
-  const answer = await readInParts(context, read, idsOf(rows), single.some(mayBeLarge));
-  const current = new Map(
-    answer.map((values) => [
-      idText(values['@id']),
-      new Map<Member | string, unknown>([
-        ...single.map((member) => [member, values[member.name]] as const),
-        ...terms.map(({ name }, index) => [name, values[`@${index}`]] as const),
+  for await (const [part, answer] of readInParts(context, read, rows, single.some(mayBeLarge))) {
+    const current = new Map(
+      answer.map((values) => [
+        idText(values['@id']),
+        new Map<Member | string, unknown>([
+          ...single.map((member) => [member, values[member.name]] as const),
+          ...terms.map(({ name }, index) => [name, values[`@${index}`]] as const),
+        ]),
       ]),
-    ]),
-  );
-  for (const member of members) {
-    if (member.kind === 'field' || !member.many) continue;
-    const related = await findRelated(context, member, idsOf(rows), { visibility: 'caller' });
-    for (const [id, found] of related) current.get(id)?.set(member, idsOf(found));
+    );
+    for (const member of members) {
+      if (member.kind === 'field' || !member.many) continue;
+      const related = await findRelated(context, member, idsOf(part), { visibility: 'caller' });
+      for (const [id, found] of related) current.get(id)?.set(member, idsOf(found));
+    }
+    for (const row of part) yield [row, current.get(idText(row.id)) ?? new Map()];
   }
-  return current;
 }
 
 /** The caller has not asked for these values, so an answer that is too large is read in halves. */
-async function readInParts(
+async function* readInParts(
   context: WriteContext,
   read: Read,
-  ids: readonly unknown[],
+  rows: readonly PlannedRow[],
   mayBeLarge: boolean,
-): Promise<Record<string, unknown>[]> {
-  const whole = async (): Promise<Record<string, unknown>[]> =>
-    (await context.read(read, { server: { ids }, forWrite: true, skipsFailedSerializers: true })).data as Record<
-      string,
-      unknown
-    >[];
-  if (!mayBeLarge || ids.length === 1) return whole();
-  try {
-    return await (context.dialect.abortsOnError ? recoverably(context.session.em, whole) : whole());
-  } catch (error) {
-    if ((error as FcError).code !== 'LIMIT_EXCEEDED' && !markedLimit((error as Error).message)) throw error;
-    const half = Math.ceil(ids.length / 2);
-    const first = await readInParts(context, read, ids.slice(0, half), true);
-    return [...first, ...(await readInParts(context, read, ids.slice(half), true))];
+  size = ROWS_AT_ONCE,
+): AsyncGenerator<[readonly PlannedRow[], Answer]> {
+  for (let start = 0; start < rows.length; start += size) {
+    const part = rows.slice(start, start + size);
+    const options = { server: { ids: idsOf(part) }, forWrite: true, skipsFailedSerializers: true };
+    const whole = async (): Promise<Answer> => (await context.read(read, options)).data as Answer;
+    const maySplit = mayBeLarge && part.length > 1;
+    try {
+      yield [
+        part,
+        await (maySplit && context.dialect.abortsOnError ? recoverably(context.session.em, whole) : whole()),
+      ];
+    } catch (error) {
+      if (!maySplit || ((error as FcError).code !== 'LIMIT_EXCEEDED' && !markedLimit((error as Error).message)))
+        throw error;
+      yield* readInParts(context, read, part, true, Math.ceil(part.length / 2));
+    }
   }
 }
 

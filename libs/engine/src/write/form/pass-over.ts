@@ -2,15 +2,11 @@ import { type Field, isA, type Member, type RowData, type SentValue } from '#che
 import { mappingOf, type Schema } from '../../schema/schema.js';
 import { conflict } from '../errors.js';
 import { canUse, serialOf } from '../find/terms.js';
-import { idText } from '../keys.js';
 import type { Assignment } from '../plan/assignment.js';
 import type { WritePlan } from '../plan/plan.js';
 import { type CurrentValues, readablePart, readCurrent } from './current-values.js';
 import { isSameLink, isSameValue } from './same-value.js';
 import { withoutValues } from './unchanged.js';
-
-/** Bounds the size of one answer, and the ids in one statement. */
-const ROWS_AT_ONCE = 1_000;
 
 /** Takes out of each stored row's data what an argument sends back as the caller reads it. That is not a write. */
 export async function passOverUnchanged(
@@ -40,12 +36,10 @@ export async function passOverUnchanged(
     const guarded = new Set(sent.flatMap(pathOf).filter((member) => hasReadAndWriteRules(plan.schema, member)));
     const terms = [...guarded].flatMap((field) => [canUse(field, 'read'), canUse(field, 'write')]);
 
-    for (let start = 0; start < group.length; start += ROWS_AT_ONCE) {
-      const some = group.slice(start, start + ROWS_AT_ONCE);
-      const rows = some.map(({ row }) => row);
-      const current = compared.members.length > 0 ? await readCurrent(plan.context, rows, compared, terms) : undefined;
-      for (const each of some) {
-        const data = changesIn(plan, each, current?.get(idText(each.row.id)) ?? new Map());
+    const byRow = Map.groupBy(group, ({ row }) => row);
+    for await (const [row, current] of readCurrent(plan.context, [...byRow.keys()], compared, terms)) {
+      for (const each of byRow.get(row) ?? []) {
+        const data = changesIn(plan, each, current);
         const isQuiet = (member: Member): boolean =>
           isPlannedByRow(member) &&
           readable.members.includes(member) &&
