@@ -47,6 +47,11 @@ export function conflict(message: string, place?: Place, hint?: string): FcError
   return refusal('CONFLICT', message, place, { hint });
 }
 
+/** The members of a key, for a message. */
+export function namesOf(members: readonly Member[]): string {
+  return members.map(({ name }) => `"${name}"`).join(' and ') || 'unique key';
+}
+
 export function unsendableKey(entity: Entity): FcError {
   return new FcError(
     'INVALID_QUERY',

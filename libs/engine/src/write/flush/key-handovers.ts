@@ -1,5 +1,6 @@
-import { type Entity, type Field, isA, type Member, type ValueType } from '#checker';
+import { type Entity, type Field, isA, type Member } from '#checker';
 import { holdingProperty, mappingOf, type Schema, type UniqueKey } from '../../schema/schema.js';
+import { storedType } from '../../sql/operand.js';
 import { byId, findByIds, rowOf } from '../find/look-up.js';
 import { valueOf } from '../find/terms.js';
 import { idText } from '../keys.js';
@@ -116,12 +117,8 @@ function numberedKeys(schema: Schema, entity: Entity): readonly UniqueKey[] {
   );
 }
 
-export function storedType({ type }: Field): ValueType {
-  return type.kind === 'custom' ? type.stored : type;
-}
-
 function isNumber(schema: Schema, member: Member): member is Field {
-  if (member.kind !== 'field' || member.primary || !NUMBERS.includes(storedType(member).kind)) return false;
+  if (member.kind !== 'field' || member.primary || !NUMBERS.includes(storedType(member.type).kind)) return false;
   const { storage, property } = schema.field(member);
   return storage.kind === 'column' && !property?.generated && !property?.autoincrement && !property?.version;
 }

@@ -11,13 +11,14 @@ import {
 import type { Entity, Field, Read } from '#checker';
 import { aroundStatements, setInSnapshot } from '../../compat/unit-of-work.js';
 import { recoverably } from '../../execute/savepoint.js';
+import { storedType } from '../../sql/operand.js';
 import { rowOf } from '../find/look-up.js';
 import { allOf, among, valueOf } from '../find/terms.js';
 import { memoize } from '../memoize.js';
 import type { WritePlan } from '../plan/plan.js';
 import type { PlannedRow } from '../plan/planned-row.js';
 import type { Instance, Instances } from './instances.js';
-import { type Handover, storedType } from './key-handovers.js';
+import type { Handover } from './key-handovers.js';
 
 /** What a row truly holds, and what was added to that in its column. */
 interface Spare {
@@ -118,7 +119,7 @@ export class SpareNumbers {
     const lowest = group
       .flatMap((each) => this.inColumn(field, numberOf(each)))
       .reduce((a, b) => (a < b ? a : b), highest);
-    const isWhole = ['integer', 'bigint'].includes(storedType(field).kind);
+    const isWhole = ['integer', 'bigint'].includes(storedType(field.type).kind);
     const offset = highest - lowest + (isWhole ? 1n : 2n);
 
     const { name, fieldNames } = this.propertyOf(field);

@@ -1,5 +1,5 @@
 import { type IdData, LinkKey, type RelationData, type RowData } from '#checker';
-import { conflict, refusal } from '../errors.js';
+import { conflict, namesOf, refusal } from '../errors.js';
 import { findByValues } from '../find/by-values.js';
 import type { Found } from '../find/look-up.js';
 import { serialOf } from '../find/terms.js';
@@ -61,7 +61,8 @@ async function findLinked(plan: WritePlan, keys: readonly LinkKey[]): Promise<Ma
   return new Map(
     keys.map((key) => {
       const [row, other] = byValues.get(idText(key.values)) ?? [];
-      if (other) throw conflict(`More than one ${entity.name} has that ${namesOf(key)}`, key.place, 'Link by "@id".');
+      if (other)
+        throw conflict(`More than one ${entity.name} has that ${namesOf(key.members)}`, key.place, 'Link by "@id".');
       if (row) known.set(idText(row.id), row);
       return [key, row];
     }),
@@ -69,13 +70,9 @@ async function findLinked(plan: WritePlan, keys: readonly LinkKey[]): Promise<Ma
 }
 
 function missing(key: LinkKey): never {
-  throw refusal('NOT_FOUND', `There is no ${key.entity.name} with that ${namesOf(key)}`, key.place);
+  throw refusal('NOT_FOUND', `There is no ${key.entity.name} with that ${namesOf(key.members)}`, key.place);
 }
 
 function nameOf({ entity, members }: LinkKey): string {
   return [entity.name, ...members.map(serialOf)].join();
-}
-
-function namesOf({ members }: LinkKey): string {
-  return members.map(({ name }) => `"${name}"`).join(' and ');
 }

@@ -1,6 +1,6 @@
 import type { CheckedWrite, Entity, RowData } from '#checker';
 import { RetryRequest } from '../../execute/retry.js';
-import { conflict, DuplicateKey, forbidden } from '../errors.js';
+import { conflict, DuplicateKey, forbidden, namesOf } from '../errors.js';
 import { findByValues } from '../find/by-values.js';
 import { byId, findByIds, rowOf, type Found } from '../find/look-up.js';
 import { canUse, valueOf } from '../find/terms.js';
@@ -10,7 +10,7 @@ import { lockIslands } from './locks.js';
 import { without } from './own-key.js';
 import type { WritePlan } from './plan.js';
 import { idsOf } from './planned-row.js';
-import { type KeyedItem, namesOf, type UpsertKey, upsertKeyOf, withKeys } from './upsert-keys.js';
+import { type KeyedItem, type UpsertKey, upsertKeyOf, withKeys } from './upsert-keys.js';
 
 /** Gives each item its locked row, or a new one. */
 export async function matchUpserts(

@@ -3,6 +3,7 @@ import { type Entity, type IdData, type Member, placeUnder, type Relation, type 
 import { initialValues } from '../../schema/initial-values.js';
 import { holdingProperty, type Schema, type UniqueKey } from '../../schema/schema.js';
 import { sameMembers } from '../../schema/unique-keys.js';
+import { namesOf } from '../errors.js';
 import type { Found } from '../find/look-up.js';
 import { anyOf, type Term, valueOf } from '../find/terms.js';
 import { derivedValues } from '../flush/derived-values.js';
@@ -67,10 +68,6 @@ export async function withKeys(
     seen.add(idText(key));
     return [{ data, key }];
   });
-}
-
-export function namesOf(members: readonly Member[]): string {
-  return members.map(({ name }) => `"${name}"`).join(' and ') || 'unique key';
 }
 
 const REQUIRED = 'is required to find the row';
