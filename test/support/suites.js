@@ -8,6 +8,7 @@ export const SHARED = [
   'pipeline',
   'reads',
   'runtime',
+  'setups',
   'writes',
 ];
 

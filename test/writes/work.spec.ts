@@ -17,7 +17,8 @@ describe('work', () => {
     await app.create('Basket { title: "x", buyer: 1, items: ?items }', { items });
     const verbs = app.takeSql().map((sql) => /^\w+/.exec(sql)?.[0]);
     expect(verbs).toEqual(
-      byEngine(['begin', 'select', 'insert', 'insert', 'commit'], {
+      byEngine(['start', 'select', 'insert', 'insert', 'commit'], {
+        sqlite: ['begin', 'select', 'insert', 'insert', 'commit'],
         // The isolation level is set, and MikroORM asks by how much the keys grow.
         mysql: ['set', 'begin', 'select', 'insert', 'show', 'select', 'insert', 'commit'],
       }),

@@ -23,12 +23,24 @@ export function hasOneConnection(client: Client): boolean {
   return client.getExecutor().adapter.supportsMultipleConnections === false;
 }
 
-/** Calls `check` before each statement that the ORM sends in the transaction. No plugin of Kysely's can be added to one that is open. */
-export function beforeEachQuery(transaction: Pick<KyselyTransaction, 'executeQuery'>, check: () => void): void {
+/**
+ * Calls `check` before each statement that the ORM sends in the transaction, and `onError` after one that fails.
+ * No plugin of Kysely's can be added to a transaction that is open.
+ */
+export function aroundEachQuery(
+  transaction: Pick<KyselyTransaction, 'executeQuery'>,
+  check: () => void,
+  onError?: (error: unknown, sql: string) => void,
+): void {
   const execute = transaction.executeQuery.bind(transaction);
   transaction.executeQuery = async (query, options) => {
     check();
-    return execute(query, options);
+    try {
+      return await execute(query, options);
+    } catch (error) {
+      onError?.(error, (query as { sql?: string }).sql ?? '');
+      throw error;
+    }
   };
 }
 

@@ -15,6 +15,9 @@ export const KYSELY: Library = { name: 'kysely', tested: '0.29', via: '@mikro-or
 export const PG: Library = { name: 'pg', tested: '8.23', via: '@mikro-orm/postgresql' };
 export const MYSQL2: Library = { name: 'mysql2', tested: '3.24', via: '@mikro-orm/mysql' };
 
+/** The app reaches its database in a way that FatCoach cannot use. The message gives the way out. */
+export class UnusableConnection extends Error {}
+
 /** The error for an internal that has changed. Going on without it could skip a rule or lose a change. */
 export function incompatible(library: Library, problem: string, cause?: unknown): Error {
   const installed = [library.name, versionOf(library)].filter(Boolean).join(' ');

@@ -1,19 +1,24 @@
 import { randomUUID } from 'node:crypto';
 import type { AbstractSqlConnection } from '@mikro-orm/sql';
 import { executeOn, type KyselyConnection } from './kysely.js';
-import { incompatible, MYSQL2, verify } from './libraries.js';
+import { incompatible, MYSQL2, UnusableConnection, verify } from './libraries.js';
 
 /** The little that is used of mysql2, which is not a dependency. */
 
 export interface MySqlPool {
-  readonly config: { readonly connectionLimit: number };
+  readonly config: {
+    readonly connectionLimit: number;
+    readonly resetOnRelease?: boolean;
+    /** What the next connection is opened with. */
+    readonly connectionConfig: { readonly password?: string };
+  };
   readonly _allConnections: { toArray(): MySqlClient[] };
   end(done: () => void): void;
 }
 
 export interface MySqlClient {
   readonly threadId: number;
-  readonly config: object;
+  readonly config: { readonly pool: MySqlPool };
   readonly stream: { readonly destroyed: boolean; destroy(): void };
   /** What is running, if anything. */
   readonly _command?: { readonly sql?: string } | null;
@@ -28,25 +33,38 @@ export interface MySqlClient {
 export interface MySqlStatement {
   readonly sql: string;
   readonly rowsAsArray: true;
+  readonly nestTables: false;
+  typeCast(field: unknown, read: () => unknown): unknown;
 }
 
-/** Another connection to the same server, outside the pool, which may be full. */
-export function connectBeside(pooled: MySqlClient): MySqlClient {
+/** Overrides the options by which the app may have changed how rows are read. */
+export function plainStatement(sql: string): MySqlStatement {
+  return { sql, rowsAsArray: true, nestTables: false, typeCast: (_field, read) => read() };
+}
+
+/** Another connection to the same server, outside the pool, which may be full. The password may have changed since. */
+export function connectBeside(pooled: MySqlClient, password?: string): MySqlClient {
   const Connection = Object.getPrototypeOf(pooled.constructor) as new (options: { config: object }) => MySqlClient;
-  return new Connection({ config: Object.create(pooled.config) as object });
+  const config = Object.create(pooled.config) as { password?: string };
+  config.password = password ?? pooled.config.pool.config.connectionConfig.password;
+  return new Connection({ config });
 }
 
-/** Kysely keeps mysql2's connection private, and would paste the values. It is the one that runs this statement. */
-export async function mySqlClientBehind(connection: KyselyConnection, pool: MySqlPool): Promise<MySqlClient> {
+/**
+ * Kysely keeps mysql2's connection private, and would paste the values. It is the one that runs this statement.
+ * The pool of a dialect that the app has made is not known beforehand, but mysql2 shows it among a statement's options.
+ */
+export async function mySqlClientBehind(connection: KyselyConnection, known?: MySqlPool): Promise<MySqlClient> {
   const sql = `select '${randomUUID()}' as probe`;
   let client: MySqlClient | undefined;
-  const typeCast = (_field: unknown, read: () => unknown): unknown => {
-    client = pool._allConnections.toArray().find(({ _command }) => _command?.sql === sql);
+  function typeCast(this: { pool?: MySqlPool } | undefined, _field: unknown, read: () => unknown): unknown {
+    client = (known ?? this?.pool)?._allConnections.toArray().find(({ _command }) => _command?.sql === sql);
     return read();
-  };
+  }
   await executeOn(connection, { sql, typeCast }, []);
-  if (!client) throw incompatible(MYSQL2, 'the connection that runs a statement cannot be found in its pool');
-  return client;
+  if (client) return client;
+  if (known) throw incompatible(MYSQL2, 'the connection that runs a statement cannot be found in its pool');
+  throw new UnusableConnection("A Kysely dialect in driverOptions needs a pool of mysql2's, without disableEval.");
 }
 
 export function isIdle(client: MySqlClient): boolean {

@@ -6,8 +6,8 @@ import { hasMethods, PG, verify } from './libraries.js';
 /** The parts of pg that are used here, which is more than its typings show. */
 
 export interface PgPool {
-  readonly options: { readonly max: number };
-  readonly Client: new () => PgClient;
+  readonly options: { readonly max: number; readonly pipeline?: boolean; readonly stream?: unknown };
+  readonly Client: (new (options?: object) => PgClient) & { readonly Query: { readonly prototype: object } };
   readonly _clients: readonly PgClient[];
   connect(done: (error: Error | undefined, client: PgClient) => void): void;
 }
@@ -16,6 +16,8 @@ export interface PgClient {
   readonly connection: Wire;
   readonly host: string;
   readonly port: number;
+  readonly ssl: unknown;
+  readonly sslNegotiation?: 'postgres' | 'direct';
   readonly processID: number;
   readonly secretKey: number;
   readonly readyForQuery: boolean;
@@ -26,9 +28,13 @@ export interface PgClient {
 
 /** Writes the messages of PostgreSQL's protocol. */
 export interface Wire {
-  readonly stream: Duplex & { readonly remoteAddress?: string };
+  readonly stream: Duplex & { readonly remoteAddress?: string; connect(port: number | string, host?: string): unknown };
   /** pg notes here each named statement that the server has accepted. */
   readonly parsedStatements: Record<string, string | undefined>;
+  connect(port: number | string, host?: string): void;
+  on(event: 'connect' | 'sslconnect' | 'error' | 'end', listener: () => void): void;
+  requestSsl(): void;
+  cancel(processID: number, secretKey: number): void;
   close(target: { type: 'S'; name: string }): void;
   parse(statement: { name?: string; text: string }): void;
   bind(portal: { statement?: string; values: readonly (string | Buffer | null)[] }): void;
@@ -100,6 +106,13 @@ function toParameter(value: unknown): string | Buffer | null {
   throw new TypeError('A bound value must be a string, a number, a boolean, a buffer or null.');
 }
 
+/** In pipeline mode pg takes only its own class, since a cursor would keep a portal open. Ours end with a Sync. */
+export function submittable(pool: PgPool, query: object): object {
+  if (!pool.options.pipeline) return query;
+  const members = [Object.getPrototypeOf(query) as object, query].map(Object.getOwnPropertyDescriptors);
+  return Object.create(pool.Client.Query.prototype, { ...members[0], ...members[1] }) as object;
+}
+
 export function isPgPool(native: unknown): native is PgPool {
   return typeof native === 'object' && native !== null && '_clients' in native;
 }
@@ -112,10 +125,14 @@ export async function pgClientBehind(connection: KyselyConnection, pool: PgPool)
       text: '',
       submit: (wire: Wire) => (shown = wire).sync(),
       callback: (error?: Error) => (error ? reject(error) : resolve(shown)),
-      handleError: (error: Error) => probe.callback(error),
-      handleReadyForQuery: () => probe.callback(),
+      handleError(error: Error): void {
+        this.callback(error);
+      },
+      handleReadyForQuery(): void {
+        this.callback();
+      },
     };
-    executeOn(connection, probe, []).catch(reject);
+    executeOn(connection, submittable(pool, probe), []).catch(reject);
   });
   const client = pool._clients.find((candidate) => candidate.connection === wire);
   if (!client) throw new Error('The connection has left its pool.');
@@ -131,7 +148,8 @@ export async function checkPg(connection: AbstractSqlConnection): Promise<void> 
     const client = new (pool as PgPool).Client();
     const wire = client.connection;
     return (
-      hasMethods(wire, 'close', 'parse', 'bind', 'execute', 'sync') &&
+      hasMethods(wire, 'connect', 'requestSsl', 'cancel', 'close', 'parse', 'bind', 'execute', 'sync') &&
+      typeof (pool as PgPool).Client.Query === 'function' &&
       typeof wire.parsedStatements === 'object' &&
       'processID' in client &&
       'secretKey' in client

@@ -11,7 +11,7 @@ import {
 } from '@mikro-orm/core';
 import { type AbstractSqlConnection, type AbstractSqlDriver, Kysely, type SqlEntityManager } from '@mikro-orm/sql';
 import { currentManager, flushBeforeReading, unmanagedQueryBuilder } from './entity-manager.js';
-import { beforeEachQuery } from './kysely.js';
+import { aroundEachQuery } from './kysely.js';
 import { hasMethods, KYSELY, type Library, ORM, verify } from './libraries.js';
 import { compileOrmCondition, ROW_ALIAS } from './orm-condition.js';
 import { internalsOf } from './orm-connection.js';
@@ -215,7 +215,7 @@ function showsConnectionInternals({ connection }: Scratch): boolean {
 async function sendsThroughTransaction({ orm, meta }: Scratch): Promise<boolean> {
   let checked = false;
   const transaction = { executeQuery: () => Promise.resolve({ rows: [] }) };
-  beforeEachQuery(transaction, () => (checked = true));
+  aroundEachQuery(transaction, () => (checked = true));
   await unmanagedQueryBuilder<object>(orm.driver as AbstractSqlDriver, meta.class, transaction)
     .select('*')
     .execute();

@@ -6,13 +6,8 @@ import type { KyselyConnection } from '../compat/kysely.js';
 export interface Driver {
   /** Called once for the primary and once for each replica. */
   open(connection: AbstractSqlConnection): Promise<Pool>;
-  /** What it takes, beyond `begin`, for a write's locks and reads to behave as they do in PostgreSQL. */
-  readonly writes?: {
-    readonly isolation?: 'read committed';
-    readonly statements?: readonly string[];
-    /** The app's own transaction may be at a level where a row that has changed is locked without an error. */
-    readonly mayJoinStale?: boolean;
-  };
+  /** The level at which what a write reads after waiting for a lock is from after the wait, whatever the default. */
+  readonly writeIsolation?: 'read committed';
   /** Whether a transaction that failed so may succeed if it is run again. */
   isTransient(error: Error): boolean;
   /** The coded error for a failure of the database. Nothing where the fault can only be a bug. */
@@ -26,7 +21,21 @@ export interface Pool {
   readonly borrow?: () => Promise<Lease>;
   /** The channel for a connection that the ORM handed out. */
   channelOf(connection: KyselyConnection): Promise<Channel>;
+  /** Readies a transaction that has just begun for a write, or with `joined` a savepoint in one of the app's. */
+  enterWrite?(connection: KyselyConnection, joined: boolean): Promise<WriteEntry>;
 }
+
+export interface WriteEntry {
+  readonly snapshot?: Snapshot;
+  /** Gives the app's transaction its own settings back, after a write that has not been rolled back. */
+  readonly leave?: () => Promise<void>;
+}
+
+/**
+ * A transaction of the app's may show rows as they were before a write took its locks. A select that locks reads past a
+ * `passable` snapshot, and nothing reads past a `fixed` one.
+ */
+export type Snapshot = 'passable' | 'fixed';
 
 /** One connection. */
 export interface Channel {

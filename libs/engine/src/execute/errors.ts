@@ -72,12 +72,17 @@ export function markedLimit(message: string): MarkedLimit | undefined {
   return MARKED_LIMITS.find((limit) => message.includes(limitMarker(limit)));
 }
 
+/** The same for a row that another transaction has locked since this one's snapshot was taken. */
+export const SNAPSHOT_MARKER = 'fatcoach-outdated-snapshot';
+
 /** A broken constraint, as far as the database's error tells. */
 export interface Violation {
   /** `missing`: a foreign key leads nowhere. `referenced`: a deleted row is still referred to. */
   readonly kind: 'unique' | 'missing' | 'referenced' | 'null' | 'check';
   readonly table?: string;
   readonly constraint?: string;
+  /** The constraint is that of a type, which any of the table's columns may have. */
+  readonly domain?: string;
   readonly columns: readonly string[];
 }
 

@@ -5,7 +5,7 @@ import { currentManager } from '../compat/entity-manager.js';
 import { Interruption } from './cancellation.js';
 import { Deadline } from './deadline.js';
 import type { Driver, SqlStatement } from './driver.js';
-import { markedLimit } from './errors.js';
+import { contended, markedLimit, SNAPSHOT_MARKER } from './errors.js';
 import { autoFlush, flushInTransaction, flushQueued } from './pending-changes.js';
 import { retrying, RetryRequest } from './retry.js';
 import { runStatement } from './run-statement.js';
@@ -139,6 +139,7 @@ export class Executor {
   private translateError(error: unknown): unknown {
     if (error instanceof RetryRequest) return error.fallback;
     if (!(error instanceof DriverException)) return error;
+    if (error.message.includes(SNAPSHOT_MARKER)) return contended(error);
     const limit = markedLimit(error.message);
     return limit ? limitExceeded(limit, this.limits) : (this.driver.translateError(error) ?? error);
   }

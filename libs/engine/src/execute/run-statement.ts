@@ -3,6 +3,7 @@ import type { AbstractSqlConnection, SqlEntityManager } from '@mikro-orm/sql';
 import { internalsOf } from '../compat/orm-connection.js';
 import type { Channel, SqlStatement } from './driver.js';
 import { tooComplex } from './errors.js';
+import { noteFailure } from './failed-statement.js';
 import { RetryRequest } from './retry.js';
 import { traced } from './tracing.js';
 
@@ -38,6 +39,7 @@ export async function runStatement(
     return answer;
   } catch (error) {
     log({ level: 'error' });
+    noteFailure(error, { sql: text });
     throw error instanceof RetryRequest ? error : em.getDriver().convertException(error as Error);
   }
 }

@@ -2,7 +2,7 @@ import type { AbstractSqlConnection } from '@mikro-orm/sql';
 import { FcError } from '#language';
 import { connectionUnder, type KyselyClient, type KyselyTransaction } from '../compat/kysely.js';
 import type { Deadline } from './deadline.js';
-import type { Channel, Driver, Lease, Pool } from './driver.js';
+import type { Channel, Driver, Lease, Pool, WriteEntry } from './driver.js';
 import { unreachable } from './errors.js';
 import { Semaphore } from './semaphore.js';
 
@@ -40,6 +40,11 @@ export class Server {
   async channelOf(transaction: KyselyTransaction): Promise<Channel> {
     const { pool } = this.current() ?? (await this.open());
     return pool.channelOf(await connectionUnder(transaction));
+  }
+
+  async enterWrite(transaction: KyselyTransaction, joined: boolean): Promise<WriteEntry> {
+    const { pool } = this.current() ?? (await this.open());
+    return (await pool.enterWrite?.(await connectionUnder(transaction), joined)) ?? {};
   }
 
   /** Fails at the deadline while in the queue, but may outlast it while connecting: the caller races it. */

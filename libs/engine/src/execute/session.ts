@@ -1,12 +1,12 @@
 import type { SqlEntityManager } from '@mikro-orm/sql';
-import type { SqlStatement } from './driver.js';
+import type { Snapshot, SqlStatement } from './driver.js';
 
 /** One request's access to the database. */
 export interface Session {
   /** In a write, the manager whose unit of work and transaction the request uses. */
   readonly em: SqlEntityManager;
-  /** A plain select may show a snapshot from before the request's locks, and only a locking one shows the latest rows. */
-  readonly mayBeStale?: boolean;
+  /** Set in a write whose transaction may show rows as they were before its locks. */
+  readonly snapshot?: Snapshot;
   /** Each may explain a commit that fails, as on a deferred constraint. Absent where the app commits. */
   readonly commitErrors?: ((error: unknown) => Promise<Error | undefined>)[];
   /** Values are strings, numbers, booleans, buffers or null, as the database reads them; for MySQL, also rows of them. */

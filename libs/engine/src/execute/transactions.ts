@@ -1,17 +1,11 @@
 import { type EntityManager, type IsolationLevel, type SessionContext, TransactionContext } from '@mikro-orm/core';
 import type { AbstractSqlConnection, SqlEntityManager } from '@mikro-orm/sql';
-import {
-  beforeEachQuery,
-  connectionUnder,
-  executeOn,
-  type KyselyClient,
-  type KyselyTransaction,
-  withConnection,
-} from '../compat/kysely.js';
+import { aroundEachQuery, type KyselyClient, type KyselyTransaction, withConnection } from '../compat/kysely.js';
 import { internalsOf } from '../compat/orm-connection.js';
 import { listenToEnd, takeListeners, type TransactionListener } from '../compat/transaction-end.js';
 import { Interruption } from './cancellation.js';
 import type { Deadline } from './deadline.js';
+import { noteFailure } from './failed-statement.js';
 import { runStatement, type StatementTarget } from './run-statement.js';
 import { Semaphore } from './semaphore.js';
 import type { Server } from './server.js';
@@ -51,7 +45,7 @@ export async function inOwnTransaction<T>(options: OwnOptions, work: Work<T>): P
   let transaction: KyselyTransaction | undefined;
   try {
     transaction = await converting(em, begin(reservation.client, server, em, options.snapshot));
-    if (!options.snapshot) await converting(em, prepareToWrite(transaction, server));
+    if (!options.snapshot) await converting(em, server.enterWrite(transaction, false));
     await applySessionContext(transaction, connection, em);
     await events.afterStart(transaction);
     const owned: Work<T> = (session) => work({ ...session, commitErrors });
@@ -106,17 +100,13 @@ async function begin(
   snapshot: boolean,
 ): Promise<KyselyTransaction> {
   const builder = client.startTransaction();
-  const level = snapshot ? 'repeatable read' : driver.writes?.isolation;
+  const level = snapshot ? 'repeatable read' : driver.writeIsolation;
   const transaction = await (level ? builder.setIsolationLevel(level) : builder).execute();
   const options = { isolationLevel: level as IsolationLevel | undefined };
   for (const sql of em.getPlatform().getBeginTransactionSQL(options)) {
     internalsOf(connection).logQuery(sql, em.getLoggerContext());
   }
   return transaction;
-}
-
-async function prepareToWrite(transaction: KyselyTransaction, { driver }: Server): Promise<void> {
-  for (const sql of driver.writes?.statements ?? []) await executeOn(await connectionUnder(transaction), sql, []);
 }
 
 /** The settings for row-level security, unless the ORM puts them on each connection as it is taken from the pool. */
@@ -167,9 +157,11 @@ async function underSavepoint<T>(outer: KyselyTransaction, options: JoinedOption
     try {
       if (events?.awaitsEnd) await listenToEnd(connection, savepoint, events);
       await events?.afterStart(savepoint);
-      const mayBeStale = server.driver.writes?.mayJoinStale;
-      const joined: Work<T> = (session) => work({ ...session, mayBeStale });
-      return await workIn(savepoint, { em, connection, channel }, deadline, joined);
+      const entry = options.writes ? await converting(em, server.enterWrite(savepoint, true)) : {};
+      const joined: Work<T> = (session) => work({ ...session, snapshot: entry.snapshot });
+      const result = await workIn(savepoint, { em, connection, channel }, deadline, joined);
+      if (entry.leave) await converting(em, entry.leave());
+      return result;
     } catch (error) {
       await events?.beforeRollback(savepoint);
       throw error;
@@ -203,7 +195,11 @@ async function workIn<T>(
 ): Promise<T> {
   const { em } = target;
   // Running code cannot be stopped, but its statements can be refused once the request is.
-  beforeEachQuery(transaction, () => deadline.check());
+  aroundEachQuery(
+    transaction,
+    () => deadline.check(),
+    (error, sql) => noteFailure(error, { sql }),
+  );
   em.setTransactionContext(transaction);
   const session: Session = {
     em,

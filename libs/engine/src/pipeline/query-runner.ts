@@ -1,6 +1,7 @@
-import type { EntityMetadata } from '@mikro-orm/core';
+import { DriverException, type EntityMetadata } from '@mikro-orm/core';
 import type { Read } from '#checker';
 import { type FcError, limitExceeded } from '#language';
+import { noteFailure } from '../execute/failed-statement.js';
 import type { Session } from '../execute/session.js';
 import { traced } from '../execute/tracing.js';
 import { compileRead, type QueryPlan } from '../read/compile.js';
@@ -45,6 +46,7 @@ export class QueryRunner {
     try {
       text = (await this.session.run(compiled.statement, values)) ?? 'null';
     } catch (error) {
+      if (error instanceof DriverException) noteFailure(error, { entities: compiled.tables });
       throw this.refusedArgument(compiled, error) ?? error;
     }
     const { present } = compiled;
@@ -84,7 +86,7 @@ export class QueryRunner {
   private refusedArgument({ parameters }: QueryPlan, error: unknown): FcError | undefined {
     const refused = error instanceof Error ? this.served.database.refusedValue?.(error) : undefined;
     const input = refused?.position && parameters[refused.position - 1]?.input;
-    return refused && input ? typeMismatch(input, refused.fault) : undefined;
+    return refused && input ? Object.assign(typeMismatch(input, refused.fault), { cause: error }) : undefined;
   }
 
   private presentation(state: RequestState, text = ''): Presentation {

@@ -54,7 +54,12 @@ export class WriteAdapter implements WriteContext {
   }
 
   read(read: Read, options: LookupOptions = {}): Promise<JsonResult> {
-    const lookup = { ...options, latest: options.latest ?? this.session.mayBeStale === true };
+    const { snapshot } = this.session;
+    const lookup = {
+      ...options,
+      latest: options.latest ?? snapshot === 'passable',
+      fixedSnapshot: snapshot === 'fixed',
+    };
     return readAlone(this.served, this.session, { ...this.state, lookup, operands: new Map() }, read);
   }
 

@@ -1,10 +1,10 @@
 import type { EntityMetadata } from '@mikro-orm/core';
-import type { Read } from '#checker';
+import { family, type Read } from '#checker';
 import { dependOn, type Tracker } from '../cache/dependencies.js';
 import type { SqlStatement } from '../execute/driver.js';
 import type { LookupOptions } from '../request/state.js';
 import { test, when } from '../sql/condition.js';
-import { derivedTable } from '../sql/select.js';
+import { derivedTable, type Lock } from '../sql/select.js';
 import { sql, type Sql } from '../sql/sql.js';
 import { Compilation, type CompilerContext, type Parameter } from './compilation.js';
 import { conditionOf } from './expression/condition.js';
@@ -32,7 +32,7 @@ const COMPILERS: Compilers = { value: valueOf, condition: conditionOf, read: nes
 
 export function compileRead(context: CompilerContext, tracker: Tracker, read: Read, options: LookupOptions): QueryPlan {
   const { visibility = 'caller', forWrite, batchedRead } = options;
-  const lock = options.lock !== undefined;
+  const lock = options.lock !== undefined && lockOf(context, tracker, read);
   const { limits } = context;
   const latest = options.latest !== undefined && dependOn(tracker, (state) => state.lookup.latest === true);
   const compilation = new Compilation(
@@ -49,6 +49,17 @@ export function compileRead(context: CompilerContext, tracker: Tracker, read: Re
   return { statement: { text }, parameters: values, tables: [...compilation.tables], present: root.present };
 }
 
+/**
+ * A lock on a row also stands for its details and links, which are in other tables. Under a fixed snapshot those cannot
+ * be read anew, so there it must be the first lock since the snapshot, and waiting for another would be in vain.
+ */
+function lockOf({ schema }: CompilerContext, tracker: Tracker, { rows }: Read): Lock {
+  const coversOthers = family(rows.row.entity)
+    .flatMap(({ members }) => [...members.values()])
+    .some((each) => each.kind === 'relation' && (each.many || each.role === 'owned' || !schema.link(each).owning));
+  return coversOthers && dependOn(tracker, (state) => state.lookup.fixedSnapshot === true) ? 'nowait' : true;
+}
+
 function nestedRead(scope: SqlScope, read: Read): JsonSql {
   if (read.shape === 'one') {
     const row = rowSelect(scope, read);
@@ -60,7 +71,7 @@ function nestedRead(scope: SqlScope, read: Read): JsonSql {
 }
 
 /** A select of at most one row, whose one column, `j`, is its JSON. */
-function rowSelect(scope: SqlScope, read: Read, lock = false): JsonSql {
+function rowSelect(scope: SqlScope, read: Read, lock: Lock = false): JsonSql {
   const matches = matchesOf(scope, read);
   const item = outputJson(matches.scope, read.output);
   const bounds = (read.limit ?? read.position) && pageBoundsOf(scope, read, 0, false);

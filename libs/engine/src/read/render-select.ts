@@ -41,5 +41,7 @@ export function renderSelect(
 
   // All that the builder pastes is a literal limit or offset, and the discriminators that it takes from the model.
   const text = trusted(fragments.fill(builder.getFormattedQuery()));
-  return select.lock && dialect.lockClause ? sql`${text} ${dialect.lockClause(from.alias)}` : text;
+  return select.lock && dialect.lockClause
+    ? sql`${text} ${dialect.lockClause(from.alias, select.lock !== 'nowait')}`
+    : text;
 }

@@ -61,6 +61,8 @@ export interface LookupOptions {
   readonly newLinks?: ReadonlyMap<EntityProperty, readonly unknown[]>;
   /** Reads rows as they are now, where the transaction's snapshot may be older. */
   readonly latest?: boolean;
+  /** The transaction cannot see past its snapshot, so a row that another has locked since then is a conflict to lock. */
+  readonly fixedSnapshot?: boolean;
   /** Lifts `limits.rows` to one more than `limits.writes`. */
   readonly forWrite?: boolean;
   /** A value whose serializer throws is undefined, so that a write can still replace it. */

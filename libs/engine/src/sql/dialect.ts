@@ -106,7 +106,14 @@ export interface ClauseDialect {
   /** A whole number for `limit` or `offset`. */
   count(bound: Bound): Sql;
   /** Set where the QueryBuilder's own `for update` is not the lock that a write needs. */
-  readonly lockClause?: (alias: Sql) => Sql;
+  readonly lockClause?: (alias: Sql, waits: boolean) => Sql;
+  /** Set where a transaction's snapshot may be fixed: how to tell that another has locked a row since it was taken. */
+  readonly lastLocker?: {
+    /** In the select that locks the row. */
+    of(alias: Sql): Sql;
+    /** Gives `text`, or fails the statement with `SNAPSHOT_MARKER`. */
+    unlessLater(locker: Sql, text: Sql): Sql;
+  };
   /** A sort key as text with every digit, for a cursor. */
   cursorText(key: Operand): Sql;
   /** The inverse of `cursorText`, in a form that compares with the key as it is stored. */

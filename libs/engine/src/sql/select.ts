@@ -14,9 +14,11 @@ export interface SelectNode {
   readonly orderBy?: readonly OrderTerm[];
   readonly limit?: RowCount;
   readonly offset?: RowCount;
-  /** Locks the rows of `from` for an update. */
-  readonly lock?: boolean;
+  readonly lock?: Lock;
 }
+
+/** Whether the rows of `from` are locked for an update. With `nowait`, a row that is locked already is an error. */
+export type Lock = boolean | 'nowait';
 
 /** What stands after `from` or `join`. With `meta`, it is that entity's own table. */
 export interface TableRef {

@@ -1,10 +1,19 @@
+import type { Configuration, ConnectionConfig } from '@mikro-orm/core';
 import type { AbstractSqlConnection } from '@mikro-orm/sql';
 import { executeOn, type KyselyConnection } from '../../compat/kysely.js';
-import { connectBeside, isIdle, type MySqlClient, mySqlClientBehind, type MySqlPool } from '../../compat/mysql2.js';
+import {
+  connectBeside,
+  isIdle,
+  type MySqlClient,
+  mySqlClientBehind,
+  type MySqlPool,
+  plainStatement,
+} from '../../compat/mysql2.js';
+import { hooksOf } from '../../compat/orm-connection.js';
 import { cancelUntilIdle } from '../../execute/cancellation.js';
 import type { Channel, Driver, Pool, SqlStatement } from '../../execute/driver.js';
 import { fitToCharacterSets, type Template } from './character-sets.js';
-import { isTransient, mixesTexts, translateError } from './errors.js';
+import { isTransient, mixesTexts, NOT_JSON, translateError } from './errors.js';
 import { withListsSpread } from './lists.js';
 
 /** The size of mysql2's pool when nothing sets it. */
@@ -24,29 +33,41 @@ const SETTINGS = [
   "sql_mode = replace(@@sql_mode, 'NO_BACKSLASH_ESCAPES', '')",
 ].join(' ');
 
-/** MySQL and MariaDB, which MikroORM reaches through mysql2. */
-export const mysqlDriver: Driver = {
-  open,
-  // By default, what is read after waiting for a lock would be from before the wait.
-  writes: { isolation: 'read committed', mayJoinStale: true },
-  isTransient,
-  translateError,
-};
+/** MariaDB takes a column of an outer row for one that is not grouped. It alone reads this comment. */
+const WITHOUT_FULL_GROUP_BY = "/*M! set statement sql_mode = replace(@@sql_mode, 'ONLY_FULL_GROUP_BY', '') for */ ";
 
-async function open(connection: AbstractSqlConnection): Promise<Pool> {
-  const pool = (await connection.getNativeClient()) as MySqlPool;
-  const channels = new WeakMap<KyselyConnection, Channel>();
-  return {
-    size: pool.config.connectionLimit || USUAL_POOL_SIZE,
-    async channelOf(tied) {
-      let channel = channels.get(tied);
-      if (!channel) {
-        await executeOn(tied, SETTINGS, []);
-        channels.set(tied, (channel = new MySqlChannel(await mySqlClientBehind(tied, pool))));
-      }
-      return channel;
-    },
-  };
+/** MySQL and MariaDB, which MikroORM reaches through mysql2. */
+export function mysqlDriver(config: Configuration): Driver {
+  async function open(connection: AbstractSqlConnection): Promise<Pool> {
+    const pool = (await connection.getNativeClient().catch(() => undefined)) as MySqlPool | undefined;
+    const { password } = connection.getConnectionOptions();
+    const hasReserveHook = Boolean(hooksOf(config, connection).onReserveConnection);
+    const channels = new WeakMap<KyselyConnection, MySqlChannel>();
+    return {
+      size: (pool ? pool.config.connectionLimit : config.get('pool').max) || USUAL_POOL_SIZE,
+      async channelOf(tied) {
+        const known = channels.get(tied);
+        // A hook may reset the session each time that the connection is taken, and a dialect of the app's may have one.
+        if (!known || !pool || hasReserveHook || pool.config.resetOnRelease) await executeOn(tied, SETTINGS, []);
+        const channel = known ?? new MySqlChannel(await mySqlClientBehind(tied, pool), password);
+        channels.set(tied, channel);
+        return channel;
+      },
+      enterWrite: (_tied, joined) => Promise.resolve(joined ? { snapshot: 'passable' } : {}),
+    };
+  }
+
+  return { open, writeIsolation: 'read committed', isTransient, translateError };
+}
+
+/** MySQL turns any column into text, so one that has been given another type shows only in the answer. */
+function checkedJson(answer: string | null): string | null {
+  try {
+    JSON.parse(answer ?? 'null');
+    return answer;
+  } catch {
+    throw Object.assign(new Error('A column holds a value that is not of its mapped type.'), { code: NOT_JSON });
+  }
 }
 
 const KILL_TIMEOUT_MS = 2000;
@@ -55,22 +76,25 @@ const KILL_TIMEOUT_MS = 2000;
 export class MySqlChannel implements Channel {
   readonly maxParameters = 65_535;
 
-  constructor(private readonly client: MySqlClient) {}
+  constructor(
+    private readonly client: MySqlClient,
+    private readonly password?: ConnectionConfig['password'],
+  ) {}
 
   async query(_statement: SqlStatement, text: string, values: readonly unknown[]): Promise<string | null> {
     try {
-      return await this.send({ text, values });
+      return checkedJson(await this.send({ text, values }));
     } catch (error) {
       const fitted =
         mixesTexts(error as Error) && (await fitToCharacterSets({ text, values }, (trial) => this.send(trial)));
       if (!fitted) throw error;
-      return this.send(fitted);
+      return checkedJson(await this.send(fitted));
     }
   }
 
   private send(template: Template): Promise<string | null> {
     const { text, values } = withListsSpread(template.text, template.values);
-    const statement = { sql: text, rowsAsArray: true } as const;
+    const statement = plainStatement(`${WITHOUT_FULL_GROUP_BY}${text}`);
     return new Promise((resolve, reject) => {
       this.client.execute(statement, values, (error, rows) => {
         // Clients choose the texts, and the server has one small store of prepared statements for all its users.
@@ -85,7 +109,7 @@ export class MySqlChannel implements Channel {
     const { client } = this;
     return cancelUntilIdle({
       isIdle: () => isIdle(client),
-      cancel: () => this.killQuery(),
+      cancel: () => this.killQuery().catch(() => false),
       hangUp: () => client.stream.destroy(),
     });
   }
@@ -94,9 +118,10 @@ export class MySqlChannel implements Channel {
     this.client.destroy();
   }
 
-  private killQuery(): Promise<boolean> {
+  private async killQuery(): Promise<boolean> {
+    const password = typeof this.password === 'function' ? await this.password() : undefined;
     return new Promise((resolve) => {
-      const control = connectBeside(this.client);
+      const control = connectBeside(this.client, password);
       control.on('error', () => resolve(false));
       control.query({ sql: `kill query ${this.client.threadId}`, timeout: KILL_TIMEOUT_MS }, (error) => {
         control.destroy();

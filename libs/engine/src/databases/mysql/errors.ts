@@ -15,10 +15,13 @@ import {
   unreachable,
   type Violation,
 } from '../../execute/errors.js';
+import { failedWrite } from '../../execute/failed-statement.js';
+import type { DriftSign } from '../catalog.js';
 import { violationKind } from '../common/violations.js';
 
 /** What mysql2 adds to an error. */
 interface MySqlError extends Error {
+  readonly code?: string;
   readonly errno?: number;
   /** Only an error that the server sent has this. */
   readonly sqlState?: string;
@@ -26,8 +29,12 @@ interface MySqlError extends Error {
   readonly sql?: string;
 }
 
+/** The code of our own error for an answer that is not JSON. */
+export const NOT_JSON = 'FC_NOT_JSON';
+
 const DEADLOCK = 1213;
 const CHANGED_SINCE_READ = 1020;
+const LEADS_NOWHERE = [1216, 1452];
 
 /** A text met a column of another character set or collation. */
 const MIXED_TEXTS = [1267, 1270, 1271, 3854, 3988];
@@ -36,7 +43,7 @@ const MIXED_TEXTS = [1267, 1270, 1271, 3854, 3988];
 const BY_NUMBER: readonly (readonly [numbers: readonly number[], ErrorFactory])[] = [
   [[CHANGED_SINCE_READ], contended],
   [[1205, 1317, 1969, 3024], stoppedByDatabase],
-  [[1054, 1146, 1615], schemaChanged],
+  [[1054, 1146, 1356, 1615, 1906, 3105], schemaChanged],
   [[1142, 1143, 1370], notAllowed],
   [[1267, 1270, 1271, 1305, 1191, 4078], notEvaluable],
   [[1038, 1114, 1116, 1117, 1118, 1153, 1390, 1436, 1473, 3698, 3699], tooComplex],
@@ -61,6 +68,7 @@ const LOST_CONNECTION = /connection|pool is closed|timeout/i;
 
 export function translateError(error: MySqlError): FcError | undefined {
   const { errno = 0, sqlState, message } = error;
+  if (error.code === NOT_JSON) return schemaChanged(error);
   if (sqlState === undefined)
     return 'syscall' in error || LOST_CONNECTION.test(message) ? unreachable(error) : undefined;
   // The parser reports a statement nested beyond its stack as a syntax error.
@@ -69,6 +77,13 @@ export function translateError(error: MySqlError): FcError | undefined {
   if (mixesTexts(error) && error.sql?.startsWith('update ')) return invalidValue(error);
   const factory = BY_NUMBER.find(([numbers]) => numbers.includes(errno))?.[1];
   return (factory ?? BY_STATE[sqlState] ?? BY_STATE[sqlState.slice(0, 2)])?.(error);
+}
+
+export function driftSign({ code, errno = 0 }: MySqlError): DriftSign | undefined {
+  if ([1054, 1146, 1906, 3105, 3146, 4078, 4079].includes(errno)) return 'types';
+  return code === NOT_JSON || [1048, 1264, 1265, 1292, 1364, 1366, 3140, 3141, 4025].includes(errno)
+    ? 'values'
+    : undefined;
 }
 
 export function mixesTexts({ errno = 0 }: MySqlError): boolean {
@@ -89,16 +104,18 @@ export function isTransient({ errno }: MySqlError): boolean {
   return errno === DEADLOCK || errno === CHANGED_SINCE_READ;
 }
 
-/** The message names a key or a column, and the statement names the table. */
+/** The message names a key or a column, and the statement names the table. The words around them follow `lc_messages`. */
 export function violationIn(error: MySqlError): Violation | undefined {
-  const { sql = '', sqlMessage = '', message } = error;
-  const kind = violationKind(error, message.startsWith('Cannot add or update a child row') ? 'missing' : 'referenced');
+  const { errno = 0, sqlMessage = '' } = error;
+  const kind = violationKind(error, LEADS_NOWHERE.includes(errno) ? 'missing' : 'referenced');
   if (!kind) return undefined;
-  const table = /^(?:insert(?: ignore)? into|update|delete from) (?:`[^`]+`\.)?`([^`]+)`/.exec(sql)?.[1];
+  const table = failedWrite(error)?.table;
   // A duplicate's value comes first, and may hold anything.
-  const key = /^Duplicate entry .* for key '(?:[^'.]+\.)?([^']+)'$/s.exec(sqlMessage)?.[1];
-  if (key) return { kind, table, constraint: key, columns: [] };
-  const constraint = /constraint [`']([^`']+)/i.exec(sqlMessage)?.[1];
-  const columns = /^(?:Column|Field) '([^']+)'|FOREIGN KEY \(`(.*?)`\)/.exec(sqlMessage);
-  return { kind, table, constraint, columns: (columns?.[1] ?? columns?.[2])?.split('`, `') ?? [] };
+  const last = /'(?:[^'.]+\.)?([^']+)'[^']*$/.exec(sqlMessage)?.[1];
+  if (kind === 'unique') return { kind, table, constraint: last, columns: [] };
+  const first = /(?<![a-z])[`']([^`']+)/.exec(sqlMessage)?.[1];
+  if (kind === 'null') return { kind, table, columns: first ? [first] : [] };
+  if (kind === 'check') return { kind, table, constraint: first, columns: [] };
+  const [, constraint, columns] = /CONSTRAINT `([^`]+)` FOREIGN KEY \(`(.*?)`\)/.exec(sqlMessage) ?? [];
+  return { kind, table, constraint, columns: columns?.split('`, `') ?? [] };
 }

@@ -1,5 +1,5 @@
 import { executeOn, type KyselyConnection } from '../../compat/kysely.js';
-import type { Channel, Driver } from '../../execute/driver.js';
+import type { Channel, Driver, WriteEntry } from '../../execute/driver.js';
 import { withBase64 } from './bytes.js';
 import { translateError, isTransient } from './errors.js';
 
@@ -7,12 +7,17 @@ const MAX_PARAMETERS = 32_766;
 
 /** SQLite through better-sqlite3, libSQL or `node:sqlite`. Each has one connection, and runs statements in place. */
 export const sqliteDriver: Driver = {
-  open: () => Promise.resolve({ size: 1, channelOf: (connection) => Promise.resolve(channelOf(connection)) }),
-  // Kysely's `begin` takes no lock until the first change, and by then another process may have made the reads stale.
-  writes: { statements: ['rollback', 'begin immediate'] },
+  open: () =>
+    Promise.resolve({ size: 1, channelOf: (connection) => Promise.resolve(channelOf(connection)), enterWrite }),
   isTransient,
   translateError,
 };
+
+/** Kysely's `begin` takes no lock until the first change, and by then another process may have made the reads stale. */
+async function enterWrite(connection: KyselyConnection, joined: boolean): Promise<WriteEntry> {
+  for (const sql of joined ? [] : ['rollback', 'begin immediate']) await executeOn(connection, sql, []);
+  return {};
+}
 
 function channelOf(connection: KyselyConnection): Channel {
   return {

@@ -12,6 +12,7 @@ import {
   unreachable,
   type Violation,
 } from '../../execute/errors.js';
+import type { DriftSign } from '../catalog.js';
 import { violationKind } from '../common/violations.js';
 
 const LOCKED = /database (table )?is locked/;
@@ -25,7 +26,7 @@ const ERRORS: readonly (readonly [RegExp, ErrorFactory])[] = [
   [/^(CHECK|NOT NULL) constraint failed|^cannot store|^datatype mismatch/, refusedData],
   [/^integer overflow/, outOfRange],
   [/^malformed JSON|^JSON cannot hold|^fts5: /, invalidValue],
-  [/^no such (table|column)|has no column named/, schemaChanged],
+  [/^no such (table|column)|has no column named|^cannot (INSERT into|UPDATE) generated column/, schemaChanged],
   [/^no such function|^wrong number of arguments/, notEvaluable],
   [/too (big|large|complex|deep|many)|stack overflow|^Recursion limit|^at most \d+ tables/, tooComplex],
   [/readonly database|unable to open|disk I\/O|disk is full|out of memory|not open|is malformed/, unreachable],
@@ -35,6 +36,13 @@ export function translateError(error: Error): FcError | undefined {
   // Raised by the app's triggers.
   if ('code' in error && error.code === 'SQLITE_CONSTRAINT_TRIGGER') return refusedData(error);
   return ERRORS.find(([words]) => words.test(error.message))?.[1](error);
+}
+
+/** Any column may hold any type, so few errors come of one. */
+export function driftSign({ message }: Error): DriftSign | undefined {
+  const signs =
+    /^no such (table|column)|has no column named|generated column|^malformed JSON|^cannot store|^datatype mismatch|^NOT NULL/;
+  return signs.test(message) ? 'values' : undefined;
 }
 
 /** Another process is writing. */

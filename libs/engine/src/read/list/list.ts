@@ -1,7 +1,7 @@
 import type { Read } from '#checker';
 import { exists, or, test, when, type Condition } from '../../sql/condition.js';
 import { operand, TEXT } from '../../sql/operand.js';
-import { derivedTable } from '../../sql/select.js';
+import { derivedTable, type Lock } from '../../sql/select.js';
 import { sql, type Sql } from '../../sql/sql.js';
 import { assemble, listOf, orNull, type JsonSql, type Piece } from '../output/json.js';
 import { outputJson } from '../output/output.js';
@@ -17,7 +17,12 @@ import { keyColumn, pageBoundsOf, pagedRows, rankedRows, wholeRows, type PageBou
 import { leadingRanges, type Range } from './ranges.js';
 
 /** A select whose one column, `j`, is the list. */
-export function listSelect(scope: SqlScope, read: Read, maxRows: number, lock = false): JsonSql & { nests: boolean } {
+export function listSelect(
+  scope: SqlScope,
+  read: Read,
+  maxRows: number,
+  lock: Lock = false,
+): JsonSql & { nests: boolean } {
   const needsDecorrelation = outerRowsOutOfReach(scope, read).length > 0;
   const matches = matchesOf(scope, read, needsDecorrelation && isPaged(read));
   const { alias } = matches;
@@ -68,11 +73,18 @@ export function listSelect(scope: SqlScope, read: Read, maxRows: number, lock = 
 }
 
 /** The JSON of one row, and the joined columns that the page's sub-select must expose for it. */
-function itemOf({ scope, outside, opened }: Matches, read: Read, locked: boolean): { item: JsonSql; projected: Sql[] } {
-  const { lateral, shallow } = scope.dialect;
+function itemOf(
+  { scope, alias, outside, opened }: Matches,
+  read: Read,
+  lock: Lock,
+): { item: JsonSql; projected: Sql[] } {
+  const { lateral, shallow, lastLocker } = scope.dialect;
   // After waiting for a lock, a select reads its own row again, but not those that it joined.
-  if (!opened || !lateral || shallow || locked) {
-    return { item: outputJson((outside ?? scope).withoutJoins(), read.output), projected: [] };
+  if (!opened || !lateral || shallow || lock) {
+    const item = outputJson((outside ?? scope).withoutJoins(), read.output);
+    if (lock !== 'nowait' || !lastLocker) return { item, projected: [] };
+    const checked = lastLocker.unlessLater(sql`${alias}.fc_locker`, item.sql);
+    return { item: { ...item, sql: checked }, projected: [sql`${lastLocker.of(alias)} as fc_locker`] };
   }
   const projection = new PageProjection(scope, opened.source);
   const item = outputJson(scope.withRow(read.rows.row, { ...opened.source, projection }).withoutJoins(), read.output);

@@ -3,7 +3,7 @@ import { FcError, limitExceeded } from '#language';
 import { typeMismatch } from '../../request/arguments.js';
 import type { RequestState } from '../../request/state.js';
 import { and, or, test } from '../../sql/condition.js';
-import { derivedTable, orderClause, type RowCount, type SelectNode } from '../../sql/select.js';
+import { derivedTable, orderClause, type Lock, type RowCount, type SelectNode } from '../../sql/select.js';
 import { join, sql, type Sql } from '../../sql/sql.js';
 import { getterOf } from '../expression/bound-value.js';
 import type { SqlScope } from '../scope.js';
@@ -99,7 +99,7 @@ export function keyColumn(alias: Sql, index: number): Sql {
 }
 
 /** An inner select orders and pages the rows, so children are read only for the rows of the page. */
-export function pagedRows(matches: Matches, slice: Slice, lock: boolean): ListRows {
+export function pagedRows(matches: Matches, slice: Slice, lock: Lock): ListRows {
   const { alias, scope } = matches;
   const { keepsDerivedOrder } = scope.dialect;
   const rows = page(matches, keepsDerivedOrder ? slice : { ...slice, withKeys: true }, lock);
@@ -147,7 +147,7 @@ export function rankedRows(matches: Matches, slice: Slice): ListRows {
   };
 }
 
-function page(matches: Matches, slice: Slice, lock: boolean): Sql {
+function page(matches: Matches, slice: Slice, lock: Lock): Sql {
   const { select, alias, scope } = matches;
   const { order, bounds } = slice;
   const { sortsByName = false } = scope.dialect;

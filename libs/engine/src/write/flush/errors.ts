@@ -162,8 +162,12 @@ function membersBehind(schema: Schema, entity: Entity, violation: Violation): Me
 /** Where the error lists no columns, they are in the check's expression or, by convention, in the constraint's name. */
 function columnTest(
   meta: EntityMetadata,
-  { kind, columns, constraint = '', table = '' }: Violation,
+  { kind, columns, domain, constraint = '', table = '' }: Violation,
 ): (column: string) => boolean {
+  if (domain) {
+    const typed = meta.props.filter(({ columnTypes }) => columnTypes?.[0]?.match(/[^."[\]]+/g)?.at(-1) === domain);
+    return (column) => typed.some(({ fieldNames }) => fieldNames.includes(column));
+  }
   if (columns.length > 0 && kind !== 'check') return (column) => columns.includes(column);
   const keyed = keyNamed(meta, constraint);
   if (keyed.length > 0) return (column) => keyed.includes(column);

@@ -71,7 +71,7 @@ export class Instances {
           cache: false,
           disableIdentityMap: false,
           populate,
-          lockMode: this.session.mayBeStale ? LockMode.PESSIMISTIC_READ : undefined,
+          lockMode: this.session.snapshot === 'passable' ? LockMode.PESSIMISTIC_READ : undefined,
         });
         if (hasUnhashableKey(entity)) this.match(group, found);
       }

@@ -4,6 +4,7 @@ import { sql, type Sql } from '../../../sql/sql.js';
 import { comparisons } from './comparisons.js';
 import { functions } from './functions.js';
 import { json } from './json.js';
+import { lastLocker } from './last-locker.js';
 import { typeName } from './types.js';
 import { values } from './values.js';
 
@@ -25,11 +26,13 @@ const clauses: ClauseDialect = {
   count: (bound) => sql`${bound.slot(String)}::int8`,
 
   // `no key` lets other transactions go on linking to the row.
-  lockClause: (alias) => sql`for no key update of ${alias}`,
+  lockClause: (alias, waits) => sql`for no key update of ${alias}${waits ? sql`` : sql` nowait`}`,
+  lastLocker,
 
   cursorText(key): Sql {
     const { kind } = storedType(key.type);
     const value = key.raw ?? key.sql;
+    if (kind === 'float') return withEveryDigit(value);
     // A cast to text would follow the session's DateStyle.
     return kind === 'date' || kind === 'datetime' ? sql`(to_json(${value}) #>> '{}')` : sql`(${value})::text`;
   },
@@ -43,6 +46,11 @@ const clauses: ClauseDialect = {
 
   explain: (statement) => `explain (format yaml) ${statement}`,
 };
+
+/** Under `extra_float_digits = 0` a float's own text is rounded, and its row would come again on the next page. */
+function withEveryDigit(float: Sql): Sql {
+  return sql`case when ${float}::text::float8 = ${float} then ${float}::text else to_char(${float}, '9.9999999999999999EEEE') end`;
+}
 
 export const postgresDialect: Dialect = {
   numbered: true,

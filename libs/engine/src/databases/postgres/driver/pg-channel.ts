@@ -1,7 +1,7 @@
-import { PgQuery, type PgClient, type Preparation } from '../../../compat/pg.js';
+import { PgQuery, type PgClient, type PgPool, type Preparation, submittable } from '../../../compat/pg.js';
 import { cancelUntilIdle } from '../../../execute/cancellation.js';
 import type { Channel, SqlStatement } from '../../../execute/driver.js';
-import { schemaChanged } from '../../../execute/errors.js';
+import { schemaChanged, unreachable } from '../../../execute/errors.js';
 import { RetryRequest } from '../../../execute/retry.js';
 import { endsConnection, isStalePlan, isUnknownStatement } from '../errors.js';
 import { requestCancel } from './cancel-request.js';
@@ -13,6 +13,7 @@ export class PgChannel implements Channel {
   private readonly prepared: PreparedStatements;
 
   constructor(
+    private readonly pool: PgPool,
     private readonly client: PgClient,
     private readonly names: StatementNames | undefined,
   ) {
@@ -24,7 +25,7 @@ export class PgChannel implements Channel {
       const preparation = this.preparationOf(statement, text);
       const done = (error: Error | null, answer: string | null = null): void =>
         error ? reject(this.recoverFrom(error, preparation)) : resolve(answer);
-      this.client.query(new PgQuery(text, values, preparation, done));
+      this.client.query(submittable(this.pool, new PgQuery(text, values, preparation, done)));
     });
   }
 
@@ -32,7 +33,7 @@ export class PgChannel implements Channel {
     const { client } = this;
     return cancelUntilIdle({
       isIdle: () => client.readyForQuery || client.connection.stream.destroyed,
-      cancel: () => requestCancel(client),
+      cancel: () => requestCancel(this.pool, client),
       hangUp: () => client.connection.stream.destroy(),
     });
   }
@@ -50,7 +51,10 @@ export class PgChannel implements Channel {
   /** Puts right what would make the next statement fail too, and gives the error to report. */
   private recoverFrom(error: Error, { name, parse }: Preparation): Error {
     if (endsConnection(error)) this.discard();
-    if (name && isUnknownStatement(error)) this.prepared.forget(name);
+    if (name && isUnknownStatement(error)) {
+      this.prepared.forget(name);
+      if (this.names?.giveUpIfDiscarded()) return new RetryRequest(unreachable(error));
+    }
     if (!this.names || parse || !isStalePlan(error)) return error;
     this.names.generation++;
     return new RetryRequest(schemaChanged(error));

@@ -11,7 +11,7 @@ export function pgPool(pool: PgPool, names: StatementNames | undefined, direct: 
 
   function channelFor(client: PgClient): Channel {
     let channel = channels.get(client);
-    if (!channel) channels.set(client, (channel = new PgChannel(client, names)));
+    if (!channel) channels.set(client, (channel = new PgChannel(pool, client, names)));
     return channel;
   }
 

@@ -13,9 +13,20 @@ export class StatementNames {
   /** Goes up when a migration is noticed. What was prepared in an earlier generation is prepared again. */
   generation = 0;
   private readonly lastRuns = new WeakMap<SqlStatement, LastRun>();
+  private areKept = true;
+
+  /** `mayBeDiscarded`: the app has a hook that runs each time a connection is taken, and may reset its session. */
+  constructor(private readonly mayBeDiscarded: boolean) {}
+
+  /** Call when the server has lost a statement. If that hook may be why, none gets a name from now on. */
+  giveUpIfDiscarded(): boolean {
+    this.areKept &&= !this.mayBeDiscarded;
+    return this.mayBeDiscarded;
+  }
 
   /** `text` differs from run to run where `onQuery` tags it with the request; a name would then be of no use. */
   nameOf(statement: SqlStatement, text: string): string | undefined {
+    if (!this.areKept) return undefined;
     const last = this.lastRuns.get(statement);
     if (last?.text === text) return (last.name ??= digest(text));
     this.lastRuns.set(statement, { text });
