@@ -1,11 +1,13 @@
 import { type CheckedWrite, checkWrite, invalidData, type RowData, type StatementData } from '#checker';
 import { FcError, type syntax } from '#language';
+import type { RetryRequest } from '../execute/retry.js';
 import { JsonResult } from '../request/json-result.js';
 import { authorizeChanges } from './authorize/guards.js';
 import { RuleAuthorizer } from './authorize/rules.js';
 import { changesOf, type RowChange } from './changes.js';
 import type { WriteContext } from './context.js';
 import { conflict, forbidden } from './errors.js';
+import { translateCommitError } from './flush/errors.js';
 import { flushPlan } from './flush/flush-plan.js';
 import type { Assignment } from './plan/assignment.js';
 import { prefetchTargets } from './plan/link-targets.js';
@@ -145,10 +147,13 @@ async function validate({ plan, links }: WriteRun, data: readonly RowData[]): Pr
 }
 
 async function flush({ write, plan }: WriteRun, pending: readonly Omission[]): Promise<void> {
+  const orRetry = <T>(error: T): T | RetryRequest =>
+    write.verb === 'upsert' ? retryIfRaced(plan, write, error) : error;
+  plan.context.session.commitErrors?.push(async (error) => orRetry(await translateCommitError(plan, error)));
   try {
     await flushPlan(plan, pending);
   } catch (error) {
-    throw write.verb === 'upsert' ? retryIfRaced(plan, write, error) : error;
+    throw orRetry(error);
   }
 }
 

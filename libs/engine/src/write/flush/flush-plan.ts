@@ -2,7 +2,7 @@ import { keepingStoredValues } from '../../compat/stored-values.js';
 import { flushLeftovers } from '../../execute/pending-changes.js';
 import type { WritePlan } from '../plan/plan.js';
 import type { Omission } from '../validate/required.js';
-import { translateCommitError, translateFlushError } from './errors.js';
+import { translateFlushError } from './errors.js';
 import { flushStepsOf } from './flush-order.js';
 import { flushStep } from './flush-step.js';
 import { Instances } from './instances.js';
@@ -14,7 +14,6 @@ import { FlushVerifier } from './verify-flush.js';
 /** Carries the plan out through MikroORM's unit of work. `pending` is what constructors and hooks have to fill in. */
 export function flushPlan(plan: WritePlan, pending: readonly Omission[]): Promise<void> {
   const { session } = plan.context;
-  session.commitErrors?.push((error) => translateCommitError(plan, error));
   return keepingStoredValues(session.em, () => flushSteps(plan, pending));
 }
 
@@ -29,11 +28,17 @@ async function flushSteps(plan: WritePlan, pending: readonly Omission[]): Promis
     try {
       await flushStep({ plan, instances, verifier, spares }, step, index);
     } catch (error) {
-      const unfilled = pending.filter(
-        ({ row, pending: name }) => !instances.has(row) || instances.of(row)[name as string] == null,
-      );
+      const unfilled = pending.filter((omission) => isUnfilled(instances, omission));
       throw await translateFlushError(plan, error, step.creates.length > 0 ? unfilled : []);
     }
   }
   await verifier.confirm();
+}
+
+/** A constructor that has not run can lack only its own parameters. It might have filled in the rest. */
+function isUnfilled(instances: Instances, { row, pending: name = '' }: Omission): boolean {
+  if (instances.has(row)) return instances.of(row)[name] == null;
+  const { constructorParams, properties } = instances.metaOf(row.entity);
+  const takesProperties = constructorParams?.some((parameter) => parameter in properties);
+  return !takesProperties || (constructorParams as string[]).includes(name);
 }

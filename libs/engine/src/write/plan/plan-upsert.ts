@@ -89,7 +89,7 @@ const ATTEMPTS_FOR_ANOTHER_KEY = 3;
  * The next attempt finds that row. Racers may share other unique values too, and the database reports any one of them,
  * but such a clash is more often a true conflict, and is not tried for long.
  */
-export function retryIfRaced(plan: WritePlan, { entity, by }: CheckedWrite, error: unknown): unknown {
+export function retryIfRaced<T>(plan: WritePlan, { entity, by }: CheckedWrite, error: T): T | RetryRequest {
   if (!(error instanceof DuplicateKey) || !plan.rows.some((row) => row.isNew && !row.nested)) return error;
   const { members } = upsertKeyOf(plan.schema, entity, by);
   const isOwnKey = error.members.every((member) => members.includes(member));

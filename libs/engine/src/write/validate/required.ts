@@ -36,6 +36,10 @@ export async function namedForCaller({ context }: WritePlan, missing: readonly M
   for (const member of new Set(missing.map((each) => each.member))) {
     const target = member.kind === 'field' || (await context.decide(member.target, 'read'));
     isOpen.set(member, target !== false && (await context.decideMember(member, 'write')) !== false);
+    if (!isOpen.get(member))
+      context.warn(
+        `${member.entity.name}.${member.name}: a write was refused, since it is required and the caller may not give it.`,
+      );
   }
   return missing.map((each) => (isOpen.get(each.member) ? each : { ...each.within, reason: SERVER_SUPPLIES }));
 }
