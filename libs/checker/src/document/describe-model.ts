@@ -73,10 +73,12 @@ function describeMember(member: Member, entity: Entity, view: DocumentView): Mem
   const single = member.kind === 'field' || !member.many;
   const input = member.input && view.writable?.(member) !== false;
   const targetHides = member.kind === 'relation' && member.role !== 'parent' && view.conditional(member.target);
+  // A detail needs its owner, also where the owner holds the key and the detail's own property may be null.
+  const required = member.required || member === entity.parent;
   return {
     name: member.name,
     input,
-    optional: flag(single && !(input && member.required) && (input || member.nullable)),
+    optional: flag(single && !(input && required) && (input || member.nullable)),
     nullable: flag(member.nullable),
     masked: flag(single && (view.conditional(member) || targetHides)),
     unique: flag(entity.uniqueKeys.some((key) => key.length === 1 && key[0] === member)),

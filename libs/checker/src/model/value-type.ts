@@ -7,10 +7,12 @@ export type ValueType =
   | { readonly kind: 'decimal'; readonly asNumber?: boolean; readonly precision?: number; readonly scale?: number }
   | { readonly kind: 'float'; readonly single?: boolean }
   // `native`: the column has a type that the language lacks, such as `inet`, and this is its text.
-  | { readonly kind: 'text'; readonly length?: number; readonly native?: boolean }
+  // `padded`: the column fills it up with spaces, which do not count.
+  | { readonly kind: 'text'; readonly length?: number; readonly native?: boolean; readonly padded?: boolean }
   | { readonly kind: 'enum'; readonly members: readonly (string | number)[] }
   // `finite`: the column cannot hold "infinity" or "-infinity".
-  | { readonly kind: 'date' | 'datetime'; readonly finite?: boolean }
+  // `digits`: a datetime in a key keeps that many digits of a second, and not just three, since they tell rows apart.
+  | { readonly kind: 'date' | 'datetime'; readonly finite?: boolean; readonly digits?: number }
   | { readonly kind: 'boolean' | 'uuid' | 'time' | 'interval' | 'bytes' | 'json' }
   | ArrayType
   | TupleType
@@ -53,3 +55,14 @@ export interface Codec {
 }
 
 export type ValueKind = ValueType['kind'];
+
+/** Whether it is a datetime that is neither shown nor compared to just the millisecond, or a key with one. */
+export function isPrecise(type: ValueType): boolean {
+  return type.kind === 'tuple' ? type.items.some(isPrecise) : type.kind === 'datetime' && type.digits !== undefined;
+}
+
+/** The type with its datetimes cut to the millisecond. */
+export function withoutDigits(type: ValueType): ValueType {
+  if (type.kind === 'tuple') return { ...type, items: type.items.map(withoutDigits) };
+  return type.kind === 'datetime' ? { ...type, digits: undefined } : type;
+}

@@ -10,6 +10,7 @@ const ORDINAL_DATE = /^(\d{4})-?(\d{3})$/;
 const WEEK_DATE = /^(\d{4})(-?)W(\d\d)\2([1-7])$/;
 const DATE_AND_CLOCK = /^([\dW-]+)(?:[Tt ]([\d:.,]+)(?:[Zz]|([+-])([01]\d|2[0-3])(?::?([0-5]\d))?)?)?$/;
 const CLOCK = /^(\d\d)(?:(:?)([0-5]\d)(?:\2([0-5]\d|60))?)?(?:[.,](\d+))?$/;
+const MICROSECONDS = /^\d\d:?\d\d:?\d\d[.,]\d{3}(\d+)$/;
 
 export function readDate(input: unknown): string | undefined {
   if (input instanceof Date) return printInstant(input.getTime())?.slice(0, 10);
@@ -24,14 +25,19 @@ export function readTime(input: unknown): string | undefined {
   return `${hours}:${minutes}:${seconds}${fraction.slice(0, 7).replace(/\.?0*$/, '')}`;
 }
 
-/** Any ISO 8601 form, in UTC unless it has an offset, cut to the millisecond. */
-export function readDatetime(input: unknown): string | undefined {
+/** Any ISO 8601 form, in UTC unless it has an offset, cut to `digits` of a second. It has three or six of them. */
+export function readDatetime(input: unknown, digits = 3): string | undefined {
   if (input instanceof Date) return printInstant(input.getTime());
   const match = typeof input === 'string' && DATE_AND_CLOCK.exec(input);
   if (!match) return undefined;
   const [, date = '', clock = '00', sign = '+', hours = '0', minutes = '0'] = match;
   const offset = Number(`${sign}1`) * (Number(hours) * 60 + Number(minutes)) * 60_000;
-  return printInstant(startOfDay(date) + sinceMidnight(clock) - offset);
+  const instant = printInstant(startOfDay(date) + sinceMidnight(clock) - offset);
+  const micro =
+    MICROSECONDS.exec(clock)?.[1]
+      ?.slice(0, digits - 3)
+      .padEnd(3, '0') ?? '000';
+  return micro === '000' ? instant : instant?.replace('Z', `${micro}Z`);
 }
 
 function printInstant(instant: number): string | undefined {

@@ -43,7 +43,7 @@ function read(type: ValueType, input: unknown, mode: ValueMode, maxNesting: numb
     case 'time':
       return readTime(input) ?? mismatch(type);
     case 'datetime':
-      return readDatetime(input) ?? readInfinite(type, input);
+      return readDatetime(input, type.digits) ?? readInfinite(type, input);
     case 'interval':
       return readDuration(input) ?? mismatch(type);
     case 'bytes':

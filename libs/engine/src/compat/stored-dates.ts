@@ -1,4 +1,5 @@
 import { InfiniteDate, isInfinity, readInfinity } from '#checker';
+import { KeyDate } from './key-dates.js';
 
 /** What the database sent for a datetime, where a `Date` does not say it all. */
 interface Source {
@@ -25,11 +26,11 @@ export function loadDate(stored: string | number, parse: (stored: string | numbe
   return remember(date, { text: stored, time });
 }
 
-/** A date as a literal, with the microseconds that it was loaded with, so that it matches the version of its row. */
+/** A date as a literal, with the microseconds that it was loaded with, so that it matches the key or the version of its row. */
 export function quoteDate(date: Date, quote: (value: unknown) => string): string {
   if (date instanceof InfiniteDate && readInfinity(date)) return quote(date.toISOString());
-  const fraction = MICROSECONDS.exec(textOf(date) ?? '')?.[0];
-  return fraction ? quote(date).replace(/\.\d{3}/, fraction) : quote(date);
+  const fraction = MICROSECONDS.exec((date instanceof KeyDate ? date.toISOString() : textOf(date)) ?? '')?.[0];
+  return fraction ? quote(new Date(date)).replace(/\.\d{3}/, fraction) : quote(date);
 }
 
 /** The texts that a loaded date may be stored as: with the zone that MikroORM adds, and without. */

@@ -1,4 +1,5 @@
 import { type EntityManager, type EntityMetadata, type EntityProperty, type Platform, types } from '@mikro-orm/core';
+import { readKeyDates } from './key-dates.js';
 import { override, type Override, withOverrides } from './overrides.js';
 import { loadDate, quoteDate, storedTexts } from './stored-dates.js';
 
@@ -35,7 +36,7 @@ function overridesFor(em: EntityManager): Override[] {
 
     override(em.getDriver(), 'mapResult', (map) => (...args: Parameters<typeof map>) => {
       const [row, meta] = args;
-      if (row && meta) readBits(row as Data, meta as EntityMetadata, platform);
+      if (row && meta) for (const read of [readBits, readKeyDates]) read(row as Data, meta as EntityMetadata, platform);
       return map(...args);
     }),
 

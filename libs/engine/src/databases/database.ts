@@ -4,11 +4,13 @@ import type { ValueType } from '#checker';
 import type { Driver } from '../execute/driver.js';
 import type { RefusedValue, Violation } from '../execute/errors.js';
 import type { Dialect } from '../sql/dialect.js';
+import type { Catalog } from './catalog.js';
 
 /** All that differs between one kind of database and another. */
 export interface Database {
   readonly dialect: Dialect;
   driver(config: Configuration, preparedStatements: boolean): Driver;
+  readonly catalog: Catalog;
   /** The constraint that an error is about. `deletes` is whether the write deletes rows. */
   violationIn(error: Error, deletes: boolean): Violation | undefined;
   /** For a database with types that the language holds as text, such as `inet`: the text that an error is about. */
@@ -20,6 +22,8 @@ export interface Database {
   columnType(sqlType: string, property: EntityProperty, platform: Platform): ValueType;
   /** Whether the column holds a date and time without saying in which zone. */
   isZoneless(sqlType: string): boolean;
+  /** How many digits of a second a column of datetimes holds. */
+  secondDigits(sqlType: string): number;
   /** Without array columns, MikroORM joins the items into text. */
   readonly hasArrays: boolean;
 

@@ -1,4 +1,4 @@
-import { type EntityMetadata, type EntityProperty, ReferenceKind } from '@mikro-orm/core';
+import { type EntityManager, type EntityMetadata, type EntityProperty, ReferenceKind } from '@mikro-orm/core';
 import { UnsupportedMapping } from './model-error.js';
 import type { Column } from './schema.js';
 import type { TypeContext } from './types/column-types.js';
@@ -19,18 +19,23 @@ export function columnNamed(meta: EntityMetadata, name: string, context: TypeCon
     );
   }
   if (property.kind === ReferenceKind.SCALAR) {
-    return { name, type: conversionOf(property, context).type, ...placeOf(meta, property, name) };
+    return { name, type: conversionOf(property, context).type, ...placeOf(meta, property, name, context) };
   }
   const index = property.fieldNames.indexOf(name) - (property.polymorphic ? 1 : 0);
-  if (index < 0) return { name, type: { kind: 'text' }, ...placeOf(meta, property, name) };
+  if (index < 0) return { name, type: { kind: 'text' }, ...placeOf(meta, property, name, context) };
   const target = property.targetMeta as EntityMetadata;
   const { type, sqlType } = columnNamed(target, referencedNames(property, target)[index] as string, context);
-  return { name, type, ...placeOf(meta, property, name), sqlType };
+  return { name, type, ...placeOf(meta, property, name, context), sqlType };
 }
 
 /** All of a column but its name and the type of its values. */
-export function placeOf(meta: EntityMetadata, property: EntityProperty, name: string): Omit<Column, 'name' | 'type'> {
-  const sqlType = sqlTypeOf(property);
+export function placeOf(
+  meta: EntityMetadata,
+  property: EntityProperty,
+  name: string,
+  context: TypeContext,
+): Omit<Column, 'name' | 'type'> {
+  const sqlType = sqlTypeOf(property, context);
   if (keyColumnNames(meta).includes(name)) return { sqlType, nullable: false };
   // In a single table, the rows of other classes leave a subclass's column empty.
   const nullable =
@@ -62,4 +67,15 @@ function holdsKey({ kind, owner }: EntityProperty): boolean {
 
 function keyColumnNames(meta: EntityMetadata): string[] {
   return [...new Set(meta.getPrimaryProps().flatMap((property) => property.fieldNames))];
+}
+
+/** The schema that a table is in; undefined for the database's default. `requested` is asked only where it matters. */
+export function schemaNameOf(
+  em: EntityManager,
+  meta: EntityMetadata,
+  requested: () => string | undefined,
+): string | undefined {
+  const fixed = meta.schema && meta.schema !== '*' ? meta.schema : undefined;
+  const schema = fixed ?? (requested() || em.config.getSchema(true));
+  return schema === em.getPlatform().getDefaultSchemaName() ? undefined : schema;
 }

@@ -31,7 +31,7 @@ function addEntity(draft: Draft, meta: EntityMetadata): EntityDraft {
     members: new Map(),
     base: base?.entity,
     subclasses: [],
-    abstract: meta.abstract === true,
+    abstract: meta.abstract === true || lacksDiscriminator(meta),
     readonly: meta.readonly === true || base?.entity.readonly === true,
     uniqueKeys: [],
     partialKeys: [],
@@ -48,6 +48,12 @@ function addEntity(draft: Draft, meta: EntityMetadata): EntityDraft {
   const added = { entity, meta, base, marks };
   draft.entities.set(meta.class, added);
   return added;
+}
+
+/** No row can be of a class that the `discriminatorMap` leaves out. MikroORM would store one as its first subclass. */
+function lacksDiscriminator({ root, class: own }: EntityMetadata): boolean {
+  const classes = Object.values(root.discriminatorMap ?? {});
+  return root.inheritanceType === 'sti' && classes.length > 0 && !classes.includes(own);
 }
 
 /** Only single-table and table-per-type inheritance make one entity the base of another. */

@@ -100,7 +100,7 @@ function checkField(draft: Draft, meta: EntityMetadata, property: EntityProperty
     );
   }
   if (
-    draft.columnTypes.isZoneless(sqlTypeOf(property)) &&
+    draft.columnTypes.isZoneless(sqlTypeOf(property, draft)) &&
     !property.embeddedPath &&
     !writesUtc(draft.platform.getTimezone())
   ) {
@@ -158,7 +158,7 @@ function storageOf(draft: Draft, meta: EntityMetadata, property: EntityProperty,
   const embedded = property.kind === ReferenceKind.EMBEDDED;
   if (property.embeddedPath) return { kind: 'key', key: name, present: embedded ? presenter(draft, type) : undefined };
   if (embedded && !property.object && !property.array) return { kind: 'inline' };
-  const column = { name, type, ...placeOf(meta, property, name) };
+  const column = { name, type, ...placeOf(meta, property, name, draft) };
   if (!embedded) return { kind: 'column', column };
   return { kind: 'document', column: { ...column, type: { kind: 'json' } }, present: presenter(draft, type) };
 }

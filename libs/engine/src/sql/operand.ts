@@ -1,4 +1,4 @@
-import type { ValueType } from '#checker';
+import { isPrecise, type ValueType, withoutDigits } from '#checker';
 import { isNull, test, truthOf, type Condition, type Predicate } from './condition.js';
 import { NULL, type Sql } from './sql.js';
 
@@ -101,4 +101,20 @@ export function isNumeric(type: ValueType): boolean {
   const stored = storedType(type);
   if (stored.kind === 'enum') return stored.members.every((member) => typeof member === 'number');
   return ['integer', 'bigint', 'decimal', 'float'].includes(stored.kind);
+}
+
+/** A key with its datetimes taken to the millisecond, unless `type` keeps their digits. */
+export function withPrecisionOf(type: ValueType, key: Operand): Operand {
+  if (isPrecise(type) || !isPrecise(key.type)) return key;
+  return tuple(
+    columnsOf(key).map((column) => ({ ...column, type: withoutDigits(column.type) })),
+    type,
+  );
+}
+
+/** Whether two datetimes are compared with all their digits: neither is one that is shown to the millisecond. */
+export function arePrecise(left: Operand, right: Operand): boolean {
+  return isPrecise(left.type)
+    ? isPrecise(right.type) || right.fixed === true
+    : isPrecise(right.type) && left.fixed === true;
 }

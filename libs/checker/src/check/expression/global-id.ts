@@ -1,6 +1,7 @@
 import type { Span } from '#language';
 import { decodeGid, type Gid } from '../../gid/gid.js';
 import { rootOf } from '../../model/hierarchy.js';
+import { isPrecise, type ValueType, withoutDigits } from '../../model/value-type.js';
 import type { Expr, RowPath } from '../../tree/expr.js';
 import { invalidValue } from '../errors.js';
 import { entityAt, idOf } from '../nodes.js';
@@ -21,14 +22,36 @@ export function matchGid(
 ): Expr {
   const { span } = given.node;
   const operand = idOf(of, span);
-  const type = arrayOf(operand.type);
   const { name } = rootOf(entityAt(of));
   const decode = (value: unknown): unknown[] => ownIds(many ? value : [value], name, span);
-  const list =
+  const listOf = (item: ValueType): Expr =>
     given.kind === 'literal'
-      ? fitLiteral({ ...given, value: decode(given.value) }, type, '@gid', context)
-      : recordInput({ kind: 'input', type, place: '@gid', decode, ...given.reference }, context);
+      ? fitLiteral({ ...given, value: decode(given.value) }, arrayOf(item), '@gid', context)
+      : recordInput({ kind: 'input', type: arrayOf(item), place: '@gid', decode, ...given.reference }, context);
+  const list = listOf(operand.type);
+  if (!isPrecise(operand.type)) return among(operand, list);
+
+  // Clients keep global ids whose datetimes were cut to the millisecond. One names the first row that had it.
+  const cut = (id: Expr): Expr => ({ ...id, type: withoutDigits(id.type) });
+  const row = { entity: rootOf(entityAt(of)) };
+  const other = idOf({ row, steps: [] }, span);
+  const earlier = all(compared('==', cut(other), cut(operand)), compared('<', other, operand));
+  const hasEarlier: Expr = { kind: 'exists', type: BOOLEAN, rows: { row, steps: [] }, where: earlier };
+  const isFirst = all(among(cut(operand), list), { kind: 'not', type: BOOLEAN, operand: hasEarlier });
+  const isNamed: Expr = { kind: 'or', type: BOOLEAN, operands: [among(operand, list), isFirst] };
+  return all(among(cut(operand), listOf(cut(operand).type)), isNamed);
+}
+
+function among(operand: Expr, list: Expr): Expr {
   return { kind: 'in', type: BOOLEAN, operand, list };
+}
+
+function compared(operator: '==' | '<', left: Expr, right: Expr): Expr {
+  return { kind: 'compare', type: BOOLEAN, operator, left, right };
+}
+
+function all(...operands: Expr[]): Expr {
+  return { kind: 'and', type: BOOLEAN, operands };
 }
 
 export function readGid(value: unknown, span: Span): Gid {

@@ -34,7 +34,10 @@ export function rootScope(row: Row, context: CheckContext): Scope {
 export function checkTarget({ by, value, span }: syntax.Target, scope: Scope): Expr {
   const left: syntax.Path = { kind: 'path', up: 0, steps: [{ text: by, span }], span };
   const test = scope.context.condition({ kind: 'comparison', operator: '==', left, right: value, span }, scope);
-  if (!readsRow(test.kind === 'compare' ? test.right : test.kind === 'in' ? test.list : test, scope.row)) return test;
+  // The test of a global id may have further parts, which narrow the first.
+  const first = test.kind === 'and' ? (test.operands[0] as Expr) : test;
+  if (!readsRow(first.kind === 'compare' ? first.right : first.kind === 'in' ? first.list : first, scope.row))
+    return test;
   const hint = 'Give it a literal or an argument, or use a filter: | ... |.';
   throw invalidQuery('A target names one row, so its value cannot depend on the row.', value.span, hint);
 }

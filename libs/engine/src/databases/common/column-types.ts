@@ -13,8 +13,9 @@ const TYPES: readonly (readonly [names: RegExp, type: (sizes: Sizes) => ValueTyp
   [/^(numeric|decimal)$/, ([precision, scale]) => ({ kind: 'decimal', precision, scale: precision && (scale ?? 0) })],
   [/^(real|float4)$/, () => ({ kind: 'float', single: true })],
   [/^(double precision|double|float8|float)$/, ([bits = 53]) => ({ kind: 'float', single: bits <= 24 })],
-  [/^(varchar|character varying|bpchar|text|(.+\.)?citext)$/, ([length]) => ({ kind: 'text', length })],
-  [/^(char|character)$/, ([length = 1]) => ({ kind: 'text', length })],
+  [/^(varchar|character varying|text|(.+\.)?citext)$/, ([length]) => ({ kind: 'text', length })],
+  [/^(char|character)$/, ([length = 1]) => ({ kind: 'text', length, padded: true })],
+  [/^bpchar$/, ([length]) => ({ kind: 'text', length, padded: true })],
   [/^bool(ean)?$/, () => ({ kind: 'boolean' })],
   [/^uuid$/, () => ({ kind: 'uuid' })],
   [/^date$/, () => ({ kind: 'date' })],
@@ -29,8 +30,11 @@ const TYPES: readonly (readonly [names: RegExp, type: (sizes: Sizes) => ValueTyp
 export function standardType(sqlType: string): ValueType {
   const item = /^(.*?)(?:\s*\[\d*\]| array)$/i.exec(sqlType)?.[1];
   if (item) return { kind: 'array', item: standardType(item) };
-  const sizes = /\(([\d\s,]+)\)/.exec(sqlType)?.[1]?.split(',').map(Number) ?? [];
-  return TYPES.find(([names]) => names.test(baseName(sqlType)))?.[1](sizes) ?? NATIVE;
+  return TYPES.find(([names]) => names.test(baseName(sqlType)))?.[1](sizesOf(sqlType)) ?? NATIVE;
+}
+
+export function sizesOf(sqlType: string): number[] {
+  return /\(([\d\s,]+)\)/.exec(sqlType)?.[1]?.split(',').map(Number) ?? [];
 }
 
 /** For MySQL and SQLite. Neither has a type for durations, so one stays the text that is stored. */

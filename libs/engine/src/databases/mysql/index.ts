@@ -1,5 +1,7 @@
 import { checkMySql2 } from '../../compat/mysql2.js';
+import { sizesOf } from '../common/column-types.js';
 import type { Database } from '../database.js';
+import { mysqlCatalog } from './catalog.js';
 import { columnType } from './column-types.js';
 import { mysqlDialect } from './dialect/index.js';
 import { mysqlDriver } from './driver.js';
@@ -8,11 +10,13 @@ import { violationIn } from './errors.js';
 /** MySQL and MariaDB. */
 export const mysql: Database = {
   dialect: mysqlDialect,
-  driver: () => mysqlDriver,
+  driver: mysqlDriver,
+  catalog: mysqlCatalog,
   violationIn,
   checkClient: checkMySql2,
   columnType,
   isZoneless: (sqlType) => /^(datetime|timestamp)/i.test(sqlType),
+  secondDigits: (sqlType) => sizesOf(sqlType)[0] ?? 0,
   hasArrays: false,
   ddl: {
     // `text` holds 64 KB.

@@ -1,6 +1,7 @@
 import { checkPg } from '../../compat/pg.js';
-import { baseName, standardType } from '../common/column-types.js';
+import { baseName, sizesOf, standardType } from '../common/column-types.js';
 import type { Database } from '../database.js';
+import { postgresCatalog } from './catalog.js';
 import { postgresDialect } from './dialect/index.js';
 import { postgresDriver } from './driver/index.js';
 import { refusedValue, violationIn } from './errors.js';
@@ -8,11 +9,13 @@ import { refusedValue, violationIn } from './errors.js';
 export const postgres: Database = {
   dialect: postgresDialect,
   driver: postgresDriver,
+  catalog: postgresCatalog,
   violationIn,
   refusedValue,
   checkClient: checkPg,
   columnType: standardType,
   isZoneless: (sqlType) => /^timestamp( without time zone)?(\[\])?$/.test(baseName(sqlType)),
+  secondDigits: (sqlType) => sizesOf(sqlType)[0] ?? 6,
   hasArrays: true,
   ddl: {
     longText: 'text',

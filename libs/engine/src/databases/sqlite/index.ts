@@ -1,4 +1,5 @@
 import type { Database } from '../database.js';
+import { sqliteCatalog } from './catalog.js';
 import { columnType } from './column-types.js';
 import { libsqlDialect, sqliteDialect } from './dialect/index.js';
 import { sqliteDriver } from './driver.js';
@@ -7,9 +8,11 @@ import { violationIn } from './errors.js';
 export const sqlite: Database = {
   dialect: sqliteDialect,
   driver: () => sqliteDriver,
+  catalog: sqliteCatalog,
   violationIn,
   columnType,
   isZoneless: () => false,
+  secondDigits: () => 3,
   hasArrays: false,
   ddl: {
     longText: 'text',

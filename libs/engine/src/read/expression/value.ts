@@ -20,6 +20,7 @@ import {
   plainOf,
   tuple,
   withBothNulls,
+  withPrecisionOf,
   type Operand,
 } from '../../sql/operand.js';
 import { derivedTable } from '../../sql/select.js';
@@ -42,7 +43,7 @@ export function valueOf(scope: SqlScope, expr: Expr): Operand {
     case 'field':
       return atEndOf(scope, expr.of, (inner, source) => fieldOf(inner, source, expr.fields));
     case 'id':
-      return idOf(scope, expr.of);
+      return withPrecisionOf(expr.type, idOf(scope, expr.of));
     case 'type':
       return atEndOf(scope, expr.of, classNameOf);
     case 'gid':

@@ -5,6 +5,9 @@ import type { ValueType } from '#checker';
 export interface ColumnTypes {
   columnType(sqlType: string, property: EntityProperty, platform: Platform): ValueType;
   isZoneless(sqlType: string): boolean;
+  secondDigits(sqlType: string): number;
+  /** The type under a column whose own is a domain. */
+  underlyingType?(sqlType: string, property: EntityProperty): string | undefined;
   readonly hasArrays: boolean;
 }
 

@@ -15,20 +15,25 @@ const ITEM_TYPES = new Map<string | undefined, ValueType>([
   ['boolean', { kind: 'boolean' }],
 ]);
 
-export function sqlTypeOf(property: EntityProperty): string {
-  return castableType(property.columnTypes?.[0] ?? 'text');
+export function sqlTypeOf(property: EntityProperty, { columnTypes }: TypeContext): string {
+  const declared = castableType(property.columnTypes?.[0] ?? 'text');
+  return columnTypes.underlyingType?.(declared, property) ?? declared;
 }
 
 /** The type of a scalar property. The column decides it, unless the app's own type converts the value. */
 export function conversionOf(property: EntityProperty, context: TypeContext): Conversion {
   const { platform, columnTypes } = context;
   const custom = property.customType;
+  const sqlType = sqlTypeOf(property, context);
   const column: ValueType =
-    custom instanceof JsonType ? { kind: 'json' } : columnTypes.columnType(sqlTypeOf(property), property, platform);
+    custom instanceof JsonType ? { kind: 'json' } : columnTypes.columnType(sqlType, property, platform);
   if (custom && converts(custom)) return new CustomConversion(property, column, platform);
   if (custom instanceof ArrayType) return arrayConversion(property, column, context);
   const item = property.embeddedPath && declaredItem(property);
   if (item) return plainConversion({ kind: 'array', item }, undefined, platform);
+  if (property.primary && column.kind === 'datetime' && columnTypes.secondDigits(sqlType) > 3) {
+    return plainConversion({ ...column, digits: columnTypes.secondDigits(sqlType) }, property.runtimeType, platform);
+  }
 
   const runtimeType =
     isNumeric(column) && custom ? typeof custom.convertToJSValue('1', platform) : property.runtimeType;

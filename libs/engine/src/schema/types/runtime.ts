@@ -1,5 +1,6 @@
 import { type Platform, ScalarReference } from '@mikro-orm/core';
 import { InfiniteDate, isInfinity, readValue, type ValueType } from '#checker';
+import { KeyDate, withMicroseconds } from '../../compat/key-dates.js';
 import { intervalText } from './sql-types.js';
 
 /** A property's type, and the way between its JSON form and what an entity holds. */
@@ -40,7 +41,7 @@ function toRuntime(type: ValueType, value: unknown, runtimeType: string | undefi
       return runtimeType === 'string' ? String(value) : runtimeType === 'number' ? Number(value) : value;
     case 'datetime':
       if (runtimeType === 'string') return value;
-      return isInfinity(value) ? new InfiniteDate(value) : new Date(value as string);
+      return isInfinity(value) ? new InfiniteDate(value) : withMicroseconds(new Date(value as string), value as string);
     case 'interval':
       return platform.convertIntervalToJSValue(intervalText(value as string));
     case 'bytes':
@@ -58,6 +59,7 @@ function fromRuntime(type: ValueType, value: unknown): unknown {
   if (type.kind === 'array' && Array.isArray(value)) return value.map((item) => fromRuntime(type.item, item));
   if (type.kind === 'json') return asJson(value);
   const duration = type.kind === 'interval' ? (value as { toISOString?: () => string }).toISOString?.() : undefined;
-  const read = readValue(type, duration ?? value, 'stored', 0);
+  const instant = value instanceof KeyDate ? value.toISOString() : undefined;
+  const read = readValue(type, duration ?? instant ?? value, 'stored', 0);
   return read.ok ? read.value : asJson(value);
 }

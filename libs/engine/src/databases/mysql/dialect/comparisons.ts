@@ -1,7 +1,7 @@
-import type { CompareOperator } from '#checker';
+import { type CompareOperator, isPrecise } from '#checker';
 import { and, test, type Condition } from '../../../sql/condition.js';
 import type { ComparisonDialect } from '../../../sql/dialect.js';
-import { kindOf, operand, type Bound, type Operand } from '../../../sql/operand.js';
+import { arePrecise, kindOf, operand, type Bound, type Operand } from '../../../sql/operand.js';
 import { row, sql, type Sql } from '../../../sql/sql.js';
 import { unsupported } from '../../../sql/unsupported.js';
 import { isDocument } from '../../common/arrays.js';
@@ -16,21 +16,24 @@ import { encode, repeated, typed } from './types.js';
 
 export const comparisons: ComparisonDialect = {
   compare,
-  same: (left, right) => test(sql`(${comparable(left)} <=> ${comparable(right)})`),
+  same: (left, right) => test(sql`(${comparable(left, right)} <=> ${comparable(right, left)})`),
   among(value, list) {
     if (list.bound) return amongBound(value, list, list.bound);
     return test(sql`json_contains(${list.sql}, concat('[', ${json.json(value)}, ']'))`);
   },
   // As text, an enum is sorted by its members' names.
-  groupKey: (value) => (kindOf(value) === 'enum' && value.raw ? value.raw : toMillisecond(value)),
+  groupKey: (value) =>
+    kindOf(value) === 'enum' && value.raw ? value.raw : isPrecise(value.type) ? value.sql : toMillisecond(value),
 };
 
 function compare(operator: CompareOperator, left: Operand, right: Operand): Condition {
   if (left.fixed && !right.fixed) return compare(MIRRORED[operator], right, left);
   if (operator !== '==' && isDocument(left.type)) unsupported('say which of two JSON values or arrays is larger');
-  if (left.raw && right.fixed && isInstant(left)) return compareInstant(operator, left.raw, toMillisecond(right));
+  if (left.raw && right.fixed && isInstant(left) && !isPrecise(left.type))
+    return compareInstant(operator, left.raw, toMillisecond(right));
   return (
-    compareBoolean(operator, left, right) ?? test(sql`${comparable(left)} ${OPERATORS[operator]} ${comparable(right)}`)
+    compareBoolean(operator, left, right) ??
+    test(sql`${comparable(left, right)} ${OPERATORS[operator]} ${comparable(right, left)}`)
   );
 }
 
@@ -41,8 +44,9 @@ function compareInstant(operator: CompareOperator, column: Sql, first: Sql): Con
   return test(sql`${column} ${OPERATORS[operator]} ${operator === '<' || operator === '>=' ? first : last}`);
 }
 
-function comparable(value: Operand): Sql {
+function comparable(value: Operand, other = value): Sql {
   assertNoDuration(value);
+  if (arePrecise(value, other)) return value.sql;
   return isDocument(value.type) ? canonical(value.sql) : toMillisecond(value);
 }
 

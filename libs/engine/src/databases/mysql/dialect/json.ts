@@ -1,4 +1,4 @@
-import type { ValueType } from '#checker';
+import { isPrecise, type ValueType } from '#checker';
 import { limitMarker, type MarkedLimit } from '../../../execute/errors.js';
 import type { JsonDialect } from '../../../sql/dialect.js';
 import { isNumeric, storedType } from '../../../sql/operand.js';
@@ -31,6 +31,7 @@ function refuse(limit: MarkedLimit): Sql {
 export function textOf(value: Sql, type: ValueType): Sql {
   switch (type.kind) {
     case 'datetime':
+      if (isPrecise(type)) return sql`replace(date_format(${value}, '%Y-%m-%dT%H:%i:%s.%fZ'), '000Z', 'Z')`;
       return sql`concat(left(date_format(${value}, '%Y-%m-%dT%H:%i:%s.%f'), 23), 'Z')`;
     case 'date':
       return sql`date_format(${value}, '%Y-%m-%d')`;

@@ -1,7 +1,7 @@
-import { isInfinity, type CompareOperator, type ValueType } from '#checker';
+import { isInfinity, isPrecise, type CompareOperator, type ValueType } from '#checker';
 import { and, isNull, or, test, type Condition } from '../../../sql/condition.js';
 import type { ComparisonDialect } from '../../../sql/dialect.js';
-import { kindOf, storedType, TEXT, type Bound, type Operand } from '../../../sql/operand.js';
+import { arePrecise, kindOf, storedType, TEXT, type Bound, type Operand } from '../../../sql/operand.js';
 import { join, row, sql, trusted, type Sql } from '../../../sql/sql.js';
 import { MIRRORED, OPERATORS } from '../../common/operators.js';
 import { encode, isTextual, typeName } from './types.js';
@@ -26,6 +26,7 @@ export const comparisons: ComparisonDialect = {
     const items = storedType(list.type);
     if (items.kind !== 'array') return test(sql`${list.sql} @> jsonb_build_array(${value.sql})`);
     if (list.bound && isSqlArray(value)) return amongArrays(value, list.bound);
+    if (value.raw && list.bound && isPrecise(value.type)) return test(sql`${value.raw} = any(${untyped(list)})`);
     if (!isTextual(value.type)) return test(sql`${shown(value)} = any(${list.sql})`);
     if (list.bound) return test(sql`${value.sql} = any(${value.bound ? list.sql : untyped(list)})`);
     return test(sql`${value.sql}::text = any(${list.sql}::text[])`);
@@ -36,6 +37,11 @@ export const comparisons: ComparisonDialect = {
 
 function compare(operator: CompareOperator, left: Operand, right: Operand): Condition {
   if (left.fixed && !right.fixed) return compare(MIRRORED[operator], right, left);
+  if (left.raw && right.fixed && isPrecise(left.type)) {
+    return test(
+      sql`${left.raw} ${OPERATORS[operator]} ${right.bound ? untyped(right) : inTypeOf(left.raw, right.sql)}`,
+    );
+  }
   if (left.raw && right.fixed && kindOf(left) === 'datetime') return compareInstant(operator, left.raw, right);
   const [a, b] = alike(left, right);
   return test(sql`${a} ${OPERATORS[operator]} ${b}`);
@@ -45,7 +51,8 @@ function compare(operator: CompareOperator, left: Operand, right: Operand): Cond
 function alike(left: Operand, right: Operand): [Sql, Sql] {
   if (isSqlArray(left) !== isSqlArray(right)) return [sql`to_jsonb(${left.sql})`, sql`to_jsonb(${right.sql})`];
   if (isSqlArray(left)) return [sql`${left.sql}::${arrayType(left)}`, sql`${right.sql}::${arrayType(left)}`];
-  if (!isTextual(left.type) || !isTextual(right.type)) return [shown(left), shown(right)];
+  if (arePrecise(left, right)) return [left.sql, right.sql];
+  if (!isTextual(left.type) || !isTextual(right.type)) return [toMillisecond(left), toMillisecond(right)];
   if (right.bound && !left.bound) return [left.sql, untyped(right)];
   const matching = kindOf(left) === 'text' ? kindOf(right) === 'text' : left.type === right.type;
   return matching || bothUuid(left, right) ? [left.sql, right.sql] : [sql`${left.sql}::text`, sql`${right.sql}::text`];
@@ -65,25 +72,34 @@ function boundary(column: Sql, instant: Operand, last: boolean): Sql {
       isInfinity(value) ? value : new Date(value as string).toISOString().replace('Z', last ? '999Z' : 'Z'),
     );
   }
+  const first = inTypeOf(column, toMillisecond(instant));
+  return last ? sql`(${first} + interval '999 microseconds')` : first;
+}
+
+function inTypeOf(column: Sql, instant: Sql): Sql {
   const epoch = sql`case when false then ${column} else 'epoch' end`;
-  const first = sql`${epoch} + extract(epoch from ${shown(instant)}) * 1000 * interval '1 millisecond'`;
-  return last ? sql`(${first} + interval '999 microseconds')` : sql`(${first})`;
+  return sql`(${epoch} + extract(epoch from ${instant}) * 1000 * interval '1 millisecond')`;
 }
 
 function amongKeys(columns: readonly Operand[], list: Operand): Condition {
-  const lists = columns.map(({ type }, index) => {
-    const array: ValueType = { kind: 'array', item: type };
-    const slot = list.bound?.slot((keys) =>
+  const { bound } = list;
+  if (!bound) throw new Error('A list of composite keys is always bound.');
+  const slotFor = (item: ValueType, index: number): Sql =>
+    bound.slot((keys) =>
       encode(
-        array,
+        { kind: 'array', item },
         (keys as unknown[][]).map((key) => key[index]),
       ),
     );
-    if (!slot) throw new Error('A list of composite keys is always bound.');
-    return sql`${slot}::${typeName(array, list.bound?.width)}`;
-  });
+  const lists = columns.map(
+    ({ type }, index) => sql`${slotFor(type, index)}::${typeName({ kind: 'array', item: type }, bound.width)}`,
+  );
+  // On the column as it is stored, so that its index serves and other partitions are left out.
+  const instants = columns.map(
+    ({ raw, type }, index) => !raw || !isPrecise(type) || test(sql`${raw} = any(${slotFor(type, index)})`),
+  );
   const values = columns.map((column) => (kindOf(column) === 'enum' ? asOwnType(column) : shown(column)));
-  return test(sql`${row(values)} in (select * from unnest(${join(lists)}))`);
+  return and([...instants, test(sql`${row(values)} in (select * from unnest(${join(lists)}))`)]);
 }
 
 /** PostgreSQL has no array of arrays, so each travels as its text. */
@@ -108,6 +124,10 @@ function asOwnType(value: Operand): Sql {
 }
 
 function shown(value: Operand): Sql {
+  return isPrecise(value.type) ? value.sql : toMillisecond(value);
+}
+
+function toMillisecond(value: Operand): Sql {
   return kindOf(value) === 'datetime' && !value.bound ? sql`date_trunc('milliseconds', ${value.sql})` : value.sql;
 }
 

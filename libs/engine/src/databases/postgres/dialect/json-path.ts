@@ -39,15 +39,32 @@ function bufferBytes(json: Sql): Sql {
   return sql`(select decode(${hex}, 'hex') from jsonb_path_query(${json}, 'lax $.data[*]') fc_byte)`;
 }
 
+const LEAP_YEAR = '([0-9]{2}(0[48]|[2468][048]|[13579][26])|([02468][048]|[13579][26])00)';
+const MONTH_AND_DAY = '((0[1-9]|1[0-2])-(0[1-9]|1[0-9]|2[0-8])|(0[13-9]|1[0-2])-(29|30)|(0[13578]|1[02])-31)';
+const DAY = `(?!0000)([0-9]{4}-${MONTH_AND_DAY}|${LEAP_YEAR}-02-29)`;
+const CLOCK = '(([01][0-9]|2[0-3]):[0-5][0-9](:[0-5][0-9]([.][0-9]{1,9})?|:60)?|24:00(:00)?)';
+const ZONE = '( ?(Z|UTC|[+-](0[0-9]|1[0-5])(:?[0-5][0-9])?))';
+const MOMENT = `-?infinity|${DAY}([T ]${CLOCK}${ZONE}?)?`;
+
+/** The ISO 8601 forms, and no text that a cast would fail on: `pg_input_is_valid` came only with PostgreSQL 16. */
+const FORMS: Partial<Record<ValueType['kind'], string>> = {
+  date: MOMENT,
+  datetime: MOMENT,
+  time: `${CLOCK}${ZONE}?`,
+  interval: `P(?=T?[0-9-])${amounts('YMWD')}(T(?=[0-9-])${amounts('HMS')})?|[0-9]{2,7}:[0-5][0-9](:[0-5][0-9]([.][0-9]{1,9})?)?`,
+  uuid: '[0-9a-fA-F]{4}(-?[0-9a-fA-F]{4}){7}',
+};
+
+function amounts(units: string): string {
+  return [...units].map((unit) => `(-?[0-9]{1,7}([.][0-9]{1,9})?${unit})?`).join('');
+}
+
 /** JSON holds dates and the like as strings. One that does not parse is null, as any other type is. */
 function parsed(text: Sql, type: ValueType): Sql {
-  const name = typeName(type);
-  // PostgreSQL would also take words such as "now".
-  const plausible = type.kind === 'uuid' ? sql`true` : sql`${text} ~ '^(-?P|[0-9]{2}:|[0-9]{4}-|-?infinity$)'`;
-  const zoned = sql`${text} ~* ':[0-9.]+ ?(Z|[+-][0-9:]+)$'`;
+  const zoned = sql`${text} ~ ':[0-9.]+${trusted(ZONE)}$'`;
   const value =
     type.kind === 'datetime'
       ? sql`case when ${zoned} then ${text}::timestamptz at time zone 'UTC' else ${text}::timestamp end`
-      : sql`${text}::${name}`;
-  return sql`case when ${plausible} and pg_input_is_valid(${text}, '${name}') then ${value} end`;
+      : sql`${text}::${typeName(type)}`;
+  return sql`case when ${text} ~ '^(${trusted(FORMS[type.kind] ?? '')})$' then ${value} end`;
 }

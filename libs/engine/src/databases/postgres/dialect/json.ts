@@ -1,4 +1,4 @@
-import type { ValueType } from '#checker';
+import { isPrecise, type ValueType } from '#checker';
 import { limitMarker } from '../../../execute/errors.js';
 import type { JsonDialect } from '../../../sql/dialect.js';
 import { storedType } from '../../../sql/operand.js';
@@ -17,9 +17,9 @@ export const json: JsonDialect = {
     if (type.kind === 'text') return [sql`coalesce(to_json(${column}), 'null')`];
     const quoted = (type.kind === 'bigint' || type.kind === 'decimal') && !type.asNumber;
     if (raw !== column || !SIMPLE_COLUMN.test(column) || !(quoted || type.kind === 'integer')) return undefined;
-    if (!quoted) return [column, sql`case when ${column} is null then 'null' end`];
+    if (!quoted) return [asNumber(column), sql`case when ${column} is null then 'null' end`];
     const opening = sql`case when ${column} is null then 'null' else '"' end`;
-    return [opening, column, sql`case when ${column} is not null then '"' end`];
+    return [opening, asNumber(column), sql`case when ${column} is not null then '"' end`];
   },
   concat,
   joinRows: (item) => sql`string_agg(${item}, ',')`,
@@ -42,7 +42,8 @@ export function concat(parts: readonly Sql[]): Sql {
 export function textOf(value: Sql, type: ValueType): Sql {
   switch (type.kind) {
     case 'datetime':
-      return formatted(value, sql`'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"'`);
+      if (!isPrecise(type)) return formatted(value, sql`'YYYY-MM-DD"T"HH24:MI:SS.MS"Z"'`);
+      return sql`replace(${formatted(value, sql`'YYYY-MM-DD"T"HH24:MI:SS.US"Z"'`)}, '000Z', 'Z')`;
     case 'date':
       return formatted(value, sql`'YYYY-MM-DD'`);
     case 'interval':
@@ -59,23 +60,31 @@ function formatted(moment: Sql, format: Sql): Sql {
   return reused(moment, (value) => sql`coalesce(to_char(${value}::timestamp, ${format}), ${value}::text)`);
 }
 
+/** A column that has been given another type has no such operator, so its text cannot get into the JSON. */
+function asNumber(column: Sql): Sql {
+  return sql`(+${column})`;
+}
+
+/** Nothing is written unchecked. A column is checked by its type, which costs nothing for a row. */
 function jsonOf(value: Sql, type: ValueType): Sql {
+  const isColumn = SIMPLE_COLUMN.test(value);
   switch (type.kind) {
     case 'integer':
+      return isColumn ? sql`${asNumber(value)}::text` : sql`${value}::text::json::text`;
     case 'boolean':
-      return sql`${value}::text`;
+      return isColumn ? sql`(${value} and true)::text` : sql`${value}::text::json::text`;
     case 'bigint':
     case 'decimal':
-      return type.asNumber ? sql`to_json(${value})::text` : sql`('"' || ${value}::text || '"')`;
+      return sql`to_json(${isColumn ? asNumber(value) : value}${type.asNumber ? sql`` : sql`::text`})::text`;
     case 'datetime':
     case 'interval':
     case 'bytes':
       return sql`('"' || ${textOf(value, type)} || '"')`;
     case 'array':
-      return typeName(type) === 'jsonb' ? sql`${value}::text` : arrayJson(value, storedType(type.item));
+      return typeName(type) === 'jsonb' ? sql`${value}::jsonb::text` : arrayJson(value, storedType(type.item));
     case 'json':
     case 'embeddable':
-      return sql`${value}::text`;
+      return sql`${value}::jsonb::text`;
     default:
       return sql`to_json(${value})::text`;
   }

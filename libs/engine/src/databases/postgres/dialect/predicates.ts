@@ -1,4 +1,4 @@
-import { test, type Condition } from '../../../sql/condition.js';
+import { and, test, type Condition } from '../../../sql/condition.js';
 import { isNumeric, storedType, type Operand } from '../../../sql/operand.js';
 import { sql, type Sql } from '../../../sql/sql.js';
 import type { OwnFunctions } from '../../common/functions.js';
@@ -8,7 +8,12 @@ import { untyped } from './values.js';
 export const predicates: OwnFunctions<'postgres'>['predicates'] = {
   contains: (text, part) => test(sql`${asText(text)} like ${pattern(part, '%', '%')}`),
   icontains: (text, part) => test(sql`${asText(text)} ilike ${pattern(part, '%', '%')}`),
-  startsWith: (text, part) => test(sql`${asText(text)} like ${pattern(part, '', '%')}`),
+  startsWith(text, part) {
+    const starts = (value: Sql): Condition => test(sql`${value} like ${pattern(part, '', '%')}`);
+    // An index of a padded column serves only the column as it is.
+    const isPadded = text.type.kind === 'text' && text.type.padded === true;
+    return and([!isPadded || !text.raw || !part.bound || starts(text.raw), starts(asText(text))]);
+  },
   endsWith: (text, part) => test(sql`${asText(text)} like ${pattern(part, '%', '')}`),
   includes: (whole, part) => containers(whole, sql`@>`, part),
   containedBy: (part, whole) => containers(part, sql`<@`, whole),
@@ -18,7 +23,8 @@ export const predicates: OwnFunctions<'postgres'>['predicates'] = {
 /** Text is left uncast, so that a `citext` column keeps ignoring case. */
 export function asText(value: Operand): Sql {
   const type = storedType(value.type);
-  if (type.kind !== 'text') return sql`${value.sql}::text`;
+  // `like` would see the padding, which a cast takes off.
+  if (type.kind !== 'text' || type.padded) return sql`${value.sql}::text`;
   // As a client sees it, which a cast does not always give.
   return type.native && !value.bound ? sql`(to_jsonb(${value.sql}) #>> '{}')` : value.sql;
 }
