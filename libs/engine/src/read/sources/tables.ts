@@ -1,8 +1,8 @@
-import { isRaw, type EntityMetadata } from '@mikro-orm/core';
-import { QueryBuilder } from '@mikro-orm/sql';
+import type { EntityMetadata } from '@mikro-orm/core';
 import type { Entity, Relation } from '#checker';
 import { dependOn } from '../../cache/dependencies.js';
-import { once, type RequestState } from '../../request/state.js';
+import type { RequestState } from '../../request/state.js';
+import { schemaNameOf } from '../../schema/columns.js';
 import type { Column } from '../../schema/schema.js';
 import { and, test, type Condition } from '../../sql/condition.js';
 import { plainOf, tuple, type Operand } from '../../sql/operand.js';
@@ -10,6 +10,7 @@ import type { SelectBuilder } from '../../sql/select-builder.js';
 import type { TableRef } from '../../sql/select.js';
 import { sql, trusted, type Sql } from '../../sql/sql.js';
 import type { Source, SqlScope } from '../scope.js';
+import { virtualTable } from './virtual-tables.js';
 
 const requestSchema = ({ em }: RequestState): string => em.schema ?? '';
 
@@ -19,16 +20,13 @@ export function quote(scope: SqlScope, name: string): Sql {
 
 /** The schema that a table is in for this request; undefined for the database's default. */
 export function schemaOf(scope: SqlScope, meta: EntityMetadata): string | undefined {
-  const { em } = scope.tracker;
-  const fixed = meta.schema && meta.schema !== '*' ? meta.schema : undefined;
-  const schema = fixed ?? (dependOn(scope.tracker, requestSchema) || em.config.getSchema(true));
-  return schema === em.getPlatform().getDefaultSchemaName() ? undefined : schema;
+  return schemaNameOf(scope.tracker.em, meta, () => dependOn(scope.tracker, requestSchema));
 }
 
 export function tableOf(scope: SqlScope, meta: EntityMetadata): TableRef {
   const schema = schemaOf(scope, meta);
   scope.compilation.tables.add(meta);
-  if (meta.virtual) return { sql: sql`(${expressionOf(scope, meta)})` };
+  if (meta.virtual) return { sql: sql`(${virtualTable(scope.tracker, meta)})` };
   return { sql: quote(scope, schema ? `${schema}.${meta.tableName}` : meta.tableName), meta };
 }
 
@@ -49,22 +47,6 @@ export function arrivalOver({ onIsland, reachedBy }: Arrival, step: Relation): A
   if (step.role === 'linked') return { onIsland: false, reachedBy: [step] };
   if (step.role === 'owned') return { onIsland, reachedBy: [...reachedBy, step] };
   return { onIsland, reachedBy: reachedBy.at(-1)?.role === 'owned' ? reachedBy.slice(0, -1) : [] };
-}
-
-/** A callback may answer differently for each request, so its SQL is part of the plan's key. */
-function expressionOf(scope: SqlScope, meta: EntityMetadata): Sql {
-  const { expression } = meta;
-  if (typeof expression !== 'function') return trusted(String(expression));
-  const evaluate = ({ em }: RequestState): string => {
-    const result: unknown = expression(em, {}, {});
-    if (result instanceof QueryBuilder) return result.getFormattedQuery();
-    if (isRaw(result)) return em.getPlatform().formatQuery(result.sql, result.params);
-    if (typeof result === 'string') return result;
-    throw new Error(`The expression of ${meta.className} must give SQL or a QueryBuilder, not rows.`);
-  };
-  const find = (state: RequestState): string | Promise<string> =>
-    once(state.outcomes, expression, () => evaluate(state));
-  return trusted(scope.tracker.read({ id: expression, resolve: find, key: String }));
 }
 
 export function columnAt(scope: SqlScope, alias: Sql, column: Column): Sql {
