@@ -46,7 +46,8 @@ const ENGINE_MAY_IMPORT = {
   read: BELOW_COMPILERS,
   write: BELOW_COMPILERS,
   idempotency: BELOW_COMPILERS,
-  pipeline: [...BELOW_COMPILERS, 'databases', 'read', 'write', 'idempotency'],
+  inspect: ['compat', 'schema', 'execute', 'databases', 'write'],
+  pipeline: [...BELOW_COMPILERS, 'databases', 'read', 'write', 'idempotency', 'inspect'],
 };
 
 const engineLayout = {

@@ -10,6 +10,10 @@ import { checkLibraries } from './compat/self-check.js';
 import { databaseOf } from './databases/index.js';
 import { Executor } from './execute/executor.js';
 import { traced } from './execute/tracing.js';
+import { catalogQuery, inTime } from './inspect/catalog-query.js';
+import { Diagnosis } from './inspect/diagnosis.js';
+import { Domains } from './inspect/domains.js';
+import { Inspection } from './inspect/inspection.js';
 import type { Outcome } from './pipeline/execute.js';
 import type { EngineOptions } from './pipeline/options.js';
 import { type Mode, Pipeline } from './pipeline/pipeline.js';
@@ -27,27 +31,48 @@ export class Engine {
   /** Present with the option `runtimeModels`. */
   readonly models?: RuntimeModels;
   private readonly limits: Limits;
-  private readonly staticModel: ServedModel;
+  private staticModel: ServedModel;
   private readonly executor: Executor;
   private readonly pipeline: Pipeline;
+  private readonly inspection: Inspection;
+  private readonly diagnosis: Diagnosis;
 
   /** Throws if the model has faults, or if a library has changed an internal that the engine relies on. */
   static async start(orm: MikroORM, options: EngineOptions = {}): Promise<Engine> {
-    const { checkClient } = databaseOf(orm.em.getPlatform());
-    await checkLibraries(orm.config, { checkClient, runtimeModels: Boolean(options.runtimeModels) });
-    return new Engine(orm, options);
+    const platform = orm.em.getPlatform();
+    const database = databaseOf(platform);
+    await checkLibraries(orm.config, {
+      checkClient: database.checkClient,
+      runtimeModels: Boolean(options.runtimeModels),
+    });
+    // Rules are checked against the types of columns. A database that does not answer yet is asked again later.
+    const domains = new Domains(database, platform, orm.getMetadata());
+    if (!domains.areKnown)
+      await inTime(domains.lookUp(catalogQuery(orm.em as SqlEntityManager)).catch(() => undefined));
+    return new Engine(orm, options, domains);
   }
 
   private constructor(
     private readonly orm: MikroORM,
     private readonly options: EngineOptions,
+    private readonly domains: Domains,
   ) {
+    const { warn = () => undefined } = options;
     this.limits = limitsFrom(options.limits);
-    this.staticModel = buildServedModel(orm, options, this.limits);
-    if (options.runtimeModels) this.models = new RuntimeModels(orm, options, this.limits, this.staticModel);
-    const driver = this.staticModel.database.driver(orm.config, options.preparedStatements ?? true);
-    this.executor = new Executor(driver, this.limits, options.warn);
+    this.staticModel = buildServedModel(orm, options, this.limits, domains);
+    if (options.runtimeModels) this.models = new RuntimeModels(orm, options, this.limits, this.staticModel, domains);
+    const { database } = this.staticModel;
+    const driver = database.driver(orm.config, options.preparedStatements ?? true);
+    this.executor = new Executor(driver, this.limits, warn);
     this.pipeline = new Pipeline(this.executor, options);
+    const model = { schema: () => this.served.schema, rebuild: () => this.rebuild() };
+    this.inspection = new Inspection(database.catalog, domains, model, warn);
+    this.diagnosis = new Diagnosis(database, warn);
+  }
+
+  /** Call once the app has run its migrations. Throws where a setting of the database would make answers wrong. */
+  inspectDatabase(): Promise<void> {
+    return this.inspection.run(this.em);
   }
 
   /** The masters that nobody can use, for want of a rule. */
@@ -88,7 +113,11 @@ export class Engine {
   }
 
   /** The model, cut to what the caller may use. */
-  async describe(caller: Caller): Promise<SchemaDocument> {
+  describe(caller: Caller): Promise<SchemaDocument> {
+    return this.diagnosed(() => this.documentFor(caller));
+  }
+
+  private async documentFor(caller: Caller): Promise<SchemaDocument> {
     await this.models?.live.catchUp();
     const { served } = this;
     const { schema, plans, scripts } = served;
@@ -114,7 +143,19 @@ export class Engine {
       traced('fatcoach.request', { 'fatcoach.route': request.source.route }, () =>
         this.pipeline.handle(served, this.em, request, mode),
       );
-    return this.models ? this.models.live.serve(handleOn) : handleOn(this.staticModel);
+    return this.diagnosed(() => (this.models ? this.models.live.serve(handleOn) : handleOn(this.staticModel)));
+  }
+
+  private diagnosed<T>(work: () => Promise<T>): Promise<T> {
+    const outcome = this.inspection.isComplete ? work() : this.inspection.beforeRequest(this.em).then(work);
+    return outcome.catch(async (error: unknown) => {
+      throw await this.diagnosis.of(error, this.em);
+    });
+  }
+
+  private rebuild(): void {
+    if (this.models) this.models.live.rebuild();
+    else this.staticModel = buildServedModel(this.orm, this.options, this.limits, this.domains);
   }
 }
 

@@ -40,7 +40,7 @@ export class OrmFilters {
     const name = [off.length, use.type, use.onlyStrict === true, ...via.map((each) => this.serialOf(each))].join();
     const known = this.dependencies.get(meta) ?? new Map<string, FilterDependency>();
     this.dependencies.set(meta, known);
-    if (!known.has(name)) known.set(name, dependencyOn(this.finder(meta, use, via, off)));
+    if (!known.has(name)) known.set(name, dependencyOn(meta, this.finder(meta, use, via, off)));
     return known.get(name) as FilterDependency;
   }
 
@@ -94,16 +94,19 @@ export class OrmFilters {
   }
 }
 
-function dependencyOn(find: Find): FilterDependency {
+function dependencyOn(meta: EntityMetadata, find: Find): FilterDependency {
   const id = {};
   // Not `once`: this runs for each table of every request, so it makes as few promises as it can.
   const resolve = (state: RequestState): MaybePromise<OrmFilter | null> => {
     const { outcomes } = state;
     if (outcomes.has(id)) return outcomes.get(id) as OrmFilter | null;
-    const pending = find(state).then((filter) => {
-      outcomes.set(id, filter);
-      return filter;
-    }, refuseWithoutParameters);
+    const pending = find(state).then(
+      (filter) => {
+        outcomes.set(id, filter);
+        return filter;
+      },
+      (error) => refuseWithoutParameters(meta, error),
+    );
     outcomes.set(id, pending);
     return pending;
   };
@@ -115,8 +118,9 @@ function isCondition(where: object | undefined): where is object {
 }
 
 /** A request for which the app set no tenant gets a refusal, where `em.find` would crash. */
-function refuseWithoutParameters(error: unknown): never {
+function refuseWithoutParameters({ className }: EntityMetadata, error: unknown): never {
   if (!isMissingFilterArguments(error)) throw error;
+  error.message += ` of ${className}`;
   const message = 'The server needs a value to filter rows by, such as a tenant, and this request has none.';
   throw new FcError('FORBIDDEN', message, { cause: error });
 }

@@ -6,6 +6,7 @@ import { RuleChecker } from '../access/rule-checker.js';
 import { PlanCache } from '../cache/plan-cache.js';
 import type { Database } from '../databases/database.js';
 import { databaseOf } from '../databases/index.js';
+import type { Domains } from '../inspect/domains.js';
 import type { CompilerContext } from '../read/compilation.js';
 import { buildSchema, type Orm } from '../schema/build-schema.js';
 import { FilteredReferences } from '../schema/filtered-references.js';
@@ -21,11 +22,12 @@ export interface ServedModel extends CompilerContext {
 }
 
 /** Throws a `ModelError` with every fault of the model, its rules and the operations. */
-export function buildServedModel(orm: Orm, options: EngineOptions, limits: Limits): ServedModel {
+export function buildServedModel(orm: Orm, options: EngineOptions, limits: Limits, domains?: Domains): ServedModel {
   const { config } = orm.em;
   const scripts = new Scripts(limits);
   const database = databaseOf(orm.em.getPlatform());
-  const schema = buildSchema(orm, database, {
+  const columnTypes = { ...database, underlyingType: domains?.underlyingType.bind(domains) };
+  const schema = buildSchema(orm, columnTypes, {
     marks: options.marks,
     functions: options.functions,
     moreFaults: (draft) => [

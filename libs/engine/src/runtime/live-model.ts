@@ -63,6 +63,12 @@ export class LiveModel {
     return this.nextCheck;
   }
 
+  /** Builds the same revision again, after what is known of the static entities has changed. */
+  rebuild(): void {
+    const { entities, revision } = this.current;
+    this.adopt({ ...this.compiler.compile(entities), revision, users: 0 });
+  }
+
   async settled(): Promise<void> {
     await this.lastCheck;
   }

@@ -1,6 +1,7 @@
 import { MetadataError, type EntityMetadata, type MikroORM } from '@mikro-orm/core';
 import type { Issue, Limits } from '#language';
 import { discover, type Discovered } from '../compat/orm-discovery.js';
+import type { Domains } from '../inspect/domains.js';
 import type { EngineOptions } from '../pipeline/options.js';
 import { buildServedModel, type ServedModel } from '../pipeline/served-model.js';
 import type { EntityMarks } from '../schema/marks/marks.js';
@@ -27,6 +28,7 @@ export class ModelCompiler {
     private readonly options: EngineOptions,
     private readonly limits: Limits,
     readonly staticSchema: Schema,
+    private readonly domains: Domains,
   ) {
     this.codedMetadata = [...orm.getMetadata()];
   }
@@ -38,7 +40,12 @@ export class ModelCompiler {
     try {
       const { own, storage, marks } = this.map(entities);
       const options = { ...this.options, marks: [...(this.options.marks ?? []), ...marks] };
-      const served = buildServedModel({ em: this.orm.em, getMetadata: () => storage }, options, this.limits);
+      const served = buildServedModel(
+        { em: this.orm.em, getMetadata: () => storage },
+        options,
+        this.limits,
+        this.domains,
+      );
       return { entities, own, served };
     } catch (error) {
       if (error instanceof ModelError) throw invalidModel(error.faults.map(toIssue));

@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { DriverException, type MikroORM } from '@mikro-orm/core';
 import { FcError, type Limits } from '#language';
 import { currentManager } from '../compat/entity-manager.js';
+import type { Domains } from '../inspect/domains.js';
 import type { EngineOptions } from '../pipeline/options.js';
 import type { ServedModel } from '../pipeline/served-model.js';
 import type { ModelChange, ModelDefinition } from './definition.js';
@@ -31,9 +32,10 @@ export class RuntimeModels {
     options: EngineOptions,
     private readonly limits: Limits,
     staticModel: ServedModel,
+    domains: Domains,
   ) {
     this.store = new ModelStore(orm);
-    this.compiler = new ModelCompiler(orm, options, limits, staticModel.schema);
+    this.compiler = new ModelCompiler(orm, options, limits, staticModel.schema, domains);
     this.live = new LiveModel(orm, this.store, this.compiler, staticModel);
     // Otherwise the app's own `orm.schema.update()` would drop the tables, as it drops any that it does not know.
     const generator = orm.config.get('schemaGenerator');

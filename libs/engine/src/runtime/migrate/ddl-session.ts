@@ -3,6 +3,7 @@ import type { AbstractSqlConnection, AbstractSqlDriver, AbstractSqlPlatform, Sch
 import { difference, storedTables, type TableSet } from '../../compat/orm-schema.js';
 import type { Ddl } from '../../databases/database.js';
 import { databaseOf } from '../../databases/index.js';
+import { catalogQueryOn } from '../../inspect/catalog-query.js';
 import { homeSchema } from '../mapping/entity-schemas.js';
 import type { Obstacle } from './obstacles.js';
 
@@ -51,8 +52,9 @@ export class DdlSession {
     for (const statement of this.ddl.lockTables(quoted, timeoutMs)) await this.execute(statement);
   }
 
-  tableExists(table: string): Promise<boolean> {
-    return this.helper.tableExists(this.connection, table, homeSchema(this.platform), this.transaction);
+  async tableExists(table: string): Promise<boolean> {
+    const query = catalogQueryOn(this.connection, this.transaction);
+    return (await databaseOf(this.platform).catalog.columns(query, table, this.qualifier)).length > 0;
   }
 
   async count({ table, where }: Obstacle): Promise<number> {
@@ -84,7 +86,13 @@ export class DdlSession {
   }
 
   private quote(table: string): string {
-    return this.platform.quoteIdentifier([homeSchema(this.platform), table].filter(Boolean).join('.'));
+    return this.platform.quoteIdentifier([this.qualifier, table].filter(Boolean).join('.'));
+  }
+
+  /** MikroORM leaves the default schema out of its statements, so those tables are wherever the search path leads. */
+  private get qualifier(): string | undefined {
+    const schema = homeSchema(this.platform);
+    return schema === this.platform.getDefaultSchemaName() ? undefined : schema;
   }
 
   private get helper(): SchemaHelper {

@@ -42,7 +42,9 @@ export class ModelStore {
   private query(transaction?: Transaction, logged = true): QueryBuilder<StoredModel> {
     const driver = this.orm.driver as AbstractSqlDriver;
     const logging = logged ? undefined : { enabled: false };
-    return unmanagedQueryBuilder(driver, RuntimeModelRecord, transaction, logging);
+    return unmanagedQueryBuilder(driver, RuntimeModelRecord, transaction, logging).withSchema(
+      this.orm.config.getSchema(true),
+    );
   }
 
   /** An app may create its tables after it has started. Until then it has no definitions. */
