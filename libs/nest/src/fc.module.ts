@@ -6,6 +6,7 @@ import {
   Module,
   type DynamicModule,
   type NestModule,
+  type OnApplicationBootstrap,
   type OnModuleInit,
   type Provider,
 } from '@nestjs/common';
@@ -21,12 +22,13 @@ import { FC_OPTIONS, FC_ORM, type FcAsyncOptions, type FcOptions } from './fc.op
 import { FcService, getFcServiceToken } from './fc.service.js';
 import { mapBodyParserErrors } from './http/body-parser-errors.js';
 import { Routes } from './http/routes.js';
+import { RequestManager } from './request-manager.js';
 
 const SELF_CHECK = Symbol('FcSelfCheck');
 const logger = new Logger('FcModule');
 
 @Module({})
-export class FcModule implements NestModule, OnModuleInit {
+export class FcModule implements NestModule, OnModuleInit, OnApplicationBootstrap {
   static forRoot(options: FcOptions = {}): DynamicModule {
     return createModule(options, [{ provide: FC_OPTIONS, useValue: options }]);
   }
@@ -40,12 +42,19 @@ export class FcModule implements NestModule, OnModuleInit {
     @Inject(Routes) private readonly routes: Routes,
     @Inject(HttpAdapterHost) private readonly host: HttpAdapterHost,
     @Inject(ApplicationConfig) private readonly config: ApplicationConfig,
+    @Inject(RequestManager) private readonly requestManager: RequestManager,
   ) {}
 
   /** Nest calls this after it sets up the body parsers and before it adds any route. */
   configure(): void {
     mapBodyParserErrors(this.host.httpAdapter, (url) => this.routes.matchesPostRoute(url));
     this.routes.adaptToInterceptors(this.config);
+    this.requestManager.followRequests(this.host.httpAdapter);
+  }
+
+  /** After `onModuleInit`, where apps run their migrations. */
+  onApplicationBootstrap(): Promise<void> {
+    return this.engine.inspectDatabase();
   }
 
   onModuleInit(): void {
@@ -88,6 +97,7 @@ function createModule({ imports, contextName }: FcOptions, optionsProviders: Pro
       CallerFactory,
       EngineRunner,
       ProviderLocator,
+      RequestManager,
     ],
     exports: [service, models],
   };

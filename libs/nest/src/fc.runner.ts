@@ -20,6 +20,7 @@ export class FcRunner {
   constructor(
     private readonly engineRunner: EngineRunner,
     private readonly caller: () => Promise<Caller>,
+    private readonly request?: object,
   ) {}
 
   private call(sourceOf: (text: string) => RequestSource): Call {
@@ -28,7 +29,7 @@ export class FcRunner {
         const caller = await this.caller();
         const request = { ...options, source: sourceOf(text), args: toJsonArgs(args), caller, fromApp: true };
         return (await engine.execute(request)).result.data as Result;
-      });
+      }, this.request);
   }
 }
 

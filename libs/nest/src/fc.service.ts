@@ -27,7 +27,7 @@ export class FcService {
       const response = 'res' in request ? request.res : undefined;
       const context = new HttpExecutionContext([request, response], FcService, this.as);
       let caller: Promise<Caller> | undefined;
-      runner = new FcRunner(this.engineRunner, () => (caller ??= this.callerFactory.forRequest(context)));
+      runner = new FcRunner(this.engineRunner, () => (caller ??= this.callerFactory.forRequest(context)), request);
       this.runners.set(request, runner);
     }
     return runner;

@@ -55,7 +55,7 @@ export class ProviderLocator {
     return { singleton: await this.moduleRef.create(type) };
   }
 
-  private isRequestScoped(token: InjectionToken): boolean {
+  isRequestScoped(token: InjectionToken): boolean {
     return findProviderModule(this.modules, token)?.introspect(token as Type).scope === Scope.REQUEST;
   }
 

@@ -74,16 +74,19 @@ export class FcController {
       const parsed = readRequest('run', request);
       const caller = await this.callerOf('explain', request, response);
       return { result: await engine.explain({ ...parsed, caller, cancellation: new CancelOnDisconnect(response) }) };
-    });
+    }, request);
   }
 
   @Get('schema')
   @Header('Cache-Control', 'private, no-cache')
   @ApiRoute('schema', 'Describe the entities that the caller may use')
   schema(@Req() request: HttpRequest, @Passthrough() response: HttpResponse): Reply {
-    return this.engineRunner.run(async (engine) => ({
-      result: await engine.describe(await this.callerOf('schema', request, response)),
-    }));
+    return this.engineRunner.run(
+      async (engine) => ({
+        result: await engine.describe(await this.callerOf('schema', request, response)),
+      }),
+      request,
+    );
   }
 
   private execute(route: RequestSource['route'], request: HttpRequest, response: HttpResponse): Reply {
@@ -96,7 +99,7 @@ export class FcController {
       // No interceptor needs the data, so the database's JSON need not be parsed.
       sendJson(response, `{"result":${result.text}}`);
       return undefined;
-    });
+    }, request);
   }
 
   private callerOf(handler: Handler, request: HttpRequest, response: HttpResponse): Promise<Caller> {

@@ -1,4 +1,5 @@
 import type { IncomingHttpHeaders, ServerResponse } from 'node:http';
+import type { AbstractHttpAdapter } from '@nestjs/core';
 import type { Cancellation } from '#engine';
 
 /** What the requests of Express and Fastify have in common. */
@@ -43,4 +44,19 @@ export class CancelOnDisconnect implements Cancellation {
     if (response.destroyed) queueMicrotask(listener);
     return () => response.off('close', listener);
   }
+}
+
+interface Fastify {
+  addHook(name: 'preValidation', hook: (request: object, reply: unknown, next: () => void) => void): unknown;
+}
+
+/** Has `around` call the rest of each request of the app's, with the object that guards and handlers get. */
+export function aroundRequests(
+  adapter: AbstractHttpAdapter,
+  around: (request: object, next: () => void) => void,
+): void {
+  const hook = (request: object, _response: unknown, next: () => void): void => around(request, next);
+  // After the body has been read, whose events would lose an asynchronous context.
+  if (adapter.getType() === 'fastify') adapter.getInstance<Fastify>().addHook('preValidation', hook);
+  else adapter.use(hook);
 }
