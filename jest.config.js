@@ -14,8 +14,14 @@ export const swc = {
 
 const common = {
   modulePathIgnorePatterns: ['<rootDir>/dist/', '<rootDir>/bench/'],
-  // These have commands of their own: they need a browser, the registry or PgBouncer.
-  testPathIgnorePatterns: ['/node_modules/', '<rootDir>/test/browser/', '<rootDir>/test/package/', '/pgbouncer/'],
+  // These have commands of their own: they need a browser, the registry, PgBouncer or Debian's PostgreSQL.
+  testPathIgnorePatterns: [
+    '/node_modules/',
+    '<rootDir>/test/browser/',
+    '<rootDir>/test/package/',
+    '/pgbouncer/',
+    '/translations/',
+  ],
   setupFilesAfterEnv: ['<rootDir>/test/support/each-file.ts'],
   extensionsToTreatAsEsm: ['.ts'],
   transform: { '\\.ts$': [process.env.FC_MUTANT ? '<rootDir>/test/generated/mutants/transform.js' : '@swc/jest', swc] },
