@@ -4,7 +4,9 @@ import { DEFAULT_LIMITS, type Limits } from '#language';
 import { databaseOf } from '../../libs/engine/src/databases/index.js';
 import { Executor } from '../../libs/engine/src/execute/executor.js';
 import type { SqlStatement } from '../../libs/engine/src/execute/driver.js';
-import type { Cancellation, ReadOptions } from '../../libs/engine/src/execute/session.js';
+import { RequestBudget } from '../../libs/engine/src/execute/request-budget.js';
+import type { Cancellation, ReadOptions, SessionOptions } from '../../libs/engine/src/execute/session.js';
+import type { Work } from '../../libs/engine/src/execute/transactions.js';
 import { createDatabase, type TestDatabase } from '../support/database.js';
 
 export const Note = defineEntity({ name: 'Note', properties: { id: p.integer().primary(), text: p.string() } });
@@ -12,12 +14,22 @@ export type Note = InferEntity<typeof Note>;
 
 export const TEXTS: SqlStatement = { text: `select coalesce(string_agg(text, ',' order by text), '') from note` };
 
+type Call<Options> = Omit<Options, 'budget'> & { readonly cancellation?: Cancellation };
+
 export interface Harness {
   readonly orm: MikroORM;
-  readonly executor: Executor;
+  /** Gives each call a budget of its own. */
+  readonly executor: {
+    read<T>(options: Call<ReadOptions>, work: Work<T>): Promise<T>;
+    write<T>(options: Call<SessionOptions>, work: Work<T>): Promise<T>;
+  };
   em(): SqlEntityManager;
   /** One statement as a plain read. */
-  ask(statement: string | SqlStatement, values?: unknown[], options?: Partial<ReadOptions>): Promise<string | null>;
+  ask(
+    statement: string | SqlStatement,
+    values?: unknown[],
+    options?: Partial<Call<ReadOptions>>,
+  ): Promise<string | null>;
 }
 
 export interface PostgresHarness extends Harness {
@@ -36,7 +48,14 @@ export async function harnessOver(options: Partial<Options>, setup: HarnessSetup
   const orm = await MikroORM.init({ entities: [Note], ...options, ...setup.orm });
   await orm.schema.create();
   const driver = databaseOf(orm.em.getPlatform()).driver(orm.config, setup.preparedStatements ?? true);
-  const executor = new Executor(driver, { ...DEFAULT_LIMITS, timeoutMs: 60_000, ...setup.limits });
+  const inner = new Executor(driver);
+  const budgeted =
+    (method: 'read' | 'write') =>
+    async ({ cancellation, ...options }, work) => {
+      const budget = new RequestBudget({ ...DEFAULT_LIMITS, timeoutMs: 60_000, ...setup.limits }, cancellation);
+      return inner[method]({ ...options, budget }, work).finally(() => budget.end());
+    };
+  const executor: Harness['executor'] = { read: budgeted('read'), write: budgeted('write') };
   const em = (): SqlEntityManager => orm.em.fork();
   return {
     orm,

@@ -1,26 +1,31 @@
 import type { MikroORM } from '@mikro-orm/core';
 import type { SqlEntityManager } from '@mikro-orm/sql';
 import { describeModel, type SchemaDocument } from '#checker';
-import { DEFAULT_LIMITS, FcError, type Limits } from '#language';
+import { FcError } from '#language';
 import { documentView } from './access/document-view.js';
 import type { Finding } from './audit/finding.js';
 import { findingsIn } from './audit/findings.js';
 import { currentManager } from './compat/entity-manager.js';
+import { aroundClose } from './compat/orm-connection.js';
 import { checkLibraries } from './compat/self-check.js';
 import { databaseOf } from './databases/index.js';
 import { Executor } from './execute/executor.js';
+import type { RequestBudget } from './execute/request-budget.js';
+import { RunningRequests } from './execute/running-requests.js';
 import { traced } from './execute/tracing.js';
 import { catalogQuery, inTime } from './inspect/catalog-query.js';
 import { Diagnosis } from './inspect/diagnosis.js';
 import { Domains } from './inspect/domains.js';
 import { Inspection } from './inspect/inspection.js';
 import type { Outcome } from './pipeline/execute.js';
+import { CallerLimits } from './pipeline/limits.js';
 import type { EngineOptions } from './pipeline/options.js';
 import { type Mode, Pipeline } from './pipeline/pipeline.js';
 import type { Explanation } from './pipeline/query-runner.js';
 import type { EngineRequest } from './pipeline/request.js';
 import { buildServedModel, type ServedModel } from './pipeline/served-model.js';
 import type { Caller } from './request/caller.js';
+import { andThen } from './request/maybe-promise.js';
 import { createRequestState } from './request/state.js';
 import { RuntimeModels } from './runtime/runtime-models.js';
 
@@ -30,9 +35,10 @@ const DOCUMENT_SIZE_PER_ENTITY = 4_000;
 export class Engine {
   /** Present with the option `runtimeModels`. */
   readonly models?: RuntimeModels;
-  private readonly limits: Limits;
+  private readonly limits: CallerLimits;
   private staticModel: ServedModel;
   private readonly executor: Executor;
+  private readonly requests: RunningRequests;
   private readonly pipeline: Pipeline;
   private readonly inspection: Inspection;
   private readonly diagnosis: Diagnosis;
@@ -58,12 +64,15 @@ export class Engine {
     private readonly domains: Domains,
   ) {
     const { warn = () => undefined } = options;
-    this.limits = limitsFrom(options.limits);
-    this.staticModel = buildServedModel(orm, options, this.limits, domains);
-    if (options.runtimeModels) this.models = new RuntimeModels(orm, options, this.limits, this.staticModel, domains);
+    this.limits = new CallerLimits(options.limits);
+    this.staticModel = buildServedModel(orm, options, this.limits.general, domains);
+    if (options.runtimeModels)
+      this.models = new RuntimeModels(orm, options, this.limits.general, this.staticModel, domains);
     const { database } = this.staticModel;
     const driver = database.driver(orm.config, options.preparedStatements ?? true);
-    this.executor = new Executor(driver, this.limits, warn);
+    this.executor = new Executor(driver, warn);
+    this.requests = new RunningRequests(this.executor);
+    aroundClose(orm.driver, (close) => this.requests.drain(close));
     this.pipeline = new Pipeline(this.executor, options);
     const model = { schema: () => this.served.schema, rebuild: () => this.rebuild() };
     this.inspection = new Inspection(database.catalog, domains, model, warn);
@@ -114,14 +123,14 @@ export class Engine {
 
   /** The model, cut to what the caller may use. */
   describe(caller: Caller): Promise<SchemaDocument> {
-    return this.diagnosed(() => this.documentFor(caller));
+    return this.admitted({ caller }, (budget) => this.documentFor(caller, budget));
   }
 
-  private async documentFor(caller: Caller): Promise<SchemaDocument> {
+  private async documentFor(caller: Caller, budget: RequestBudget): Promise<SchemaDocument> {
     await this.models?.live.catchUp();
     const { served } = this;
     const { schema, plans, scripts } = served;
-    return plans.get<SchemaDocument>(schema, createRequestState(this.em, caller, this.limits, {}), {
+    return plans.get<SchemaDocument>(schema, createRequestState(this.em, caller, budget, {}), {
       compile: (tracker) => ({
         ...describeModel(schema.model, documentView(served, tracker)),
         operations: scripts.operationNames,
@@ -139,32 +148,35 @@ export class Engine {
   }
 
   private handle(request: EngineRequest, mode: Mode): Promise<Outcome> {
-    const handleOn = (served: ServedModel): Promise<Outcome> =>
-      traced('fatcoach.request', { 'fatcoach.route': request.source.route }, () =>
-        this.pipeline.handle(served, this.em, request, mode),
-      );
-    return this.diagnosed(() => (this.models ? this.models.live.serve(handleOn) : handleOn(this.staticModel)));
+    const { source } = request;
+    const size = request.size ?? ('code' in source ? source.code.length : 0);
+    return this.admitted({ ...request, size }, (budget) => {
+      const handleOn = (served: ServedModel): Promise<Outcome> =>
+        traced('fatcoach.request', { 'fatcoach.route': source.route }, () =>
+          this.pipeline.handle(served, this.em, request, mode, budget),
+        );
+      return this.models ? this.models.live.serve(handleOn) : handleOn(this.staticModel);
+    });
   }
 
-  private diagnosed<T>(work: () => Promise<T>): Promise<T> {
-    const outcome = this.inspection.isComplete ? work() : this.inspection.beforeRequest(this.em).then(work);
-    return outcome.catch(async (error: unknown) => {
-      throw await this.diagnosis.of(error, this.em);
-    });
+  /** Runs `work` under the caller's limits, once the database has been checked and the process has room. */
+  private async admitted<T>(
+    { caller, cancellation, delivery, size = 0 }: Pick<EngineRequest, 'caller' | 'cancellation' | 'delivery' | 'size'>,
+    work: (budget: RequestBudget) => Promise<T>,
+  ): Promise<T> {
+    const { em } = this;
+    try {
+      if (!this.inspection.isComplete) await this.inspection.beforeRequest(em);
+      return await andThen(this.limits.of(caller), (limits) =>
+        this.requests.run({ em, limits, size, cancellation, delivery }, work),
+      );
+    } catch (error) {
+      throw await this.diagnosis.of(error, em);
+    }
   }
 
   private rebuild(): void {
     if (this.models) this.models.live.rebuild();
-    else this.staticModel = buildServedModel(this.orm, this.options, this.limits, this.domains);
+    else this.staticModel = buildServedModel(this.orm, this.options, this.limits.general, this.domains);
   }
-}
-
-function limitsFrom(given: Partial<Limits> = {}): Limits {
-  const limits = { ...DEFAULT_LIMITS, ...Object.fromEntries(Object.entries(given).filter(([, n]) => n !== undefined)) };
-  for (const [name, bound] of Object.entries(limits)) {
-    if (!(name in DEFAULT_LIMITS)) throw new Error(`There is no option limits.${name}.`);
-    // They are written into SQL.
-    if (!Number.isSafeInteger(bound) || bound < 0) throw new Error(`The option limits.${name} must be a whole number.`);
-  }
-  return limits;
 }

@@ -16,10 +16,14 @@ export interface Limits {
   readonly rows: number;
   /** Rows that one request writes. */
   readonly writes: number;
+  /** The size of the values that one request writes, counted for each row that gets them. */
+  readonly writeBytes: number;
   /** The size of a result. */
   readonly resultBytes: number;
   /** The time that a request may take. */
   readonly timeoutMs: number;
+  /** The connections of each pool that requests may hold. By default, all but a fifth. */
+  readonly connections?: number;
 }
 
 export const DEFAULT_LIMITS: Limits = {
@@ -30,11 +34,12 @@ export const DEFAULT_LIMITS: Limits = {
   statements: 100,
   rows: 10_000,
   writes: 10_000,
+  writeBytes: 32 * 1024 * 1024,
   resultBytes: 32 * 1024 * 1024,
   timeoutMs: 10_000,
 };
 
-type SizeLimit = Exclude<keyof Limits, 'timeoutMs'>;
+type SizeLimit = Exclude<keyof Limits, 'timeoutMs' | 'connections'>;
 
 const WORDING: Record<SizeLimit, (bound: number) => readonly [message: string, advice: string]> = {
   codeLength: (n) => [`The text is longer than ${n} characters`, 'Pass long values as arguments'],
@@ -44,6 +49,7 @@ const WORDING: Record<SizeLimit, (bound: number) => readonly [message: string, a
   statements: (n) => [`The script has more than ${n} statements`, 'Write many rows with one list'],
   rows: (n) => [`A list would hold more than ${n} rows`, 'Filter it, or page through it with a smaller "limit"'],
   writes: (n) => [`The request would write more than ${n} rows`, 'Write them in several requests'],
+  writeBytes: (n) => [`The request would write more than ${n} bytes`, 'Write the rows in several requests'],
   resultBytes: (n) => [`The result is larger than ${n} bytes`, 'Select fewer rows or fields'],
 };
 

@@ -7,7 +7,7 @@ export interface Cost {
 
 /** Counts a statement's size as it is checked, so that one that multiplies is stopped early. */
 export class Budget {
-  private nodes = 0;
+  nodes = 0;
   private relations = 0;
   /** No text has more nodes than characters, so only what expands can get this far. */
   private readonly maxNodes: number;

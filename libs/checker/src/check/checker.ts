@@ -42,6 +42,11 @@ export class Checker {
     return this.context.inputs;
   }
 
+  /** The size of what has been checked, with its fragments written out. */
+  get nodes(): number {
+    return this.context.budget.nodes;
+  }
+
   /** The arguments that stand for a filter or a sort. */
   get dataInputs(): readonly DataInput[] {
     return this.context.dataInputs;

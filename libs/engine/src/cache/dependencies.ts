@@ -1,6 +1,8 @@
 import type { SqlEntityManager } from '@mikro-orm/sql';
 import type { Inputs } from '#checker';
+import type { Limits } from '#language';
 import { sentValue } from '../request/arguments.js';
+import { limitsKey } from '../request/limits-key.js';
 import type { MaybePromise } from '../request/maybe-promise.js';
 import type { RuleFunction } from '../request/rules.js';
 import type { RequestState } from '../request/state.js';
@@ -92,4 +94,11 @@ export function inputsOf(tracker: Tracker, rule?: RuleFunction): Inputs {
   return {
     peek: (input, shapeOf) => tracker.read({ id: {}, resolve: (state) => sentValue(state, input, rule), key: shapeOf }),
   };
+}
+
+const LIMITS: Dependency<Limits> = { id: {}, resolve: ({ limits }) => limits, key: limitsKey };
+
+/** The caller's limits, which are checked while compiling and written into SQL. */
+export function limitsOf(tracker: Tracker): Limits {
+  return tracker.read(LIMITS);
 }

@@ -1,4 +1,4 @@
-import type { Configuration, LogContext, SessionContext } from '@mikro-orm/core';
+import type { Configuration, IDatabaseDriver, LogContext, SessionContext } from '@mikro-orm/core';
 import type { AbstractSqlConnection } from '@mikro-orm/sql';
 import type { KyselyTransaction } from './kysely.js';
 
@@ -25,4 +25,10 @@ export function hooksOf(config: Configuration, connection: AbstractSqlConnection
     onCreateConnection: options.onCreateConnection ?? config.get('onCreateConnection'),
     onReserveConnection: options.onReserveConnection ?? config.get('onReserveConnection'),
   };
+}
+
+/** The ORM has no event for its closing, and Nest may close it before or after any other module. */
+export function aroundClose(driver: IDatabaseDriver, around: (close: () => Promise<void>) => Promise<void>): void {
+  const close = driver.close.bind(driver);
+  driver.close = (force) => around(() => close(force));
 }

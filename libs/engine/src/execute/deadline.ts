@@ -1,19 +1,19 @@
 import type { FcError } from '#language';
-import { abandoned, busy, timedOut } from './errors.js';
+import { abandoned, busy, type Resource, timedOut } from './errors.js';
 import type { Cancellation } from './session.js';
 
 type Listener = (reason: FcError) => void;
 
 /** Node runs a timer with a longer delay at once. */
 const LONGEST_TIMER_MS = 2 ** 31 - 1;
-const LAST_STRETCH = 0.9;
+const LAST_STRETCH = 0.1;
 
 /** Stops a request when its time is up or its client leaves. */
 export class Deadline {
   /** Why the request was stopped, once it has been. */
   reason: FcError | undefined;
-  /** Time that runs out in the queue for a connection is the server's fault, and is reported as such. */
-  queued = false;
+  /** Time that runs out in a queue is the server's fault, and is reported as such. */
+  queuedFor: Resource | undefined;
 
   private readonly startedAt = performance.now();
   private readonly listeners: Listener[] = [];
@@ -21,22 +21,30 @@ export class Deadline {
   private readonly stopListening: (() => void) | undefined;
 
   constructor(
-    private readonly timeoutMs: number,
+    readonly timeoutMs: number,
     cancellation?: Cancellation,
   ) {
-    this.timer = setTimeout(
-      () => this.stop(this.queued ? busy() : timedOut(timeoutMs)),
-      Math.min(timeoutMs, LONGEST_TIMER_MS),
-    );
+    this.timer = setTimeout(() => this.expire(), Math.min(timeoutMs, LONGEST_TIMER_MS));
     this.stopListening = cancellation?.onCancel(() => this.stop(abandoned()));
   }
 
+  get remainingMs(): number {
+    return this.timeoutMs - (performance.now() - this.startedAt);
+  }
+
   get nearlyOver(): boolean {
-    return performance.now() - this.startedAt > this.timeoutMs * LAST_STRETCH;
+    return this.remainingMs < this.timeoutMs * LAST_STRETCH;
+  }
+
+  /** Reads the clock, since no timer fires while SQLite, a compilation or the app's own code holds the thread. */
+  poll(): FcError | undefined {
+    if (!this.reason && this.remainingMs <= 0) this.expire();
+    return this.reason;
   }
 
   check(): void {
-    if (this.reason) throw this.reason;
+    const reason = this.poll();
+    if (reason) throw reason;
   }
 
   /** Calls the listener when the request is stopped, or now if it has been. Returns the way to stop listening. */
@@ -62,9 +70,13 @@ export class Deadline {
     this.stopListening?.();
   }
 
-  private stop(reason: FcError): void {
+  stop(reason: FcError): void {
     if (this.reason) return;
     this.reason = reason;
     for (const listener of this.listeners.splice(0)) listener(reason);
+  }
+
+  private expire(): void {
+    this.stop(this.queuedFor ? busy(this.queuedFor) : timedOut(this.timeoutMs));
   }
 }

@@ -6,10 +6,20 @@ export function unreachable(cause: unknown): FcError {
   return new FcError('UNAVAILABLE', 'The database is not available.', { hint: 'Try again shortly.', cause });
 }
 
-export function busy(): FcError {
-  return new FcError('UNAVAILABLE', 'No database connection came free within the time limit.', {
-    hint: 'Try again shortly.',
-  });
+/** What a request may have to queue for. */
+export type Resource = 'connection' | 'memory';
+
+const SHORTAGES: Record<Resource, string> = {
+  connection: 'No database connection came free within the time limit.',
+  memory: 'The server is busy with other large requests.',
+};
+
+export function busy(resource: Resource): FcError {
+  return new FcError('UNAVAILABLE', SHORTAGES[resource], { hint: 'Try again shortly.' });
+}
+
+export function closing(): FcError {
+  return new FcError('UNAVAILABLE', 'The server is shutting down.', { hint: 'Try again shortly.' });
 }
 
 export function timedOut(timeoutMs: number): FcError {

@@ -1,12 +1,12 @@
 import { DriverException, FlushMode } from '@mikro-orm/core';
 import type { AbstractSqlConnection, SqlEntityManager } from '@mikro-orm/sql';
-import { limitExceeded, type Limits } from '#language';
+import { FcError, limitExceeded, type Limits } from '#language';
 import { currentManager } from '../compat/entity-manager.js';
 import { Interruption } from './cancellation.js';
-import { Deadline } from './deadline.js';
 import type { Driver, SqlStatement } from './driver.js';
 import { contended, markedLimit, SNAPSHOT_MARKER } from './errors.js';
 import { autoFlush, flushInTransaction, flushQueued } from './pending-changes.js';
+import type { RequestBudget } from './request-budget.js';
 import { retrying, RetryRequest } from './retry.js';
 import { runStatement } from './run-statement.js';
 import { Server } from './server.js';
@@ -17,14 +17,18 @@ import { inJoinedTransaction, inOwnTransaction, sessionContextOf, type Work } fr
 
 /** Runs work on a session under the time limit, and turns the database's failures into coded errors. */
 export class Executor {
-  private readonly servers = new WeakMap<AbstractSqlConnection, Server>();
+  private readonly servers = new Map<AbstractSqlConnection, Server>();
   private readonly batcher = new TickBatcher();
 
   constructor(
     private readonly driver: Driver,
-    private readonly limits: Limits,
     private readonly warn: Warn = () => undefined,
   ) {}
+
+  /** Whether all connections have been given back, those that had a statement to cancel too. */
+  get isIdle(): boolean {
+    return [...this.servers.values()].every(({ isIdle }) => isIdle);
+  }
 
   /** Where statements are running, waits for the other requests that this turn of the event loop brings. */
   endOfTurn(): Promise<void> | undefined {
@@ -63,8 +67,11 @@ export class Executor {
     if (options.snapshot || sessionContextOf(em)) {
       return this.inNewTransaction(em, server, options, options.snapshot, work);
     }
-    return this.withDeadline(options, (deadline) =>
-      deadline.race(work({ em, run: (statement, values) => this.runAlone(em, server, deadline, statement, values) })),
+    const { budget } = options;
+    return this.translating(budget, () =>
+      budget.deadline.race(
+        work({ em, run: (statement, values) => this.runAlone(em, server, budget, statement, values) }),
+      ),
     );
   }
 
@@ -72,16 +79,17 @@ export class Executor {
   private runAlone(
     em: SqlEntityManager,
     server: Server,
-    deadline: Deadline,
+    budget: RequestBudget,
     statement: SqlStatement,
     values: readonly unknown[],
   ): Promise<string | null> {
-    return retrying(deadline, this.isTransient, async () => {
-      const lease = await server.borrow(deadline);
-      const interruption = new Interruption(lease.channel, deadline);
+    return retrying(budget.deadline, this.isTransient, async () => {
+      const lease = await server.borrow(budget);
+      const { channel } = lease;
+      const interruption = new Interruption(channel, budget.deadline);
       this.batcher.statementStarted();
       try {
-        return await runStatement({ em, connection: server.connection, channel: lease.channel }, statement, values);
+        return await runStatement({ em, connection: server.connection, channel, budget }, statement, values);
       } finally {
         // Before the release, so that requests in the queue for a connection get theirs together too.
         await this.batcher.statementEnded();
@@ -93,13 +101,13 @@ export class Executor {
   private inNewTransaction<T>(
     em: SqlEntityManager,
     server: Server,
-    options: SessionOptions,
+    { budget }: SessionOptions,
     snapshot: boolean,
     work: Work<T>,
   ): Promise<T> {
-    return this.withDeadline(options, (deadline) =>
-      retrying(deadline, this.isTransient, () =>
-        inOwnTransaction({ em, server, deadline, warn: this.warn, snapshot }, work),
+    return this.translating(budget, () =>
+      retrying(budget.deadline, this.isTransient, () =>
+        inOwnTransaction({ em, server, budget, warn: this.warn, snapshot }, work),
       ),
     );
   }
@@ -107,28 +115,28 @@ export class Executor {
   /** A deadlock is not retried here: the locks that caused it may be the app's, and only the app can let them go. */
   private inAppTransaction<T>(
     em: SqlEntityManager,
-    options: SessionOptions,
+    { budget }: SessionOptions,
     writes: boolean,
     work: Work<T>,
   ): Promise<T> {
     const server = this.serverFor(em, 'write');
-    return this.withDeadline(options, (deadline) =>
+    return this.translating(budget, () =>
       retrying(
-        deadline,
+        budget.deadline,
         () => false,
-        () => inJoinedTransaction({ em, server, deadline, warn: this.warn, writes }, work),
+        () => inJoinedTransaction({ em, server, budget, warn: this.warn, writes }, work),
       ),
     );
   }
 
-  private async withDeadline<T>({ cancellation }: SessionOptions, run: (deadline: Deadline) => Promise<T>): Promise<T> {
-    const deadline = new Deadline(this.limits.timeoutMs, cancellation);
+  private async translating<T>(budget: RequestBudget, run: () => Promise<T>): Promise<T> {
+    budget.inSession = true;
     try {
-      return await run(deadline);
+      return await run();
     } catch (error) {
-      throw deadline.reason ?? this.translateError(error);
-    } finally {
-      deadline.end();
+      // An answer that is ready is given, however late. The database's error may be its way of stopping.
+      const reason = error instanceof FcError ? budget.deadline.reason : budget.deadline.poll();
+      throw reason ?? this.translateError(error, budget.limits);
     }
   }
 
@@ -136,12 +144,12 @@ export class Executor {
     error instanceof DriverException && this.driver.isTransient(error);
 
   /** What did not come from the database is the app's own, and passes unchanged. */
-  private translateError(error: unknown): unknown {
+  private translateError(error: unknown, limits: Limits): unknown {
     if (error instanceof RetryRequest) return error.fallback;
     if (!(error instanceof DriverException)) return error;
     if (error.message.includes(SNAPSHOT_MARKER)) return contended(error);
     const limit = markedLimit(error.message);
-    return limit ? limitExceeded(limit, this.limits) : (this.driver.translateError(error) ?? error);
+    return limit ? limitExceeded(limit, limits) : (this.driver.translateError(error) ?? error);
   }
 
   private serverFor(em: SqlEntityManager, type: 'read' | 'write'): Server {

@@ -4,6 +4,7 @@ import { internalsOf } from '../compat/orm-connection.js';
 import type { Channel, SqlStatement } from './driver.js';
 import { tooComplex } from './errors.js';
 import { noteFailure } from './failed-statement.js';
+import type { RequestBudget } from './request-budget.js';
 import { RetryRequest } from './retry.js';
 import { traced } from './tracing.js';
 
@@ -15,11 +16,12 @@ export interface StatementTarget {
   readonly em: SqlEntityManager;
   readonly connection: AbstractSqlConnection;
   readonly channel: Channel;
+  readonly budget: RequestBudget;
 }
 
 /** Sends one statement with what `em.execute` puts around it: `onQuery`, the query log and the ORM's exceptions. */
 export async function runStatement(
-  { em, connection, channel }: StatementTarget,
+  { em, connection, channel, budget }: StatementTarget,
   statement: SqlStatement,
   values: readonly unknown[],
 ): Promise<string | null> {
@@ -32,14 +34,24 @@ export async function runStatement(
     internalsOf(connection).logQuery(showValues ? `${text} -- ${JSON.stringify(values)}` : text, context);
   };
 
+  let answer: string | null;
   try {
     const attributes = { 'db.query.text': statement.text };
-    const answer = await traced('fatcoach.sql', attributes, () => channel.query(statement, text, values));
+    answer = await traced('fatcoach.sql', attributes, () => channel.query(statement, text, values));
     log({ level: 'info' });
-    return answer;
   } catch (error) {
     log({ level: 'error' });
     noteFailure(error, { sql: text });
     throw error instanceof RetryRequest ? error : em.getDriver().convertException(error as Error);
   }
+
+  const turn = budget.holdResult(answer?.length ?? 0);
+  if (!turn) return answer;
+  // It waits outside the heap, and keeps its connection, so that no more answers wait than there are connections.
+  const bytes = Buffer.from(answer ?? '');
+  return turn.then(textOf.bind(undefined, bytes));
+}
+
+function textOf(bytes: Buffer): string {
+  return bytes.toString();
 }

@@ -1,44 +1,63 @@
 import type { Deadline } from './deadline.js';
-import { busy } from './errors.js';
+import { busy, type Resource } from './errors.js';
 
 interface Waiter {
+  readonly amount: number;
+  readonly capacity: number;
   admit: (() => void) | undefined;
 }
 
 /**
- * Lets a fixed number of requests through at once, in order of arrival. A pool's own queue cannot be left,
- * so it would grow for as long as the database is stuck; here a stopped request takes up no room.
+ * Lets requests through while their amounts fit, in order of arrival among those that do. A pool's own queue cannot be
+ * left, so it would grow for as long as the database is stuck; here a stopped request takes up no room.
  */
 export class Semaphore {
+  private used = 0;
+  private largest: number;
   private readonly waiting = new Set<Waiter>();
 
-  constructor(private free: number) {}
+  constructor(
+    readonly capacity: number,
+    private readonly resource: Resource = 'connection',
+  ) {
+    this.largest = capacity;
+  }
 
-  /** Gives a promise only when there is a wait. */
-  acquire(deadline: Deadline): Promise<void> | undefined {
+  get isIdle(): boolean {
+    return this.used === 0;
+  }
+
+  /** Gives a promise only when there is a wait. A request may be allowed a larger `capacity` than the others. */
+  acquire(deadline: Deadline, amount = 1, capacity = this.capacity): Promise<void> | undefined {
     deadline.check();
-    if (this.free === 0) return this.queue(deadline);
-    this.free--;
+    if (this.used + amount > capacity) return this.queue(deadline, amount, capacity);
+    this.used += amount;
     return undefined;
   }
 
-  release(): void {
-    const places = ++this.free;
+  release(amount = 1): void {
+    this.used -= amount;
     for (const waiter of this.waiting) {
-      waiter.admit?.();
-      if (this.free < places) return;
+      if (this.used >= this.largest) return;
+      if (this.used + waiter.amount <= waiter.capacity) waiter.admit?.();
     }
   }
 
-  private queue(deadline: Deadline): Promise<void> {
+  private queue(deadline: Deadline, amount: number, capacity: number): Promise<void> {
+    const { queuedFor } = deadline;
+    this.largest = Math.max(this.largest, capacity);
+    deadline.queuedFor = this.resource;
     return new Promise((resolve, reject) => {
       const waiter: Waiter = {
+        amount,
+        capacity,
         admit: () => {
           this.dismiss(waiter);
           stopListening();
+          deadline.queuedFor = queuedFor;
           // Under lasting overload, starting statements only to cancel them would leave no time for any to finish.
-          if (deadline.nearlyOver) return reject(busy());
-          this.free--;
+          if (deadline.nearlyOver) return reject(busy(this.resource));
+          this.used += amount;
           resolve();
         },
       };

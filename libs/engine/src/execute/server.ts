@@ -1,9 +1,9 @@
 import type { AbstractSqlConnection } from '@mikro-orm/sql';
 import { FcError } from '#language';
 import { connectionUnder, type KyselyClient, type KyselyTransaction } from '../compat/kysely.js';
-import type { Deadline } from './deadline.js';
 import type { Channel, Driver, Lease, Pool, WriteEntry } from './driver.js';
 import { unreachable } from './errors.js';
+import type { RequestBudget } from './request-budget.js';
 import { Semaphore } from './semaphore.js';
 
 /** A lease that the ORM can run statements on too. */
@@ -14,7 +14,10 @@ export interface Reservation extends Lease {
 interface OpenPool {
   readonly client: KyselyClient;
   readonly pool: Pool;
+  /** For all requests. Its capacity is the default share. */
   readonly semaphore: Semaphore;
+  /** For the requests whose `limits.connections` is below that share, by that number. */
+  readonly narrower: Map<number, Semaphore>;
 }
 
 /** The primary or one replica: hands out its connections, each within a request's time. */
@@ -27,13 +30,13 @@ export class Server {
   ) {}
 
   /** For one statement. */
-  borrow(deadline: Deadline): Promise<Lease> {
-    return this.acquire(deadline, (opened) => opened.pool.borrow?.() ?? reserveFrom(opened));
+  borrow(budget: RequestBudget): Promise<Lease> {
+    return this.acquire(budget, (opened) => opened.pool.borrow?.() ?? reserveFrom(opened));
   }
 
   /** For a transaction. */
-  reserve(deadline: Deadline): Promise<Reservation> {
-    return this.acquire(deadline, reserveFrom);
+  reserve(budget: RequestBudget): Promise<Reservation> {
+    return this.acquire(budget, reserveFrom);
   }
 
   /** The channel of a transaction that the app opened. */
@@ -47,24 +50,36 @@ export class Server {
     return (await pool.enterWrite?.(await connectionUnder(transaction), joined)) ?? {};
   }
 
+  /** Whether all of its connections have been given back. */
+  get isIdle(): boolean {
+    return this.opened?.semaphore.isIdle ?? true;
+  }
+
   /** Fails at the deadline while in the queue, but may outlast it while connecting: the caller races it. */
-  private async acquire<L extends Lease>(deadline: Deadline, take: (opened: OpenPool) => Promise<L>): Promise<L> {
-    let entered: Semaphore | undefined;
-    deadline.queued = true;
+  private async acquire<L extends Lease>(
+    { deadline, limits }: RequestBudget,
+    take: (opened: OpenPool) => Promise<L>,
+  ): Promise<L> {
+    const entered: Semaphore[] = [];
+    const leave = (): void => entered.forEach((semaphore) => semaphore.release());
+    deadline.check();
+    deadline.queuedFor = 'connection';
     try {
       const opened = this.current() ?? (await this.open());
-      const turn = opened.semaphore.acquire(deadline);
-      if (turn) await turn;
-      entered = opened.semaphore;
+      for (const [semaphore, capacity] of semaphoresFor(opened, limits.connections)) {
+        const turn = semaphore.acquire(deadline, 1, capacity);
+        if (turn) await turn;
+        entered.push(semaphore);
+      }
       const lease = await take(opened);
-      if (!deadline.reason) return releasing(lease, entered);
+      if (!deadline.reason) return releasing(lease, leave);
       lease.release();
       throw deadline.reason;
     } catch (error) {
-      entered?.release();
+      leave();
       throw error instanceof FcError ? error : unreachable(error);
     } finally {
-      deadline.queued = false;
+      deadline.queuedFor = undefined;
     }
   }
 
@@ -77,7 +92,12 @@ export class Server {
     await this.connection.ensureConnection();
     const pool = await this.driver.open(this.connection);
     // Another request may have opened it meanwhile, and there must be only one semaphore.
-    this.opened = this.current() ?? { client: this.connection.getClient(), pool, semaphore: new Semaphore(pool.size) };
+    this.opened = this.current() ?? {
+      client: this.connection.getClient(),
+      pool,
+      semaphore: new Semaphore(defaultShare(pool.size)),
+      narrower: new Map(),
+    };
     return this.opened;
   }
 }
@@ -96,12 +116,26 @@ function reserveFrom({ client, pool }: OpenPool): Promise<Reservation> {
   });
 }
 
-function releasing<L extends Lease>(lease: L, semaphore: Semaphore): L {
+/** The app keeps a fifth of its pool, and at least one connection where there are two. */
+function defaultShare(size: number): number {
+  return Math.max(1, size - Math.max(1, Math.floor(size / 5)));
+}
+
+function semaphoresFor({ pool, semaphore, narrower }: OpenPool, limit = semaphore.capacity): [Semaphore, number][] {
+  if (limit >= semaphore.capacity) return [[semaphore, Math.min(limit, pool.size)]];
+  if (!narrower.has(limit)) narrower.set(limit, new Semaphore(limit));
+  return [
+    [narrower.get(limit) as Semaphore, limit],
+    [semaphore, semaphore.capacity],
+  ];
+}
+
+function releasing<L extends Lease>(lease: L, afterwards: () => void): L {
   return {
     ...lease,
     release() {
       lease.release();
-      semaphore.release();
+      afterwards();
     },
   };
 }

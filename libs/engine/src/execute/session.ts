@@ -1,5 +1,6 @@
 import type { SqlEntityManager } from '@mikro-orm/sql';
 import type { Snapshot, SqlStatement } from './driver.js';
+import type { RequestBudget } from './request-budget.js';
 
 /** One request's access to the database. */
 export interface Session {
@@ -19,10 +20,19 @@ export interface Cancellation {
   onCancel(listener: () => void): () => void;
 }
 
+/** The sending of an answer to its client. */
+export interface Delivery {
+  /** Whether the answer has been serialized and handed to the socket. */
+  readonly isWritten: boolean;
+  /** Calls the listener once the client has the answer or has left, or soon if that is so already. */
+  onEnd(listener: () => void): void;
+  abort(): void;
+}
+
 export interface SessionOptions {
   /** The request's own manager, which has its schema, filter parameters, session context and any open transaction. */
   readonly em: SqlEntityManager;
-  readonly cancellation?: Cancellation;
+  readonly budget: RequestBudget;
 }
 
 export interface ReadOptions extends SessionOptions {

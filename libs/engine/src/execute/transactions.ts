@@ -4,8 +4,8 @@ import { aroundEachQuery, type KyselyClient, type KyselyTransaction, withConnect
 import { internalsOf } from '../compat/orm-connection.js';
 import { listenToEnd, takeListeners, type TransactionListener } from '../compat/transaction-end.js';
 import { Interruption } from './cancellation.js';
-import type { Deadline } from './deadline.js';
 import { noteFailure } from './failed-statement.js';
+import type { RequestBudget } from './request-budget.js';
 import { runStatement, type StatementTarget } from './run-statement.js';
 import { Semaphore } from './semaphore.js';
 import type { Server } from './server.js';
@@ -15,7 +15,7 @@ import { TransactionEvents, type Warn } from './transaction-events.js';
 interface TransactionOptions {
   readonly em: SqlEntityManager;
   readonly server: Server;
-  readonly deadline: Deadline;
+  readonly budget: RequestBudget;
   readonly warn: Warn;
 }
 
@@ -34,9 +34,10 @@ export async function inOwnTransaction<T>(options: OwnOptions, work: Work<T>): P
   const events = new TransactionEvents(em, true, options.warn);
   await events.beforeStart();
 
-  const { server, deadline } = options;
+  const { server, budget } = options;
+  const { deadline } = budget;
   const { connection } = server;
-  const reservation = await deadline.race(server.reserve(deadline));
+  const reservation = await deadline.race(server.reserve(budget));
   const { channel } = reservation;
   const interruption = new Interruption(channel, deadline);
   const commitErrors: Session['commitErrors'] = [];
@@ -49,11 +50,12 @@ export async function inOwnTransaction<T>(options: OwnOptions, work: Work<T>): P
     await applySessionContext(transaction, connection, em);
     await events.afterStart(transaction);
     const owned: Work<T> = (session) => work({ ...session, commitErrors });
-    const result = await deadline.race(workIn(transaction, { em, connection, channel }, deadline, owned));
+    const result = await deadline.race(workIn(transaction, { em, connection, channel, budget }, owned));
     for (const listener of listeners) {
       await deadline.race(listener.beforeCommit(transaction));
       listeners.push(...(await takeListeners(connection, transaction)));
     }
+    deadline.check();
     // Not raced: the answer must say truly whether the commit happened.
     await commit(transaction, connection, em, commitErrors);
     return result;
@@ -132,11 +134,11 @@ const turns = new WeakMap<KyselyTransaction, Semaphore>();
  * as it was. A stopped request is waited for rather than raced: none of it may run once the savepoint is gone.
  */
 export async function inJoinedTransaction<T>(options: JoinedOptions, work: Work<T>): Promise<T> {
-  const { em, deadline } = options;
+  const { em } = options;
   const outer = em.getTransactionContext() as KyselyTransaction;
   const semaphore = turns.get(outer) ?? new Semaphore(1);
   turns.set(outer, semaphore);
-  await semaphore.acquire(deadline);
+  await semaphore.acquire(options.budget.deadline);
   try {
     return await underSavepoint(outer, { ...options, em: cleanFork(em) }, work);
   } finally {
@@ -146,20 +148,20 @@ export async function inJoinedTransaction<T>(options: JoinedOptions, work: Work<
 
 /** A savepoint commits nothing, so subscribers hear of a write's commit only when the app's transaction ends. */
 async function underSavepoint<T>(outer: KyselyTransaction, options: JoinedOptions, work: Work<T>): Promise<T> {
-  const { em, server, deadline } = options;
+  const { em, server, budget } = options;
   const { connection } = server;
   const channel = await converting(em, server.channelOf(outer));
   const events = options.writes ? new TransactionEvents(em, false, options.warn) : undefined;
   await events?.beforeStart(outer);
 
   const inSavepoint = async (savepoint: KyselyTransaction): Promise<T> => {
-    const interruption = new Interruption(channel, deadline);
+    const interruption = new Interruption(channel, budget.deadline);
     try {
       if (events?.awaitsEnd) await listenToEnd(connection, savepoint, events);
       await events?.afterStart(savepoint);
       const entry = options.writes ? await converting(em, server.enterWrite(savepoint, true)) : {};
       const joined: Work<T> = (session) => work({ ...session, snapshot: entry.snapshot });
-      const result = await workIn(savepoint, { em, connection, channel }, deadline, joined);
+      const result = await workIn(savepoint, { em, connection, channel, budget }, joined);
       if (entry.leave) await converting(em, entry.leave());
       return result;
     } catch (error) {
@@ -187,13 +189,9 @@ function cleanFork(em: SqlEntityManager): SqlEntityManager {
  * Runs `work` in an open transaction. Guards and hooks that use the app's injected manager
  * land in the same transaction, as under `em.transactional`, so they never wait for a second connection.
  */
-async function workIn<T>(
-  transaction: KyselyTransaction,
-  target: StatementTarget,
-  deadline: Deadline,
-  work: Work<T>,
-): Promise<T> {
+async function workIn<T>(transaction: KyselyTransaction, target: StatementTarget, work: Work<T>): Promise<T> {
   const { em } = target;
+  const { deadline } = target.budget;
   // Running code cannot be stopped, but its statements can be refused once the request is.
   aroundEachQuery(
     transaction,

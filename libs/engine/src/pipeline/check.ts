@@ -1,7 +1,7 @@
 import { Checker, type Input } from '#checker';
 import { CallerPolicy } from '../access/caller-policy.js';
 import { type GuardedInstruction, passes, refusalOf } from '../access/guards.js';
-import { inputsOf } from '../cache/dependencies.js';
+import { inputsOf, limitsOf } from '../cache/dependencies.js';
 import { traced } from '../execute/tracing.js';
 import { andThen, type MaybePromise } from '../request/maybe-promise.js';
 import type { RequestState } from '../request/state.js';
@@ -12,11 +12,17 @@ import type { ServedModel } from './served-model.js';
 /** A tree takes about this much memory for each character of its text. */
 const TREE_WEIGHT = 20;
 
+/** The heap that a compiled statement takes for each node of its tree, and for each byte of a repeated argument. */
+const BYTES_PER_NODE = 1_000;
+const BYTES_PER_REPEATED = 4;
+
 export interface Checked<T> {
   readonly value: T;
   readonly reads: readonly GuardedInstruction[];
   readonly inputs: readonly Input[];
   readonly repeats: Repeats;
+  /** Its size with fragments written out. */
+  readonly nodes: number;
 }
 
 /** Checks part of a script as the caller sees the model. The guards are asked each time, cached or not. */
@@ -27,22 +33,23 @@ export function check<T>(
   cacheKey: object,
   work: (checker: Checker) => T,
 ): MaybePromise<Checked<T>> {
-  const { schema, policy, limits } = served;
+  const { schema, policy } = served;
   const cached = served.plans.get<Checked<T>>(cacheKey, state, {
     compile(tracker) {
       const { view } = new CallerPolicy(schema, policy, tracker);
       const { fragments } = script;
-      const inputs = inputsOf(tracker);
+      const [inputs, limits] = [inputsOf(tracker), limitsOf(tracker)];
       const checker = new Checker({ model: schema.model, limits, audience: 'client', view, fragments, inputs });
       const value = traced('fatcoach.check', {}, () => work(checker));
       const reads = served.guards.ofReads(checker.reads, view);
-      return { value, reads, inputs: checker.inputs, repeats: repeatsIn(checker.inputs) };
+      return { value, reads, inputs: checker.inputs, repeats: repeatsIn(checker.inputs), nodes: checker.nodes };
     },
-    size: () => script.size * TREE_WEIGHT,
+    size: ({ inputs }) => Math.max(script.size, inputs.length) * TREE_WEIGHT,
   });
   return andThen(cached, (checked) => {
-    boundRepeats(state, checked.repeats);
-    return state.caller.authorize ? authorized(state, checked) : checked;
+    const allowed = (): MaybePromise<Checked<T>> => (state.caller.authorize ? authorized(state, checked) : checked);
+    const bytes = checked.nodes * BYTES_PER_NODE + boundRepeats(state, checked.repeats) * BYTES_PER_REPEATED;
+    return state.budget.holdPlan(bytes)?.then(allowed) ?? allowed();
   });
 }
 

@@ -4,6 +4,11 @@ import type { IdempotencyOptions } from '../idempotency/idempotently.js';
 import type { Context } from '../request/rules.js';
 import type { SchemaOptions } from '../schema/build-schema.js';
 
+export type LimitsFunction = (
+  context: Context,
+  caller: { readonly trusted: boolean },
+) => Partial<Limits> | undefined | PromiseLike<Partial<Limits> | undefined>;
+
 export interface EngineOptions extends Pick<SchemaOptions, 'marks' | 'functions'> {
   /** The rules for masters that have no `@Access`. `true` opens everything; by default they are closed. */
   readonly access?: DefaultAccess;
@@ -13,7 +18,8 @@ export interface EngineOptions extends Pick<SchemaOptions, 'marks' | 'functions'
   readonly operations?: Readonly<Record<string, string>>;
   /** Refuses all text from clients, leaving them the named operations. */
   readonly onlyOperations?: boolean;
-  readonly limits?: Partial<Limits>;
+  /** A function gives each caller their own, once for each request. What is left out keeps its default. */
+  readonly limits?: Partial<Limits> | LimitsFunction;
   /** Turn off for a pooler that cannot carry prepared statements. */
   readonly preparedStatements?: boolean;
   /** Makes a write with an `Idempotency-Key` header take effect once. */

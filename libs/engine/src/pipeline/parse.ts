@@ -24,25 +24,23 @@ export class Scripts {
   private readonly operations = new Map<string, ParsedScript>();
   private readonly printed = new Set<string>();
   private readonly registered = new WeakMap<ParsedScript, boolean>();
-  private readonly trees = new WeakMap<syntax.Script, Partial<Record<Route, ParsedScript>>>();
+  private readonly trees = new WeakMap<syntax.Script, Record<string, ParsedScript>>();
   private readonly texts = new LRUCache<string, ParsedScript>({
     max: MAX_TEXTS,
     maxSize: MAX_CHARACTERS,
     sizeCalculation: (_, key) => key.length,
   });
 
-  constructor(private readonly limits: Limits) {}
-
   get operationNames(): string[] {
     return [...this.operations.keys()];
   }
 
   /** Adds the app's operations, and gives the faults of those that are wrong. */
-  register(operations: Readonly<Record<string, string>>, model: Model): string[] {
+  register(operations: Readonly<Record<string, string>>, model: Model, limits: Limits): string[] {
     return Object.entries(operations).flatMap(([name, text]) => {
       try {
-        const script = this.parse(text, 'run');
-        checkScript(script, model, this.limits);
+        const script = parse(text, 'run', limits);
+        checkScript(script, model, limits);
         this.operations.set(name, script);
         if (name.startsWith(SENT_AS_TEXT)) this.printed.add(print(script));
         return [];
@@ -56,7 +54,7 @@ export class Scripts {
     });
   }
 
-  find(source: RequestSource): ParsedScript {
+  find(source: RequestSource, limits: Limits): ParsedScript {
     if (source.route === 'op') {
       const script = this.operations.get(source.name);
       if (script) return script;
@@ -64,21 +62,21 @@ export class Scripts {
         hint: 'GET schema lists those that the app\'s option "operations" registers.',
       });
     }
-    if ('tree' in source) return this.fromTree(source.tree, source.route);
-    const key = `${source.route} ${source.code}`;
+    if ('tree' in source) return this.fromTree(source.tree, source.route, limits);
+    const key = `${parsedAs(source.route, limits)} ${source.code}`;
     let script = this.texts.get(key);
     if (!script) {
-      script = traced('fatcoach.parse', {}, () => this.parse(source.code, source.route));
+      script = traced('fatcoach.parse', {}, () => parse(source.code, source.route, limits));
       this.texts.set(key, script);
     }
     return script;
   }
 
   /** For `onlyOperations`: an operation by its name or, if it is one that is sent as text, by that in any spacing. */
-  findRegistered(source: RequestSource): ParsedScript {
-    if (source.route === 'op') return this.find(source);
+  findRegistered(source: RequestSource, limits: Limits): ParsedScript {
+    if (source.route === 'op') return this.find(source, limits);
     try {
-      const script = this.find(source);
+      const script = this.find(source, limits);
       const registered = this.registered.get(script) ?? this.printed.has(print(script));
       this.registered.set(script, registered);
       if (registered) return script;
@@ -88,16 +86,21 @@ export class Scripts {
     throw new FcError('FORBIDDEN', 'This server runs only its named operations.', { hint: 'Post to op/<name>.' });
   }
 
-  private parse(text: string, route: Route): ParsedScript {
-    const script = parseScript(text, { limits: this.limits, defaultVerb: route === 'run' ? undefined : route });
-    return forRoute({ ...script, text, size: text.length }, route);
-  }
-
-  private fromTree(tree: syntax.Script, route: Route): ParsedScript {
+  private fromTree(tree: syntax.Script, route: Route, limits: Limits): ParsedScript {
     const byRoute = this.trees.get(tree) ?? {};
     this.trees.set(tree, byRoute);
-    return (byRoute[route] ??= forRoute(copyTree(tree, this.limits), route));
+    return (byRoute[parsedAs(route, limits)] ??= forRoute(copyTree(tree, limits), route));
   }
+}
+
+/** All that decides the outcome, beside the text or the tree. */
+function parsedAs(route: Route, { codeLength, nesting, statements }: Limits): string {
+  return `${route} ${codeLength} ${nesting} ${statements}`;
+}
+
+function parse(text: string, route: Route, limits: Limits): ParsedScript {
+  const script = parseScript(text, { limits, defaultVerb: route === 'run' ? undefined : route });
+  return forRoute({ ...script, text, size: text.length }, route);
 }
 
 function forRoute(script: Omit<ParsedScript, 'writes' | 'bindings'>, route: Route): ParsedScript {

@@ -1,6 +1,7 @@
 import type { SqlEntityManager } from '@mikro-orm/sql';
-import { FcError } from '#language';
+import { FcError, type Limits } from '#language';
 import type { Executor } from '../execute/executor.js';
+import type { RequestBudget } from '../execute/request-budget.js';
 import type { Session } from '../execute/session.js';
 import type { Work } from '../execute/transactions.js';
 import { createRequestState } from '../request/state.js';
@@ -24,13 +25,19 @@ export class Pipeline {
     private readonly options: EngineOptions,
   ) {}
 
-  async handle(served: ServedModel, em: SqlEntityManager, request: EngineRequest, mode: Mode): Promise<Outcome> {
-    const script = this.parse(served, request);
-    const state = createRequestState(em, request.caller, served.limits, request.args);
+  async handle(
+    served: ServedModel,
+    em: SqlEntityManager,
+    request: EngineRequest,
+    mode: Mode,
+    budget: RequestBudget,
+  ): Promise<Outcome> {
+    const script = this.parse(served, request, budget.limits);
+    const state = createRequestState(em, request.caller, budget, request.args);
     const progress = { statement: 0 };
     try {
       const prepared = await prepare(served, script, state);
-      return await this.inSession(prepared, request, mode, (session) =>
+      return await this.inSession(prepared, request, mode, budget, (session) =>
         execute(prepared, session, runnerFor(prepared, session, request, mode), progress),
       );
     } catch (error) {
@@ -38,8 +45,10 @@ export class Pipeline {
     }
   }
 
-  private parse({ scripts }: ServedModel, { source, fromApp }: EngineRequest): ParsedScript {
-    return fromApp || !this.options.onlyOperations ? scripts.find(source) : scripts.findRegistered(source);
+  private parse({ scripts }: ServedModel, { source, fromApp }: EngineRequest, limits: Limits): ParsedScript {
+    return fromApp || !this.options.onlyOperations
+      ? scripts.find(source, limits)
+      : scripts.findRegistered(source, limits);
   }
 
   /** A write gets a transaction, a read of several statements a snapshot, and any other read just a connection. */
@@ -47,13 +56,13 @@ export class Pipeline {
     { served, script, state: { em }, onlyQuery }: PreparedRequest,
     request: EngineRequest,
     mode: Mode,
+    budget: RequestBudget,
     work: Work<Outcome>,
   ): Promise<Outcome> {
-    const { cancellation, primary = false } = request;
-    if (mode === 'explain') return this.executor.read({ em, cancellation, primary: false, snapshot: false }, work);
-    if (!script.writes)
-      return this.executor.read({ em, cancellation, primary, snapshot: onlyQuery?.batches ?? true }, work);
-    return this.executor.write({ em, cancellation }, withIdempotency(this.options.idempotency, served, request, work));
+    const { primary = false } = request;
+    if (mode === 'explain') return this.executor.read({ em, budget, primary: false, snapshot: false }, work);
+    if (!script.writes) return this.executor.read({ em, budget, primary, snapshot: onlyQuery?.batches ?? true }, work);
+    return this.executor.write({ em, budget }, withIdempotency(this.options.idempotency, served, request, work));
   }
 }
 

@@ -18,8 +18,8 @@ export function repeatsIn(inputs: readonly Input[]): Repeats {
   return [...uses.values()].filter(([, times]) => times > 0);
 }
 
-/** Each use of an argument is read and bound on its own, so a short text could multiply a large argument. */
-export function boundRepeats(state: RequestState, repeats: Repeats): void {
+/** Each use of an argument is read and bound on its own, so a short text could multiply a large argument. Gives by how much. */
+export function boundRepeats(state: RequestState, repeats: Repeats): number {
   let weight = 0;
   for (const [input, times] of repeats) {
     weight += times * weightOf(argumentOf(state, input));
@@ -29,6 +29,7 @@ export function boundRepeats(state: RequestState, repeats: Repeats): void {
       span: input.span,
     });
   }
+  return weight;
 }
 
 // Without recursion, since the argument's depth has not been checked yet.

@@ -1,5 +1,5 @@
 import type { syntax } from '#language';
-import type { Cancellation } from '../execute/session.js';
+import type { Cancellation, Delivery } from '../execute/session.js';
 import type { Caller } from '../request/caller.js';
 import type { Args } from '../request/state.js';
 
@@ -20,6 +20,9 @@ export interface EngineRequest {
   readonly args: Args;
   readonly caller: Caller;
   readonly cancellation?: Cancellation;
+  readonly delivery?: Delivery;
+  /** About the length of its text and arguments, where that is known. */
+  readonly size?: number;
   /** Read from the primary, to see one's own write. */
   readonly primary?: boolean;
   readonly idempotencyKey?: string;

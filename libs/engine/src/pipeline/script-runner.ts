@@ -60,7 +60,7 @@ export class ScriptRunner implements StatementRunner {
 
   /** Each statement bounds its own result in the database; this bounds their sum. */
   private counted(answer: JsonResult): JsonResult {
-    const { limits } = this.request.served;
+    const { limits } = this.request.state;
     this.bytes += answer.size;
     if (this.bytes > limits.resultBytes) throw limitExceeded('resultBytes', limits);
     return answer;

@@ -24,7 +24,7 @@ export interface ServedModel extends CompilerContext {
 /** Throws a `ModelError` with every fault of the model, its rules and the operations. */
 export function buildServedModel(orm: Orm, options: EngineOptions, limits: Limits, domains?: Domains): ServedModel {
   const { config } = orm.em;
-  const scripts = new Scripts(limits);
+  const scripts = new Scripts();
   const database = databaseOf(orm.em.getPlatform());
   const columnTypes = { ...database, underlyingType: domains?.underlyingType.bind(domains) };
   const schema = buildSchema(orm, columnTypes, {
@@ -32,12 +32,11 @@ export function buildServedModel(orm: Orm, options: EngineOptions, limits: Limit
     functions: options.functions,
     moreFaults: (draft) => [
       ...new RuleChecker(draft).faults(new Policy(draft, options.access)),
-      ...scripts.register(options.operations ?? {}, draft.model),
+      ...scripts.register(options.operations ?? {}, draft.model, limits),
     ],
   });
   return {
     schema,
-    limits,
     scripts,
     database,
     dialect: database.dialect,

@@ -37,7 +37,7 @@ export class WriteAdapter implements WriteContext {
   ) {
     this.schema = served.schema;
     this.dialect = served.dialect;
-    this.limits = served.limits;
+    this.limits = state.limits;
     this.caller = state.caller;
   }
 
@@ -101,6 +101,10 @@ export class WriteAdapter implements WriteContext {
 
   passesGuards(classes: readonly Entity[], instruction: Instruction): Promise<boolean> {
     return passes(this.caller, { instruction, guards: this.served.guards.of(classes) });
+  }
+
+  hold(bytes: number): Promise<void> | undefined {
+    return this.state.budget.holdData(bytes);
   }
 
   warn(message: string): void {

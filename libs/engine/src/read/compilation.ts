@@ -5,7 +5,7 @@ import { CallerPolicy } from '../access/caller-policy.js';
 import type { OrmFilters } from '../access/orm-filters.js';
 import type { Policy } from '../access/policy.js';
 import type { RuleChecker } from '../access/rule-checker.js';
-import type { Tracker } from '../cache/dependencies.js';
+import { limitsOf, type Tracker } from '../cache/dependencies.js';
 import type { RequestState } from '../request/state.js';
 import type { FilteredReferences } from '../schema/filtered-references.js';
 import type { Schema } from '../schema/schema.js';
@@ -24,7 +24,6 @@ const MIN_TERMS = 50_000;
 export interface CompilerContext {
   readonly schema: Schema;
   readonly dialect: Dialect;
-  readonly limits: Limits;
   readonly policy: Policy;
   readonly ruleChecker: RuleChecker;
   readonly ormFilters: OrmFilters;
@@ -45,6 +44,7 @@ export interface Parameter {
 export class Compilation {
   readonly parameters = new Parameters<Parameter>();
   readonly callerPolicy: CallerPolicy;
+  readonly limits: Limits;
   /** Every table that has been named so far, those of rules and ORM filters included. */
   readonly tables = new Set<EntityMetadata>();
   private readonly watched = new Map<Sql, Set<string>>();
@@ -61,6 +61,7 @@ export class Compilation {
     /** Each select takes a shared lock, and so reads past the transaction's snapshot. */
     private readonly latest = false,
   ) {
+    this.limits = limitsOf(tracker);
     this.callerPolicy = new CallerPolicy(context.schema, context.policy, tracker);
   }
 
@@ -89,7 +90,7 @@ export class Compilation {
   }
 
   countTerm(): void {
-    if (++this.terms <= Math.max(MIN_TERMS, this.context.limits.codeLength * TERMS_PER_CHARACTER)) return;
+    if (++this.terms <= Math.max(MIN_TERMS, this.limits.codeLength * TERMS_PER_CHARACTER)) return;
     throw new FcError('LIMIT_EXCEEDED', 'The statement is too complex (limits.codeLength).', {
       hint: 'Split it into several statements, or raise the option limits.codeLength.',
     });

@@ -1,6 +1,6 @@
 import type { EntityMetadata } from '@mikro-orm/core';
 import { family, type Read } from '#checker';
-import { dependOn, type Tracker } from '../cache/dependencies.js';
+import { dependOn, limitsOf, type Tracker } from '../cache/dependencies.js';
 import type { SqlStatement } from '../execute/driver.js';
 import type { LookupOptions } from '../request/state.js';
 import { test, when } from '../sql/condition.js';
@@ -33,7 +33,7 @@ const COMPILERS: Compilers = { value: valueOf, condition: conditionOf, read: nes
 export function compileRead(context: CompilerContext, tracker: Tracker, read: Read, options: LookupOptions): QueryPlan {
   const { visibility = 'caller', forWrite, batchedRead } = options;
   const lock = options.lock !== undefined && lockOf(context, tracker, read);
-  const { limits } = context;
+  const limits = limitsOf(tracker);
   const latest = options.latest !== undefined && dependOn(tracker, (state) => state.lookup.latest === true);
   const compilation = new Compilation(
     context,
@@ -85,7 +85,7 @@ function withinSize(scope: SqlScope, select: Sql): Sql {
   const { dialect, compilation } = scope;
   const alias = compilation.alias();
   const size = dialect.bytes(sql`${alias}.j`);
-  const tooLarge = test(sql`${size} > ${dialect.maxBytes(compilation.context.limits.resultBytes)}`);
+  const tooLarge = test(sql`${size} > ${dialect.maxBytes(compilation.limits.resultBytes)}`);
   const json = when(tooLarge, dialect.refuse('resultBytes', size), sql`${alias}.j`);
   return scope.render({ columns: [sql`${json} as j`], from: derivedTable(select, alias) });
 }

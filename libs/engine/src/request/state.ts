@@ -12,6 +12,7 @@ export interface RequestState {
   readonly em: SqlEntityManager;
   readonly caller: Caller;
   readonly limits: Limits;
+  readonly budget: Budget;
   readonly args: Args;
   /** What earlier statements of the script have bound. */
   readonly bindings: ReadonlyMap<string, unknown>;
@@ -22,10 +23,30 @@ export interface RequestState {
   readonly operands: Map<unknown, unknown>;
 }
 
+/** What a request may use. Each method gives a promise only when the process has no room yet. */
+export interface Budget {
+  readonly limits: Limits;
+  readonly deadline: { readonly remainingMs: number };
+  /** Before a statement of about this many bytes is compiled. */
+  holdPlan(bytes: number): Promise<void> | undefined;
+  /** Before rows of about this many bytes are planned or loaded. */
+  holdData(bytes: number): Promise<void> | undefined;
+}
+
 const NO_BINDINGS: ReadonlyMap<string, unknown> = new Map();
 
-export function createRequestState(em: SqlEntityManager, caller: Caller, limits: Limits, args: Args): RequestState {
-  return { em, caller, limits, args, bindings: NO_BINDINGS, lookup: {}, outcomes: new Map(), operands: new Map() };
+export function createRequestState(em: SqlEntityManager, caller: Caller, budget: Budget, args: Args): RequestState {
+  return {
+    em,
+    caller,
+    limits: budget.limits,
+    budget,
+    args,
+    bindings: NO_BINDINGS,
+    lookup: {},
+    outcomes: new Map(),
+    operands: new Map(),
+  };
 }
 
 /** Calls `find` once for the key. Once a promise has settled, its value is given without waiting. */

@@ -38,6 +38,8 @@ export interface WriteContext {
   declaresRule(entity: Entity, action: Action): boolean;
   /** Runs the guards on a read of the entity, unless the statement has done so. Throws on a refusal. */
   authorizeRead(entity: Entity): Promise<void>;
+  /** Waits, if need be, until the process has room for this much more. */
+  hold(bytes: number): Promise<void> | undefined;
   /** Tells the app's developers of a fault whose cause the client is not given. */
   warn(message: string): void;
   /** The constraint that a database error is about. `deletes` is whether the write deletes rows. */

@@ -3,7 +3,8 @@ import type { Caller, RequestSource } from '#engine';
 import { CallerFactory } from '../caller/caller.factory.js';
 import { HttpExecutionContext } from '../caller/execution-context.js';
 import { EngineRunner } from '../engine-runner.js';
-import { CancelOnDisconnect, sendJson, type HttpRequest, type HttpResponse } from './platform.js';
+import { ClientConnection, sendJson, type HttpRequest, type HttpResponse } from './platform.js';
+import { bodyText, lazyBody } from './lazy-body.js';
 import { ApiRoute } from './openapi.js';
 import { readRequest } from './read-request.js';
 import { RouteGuard } from './route.guard.js';
@@ -73,7 +74,7 @@ export class FcController {
     return this.engineRunner.run(async (engine) => {
       const parsed = readRequest('run', request);
       const caller = await this.callerOf('explain', request, response);
-      return { result: await engine.explain({ ...parsed, caller, cancellation: new CancelOnDisconnect(response) }) };
+      return { result: await engine.explain({ ...parsed, caller, cancellation: new ClientConnection(response) }) };
     }, request);
   }
 
@@ -93,11 +94,12 @@ export class FcController {
     return this.engineRunner.run(async (engine) => {
       const parsed = readRequest(route, request);
       const caller = await this.callerOf(route, request, response);
-      const { result } = await engine.execute({ ...parsed, caller, cancellation: new CancelOnDisconnect(response) });
-      if (this.controller.intercepted) return { result: result.data };
+      const client = new ClientConnection(response);
+      const { result } = await engine.execute({ ...parsed, caller, cancellation: client, delivery: client });
+      if (this.controller.intercepted) return lazyBody(result, response);
 
       // No interceptor needs the data, so the database's JSON need not be parsed.
-      sendJson(response, `{"result":${result.text}}`);
+      sendJson(response, bodyText(result));
       return undefined;
     }, request);
   }

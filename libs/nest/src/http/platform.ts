@@ -1,6 +1,6 @@
 import type { IncomingHttpHeaders, ServerResponse } from 'node:http';
 import type { AbstractHttpAdapter } from '@nestjs/core';
-import type { Cancellation } from '#engine';
+import type { Cancellation, Delivery } from '#engine';
 
 /** What the requests of Express and Fastify have in common. */
 export interface HttpRequest {
@@ -12,7 +12,7 @@ export interface HttpRequest {
 /** Express extends Node's response; Fastify wraps it. */
 export type HttpResponse = (ServerResponse | { readonly raw: ServerResponse }) & {
   header(name: string, value: string): unknown;
-  send(body: string): unknown;
+  send(body: string | Buffer): unknown;
 };
 
 /** Sends text that is already JSON. */
@@ -21,16 +21,23 @@ export function sendJson(response: HttpResponse, json: string): void {
   // Fastify sends text as it is. A middleware that wraps Express's `send` expects to see the body.
   if ('raw' in response || Object.hasOwn(response, 'send')) {
     response.header('Content-Type', type);
-    response.send(json);
+    response.send('raw' in response ? offHeap(json) : json);
   } else {
     // Express's own `send` would copy and hash the body for an ETag, which is of no use on a POST.
     response.setHeader('Content-Type', type);
-    response.end(json);
+    response.end(offHeap(json));
   }
 }
 
-/** Cancels the engine's work when the client disconnects before the response is sent. */
-export class CancelOnDisconnect implements Cancellation {
+const LARGE = 1024 * 1024;
+
+/** A socket keeps a text until the client has taken all of it. */
+function offHeap(json: string): string | Buffer {
+  return json.length < LARGE ? json : Buffer.from(json);
+}
+
+/** Lets the engine stop when the client disconnects, and count an answer for as long as the client has not taken it. */
+export class ClientConnection implements Cancellation, Delivery {
   private readonly response: ServerResponse;
 
   constructor(response: HttpResponse) {
@@ -43,6 +50,19 @@ export class CancelOnDisconnect implements Cancellation {
     response.on('close', listener);
     if (response.destroyed) queueMicrotask(listener);
     return () => response.off('close', listener);
+  }
+
+  get isWritten(): boolean {
+    return this.response.writableEnded;
+  }
+
+  onEnd(listener: () => void): void {
+    if (this.response.closed) queueMicrotask(listener);
+    else this.response.once('close', listener);
+  }
+
+  abort(): void {
+    this.response.destroy();
   }
 }
 

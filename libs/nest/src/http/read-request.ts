@@ -13,6 +13,7 @@ export function readRequest(route: RequestSource['route'], request: HttpRequest)
   return {
     source: route === 'op' ? { route, name: request.params.name ?? '' } : { route, code: readCode(body) },
     args: readArgs(body),
+    size: sizeOf(request, body),
     primary: readsPrimary(request.headers['fc-read']),
     idempotencyKey: request.headers['idempotency-key']?.toString(),
   };
@@ -23,6 +24,17 @@ function readBody({ headers, body = {} }: HttpRequest): Body {
   if (!JSON_TYPE.test(headers['content-type'] ?? '')) throw notJson();
   if (!isObject(body)) throw new FcError('BAD_REQUEST', 'The body must be a JSON object.', { hint: BODY_HINT });
   return body;
+}
+
+/** The header does not tell for a body that came in chunks, or compressed. */
+function sizeOf({ headers }: HttpRequest, body: Body): number | undefined {
+  if (headers['content-length'] && !headers['content-encoding']) return Number(headers['content-length']);
+  try {
+    return JSON.stringify(body).length;
+  } catch {
+    // It nests too deeply, which the engine refuses.
+    return undefined;
+  }
 }
 
 export function notJson(cause?: unknown): FcError {

@@ -45,10 +45,7 @@ export function pageBoundsOf(
 
 function limitOf(scope: SqlScope, limit: Count): Counter {
   const count = counter(scope, limit, 'limit', 0);
-  const {
-    context: { limits },
-    maxRows,
-  } = scope.compilation;
+  const { limits, maxRows } = scope.compilation;
   return (state) => {
     const size = count(state);
     if (size > maxRows) throw limitExceeded('rows', limits, limit.kind === 'input' ? limit.span : undefined);

@@ -37,7 +37,14 @@ export function rowOf(entity: Entity): Row {
 /** The rows that meet every condition, in key order. Every decision of a write rests on a look-up here. */
 export async function findRows(context: WriteContext, row: Row, search: Search): Promise<Found[]> {
   const { where = [], select: terms = [], ...options } = search;
-  const key = [options.visibility, options.lock, ...namesOf(where), '/', ...namesOf(terms)].join();
+  const key = [
+    context.limits.writes,
+    options.visibility,
+    options.lock,
+    ...namesOf(where),
+    '/',
+    ...namesOf(terms),
+  ].join();
   const read = memoize(row, key, () => listOf(context, row, where, identified(row, terms)));
   const answer = await context.read(read, { ...options, forWrite: true });
   return foundIn(context, row.entity, answer.data as LookedUpRow[], terms.length);
@@ -59,7 +66,7 @@ export async function findRelated(
   { visibility, only }: { readonly visibility: Search['visibility']; readonly only?: readonly unknown[] },
 ): Promise<Map<string, Found[]>> {
   if (holders.length === 0 || only?.length === 0) return new Map();
-  const read = memoize(relation, `${visibility} ${only !== undefined}`, () =>
+  const read = memoize(relation, `${context.limits.writes} ${visibility} ${only !== undefined}`, () =>
     relatedRead(context, relation, only !== undefined),
   );
   const answer = await context.read(read, { visibility, server: { ids: holders, only }, forWrite: true });
@@ -81,7 +88,7 @@ export async function findSeveral(
 ): Promise<Map<Entity, Found[]>> {
   const entities = [...wanted.keys()];
   const lists = [...wanted.values()];
-  const key = `several ${entities.map(({ name }) => name).join()}`;
+  const key = `several ${context.limits.writes} ${entities.map(({ name }) => name).join()}`;
   const read = memoize(entities[0] as Entity, key, () => severalRead(context, entities));
   const server = { ...lists, ids: lists[0]?.slice(0, 1) };
   const [answered] = (await context.read(read, { server, forWrite: true, ...CANDIDATES })).data as Record<
