@@ -16,7 +16,9 @@ const DDL = `create schema types;
   create domain code as varchar(3);
   create domain document as jsonb;
   create domain address as inet;
-  create table item (id item_id primary key, stock small_quantity, price types."Money", at instant, sold flag, code code, notes document, host address, sizes quantity[]);
+  create type shade as enum ('light', 'dark');
+  create domain tone as shade;
+  create table item (id item_id primary key, stock small_quantity, price types."Money", at instant, sold flag, code code, notes document, host address, sizes quantity[], tone tone, spare small_quantity);
   create table offer (id serial primary key, item_id item_id references item);
   create table fc_runtime_model (id smallint primary key, format smallint, revision int, entities text)`;
 
@@ -29,6 +31,8 @@ const VALUES = {
   notes: { a: 1 },
   host: '10.0.0.1',
   sizes: [1, 2],
+  tone: 'dark',
+  spare: 0,
 };
 
 function shop(setup: Partial<AppSetup>): AppSetup {
@@ -45,6 +49,8 @@ function shop(setup: Partial<AppSetup>): AppSetup {
       notes: p.json().columnType('document'),
       host: p.string().columnType('address'),
       sizes: p.array(Number).columnType('quantity[]'),
+      tone: p.string().columnType('tone'),
+      spare: p.integer().columnType('small_quantity'),
     },
     { keyed: true },
   );
@@ -78,7 +84,7 @@ describe.each([
     ]);
     expect(
       await app.query(
-        'Item | price > 9 and price < 10 and at < now() and notes.a == 1 and contains(sizes, [2]) | sort price { code }',
+        'Item | price > 9 and price < 10 and at < now() and notes.a == 1 and contains(sizes, [2]) and tone == "dark" and tone in ["dark"] | sort price { code }',
       ),
     ).toHaveLength(1);
     await app.update('Item @id == 7 { stock: stock + 1, price: price * 2 }');

@@ -1,7 +1,7 @@
 import { expect } from '@jest/globals';
 import { p } from '@mikro-orm/core';
 import { encodeGid } from '#checker';
-import { LINKED, mark, markDetail, modelSetup, OWNED, table } from '../access/define.js';
+import { LINKED, mark, markDetail, modelSetup, OWNED, serve, table } from '../access/define.js';
 import { byEngine, onlyOn, useApp, type Json } from '../support/index.js';
 import { column } from '../writes/results.js';
 
@@ -11,6 +11,28 @@ const { describe, it } = onlyOn(['postgresql', 'mysql', 'mariadb'], 'SQLite has 
 const FRACTIONS = ['123', '123456', '123789', '500001'];
 const instant = (fraction: string) => `2025-05-05T10:00:00.${fraction}Z`;
 const literal = (fraction: string) => `'2025-05-05 10:00:00.${fraction}${byEngine('+00', { mysql: '' })}'`;
+
+onlyOn('postgresql', 'only it returns what an insert has generated').it(
+  'a key that the database fills with now() is answered with its digits',
+  async () => {
+    const Note = table('Note', { event: () => p.manyToOne(Event) });
+    const at = p.datetime().primary().defaultRaw(`'2025-05-05 10:00:00.123456Z'`);
+    const Event: Json = table(
+      'Event',
+      { at, level: p.integer(), notes: () => p.oneToMany(Note).mappedBy('event') },
+      { keyed: true },
+    );
+    const app = await serve([
+      mark(Event, { notes: OWNED }, { access: { read: true, write: 'level > 0' } }),
+      markDetail(Note),
+    ]);
+    expect(await app.create('Event { level: 1, notes: [{}] } returning { level, size: count(notes) }')).toEqual({
+      '@id': instant('123456'),
+      level: 1,
+      size: 1,
+    });
+  },
+);
 
 describe.each(['alone', 'in a composite key'])('a datetime with microseconds, as a key %s,', (shape) => {
   const isAlone = shape === 'alone';

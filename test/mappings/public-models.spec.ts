@@ -35,6 +35,12 @@ describe('a virtual entity', () => {
   });
 });
 
+it('a virtual entity may give a number for a boolean', async () => {
+  const Flag = table('Flag', { raised: p.boolean() }, { keyed: true, expression: 'select 1 as raised' });
+  const [{ raised }] = await (await serve([mark(Flag)])).query('Flag { raised }');
+  expect(raised).toBe(byEngine<unknown>(true, { postgresql: 1 }));
+});
+
 it('a base that the discriminatorMap leaves out is abstract', async () => {
   class Pet {}
   class Cat extends Pet {}

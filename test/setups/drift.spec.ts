@@ -135,6 +135,51 @@ describe('a table that differs from its mapping', () => {
     expect(await column(app, 'select id from claim')).toEqual([]);
   });
 
+  postgres.it.each(['numeric', 'float8'])(
+    'is unavailable where a whole number has become a %s, and is NaN',
+    async (type) => {
+      const app = await parcels();
+      await retype(app, 'item_count', type, `'NaN'`);
+      const texts = ['Parcel { itemCount }', 'Claim { value: parcel.itemCount }'];
+      await expectDrift(
+        texts.map((text) => () => app.fails.query(text)),
+        /Parcel\.itemCount: /,
+      );
+    },
+  );
+
+  postgres.it.each([
+    ['label', 'int', '5'],
+    ['label', 'jsonb', `'{}'`],
+    ['sent_at', 'boolean', 'true'],
+  ])('is unavailable to a write beside %s, which has become %s', async (name, type, value) => {
+    const app = await parcels();
+    await retype(app, name, type, value);
+    await expectDrift([() => app.fails.update('Parcel @id == 1 { itemCount: 2 }')], new RegExp(`its column "${name}"`));
+    expect(await column(app, 'select item_count from parcel')).toEqual([null]);
+  });
+
+  withTypes.it("leaves a broken check the client's fault beside JSON and a harmless difference", async () => {
+    const app = await parcels();
+    await retype(app, 'sent_at', 'date', 'null');
+    await app.sql('alter table parcel add constraint parcel_item_count_check check (item_count > 0)');
+    const data = 'extras: { a: 1 }, sentAt: "2024-01-01T00:00:00Z"';
+    expect((await app.fails.create(`Parcel { itemCount: 0, ${data} }`)).issues).toMatchObject([{ path: 'itemCount' }]);
+  });
+
+  postgres.it("leaves a bad value the client's fault beside an identity, and keeps it out of the log", async () => {
+    const Host = table('Host', { address: p.string().columnType('inet'), seenAt: p.datetime() });
+    const app = await serve([mark(Host)], {
+      seed: `drop table host; create table host (id int generated always as identity primary key, address inet, seen_at date);
+        insert into host (address) values ('::1'), ('::2')`,
+    });
+    const logged = warnings();
+    expect(
+      (await app.fails.update('Host | true | { address: "secret", seenAt: #2024-01-01T00:00:00Z }')).errorCode,
+    ).toBe('INVALID_VALUE');
+    expect(logged).toEqual([expect.stringMatching(/^(?!.*secret).*type inet/)]);
+  });
+
   postgres.it("leaves a bad value the client's fault where a string is mapped to a stricter column", async () => {
     const app = await parcels();
     await retype(app, 'label', 'uuid', 'null');

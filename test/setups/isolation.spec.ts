@@ -1,7 +1,7 @@
 import { describe, expect } from '@jest/globals';
 import { IsolationLevel, p } from '@mikro-orm/core';
 import { FcService } from 'fatcoach';
-import { LINKED, mark, markDetail, OWNED, serve, table } from '../access/define.js';
+import { LINKED, mark, markDetail, OWNED, serve, table, warnings } from '../access/define.js';
 import { until } from '../support/activity.js';
 import { databaseEngine, onlyOn, type AppSetup, type Json, type TestApp } from '../support/index.js';
 import { column } from '../writes/results.js';
@@ -127,6 +127,20 @@ onlyOn('postgresql', "MySQL's own default is repeatable read").it.each(['repeata
     const change = `select from room for update; insert into seat (who, room_id) values ('first', 1)`;
     expect((await whileLocked(app, change, () => app.fails.update(BOOK))).errorCode).toBe('CONFLICT');
     expect(await column(app, 'select who from seat')).toEqual(['first']);
+  },
+);
+
+onlyOn('postgresql', 'only it looks for who locked a row').it(
+  'a master on a view is written at repeatable read, with a warning',
+  async () => {
+    const [app, logged] = [await rooms(), warnings()];
+    await app.sql('alter table room rename to hall; create view room as select * from hall');
+    const isolationLevel = IsolationLevel.REPEATABLE_READ;
+    await app.em().transactional(() => app.nest.get(FcService).trusted.update(BOOK), { isolationLevel });
+    expect([await column(app, 'select who from seat'), logged]).toEqual([
+      ['x'],
+      [expect.stringContaining('Room is on a view')],
+    ]);
   },
 );
 

@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { connect, createServer, type AddressInfo } from 'node:net';
+import { connect, createServer, type AddressInfo, type Socket } from 'node:net';
 import { describe, expect, it } from '@jest/globals';
 import { p } from '@mikro-orm/core';
 import { checkServer } from '../../libs/engine/src/inspect/server-check.js';
@@ -70,6 +70,21 @@ postgres.describe('an app that starts before its database', () => {
     ]);
     open();
     expect(await app.query('Note { title }')).toEqual([]);
+  });
+
+  postgres.it('keeps its time limit, and closes, while the database is silent', async () => {
+    const sockets: Socket[] = [];
+    const silent = createServer((socket) => sockets.push(socket));
+    await once(silent.listen(0, '127.0.0.1'), 'listening');
+    const clientUrl = `postgresql://app@127.0.0.1:${(silent.address() as AddressInfo).port}/app`;
+    const app = await (
+      await notes()
+    ).twin({ orm: { clientUrl }, options: { access: true, limits: { timeoutMs: 200 } } });
+    expect((await app.fails.query('Note { title }')).errorCode).toBe('UNAVAILABLE');
+    await app.close();
+    expect(sockets).toHaveLength(1);
+    for (const socket of sockets) socket.destroy();
+    silent.close();
   });
 
   postgres.it('refuses requests under a setting that would have stopped it', async () => {

@@ -72,7 +72,7 @@ export class Engine {
     const driver = database.driver(orm.config, options.preparedStatements ?? true);
     this.executor = new Executor(driver, warn);
     this.requests = new RunningRequests(this.executor);
-    aroundClose(orm.driver, (close) => this.requests.drain(close));
+    aroundClose(orm.driver, (close) => this.requests.drain(() => this.inspection.closing(close)));
     this.pipeline = new Pipeline(this.executor, options);
     const model = { schema: () => this.served.schema, rebuild: () => this.rebuild() };
     this.inspection = new Inspection(database.catalog, domains, model, warn);
@@ -164,11 +164,12 @@ export class Engine {
     { caller, cancellation, delivery, size = 0 }: Pick<EngineRequest, 'caller' | 'cancellation' | 'delivery' | 'size'>,
     work: (budget: RequestBudget) => Promise<T>,
   ): Promise<T> {
-    const { em } = this;
+    const { em, inspection } = this;
+    const inspected = (budget: RequestBudget): Promise<T> =>
+      inspection.isComplete ? work(budget) : inspection.beforeRequest(em, budget.deadline).then(() => work(budget));
     try {
-      if (!this.inspection.isComplete) await this.inspection.beforeRequest(em);
       return await andThen(this.limits.of(caller), (limits) =>
-        this.requests.run({ em, limits, size, cancellation, delivery }, work),
+        this.requests.run({ em, limits, size, cancellation, delivery }, inspected),
       );
     } catch (error) {
       throw await this.diagnosis.of(error, em);

@@ -40,6 +40,12 @@ function overridesFor(em: EntityManager): Override[] {
       return map(...args);
     }),
 
+    // What an insert returns, such as a key's default, is mapped past the driver.
+    override(em.getComparator(), 'mapResult', (map) => (...args: Parameters<typeof map>) => {
+      readKeyDates(args[1] as Data, args[0] as EntityMetadata, platform);
+      return map(...args);
+    }),
+
     override(
       em.getComparator(),
       'getEntityComparator',

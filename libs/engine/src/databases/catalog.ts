@@ -12,8 +12,11 @@ export interface Catalog {
   driftSign(error: Error): DriftSign | undefined;
 }
 
-/** The database could not apply the statement to the `types` of its columns, or refused one of its `values`. */
-export type DriftSign = 'types' | 'values';
+/**
+ * The `statement` did not fit its tables; the database refused a `value`, which may as well be the client's fault;
+ * or a column's text was not the `json` that its mapped type gives.
+ */
+export type DriftSign = 'statement' | 'value' | 'json';
 
 export interface ServerFacts {
   readonly product: string;

@@ -7,7 +7,7 @@ import { schemaChanged, type Violation } from '../execute/errors.js';
 import { entitiesOf, failedWrite, statementOf } from '../execute/failed-statement.js';
 import { DuplicateKey } from '../write/errors.js';
 import { DriftFinder } from './drift.js';
-import { entitiesStoredIn, tableNamesIn } from './mapped-columns.js';
+import { entitiesIn, mentions, tableOwners } from './mapped-columns.js';
 
 /** A cause that lasts is logged again after this long. */
 const QUIET_MS = 60_000;
@@ -28,7 +28,7 @@ export class Diagnosis {
   /** Gives the error to answer with: the same, unless the tables turn out to differ from the mapping. */
   async of(error: unknown, em: SqlEntityManager): Promise<unknown> {
     const cause = causeOf(error);
-    const differences = cause instanceof DriverException ? await this.drift.find(em, cause) : [];
+    const differences = cause instanceof Error ? await this.drift.find(em, cause) : [];
     for (const difference of differences) this.log(difference, `UNAVAILABLE: ${difference}`);
     if (differences.length > 0) {
       return Object.assign(schemaChanged(cause), { statement: error instanceof FcError ? error.statement : undefined });
@@ -42,7 +42,7 @@ export class Diagnosis {
   private report(error: FcError, cause: unknown, em: SqlEntityManager): void {
     if (!(cause instanceof DriverException)) {
       const words = cause === error ? error.message : `${error.message} ${firstLine(cause)}`;
-      return this.log(words, `${error.code}: ${words}`);
+      return this.log(withoutValues(words), `${error.code}: ${words}`);
     }
     const violation = this.database.violationIn(cause, failedWrite(cause)?.verb === 'delete');
     const { constraint, columns = [] } = violation ?? {};
@@ -50,9 +50,13 @@ export class Diagnosis {
 
     const places = placesOf(em, cause, violation);
     const place = places.length > 0 ? `${places.join(', ')}: ` : '';
-    // The message for a duplicate may quote a secret.
+    // The message for a duplicate or a refused value quotes it, and it may be a secret.
     const words =
-      violation?.kind === 'unique' ? `A unique key is taken: ${constraint ?? columns.join(', ')}.` : firstLine(cause);
+      violation?.kind === 'unique'
+        ? `A unique key is taken: ${constraint ?? columns.join(', ')}.`
+        : !violation && error.code === 'INVALID_VALUE'
+          ? withoutValues(firstLine(cause))
+          : firstLine(cause);
     // Not by the message, which may quote what a client sent.
     this.log([error.code, place, cause.code, constraint].join(), `${error.code}: ${place}${error.message} ${words}`);
   }
@@ -72,13 +76,13 @@ function causeOf(error: unknown): unknown {
 /** The properties whose columns the error names, or else the entities of its statement. */
 function placesOf(em: SqlEntityManager, error: Error, violation?: Violation): string[] {
   const { table, constraint = '', columns = [] } = violation ?? {};
-  const entities = new Set([
-    ...entitiesOf(error),
-    ...entitiesStoredIn(em, table ? [table] : tableNamesIn(statementOf(error))),
-  ]);
-  const words = violation ? columns : firstLine(error).split(/[^\p{L}\p{N}_$]+/u);
+  const tables = table
+    ? tableOwners([...em.getMetadata()]).filter(({ tableName }) => tableName === table)
+    : entitiesIn(em, statementOf(error));
+  const entities = new Set([...entitiesOf(error), ...tables]);
   // By convention, a constraint's name has those of its columns.
-  const isNamed = (column: string): boolean => words.includes(column) || constraint.includes(`_${column}_`);
+  const isNamed = (column: string): boolean =>
+    violation ? columns.includes(column) || constraint.includes(`_${column}_`) : mentions(error, column);
   const properties = [...entities].flatMap(({ className, props }) =>
     props
       .filter(({ fieldNames, mappedBy }) => !mappedBy && fieldNames?.some(isNamed))
@@ -91,4 +95,8 @@ function placesOf(em: SqlEntityManager, error: Error, violation?: Violation): st
 function firstLine(cause: unknown): string {
   const [line = ''] = String(cause).split('\n');
   return line.replace(/\p{Control}/gu, ' ').slice(0, LONGEST_CAUSE);
+}
+
+function withoutValues(line: string): string {
+  return line.replace(/(?<!\p{L})['"»«].*/su, '…');
 }

@@ -2,12 +2,13 @@ import type { EntityMetadata } from '@mikro-orm/core';
 import type { SqlEntityManager } from '@mikro-orm/sql';
 import type { ValueType } from '#checker';
 import type { DriftSign, StoredColumn } from '../databases/catalog.js';
+import { baseName } from '../databases/common/column-types.js';
 import type { Database } from '../databases/database.js';
-import { failedWrite, statementOf } from '../execute/failed-statement.js';
+import { entitiesOf, failedWrite, statementOf } from '../execute/failed-statement.js';
 import { schemaNameOf } from '../schema/columns.js';
 import { castableType } from '../schema/types/sql-types.js';
 import { catalogQuery, inTime } from './catalog-query.js';
-import { entitiesStoredIn, mappedColumns, tableNamesIn } from './mapped-columns.js';
+import { entitiesIn, mappedColumns, mentions, tableOwners } from './mapped-columns.js';
 
 /** Finds where the tables that a failed statement used differ from their mapping. */
 export class DriftFinder {
@@ -17,13 +18,14 @@ export class DriftFinder {
 
   /** Each difference that may have caused the error, with its entity and property. */
   async find(em: SqlEntityManager, error: Error): Promise<string[]> {
-    const sign = this.database.catalog.driftSign(error);
-    if (!sign) return [];
+    const sql = statementOf(error);
+    // Without a statement, it is the ORM that could not load or flush those entities.
+    const sign = sql ? this.database.catalog.driftSign(error) : 'statement';
+    const tables = sql ? entitiesIn(em, sql) : tableOwners(entitiesOf(error));
+    if (!sign || tables.length === 0) return [];
     const differences = async (): Promise<string[]> => {
       const found: string[] = [];
-      for (const meta of entitiesStoredIn(em, tableNamesIn(statementOf(error)))) {
-        found.push(...this.compare(em, meta, await this.columnsOf(em, meta), error, sign));
-      }
+      for (const meta of tables) found.push(...this.compare(em, meta, await this.columnsOf(em, meta), error, sign));
       return found;
     };
     return (await inTime(differences().catch(() => []))) ?? [];
@@ -51,27 +53,29 @@ export class DriftFinder {
     sign: DriftSign,
   ): string[] {
     const { className, tableName } = meta;
-    if (stored.length === 0) return [`${className}: its table "${tableName}" is missing.`];
-    const [sql, write] = [statementOf(error), failedWrite(error)];
-    const isWritten = write?.table === tableName && write.verb !== 'delete';
+    if (stored.length === 0) return sign === 'statement' ? [`${className}: its table "${tableName}" is missing.`] : [];
+    const [sql, platform] = [statementOf(error), em.getPlatform()];
     const byName = new Map(stored.map((column) => [column.name.toLowerCase(), column]));
     const mapped = mappedColumns(meta);
 
     const changed = mapped.flatMap(({ name, property, sqlType }) => {
-      const quoted = em.getPlatform().quoteIdentifier(name);
-      if (!sql.includes(quoted)) return [];
+      if (sql && !sql.includes(platform.quoteIdentifier(name))) return [];
       const place = `${className}.${property.name}: its column "${name}" of "${tableName}"`;
       const column = byName.get(name.toLowerCase());
-      if (!column) return [`${place} is missing.`];
-      if (column.generated && isWritten && isSetIn(sql, quoted)) {
+      if (!column) return sign === 'statement' ? [`${place} is missing.`] : [];
+      if (column.generated && sign === 'statement' && failedWrite(error) && mentions(error, name)) {
         return [`${place} is generated, and takes no value. Map it with "generated".`];
       }
       const [wanted, found] = [sqlType, column.sqlType].map((type) =>
-        familyOf(this.database.columnType(castableType(type), property, em.getPlatform())),
+        familyOf(this.database.columnType(castableType(type), property, platform)),
       ) as [Family, Family];
-      return fits(wanted, found, sign) ? [] : [`${place} is ${column.sqlType}, and is mapped as ${sqlType}.`];
+      const differs = isCause(sign, wanted, found, mentions(error, name) || mentions(error, baseName(column.sqlType)));
+      // A number that is mapped as a whole one may hold NaN.
+      const mayBeNaN =
+        sign === 'json' && /^(small|big)?int/.test(sqlType) && /^(real|double|numeric)/.test(column.sqlType);
+      return differs || mayBeNaN ? [`${place} is ${column.sqlType}, and is mapped as ${sqlType}.`] : [];
     });
-    const refused = isWritten ? this.database.violationIn(error, false) : undefined;
+    const refused = failedWrite(error)?.table === tableName ? this.database.violationIn(error, false) : undefined;
     const unmapped = stored
       .filter(({ name, required }) => required && refused?.kind === 'null' && refused.columns.includes(name))
       .filter(({ name }) => !mapped.some((each) => each.name === name))
@@ -80,22 +84,21 @@ export class DriftFinder {
   }
 }
 
-/** Among the columns of an insert or the assignments of an update, and not just in what it returns. */
-function isSetIn(sql: string, quoted: string): boolean {
-  return (sql.split(/\) values | where /)[0] as string).includes(quoted);
-}
-
 /** Types that stand in for one another. `native` is any that the language does not know, which may be a domain. */
 type Family = ValueType['kind'] | 'number' | 'native';
+
+const TEXTUAL: readonly Family[] = ['text', 'uuid', 'native', 'json'];
 
 function familyOf(type: ValueType): Family {
   if (type.kind === 'text') return type.native ? 'native' : 'text';
   return ['integer', 'bigint', 'decimal', 'float'].includes(type.kind) ? 'number' : type.kind;
 }
 
-/** A string may well be mapped to a column that takes only some strings, and then a refused one is the client's. */
-function fits(wanted: Family, found: Family, sign: DriftSign): boolean {
-  const textual: Family[] = ['text', 'uuid', 'native', 'json'];
-  const isLenient = sign === 'values' && wanted !== 'json' && textual.includes(wanted) && textual.includes(found);
-  return wanted === found || wanted === 'native' || isLenient;
+/** Apps live with small differences, so one must not be blamed for a client's bad value. `named`: the error names it. */
+function isCause(sign: DriftSign, wanted: Family, found: Family, named: boolean): boolean {
+  if (wanted === found || wanted === 'native') return false;
+  if (sign === 'json') return ['number', 'boolean', 'json'].includes(wanted);
+  if (sign === 'statement') return true;
+  // A string may well be mapped to a column that takes only some strings.
+  return named && !(TEXTUAL.includes(wanted) && TEXTUAL.includes(found));
 }

@@ -1,6 +1,7 @@
 import type { SqlEntityManager } from '@mikro-orm/sql';
 import { FcError } from '#language';
 import type { Catalog, ServerFacts } from '../databases/catalog.js';
+import type { Deadline } from '../execute/deadline.js';
 import type { Schema } from '../schema/schema.js';
 import { catalogQuery, inTime } from './catalog-query.js';
 import type { Domains } from './domains.js';
@@ -29,6 +30,7 @@ export class Inspection {
   private fault?: unknown;
   private notBefore = 0;
   private pauseMs = 0;
+  private closings = 0;
 
   constructor(
     private readonly catalog: Catalog,
@@ -61,12 +63,20 @@ export class Inspection {
   }
 
   /** What would have stopped the start-up refuses the request. */
-  async beforeRequest(em: SqlEntityManager): Promise<void> {
-    if (Date.now() >= this.notBefore) await this.run(em).catch((fault: unknown) => (this.fault = fault));
+  async beforeRequest(em: SqlEntityManager, deadline: Deadline): Promise<void> {
+    deadline.queuedFor = 'connection';
+    if (Date.now() >= this.notBefore) await deadline.race(this.run(em).catch((fault: unknown) => (this.fault = fault)));
+    deadline.queuedFor = undefined;
     if (!this.fault) return;
     throw new FcError('UNAVAILABLE', 'The server cannot work with its database as that is set up.', {
       cause: this.fault,
     });
+  }
+
+  /** A pool does not end while it is connecting, and a server that has not answered so far may never do. */
+  async closing(close: () => Promise<void>): Promise<void> {
+    this.closings++;
+    await (this.asking ? inTime(close()) : close());
   }
 
   private warningsOf(facts: ServerFacts | Error): string[] {
@@ -75,11 +85,12 @@ export class Inspection {
   }
 
   private async ask(em: SqlEntityManager): Promise<Answer> {
-    const query = catalogQuery(em);
+    const [query, closings] = [catalogQuery(em), this.closings];
     try {
       await this.domains.lookUp(query);
       return await this.catalog.server(query);
     } catch (error) {
+      if (this.closings > closings) return undefined;
       // Where the database is down, the request that follows meets the same failure, and reports it.
       return query('select 1').then(
         () => new Error(String(error)),

@@ -1,5 +1,6 @@
 import { type EntityMetadata, type EntityProperty, ReferenceKind } from '@mikro-orm/core';
 import type { SqlEntityManager } from '@mikro-orm/sql';
+import { schemaNameOf } from '../schema/columns.js';
 
 export interface MappedColumn {
   readonly name: string;
@@ -7,19 +8,27 @@ export interface MappedColumn {
   readonly sqlType: string;
 }
 
-const TABLE = /\b(?:from|join|into|update) (?:["`][^"`]+["`]\.)?["`]([^"`]+)["`]/g;
+const TABLE = /\b(?:from|join|into|update) (?:["`]([^"`]+)["`]\.)?["`]([^"`]+)["`]/g;
 
-/** The names of the tables in a statement of ours or of the ORM's, which both quote them. */
-export function tableNamesIn(sql: string): string[] {
-  return Array.from(sql.matchAll(TABLE), ([, name]) => name as string);
+/** The entities whose tables a statement names, in the quotes that both we and the ORM write. */
+export function entitiesIn(em: SqlEntityManager, sql: string): EntityMetadata[] {
+  const named = new Set(Array.from(sql.matchAll(TABLE), ([, schema = '', table]) => `${schema}.${table}`));
+  return tableOwners([...em.getMetadata()]).filter((meta) =>
+    named.has(`${schemaNameOf(em, meta, () => em.schema) ?? ''}.${meta.tableName}`),
+  );
 }
 
-/** One for each table, so the root of those that share one. */
-export function entitiesStoredIn(em: SqlEntityManager, tableNames: readonly string[]): EntityMetadata[] {
-  const stored = [...em.getMetadata()].filter(
-    ({ tableName, virtual, embeddable }) => !virtual && !embeddable && tableNames.includes(tableName),
-  );
-  return [...new Set(stored.map((meta) => (meta.root.inheritanceType === 'sti' ? meta.root : meta)))];
+/** One entity for each of their tables: the root of those that share one, and each base that has its own. */
+export function tableOwners(entities: readonly EntityMetadata[]): EntityMetadata[] {
+  const owners = new Set(entities.map((meta) => (meta.root.inheritanceType === 'sti' ? meta.root : meta)));
+  for (const { tptParent } of owners) if (tptParent) owners.add(tptParent);
+  return [...owners].filter(({ virtual, embeddable, tableName }) => !virtual && !embeddable && tableName);
+}
+
+/** Whether the first line of an error has the name as a word. */
+export function mentions(error: Error, name: string): boolean {
+  const words = (text: string): string => ` ${text.replace(/[^\p{L}\p{N}_$]+/gu, ' ').trim()} `;
+  return words(error.message.split('\n', 1)[0] as string).includes(words(name));
 }
 
 /** Those of the entity's own table. */

@@ -5,7 +5,8 @@ import { CallerPolicy } from '../access/caller-policy.js';
 import { passes } from '../access/guards.js';
 import type { FilterUse } from '../access/orm-filters.js';
 import { trackDependencies } from '../cache/dependencies.js';
-import type { RefusedValue, Violation } from '../execute/errors.js';
+import { type RefusedValue, schemaChanged, type Violation } from '../execute/errors.js';
+import { RetryRequest } from '../execute/retry.js';
 import type { Session } from '../execute/session.js';
 import { argumentOf } from '../request/arguments.js';
 import type { Caller, Instruction } from '../request/caller.js';
@@ -19,6 +20,9 @@ import { check } from './check.js';
 import type { ParsedScript } from './parse.js';
 import { readAlone } from './query-runner.js';
 import type { ServedModel } from './served-model.js';
+
+/** The entities whose tables have turned out to be views. */
+const withoutLockers = new WeakSet<Entity>();
 
 /** Connects a write statement to the checker, the read compiler, the caller's policy and the guards. */
 export class WriteAdapter implements WriteContext {
@@ -53,14 +57,24 @@ export class WriteAdapter implements WriteContext {
     return value;
   }
 
-  read(read: Read, options: LookupOptions = {}): Promise<JsonResult> {
+  async read(read: Read, options: LookupOptions = {}): Promise<JsonResult> {
     const { snapshot } = this.session;
+    const { entity } = read.rows.row;
     const lookup = {
       ...options,
       latest: options.latest ?? snapshot === 'passable',
-      fixedSnapshot: snapshot === 'fixed',
+      fixedSnapshot: snapshot === 'fixed' && !withoutLockers.has(entity),
     };
-    return readAlone(this.served, this.session, { ...this.state, lookup, operands: new Map() }, read);
+    try {
+      return await readAlone(this.served, this.session, { ...this.state, lookup, operands: new Map() }, read);
+    } catch (error) {
+      if (!lookup.fixedSnapshot || !this.dialect.lastLocker?.isMissing(error)) throw error;
+      withoutLockers.add(entity);
+      this.warn(
+        `${entity.name} is on a view, so at repeatable read a write cannot tell that its details have changed.`,
+      );
+      throw new RetryRequest(schemaChanged(error));
+    }
   }
 
   decide(entity: Entity, action: Action): Promise<Decision> {

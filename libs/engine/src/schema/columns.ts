@@ -3,6 +3,7 @@ import { UnsupportedMapping } from './model-error.js';
 import type { Column } from './schema.js';
 import type { TypeContext } from './types/column-types.js';
 import { conversionOf, sqlTypeOf } from './types/property-type.js';
+import { castableType } from './types/sql-types.js';
 
 /** The columns of the primary key, in the order of `@id`. */
 export function keyColumns(meta: EntityMetadata, context: TypeContext): Column[] {
@@ -36,14 +37,22 @@ export function placeOf(
   context: TypeContext,
 ): Omit<Column, 'name' | 'type'> {
   const sqlType = sqlTypeOf(property, context);
-  if (keyColumnNames(meta).includes(name)) return { sqlType, nullable: false };
+  const typed = { sqlType, isDomain: isOverNativeType(property, sqlType, context) || undefined };
+  if (keyColumnNames(meta).includes(name)) return { ...typed, nullable: false };
   // In a single table, the rows of other classes leave a subclass's column empty.
   const nullable =
     property.nullable === true || !!property.formula || meta.root.properties[property.name]?.nullable === true;
-  if (meta.inheritanceType !== 'tpt') return { sqlType, nullable };
+  if (meta.inheritanceType !== 'tpt') return { ...typed, nullable };
   let table = meta;
   while (table.tptParent?.properties[property.name]) table = table.tptParent;
-  return { sqlType, nullable, table };
+  return { ...typed, nullable, table };
+}
+
+function isOverNativeType(property: EntityProperty, sqlType: string, { columnTypes, platform }: TypeContext): boolean {
+  if (property.kind !== ReferenceKind.SCALAR || sqlType === castableType(property.columnTypes?.[0] ?? 'text'))
+    return false;
+  const type = columnTypes.columnType(sqlType, property, platform);
+  return type.kind === 'text' && type.native === true;
 }
 
 /** The properties that read this column of the entity's table, those that write it first. */

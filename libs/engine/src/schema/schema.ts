@@ -23,6 +23,8 @@ export interface Column {
   /** As the database spells it: `varchar(255)`, `timestamptz(6)`, `jsonb`. */
   readonly sqlType: string;
   readonly nullable: boolean;
+  /** Its own type is a domain over `sqlType`, which is a type that the language does not know. */
+  readonly isDomain?: boolean;
   /** Under table-per-type inheritance, the class whose table has the column. Absent for key columns, which all have. */
   readonly table?: EntityMetadata;
   /** The key of a relation that is made by a formula has this SQL in place of a column. */

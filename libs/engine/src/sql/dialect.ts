@@ -113,6 +113,8 @@ export interface ClauseDialect {
     of(alias: Sql): Sql;
     /** Gives `text`, or fails the statement with `SNAPSHOT_MARKER`. */
     unlessLater(locker: Sql, text: Sql): Sql;
+    /** Whether a statement failed because its table keeps no locker, as a view does not. */
+    isMissing(error: unknown): boolean;
   };
   /** A sort key as text with every digit, for a cursor. */
   cursorText(key: Operand): Sql;

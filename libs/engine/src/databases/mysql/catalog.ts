@@ -6,7 +6,9 @@ const OLDEST = { MySQL: '8.0.33', MariaDB: '10.11' };
 /** These change what a text or a function means. Only MariaDB has them. */
 const REFUSED_MODES = ['ORACLE', 'EMPTY_STRING_IS_NULL'];
 
-const COLUMNS = `select column_name as name, concat(column_type) as type,
+/** MariaDB keeps JSON in a text of this collation. */
+const COLUMNS = `select column_name as name,
+    if(column_type = 'longtext' and collation_name = 'utf8mb4_bin' and version() like '%MariaDB%', 'json', concat(column_type)) as type,
     extra regexp '(virtual|stored) generated' as computed,
     is_nullable = 'NO' and column_default is null and extra not like '%auto_increment%' as required
   from information_schema.columns where table_schema = coalesce(nullif(?, ''), database()) and table_name = ?

@@ -80,10 +80,9 @@ export function translateError(error: MySqlError): FcError | undefined {
 }
 
 export function driftSign({ code, errno = 0 }: MySqlError): DriftSign | undefined {
-  if ([1054, 1146, 1906, 3105, 3146, 4078, 4079].includes(errno)) return 'types';
-  return code === NOT_JSON || [1048, 1264, 1265, 1292, 1364, 1366, 3140, 3141, 4025].includes(errno)
-    ? 'values'
-    : undefined;
+  if ([1054, 1146, 1906, 3105, 3146, 4078, 4079].includes(errno)) return 'statement';
+  if (code === NOT_JSON || errno === 3141) return 'json';
+  return [1264, 1265, 1292, 1364, 1366, 3140].includes(errno) ? 'value' : undefined;
 }
 
 export function mixesTexts({ errno = 0 }: MySqlError): boolean {

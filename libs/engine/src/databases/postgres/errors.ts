@@ -93,8 +93,9 @@ export function translateError(error: Error): FcError | undefined {
 
 export function driftSign(error: Error): DriftSign | undefined {
   const state = stateOf(error) ?? '';
-  if (['42703', '42725', '42804', '42846', '42883', '428C9', '42P01'].includes(state)) return 'types';
-  return ['22003', '22007', '22008', '22023', '22P02', '23502'].includes(state) ? 'values' : undefined;
+  if (['42703', '42725', '42804', '42846', '42883', '428C9', '42P01'].includes(state)) return 'statement';
+  if (state === '22P02' && 'file' in error && String(error.file).startsWith('json')) return 'json';
+  return ['22003', '22007', '22008', '22P02', '23502'].includes(state) ? 'value' : undefined;
 }
 
 /** A serialization failure or a deadlock. */

@@ -40,9 +40,9 @@ export function translateError(error: Error): FcError | undefined {
 
 /** Any column may hold any type, so few errors come of one. */
 export function driftSign({ message }: Error): DriftSign | undefined {
-  const signs =
-    /^no such (table|column)|has no column named|generated column|^malformed JSON|^cannot store|^datatype mismatch|^NOT NULL/;
-  return signs.test(message) ? 'values' : undefined;
+  if (/^no such (table|column)|has no column named|generated column/.test(message)) return 'statement';
+  if (message.startsWith('malformed JSON')) return 'json';
+  return /^cannot store|^NOT NULL/.test(message) ? 'value' : undefined;
 }
 
 /** Another process is writing. */

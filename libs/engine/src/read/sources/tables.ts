@@ -56,11 +56,15 @@ export function columnAt(scope: SqlScope, alias: Sql, column: Column): Sql {
 
 /** A column with no rule applied. Outside this folder, values come from `fieldOf` and `idOf`. */
 export function columnOf(scope: SqlScope, source: Source, column: Column): Operand {
-  const text = inTable(scope, source, column.table, (alias) =>
-    column.formula
-      ? sql`(${trusted(column.formula(quote(scope, alias), schemaOf(scope, scope.schema.table(source.entity).meta)))})`
-      : columnAt(scope, alias, column),
-  );
+  const { meta } = scope.schema.table(source.entity);
+  const text = inTable(scope, source, column.table, (alias) => {
+    if (column.formula) return sql`(${trusted(column.formula(quote(scope, alias), schemaOf(scope, meta)))})`;
+    const stored = columnAt(scope, alias, column);
+    // A domain over an enum has none of the enum's operators.
+    if (column.isDomain) return sql`(${stored}::${trusted(column.sqlType)})`;
+    // As with a formula, its type is whatever the app's SQL gives.
+    return meta.virtual || meta.view ? sql`(${stored})` : stored;
+  });
   return scope.dialect.stored(text, column.type, column.nullable || source.optional, column.sqlType);
 }
 

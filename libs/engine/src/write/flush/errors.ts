@@ -2,6 +2,7 @@ import { type EntityMetadata, OptimisticLockError, ValidationError } from '@mikr
 import { type DataFault, type Entity, invalidData, lineage, type Member, placeUnder } from '#checker';
 import { FcError } from '#language';
 import type { Violation } from '../../execute/errors.js';
+import { noteFailure } from '../../execute/failed-statement.js';
 import { mappingOf, type Schema } from '../../schema/schema.js';
 import { DuplicateKey, forbidden, refusal } from '../errors.js';
 import { membersOf } from '../keys.js';
@@ -48,6 +49,9 @@ export async function translateFlushError(
   }
   if (error instanceof ValidationError && /^Value for .* is required/.test(error.message))
     return valueMissing(plan, error);
+  // The ORM tests the types of all of an entity's values, those that it has loaded too.
+  if (error instanceof ValidationError)
+    noteFailure(error, { entities: [...new Set(plan.rows.map(({ entity }) => plan.schema.table(entity).meta))] });
   return error;
 }
 
@@ -85,7 +89,11 @@ async function violationError(
 ): Promise<FcError> {
   const rows = rowsIn(plan, violation).filter((row) => !failed || row === failed);
   const entity = rows.find((row) => row.entity.role !== 'hidden')?.entity;
-  const members = entity ? await nameable(plan, rows, membersBehind(plan.schema, entity, violation)) : [];
+  // Several properties may have the domain, and only a value that is written can fail it.
+  const mayBeMeant = (member: Member): boolean => !violation.domain || rows.some((row) => row.written.has(member));
+  const members = entity
+    ? await nameable(plan, rows, membersBehind(plan.schema, entity, violation).filter(mayBeMeant))
+    : [];
   const names = members.map(({ name }) => `"${name}"`).join(' and ');
   const suspects = rows.filter((row) => row.isNew || members.some((member) => row.written.has(member)));
   const culprit = failed ?? (suspects.length === 1 ? suspects[0] : undefined);

@@ -1,4 +1,5 @@
 import {
+  DriverException,
   LockMode,
   Reference,
   ReferenceKind,
@@ -12,6 +13,7 @@ import type { SqlEntityManager } from '@mikro-orm/sql';
 import type { Entity, Member } from '#checker';
 import { forgetDeletedTargets } from '../../compat/unit-of-work.js';
 import { keepVersion } from '../../compat/version-updates.js';
+import { noteFailure } from '../../execute/failed-statement.js';
 import { flushLeftovers, flushQueued } from '../../execute/pending-changes.js';
 import type { Session } from '../../execute/session.js';
 import { converting } from '../../execute/transactions.js';
@@ -19,6 +21,7 @@ import { mappingOf, type Schema } from '../../schema/schema.js';
 import { conflict, unsendableKey } from '../errors.js';
 import { idText, joinId, keyParts, splitId } from '../keys.js';
 import type { PlannedRow } from '../plan/planned-row.js';
+import { passesThrough } from '../validate/checks.js';
 import { hasUnhashableKey, hasUnsendableKey, isMistaken } from './hashed-keys.js';
 import { mayHaveRunAppCode, UNCOUNTED } from './record-flush.js';
 
@@ -66,13 +69,19 @@ export class Instances {
       const meta = this.metaOf(entity);
       const populate = [...lazyFieldsIn(group), ...withoutWholeKey(meta)] as never;
       for (const where of this.conditions(entity, group)) {
-        const found = await this.em.find(meta.class as EntityClass<Instance>, where, {
-          filters: false,
-          cache: false,
-          disableIdentityMap: false,
-          populate,
-          lockMode: this.session.snapshot === 'passable' ? LockMode.PESSIMISTIC_READ : undefined,
-        });
+        const found = await this.em
+          .find(meta.class as EntityClass<Instance>, where, {
+            filters: false,
+            cache: false,
+            disableIdentityMap: false,
+            populate,
+            lockMode: this.session.snapshot === 'passable' ? LockMode.PESSIMISTIC_READ : undefined,
+          })
+          .catch((error: unknown) => {
+            // A column that has been given another type fails here, in whichever way.
+            if (!passesThrough(error) || error instanceof DriverException) noteFailure(error, { entities: [meta] });
+            throw error;
+          });
         if (hasUnhashableKey(entity)) this.match(group, found);
       }
     }

@@ -17,7 +17,8 @@ export const json: JsonDialect = {
     if (type.kind === 'text') return [sql`coalesce(to_json(${column}), 'null')`];
     const quoted = (type.kind === 'bigint' || type.kind === 'decimal') && !type.asNumber;
     if (raw !== column || !SIMPLE_COLUMN.test(column) || !(quoted || type.kind === 'integer')) return undefined;
-    if (!quoted) return [asNumber(column), sql`case when ${column} is null then 'null' end`];
+    // Only a number can be multiplied, and only a finite one gives zero.
+    if (!quoted) return [column, sql`case ${column} * 0 when 0 then '' else coalesce(${checked(column)}, 'null') end`];
     const opening = sql`case when ${column} is null then 'null' else '"' end`;
     return [opening, asNumber(column), sql`case when ${column} is not null then '"' end`];
   },
@@ -65,14 +66,19 @@ function asNumber(column: Sql): Sql {
   return sql`(+${column})`;
 }
 
-/** Nothing is written unchecked. A column is checked by its type, which costs nothing for a row. */
+/** Fails unless its text is JSON. */
+function checked(value: Sql): Sql {
+  return sql`${value}::text::json::text`;
+}
+
+/** Nothing is written unchecked, and a table's column must have the type that it is mapped as. */
 function jsonOf(value: Sql, type: ValueType): Sql {
   const isColumn = SIMPLE_COLUMN.test(value);
   switch (type.kind) {
     case 'integer':
-      return isColumn ? sql`${asNumber(value)}::text` : sql`${value}::text::json::text`;
+      return checked(isColumn ? asNumber(value) : value);
     case 'boolean':
-      return isColumn ? sql`(${value} and true)::text` : sql`${value}::text::json::text`;
+      return isColumn ? sql`(${value} and true)::text` : checked(value);
     case 'bigint':
     case 'decimal':
       return sql`to_json(${isColumn ? asNumber(value) : value}${type.asNumber ? sql`` : sql`::text`})::text`;

@@ -13,6 +13,8 @@ const OLDEST_GROUP = sql`(select mxid_age(datminmxid) from pg_database where dat
 
 export const lastLocker: ClauseDialect['lastLocker'] = {
   of: (alias) => sql`${alias}.xmax`,
+  isMissing: (error) =>
+    error instanceof Error && 'code' in error && error.code === '42703' && /\.xmax\b/.test(error.message),
   unlessLater(locker, text) {
     const refusal = sql`('${trusted(SNAPSHOT_MARKER)} ' || ${locker}::text)::int::text`;
     return sql`case when exists (select from (${lockers(locker)}) fc_locker where ${isLater(sql`fc_locker.id`)}) then ${refusal} else ${text} end`;
