@@ -42,6 +42,7 @@ export type Expr =
   | Aggregate
   | Is
   | Can
+  | StoredSize
   | CanUse
   | GroupKey
   | GroupAggregate;
@@ -207,4 +208,11 @@ export interface GroupAggregate extends Typed {
   readonly row: Row;
   readonly value?: Expr;
   readonly where?: Expr;
+}
+
+/** About the bytes of the row's fields that have no fixed size, either the lazy ones or the others. Only for the engine. */
+export interface StoredSize extends Typed {
+  readonly kind: 'size';
+  readonly row: Row;
+  readonly lazy: boolean;
 }

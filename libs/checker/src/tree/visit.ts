@@ -75,6 +75,7 @@ export function partsOf(expr: Expr): readonly Expr[] {
     case 'is':
     case 'can':
     case 'canUse':
+    case 'size':
       return [];
     case 'jsonPath':
       return [expr.json];

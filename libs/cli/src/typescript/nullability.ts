@@ -47,6 +47,7 @@ export function canBeNull(expr: Expr, nulls: Nulls): boolean {
     case 'is':
     case 'can':
     case 'canUse':
+    case 'size':
       return false;
   }
 }

@@ -200,10 +200,13 @@ function removesUnloadedLink({ stored }: Scratch): boolean {
 }
 
 function keepsStoredValues({ em, meta }: Scratch): Promise<boolean> {
+  const text = String.raw`a long text's \ `.repeat(10);
+  const quoted = em.getPlatform().quoteValue(text);
   return keepingStoredValues(em, () => {
     const row = em.map<Probe>(meta.class, { id: 1, code: 'a', until: 'infinity', open: Buffer.of(0), ratio: NaN });
     const literal = em.getPlatform().formatQuery('?', [Utils.copy(row.until)]);
-    return Promise.resolve(literal === "'infinity'" && row.open === false && changesIn(em).length === 0);
+    const pastesAlike = em.getPlatform().quoteValue(text) === quoted;
+    return Promise.resolve(pastesAlike && literal === "'infinity'" && row.open === false && changesIn(em).length === 0);
   });
 }
 

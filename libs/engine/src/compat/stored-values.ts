@@ -1,5 +1,6 @@
 import { type EntityManager, type EntityMetadata, type EntityProperty, type Platform, types } from '@mikro-orm/core';
 import { readKeyDates } from './key-dates.js';
+import { hasMethods } from './libraries.js';
 import { override, type Override, withOverrides } from './overrides.js';
 import { loadDate, quoteDate, storedTexts } from './stored-dates.js';
 
@@ -24,6 +25,8 @@ function overridesFor(em: EntityManager): Override[] {
       'quoteValue',
       (quote) => (value: unknown) => (value instanceof Date ? quoteDate(value, quote) : quote(value)),
     ),
+
+    ...(hasMethods(platform, 'escapeLiteral') ? [override(platform, 'escape', escapingLongTexts)] : []),
 
     // On SQLite it lists the forms that a datetime may be stored in, but not all of them.
     override(platform, 'convertVersionValue', (convert) => (...args: Parameters<typeof convert>) => {
@@ -56,6 +59,15 @@ function overridesFor(em: EntityManager): Override[] {
         },
     ),
   ];
+}
+
+/** On PostgreSQL the ORM builds a literal character by character, which takes thirty times the text's memory. */
+function escapingLongTexts(escape: Platform['escape']): Platform['escape'] {
+  return (value: unknown) => {
+    if (typeof value !== 'string' || value.length < 100) return escape(value);
+    const literal = `'${value.replace(/['\\]/g, '$&$&')}'`;
+    return value.includes('\\') ? ` E${literal}` : literal;
+  };
 }
 
 /** mysql2 gives a `bit` column as bytes, which MikroORM keeps, or takes for true whatever they hold. */

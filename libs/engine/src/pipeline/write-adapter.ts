@@ -2,13 +2,14 @@ import type { EntityProperty } from '@mikro-orm/core';
 import { type Checker, type Entity, family, type Input, lineage, type Member, type Read } from '#checker';
 import type { Limits } from '#language';
 import { CallerPolicy } from '../access/caller-policy.js';
+import { certainOutcome } from '../access/certain-outcome.js';
 import { passes } from '../access/guards.js';
 import type { FilterUse } from '../access/orm-filters.js';
-import { trackDependencies } from '../cache/dependencies.js';
+import { inputsOf, trackDependencies } from '../cache/dependencies.js';
 import { type RefusedValue, schemaChanged, type Violation } from '../execute/errors.js';
 import { RetryRequest } from '../execute/retry.js';
 import type { Session } from '../execute/session.js';
-import { argumentOf } from '../request/arguments.js';
+import { argumentOf, operandOf } from '../request/arguments.js';
 import type { Caller, Instruction } from '../request/caller.js';
 import type { JsonResult } from '../request/json-result.js';
 import type { Action, Decision } from '../request/rules.js';
@@ -16,6 +17,7 @@ import type { LookupOptions, RequestState } from '../request/state.js';
 import type { Schema } from '../schema/schema.js';
 import type { Dialect } from '../sql/dialect.js';
 import type { WriteContext } from '../write/context.js';
+import { memoize } from '../write/memoize.js';
 import { check } from './check.js';
 import type { ParsedScript } from './parse.js';
 import { readAlone } from './query-runner.js';
@@ -83,6 +85,29 @@ export class WriteAdapter implements WriteContext {
 
   decideMember(member: Member, action: 'read' | 'write'): Promise<Decision> {
     return this.consult((callerPolicy) => callerPolicy.decideMember(member, action));
+  }
+
+  async certainRefusal(entity: Entity): ReturnType<WriteContext['certainRefusal']> {
+    const { schema, policy, ruleChecker, plans } = this.served;
+    const row = memoize(entity, 'new row', () => ({ entity }));
+    const rules = await plans.get(row, this.state, {
+      compile: (tracker) =>
+        new CallerPolicy(schema, policy, tracker)
+          .ofClass(entity, 'create')
+          .flatMap((rule) =>
+            typeof rule === 'boolean'
+              ? []
+              : { from: rule.from, expr: ruleChecker.check(rule.text, row, inputsOf(tracker, rule.from)) },
+          ),
+      size: (checked) => checked.length * 1_000,
+    });
+    if (rules.length === 0) return undefined;
+    const state = { ...this.state, operands: new Map() };
+    return (valueOf) =>
+      rules.some(
+        ({ expr, from }) =>
+          certainOutcome(expr, { row, valueOf, input: (input) => operandOf(state, input, from) }) === false,
+      );
   }
 
   async filtered(entity: Entity): Promise<boolean> {

@@ -28,6 +28,8 @@ export interface WriteContext {
   /** The decision before any row is seen, so that a write can skip look-ups whose outcome is known. */
   decide(entity: Entity, action: Action): Promise<Decision>;
   decideMember(member: Member, action: 'read' | 'write'): Promise<Decision>;
+  /** Tells from a new row's own values whether its class's `create` rules must refuse it. Absent where they are constant. */
+  certainRefusal(entity: Entity): Promise<((valueOf: (member: Member) => unknown) => boolean) | undefined>;
   /** Whether ORM filters apply to the entity, apart from those that a row may leave. */
   filtered(entity: Entity): Promise<boolean>;
   /** Whether ORM filters ask more of a row for this statement than for a read. */

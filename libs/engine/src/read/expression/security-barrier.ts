@@ -67,6 +67,7 @@ function raises(scope: SqlScope, expr: Expr): boolean {
     case 'is':
     case 'can':
     case 'canUse':
+    case 'size':
     case 'groupKey':
       return false;
   }

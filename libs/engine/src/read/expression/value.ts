@@ -31,6 +31,7 @@ import { classNameOf } from '../sources/classes.js';
 import { fieldOf } from '../sources/fields.js';
 import { atEndOf, idOf, masked } from '../sources/references.js';
 import { openJoinPath, openRows } from '../sources/rows.js';
+import { storedSize } from '../sources/stored-size.js';
 import { keyOf } from '../sources/tables.js';
 import { bindValue, boundText } from './bound-value.js';
 import { applyFilter, behindBarrier } from './security-barrier.js';
@@ -48,6 +49,8 @@ export function valueOf(scope: SqlScope, expr: Expr): Operand {
       return atEndOf(scope, expr.of, classNameOf);
     case 'gid':
       return gidOf(scope, expr.of);
+    case 'size':
+      return storedSize(scope, scope.source(expr.row), expr);
     case 'jsonPath': {
       const json = scope.value(expr.json);
       const keys = expr.keys.map((key) => boundText(scope, key));

@@ -1,6 +1,7 @@
 import type { Constant, Entity, Entry, Expr, ObjectOutput, Read, Relation, Row } from '#checker';
 import { limitExceeded } from '#language';
 import type { LookupOptions } from '../../request/state.js';
+import { largeColumns } from '../../schema/sizes.js';
 import type { WriteContext } from '../context.js';
 import { idText } from '../keys.js';
 import { memoize } from '../memoize.js';
@@ -12,6 +13,14 @@ export interface Found {
   readonly id: unknown;
   /** One for each selected term. */
   readonly values: readonly unknown[];
+  /** Set where it is found in order to be changed, and has columns that may be large. */
+  readonly size?: RowSize;
+}
+
+/** About the bytes that loading a row takes, and those of its lazy fields. */
+export interface RowSize {
+  readonly eager: number;
+  readonly lazy: number;
 }
 
 export interface Search extends Pick<LookupOptions, 'lock' | 'server' | 'created' | 'updated' | 'newLinks' | 'latest'> {
@@ -25,6 +34,8 @@ export interface Search extends Pick<LookupOptions, 'lock' | 'server' | 'created
  * snapshot may be old, and two requests that each held one would deadlock on the next.
  */
 export const CANDIDATES = { latest: false } as const;
+
+const BYTES_PER_PLANNED_ROW = 2_000;
 
 /** `id` and `type`, then each selected term under `p` and its index. */
 type LookedUpRow = Readonly<Record<string, unknown>>;
@@ -45,9 +56,13 @@ export async function findRows(context: WriteContext, row: Row, search: Search):
     '/',
     ...namesOf(terms),
   ].join();
-  const read = memoize(row, key, () => listOf(context, row, where, identified(row, terms)));
+  const read = memoize(row, key, () =>
+    listOf(context, row, where, identified(row, terms, options.lock && sizeEntries(context, row))),
+  );
   const answer = await context.read(read, { ...options, forWrite: true });
-  return foundIn(context, row.entity, answer.data as LookedUpRow[], terms.length);
+  const rows = answer.data as LookedUpRow[];
+  await context.hold(rows.length * BYTES_PER_PLANNED_ROW);
+  return foundIn(context, row.entity, rows, terms.length);
 }
 
 export function findByIds(context: WriteContext, row: Row, ids: readonly unknown[], search: Search): Promise<Found[]> {
@@ -70,8 +85,12 @@ export async function findRelated(
     relatedRead(context, relation, only !== undefined),
   );
   const answer = await context.read(read, { visibility, server: { ids: holders, only }, forWrite: true });
+  const rows = answer.data as { id: unknown; related: LookedUpRow[] | LookedUpRow | null }[];
+  await context.hold(
+    rows.reduce((sum, { related }) => sum + (Array.isArray(related) ? related.length : 1), 0) * BYTES_PER_PLANNED_ROW,
+  );
   return new Map(
-    (answer.data as { id: unknown; related: LookedUpRow[] | LookedUpRow | null }[]).map(({ id, related }) => [
+    rows.map(({ id, related }) => [
       idText(id),
       foundIn(context, relation.target, related === null ? [] : [related].flat(), 0),
     ]),
@@ -112,7 +131,7 @@ function relatedRead(context: WriteContext, relation: Relation, narrowed: boolea
     sort: [],
     limit: relation.many ? oneTooMany(context) : undefined,
     limitIsCeiling: true,
-    output: identified(row, []),
+    output: identified(row, [], relation.role === 'owned' ? sizeEntries(context, row) : []),
   };
   const entries: Entry[] = [entry('id', idOf(holder)), { key: 'related', output: { kind: 'read', read: related } }];
   return listOf(context, holder, [HAS_ID], { kind: 'object', row: holder, entries });
@@ -143,11 +162,19 @@ function oneTooMany({ limits }: WriteContext): Constant {
   return { kind: 'constant', type: { kind: 'integer' }, value: limits.writes + 1 };
 }
 
-function identified(row: Row, terms: readonly Term[]): ObjectOutput {
+function sizeEntries({ schema }: WriteContext, row: Row): Entry[] {
+  const kinds = new Set(largeColumns(schema, row.entity).map(({ lazy }) => lazy));
+  return Array.from(kinds, (lazy) =>
+    entry(lazy ? 'lazy' : 'eager', { kind: 'size', type: { kind: 'float' }, row, lazy }),
+  );
+}
+
+function identified(row: Row, terms: readonly Term[], more: readonly Entry[] = []): ObjectOutput {
   const entries = [
     entry('id', idOf(row)),
     ...(row.entity.subclasses.length > 0 ? [entry('type', classOf(row))] : []),
     ...terms.map((term, index) => entry(`p${index}`, term.of(row))),
+    ...more,
   ];
   return { kind: 'object', row, entries };
 }
@@ -167,6 +194,7 @@ function foundIn(
     entity: schema.model.entities.get(row.type as string) ?? entity,
     id: row.id,
     values: Array.from({ length: terms }, (_, index) => row[`p${index}`]),
+    size: 'eager' in row || 'lazy' in row ? { eager: Number(row.eager ?? 0), lazy: Number(row.lazy ?? 0) } : undefined,
   }));
 }
 

@@ -75,7 +75,7 @@ function deleteLayers(schema: Schema, deletes: readonly PlannedRow[]): PlannedRo
   return [...Map.groupBy(deletes, depthOf)].sort(([a], [b]) => b - a).map(([, layer]) => layer);
 }
 
-function needsNewRow({ references, links }: PlannedRow): boolean {
+export function needsNewRow({ references, links }: PlannedRow): boolean {
   const targets = [...references.values(), ...[...links.values()].flatMap(({ add }) => add)];
   return targets.some((target) => target?.isNew);
 }

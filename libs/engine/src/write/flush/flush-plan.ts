@@ -2,6 +2,7 @@ import { keepingStoredValues } from '../../compat/stored-values.js';
 import { flushLeftovers } from '../../execute/pending-changes.js';
 import type { WritePlan } from '../plan/plan.js';
 import type { Omission } from '../validate/required.js';
+import { boundedSteps, heapFor } from './bounded-steps.js';
 import { translateFlushError } from './errors.js';
 import { flushStepsOf } from './flush-order.js';
 import { flushStep } from './flush-step.js';
@@ -19,8 +20,12 @@ export function flushPlan(plan: WritePlan, pending: readonly Omission[]): Promis
 
 async function flushSteps(plan: WritePlan, pending: readonly Omission[]): Promise<void> {
   await flushLeftovers(plan.context.session.em);
+  const steps = flushStepsOf(plan).flatMap((step) => boundedSteps(plan, step));
+  // The steps run one after another, and each lets go of its entities.
+  await plan.context.hold(
+    Math.max(0, ...steps.map(({ creates, updates, deletes }) => heapFor([...creates, ...updates, ...deletes]))),
+  );
   await removeLinks(plan);
-  const steps = flushStepsOf(plan);
   const verifier = new FlushVerifier(plan);
   const spares = new SpareNumbers(plan, await handoversIn(plan, steps));
   for (const [index, step] of steps.entries()) {

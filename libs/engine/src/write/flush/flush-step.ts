@@ -8,12 +8,14 @@ import type { WritePlan } from '../plan/plan.js';
 import type { PlannedRow } from '../plan/planned-row.js';
 import { type MissingValue, namedForCaller } from '../validate/required.js';
 import { batchUniqueUpdates } from './batch-unique-updates.js';
+import { splitLongStatements } from './bounded-steps.js';
 import { breakCycles } from './break-cycles.js';
 import { build, derive, derivedMembers, patchFields, releaseMoved, setRelations } from './fill.js';
 import { type FlushStep, needsNewVersion } from './flush-order.js';
 import { Instances } from './instances.js';
 import { nameFailedRows } from './name-failed-row.js';
 import { type FlushRecord, recordFlush } from './record-flush.js';
+import { refuseCertainCreates } from './refuse-creates.js';
 import { checkSharedColumns } from './shared-columns.js';
 import type { SpareNumbers } from './spare-numbers.js';
 import type { FlushVerifier } from './verify-flush.js';
@@ -43,6 +45,7 @@ export async function flushStep(flush: Flush, { creates, updates, deletes }: Flu
     const later = waitingForKeys(waiting);
     const ready = waiting.filter((row) => !later.has(row));
     await apply(plan, instances, ready);
+    await refuseCertainCreates(plan, instances, ready);
     if (later.size === 0) for (const row of present) instances.em.remove(instances.of(row));
     const rows = later.size === 0 ? [...ready, ...deletes] : ready;
     const record = await flushRows(flush, rows, index);
@@ -68,6 +71,7 @@ async function flushRows(
     updates.length > 1 && batchUniqueUpdates(instances, updates, spares.properties),
     rows.some(({ place }) => place.path) && nameFailedRows(plan, instances, rows),
     spares.during(instances, step, rows),
+    splitLongStatements(em, rows),
   ];
   try {
     return await raisingVersions(em, raised, () => recordFlush(em));

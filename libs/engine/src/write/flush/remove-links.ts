@@ -5,6 +5,7 @@ import { membersOf } from '../keys.js';
 import { memoize } from '../memoize.js';
 import type { WritePlan } from '../plan/plan.js';
 import type { PlannedRow } from '../plan/planned-row.js';
+import { loadable } from './bounded-steps.js';
 import { type Instance, Instances } from './instances.js';
 import { hasSubscribers, recordFlush } from './record-flush.js';
 
@@ -18,9 +19,11 @@ export async function removeLinks({ schema, context, rows }: WritePlan): Promise
       ? ownedLinks(schema, row).length > 0
       : [...row.links.values()].some(({ remove }) => remove.length > 0),
   );
-  if (holders.length === 0) return;
+  for (const some of loadable(holders)) await removeLinksOf(Instances.ofRequest(schema, context.session), some);
+}
 
-  const instances = Instances.ofRequest(schema, context.session);
+async function removeLinksOf(instances: Instances, holders: readonly PlannedRow[]): Promise<void> {
+  const { schema } = instances;
   const loaded = await instances.load(holders);
   if (hasSubscribers(instances.em)) await loadCollections(instances, loaded);
   for (const row of loaded) {

@@ -1,5 +1,6 @@
 import type { RelationData } from '#checker';
 import { passOverUnchanged } from '../form/pass-over.js';
+import { sizeOf } from '../value-size.js';
 import type { Assignment } from './assignment.js';
 import { computeExpressions } from './compute.js';
 import { settleKey } from './own-key.js';
@@ -40,6 +41,7 @@ function assignFields(plan: WritePlan, { row, data }: Assignment): void {
   for (const { field, value } of data.fields) {
     row.write(field, value);
     row.fields.set(field, value);
+    plan.countBytes(row, sizeOf(value));
   }
 }
 

@@ -8,8 +8,9 @@ import { UnchangedValues } from '../form/unchanged.js';
 import { idText } from '../keys.js';
 import { PlannedRow } from './planned-row.js';
 
-/** How many rows the statements of each request have written. */
+/** How many rows, and how many bytes, the statements of each request have written. */
 const writeCounts = new WeakMap<Session, number>();
+const writeBytes = new WeakMap<Session, number>();
 
 /** A value that was not in the data as such, but was computed or taken from an `@id`. */
 export interface LateValue extends FieldData {
@@ -56,7 +57,7 @@ export class WritePlan {
   }
 
   /** The one object that stands for a stored row. */
-  existing({ entity, id }: Pick<Found, 'entity' | 'id'>): PlannedRow {
+  existing({ entity, id, size }: Pick<Found, 'entity' | 'id' | 'size'>): PlannedRow {
     let row = this.known(entity, id);
     if (!row) {
       row = new PlannedRow(entity, id);
@@ -64,6 +65,7 @@ export class WritePlan {
       this.stored.set(root, (this.stored.get(root) ?? new Map<string, PlannedRow>()).set(idText(id), row));
       this.rows.push(row);
     }
+    row.storedSize = size ?? row.storedSize;
     return row;
   }
 
@@ -142,6 +144,15 @@ export class WritePlan {
     const total = (writeCounts.get(session) ?? 0) + rows;
     if (total > limits.writes) throw limitExceeded('writes', limits);
     writeCounts.set(session, total);
+  }
+
+  /** A value counts for each row that gets it. */
+  countBytes(row: PlannedRow, bytes: number): void {
+    const { session, limits } = this.context;
+    const total = (writeBytes.get(session) ?? 0) + bytes;
+    if (total > limits.writeBytes) throw limitExceeded('writeBytes', limits);
+    writeBytes.set(session, total);
+    row.writtenBytes += bytes;
   }
 
   private count(row: PlannedRow): void {

@@ -1,5 +1,6 @@
 import type { EntityProperty } from '@mikro-orm/core';
 import type { Entity, Field, Member, DataPlace } from '#checker';
+import type { RowSize } from '../find/look-up.js';
 
 export type Change = 'create' | 'update' | 'delete';
 
@@ -28,6 +29,10 @@ export class PlannedRow {
   changedWithin = false;
   /** It is new, and a `@DeriveFrom` gave it no value. */
   underived = false;
+  /** Absent where it is small for certain. */
+  storedSize?: RowSize;
+  /** About the size of the values that it is given. */
+  writtenBytes = 0;
   /** Where the data describes it. */
   place: DataPlace = { path: '' };
   /** What its own data names. A link through a pivot that it owns also writes a relation that is not named. */
