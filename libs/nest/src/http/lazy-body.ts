@@ -1,6 +1,25 @@
 import type { JsonResult } from '#engine';
 import { type HttpResponse, sendJson } from './platform.js';
 
+const SOURCE = Symbol('source');
+
+interface Body {
+  result: unknown;
+  readonly [SOURCE]: JsonResult;
+}
+
+/** Shared by all bodies, since V8 keeps accessors among its long-lived objects, and so would each result. */
+const UNREAD = {
+  enumerable: true,
+  configurable: true,
+  get(this: Body): unknown {
+    return (this.result = this[SOURCE].data);
+  },
+  set(this: Body, value: unknown): void {
+    Reflect.defineProperty(this, 'result', { value, writable: true });
+  },
+};
+
 export function bodyText(result: JsonResult): string {
   return `{"result":${result.text}}`;
 }
@@ -10,29 +29,20 @@ export function bodyText(result: JsonResult): string {
  * comes back untouched, the database's own text is sent, and is not serialized again.
  */
 export function lazyBody(result: JsonResult, response: HttpResponse): { result: unknown } {
-  const settle = (value: unknown): unknown => {
-    Reflect.defineProperty(body, 'result', { value, writable: true });
-    return value;
-  };
-  const get = (): unknown => settle(result.data);
-  const body = Object.defineProperty({} as { result: unknown }, 'result', {
-    get,
-    set: settle,
-    enumerable: true,
-    configurable: true,
-  });
-  const isUntouched = (sent: unknown): boolean =>
-    sent === body && Reflect.ownKeys(body).length === 1 && Object.getOwnPropertyDescriptor(body, 'result')?.get === get;
-
   // Nest hands a body to Fastify's `send`, and to Express's `json`. One that the app has wrapped expects the data.
   const method = 'raw' in response ? 'send' : 'json';
-  if (Object.hasOwn(response, method)) return body;
-  const sendBody = (sent: unknown): unknown => {
-    Reflect.deleteProperty(response, method);
-    if (!isUntouched(sent)) return (Reflect.get(response, method) as typeof sendBody).call(response, sent);
+  if (Object.hasOwn(response, method)) return { result: result.data };
+
+  const body = Object.defineProperty(Object.defineProperty({}, 'result', UNREAD), SOURCE, { value: result }) as Body;
+  const send = Reflect.get(response, method) as (sent: unknown) => unknown;
+  Reflect.set(response, method, (sent: unknown): unknown => {
+    if (sent !== body || !isUntouched(body)) return send.call(response, sent);
     sendJson(response, bodyText(result));
     return response;
-  };
-  Reflect.set(response, method, sendBody);
+  });
   return body;
+}
+
+function isUntouched(body: Body): boolean {
+  return Reflect.ownKeys(body).length === 2 && Object.getOwnPropertyDescriptor(body, 'result')?.get === UNREAD.get;
 }
