@@ -1,6 +1,8 @@
 import { afterAll, beforeAll, beforeEach, describe, expect, it } from '@jest/globals';
 import { PgliteDriver } from '@mikro-orm/pglite';
 import { limitMarker } from '../../libs/engine/src/execute/errors.js';
+import { addEssays, pressSetup } from '../budget/press.js';
+import { startApp, type TestDatabase } from '../support/index.js';
 import { harnessOver, Note, TEXTS, type Harness } from './harness.js';
 
 describe('on the one connection of PGlite', () => {
@@ -48,5 +50,17 @@ describe('on the one connection of PGlite', () => {
       expect(await ask(TEXTS, [], { em: outer })).toBe('pending');
     });
     expect(await ask(TEXTS)).toBe('pending');
+  });
+});
+
+describe('a statement on PGlite', () => {
+  it('stops at the time limit', async () => {
+    const database = { ormOptions: { driver: PgliteDriver, dbName: 'memory://' } } as unknown as TestDatabase;
+    const app = await startApp(pressSetup({ limits: { timeoutMs: 1_000 } }, { database }));
+    await app.orm.schema.create();
+    await addEssays({ sql: (text) => app.em().execute(text) }, 1_000);
+    const nest = 'count(Essay, words + ^.words > count(Essay, words + ^.words > count(Essay, words > ^.words)))';
+    expect((await app.fails.query(`Essay { n: ${nest} }`)).errorCode).toBe('TIMEOUT');
+    expect(await app.query('Writer @id == 1 { n: count(essays) }')).toEqual({ '@id': 1, n: 100 });
   });
 });

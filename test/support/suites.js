@@ -1,6 +1,7 @@
 /** The folders of test/ that run on every database. A test in them that cannot says why, through `onlyOn`. */
 export const SHARED = [
   'access',
+  'budget',
   'compat',
   'dialects',
   'generated',
@@ -28,10 +29,12 @@ export const SLOW = [
   'cli/types.spec.ts',
   'client/types.spec.ts',
   // Waits for time limits
+  'budget/time.spec.ts',
   'execute/deadlines.spec.ts',
   'production/overload.spec.ts',
   // Servers of their own
   'production/outages.spec.ts',
   'production/replica.spec.ts',
+  'production/stress/stress.spec.ts',
   'writes/crash/crash.spec.ts',
 ];

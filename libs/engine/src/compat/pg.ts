@@ -49,6 +49,8 @@ export interface Preparation {
   readonly parse: boolean;
   /** Names for the server to forget. */
   readonly close: readonly string[];
+  /** A select of one row, which runs first in the same round trip and the same transaction. */
+  readonly prelude?: string;
 }
 
 /**
@@ -57,15 +59,17 @@ export interface Preparation {
  */
 export class PgQuery {
   readonly name: string | undefined;
+  /** The first column of the prelude's row. */
+  private preludeAnswer: string | null | undefined;
   private readonly values: readonly (string | Buffer | null)[];
-  private answer: string | null | undefined;
+  private answer: string | Buffer | null | undefined;
 
   constructor(
     readonly text: string,
     values: readonly unknown[],
     private readonly preparation: Preparation,
     /** pg and its instrumentations wrap the function that they find under this name. */
-    public callback: (error: Error | null, answer?: string | null) => void,
+    public callback: (error: Error | null, answer?: string | Buffer | null, preludeAnswer?: string | null) => void,
   ) {
     this.name = preparation.name;
     this.values = values.map(toParameter);
@@ -75,6 +79,11 @@ export class PgQuery {
     const { name, text, values, preparation } = this;
     wire.stream.cork();
     for (const old of preparation.close) wire.close({ type: 'S', name: old });
+    if (preparation.prelude) {
+      wire.parse({ text: preparation.prelude });
+      wire.bind({ values: [] });
+      wire.execute();
+    }
     if (preparation.parse) wire.parse({ name, text });
     wire.bind({ statement: name, values });
     wire.execute();
@@ -83,7 +92,8 @@ export class PgQuery {
   }
 
   handleDataRow({ fields }: { fields: readonly (string | null)[] }): void {
-    if (this.answer === undefined) this.answer = fields[0];
+    if (this.preparation.prelude && this.preludeAnswer === undefined) this.preludeAnswer = fields[0];
+    else if (this.answer === undefined) this.answer = offHeap(fields[0]);
   }
 
   handleCommandComplete(): void {
@@ -95,8 +105,15 @@ export class PgQuery {
   }
 
   handleReadyForQuery(): void {
-    this.callback(null, this.answer ?? null);
+    this.callback(null, this.answer ?? null, this.preludeAnswer);
   }
+}
+
+const LONG_TEXT = 2 ** 22;
+
+/** The end of the answer may come much later than its row, and meanwhile each connection would keep one on the heap. */
+function offHeap(text: string | null | undefined): string | Buffer | null | undefined {
+  return text && text.length > LONG_TEXT ? Buffer.from(text) : text;
 }
 
 function toParameter(value: unknown): string | Buffer | null {

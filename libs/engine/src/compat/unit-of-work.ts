@@ -82,6 +82,18 @@ export function completeSwappedChangeSets(em: EntityManager): Undo {
   });
 }
 
+/**
+ * For each deleted entity the ORM goes through all that could refer to it. Those deleted along with it are taken out of
+ * the identity map first, or the time would grow with the square of their number.
+ */
+export function forgetDeletedAtOnce(em: EntityManager): Undo {
+  return aroundStatements(em, async (changeSets, send) => {
+    await send(changeSets);
+    for (const { type, entity } of changeSets)
+      if (type === ChangeSetType.DELETE) em.getUnitOfWork().getIdentityMap().delete(entity);
+  });
+}
+
 /** Has the next flush take these entities, as they are now, for unchanged. */
 export function acceptAsStored(em: EntityManager, entities: Iterable<object>): void {
   for (const entity of entities) {

@@ -15,6 +15,8 @@ export interface Database {
   violationIn(error: Error, deletes: boolean): Violation | undefined;
   /** For a database with types that the language holds as text, such as `inet`: the text that an error is about. */
   refusedValue?(error: Error): RefusedValue | undefined;
+  /** Whether a statement may have failed at the dialect's `capped`. */
+  isTooLong?(error: Error): boolean;
   /** Throws unless the client library has the internals that the driver uses. It must not connect. */
   checkClient?(connection: AbstractSqlConnection): Promise<void>;
 

@@ -68,6 +68,8 @@ export class Deadline {
   end(): void {
     clearTimeout(this.timer);
     this.stopListening?.();
+    // Through a race they keep its result, and the deadline lives for as long as a client takes to read that.
+    this.listeners.length = 0;
   }
 
   stop(reason: FcError): void {

@@ -1,6 +1,7 @@
 import type { AbstractSqlConnection } from '@mikro-orm/sql';
 import type { FcError } from '#language';
 import type { KyselyConnection } from '../compat/kysely.js';
+import type { Deadline } from './deadline.js';
 
 /** How statements run on one kind of database. */
 export interface Driver {
@@ -42,11 +43,19 @@ export interface Channel {
   /** The most values that one statement can bind. */
   readonly maxParameters: number;
   /** Answers with the first column of the first row. `text` is the statement's, after the app's `onQuery`. */
-  query(statement: SqlStatement, text: string, values: readonly unknown[]): Promise<string | null>;
+  query(statement: SqlStatement, text: string, values: readonly unknown[], context: StatementContext): Promise<Answer>;
   /** Stops whatever is running. Never fails, and once it is done it can stop nothing more. */
   interrupt(): Promise<void>;
   /** Keeps the connection from being used again. */
   discard(): void;
+}
+
+/** A long text may come as its bytes. */
+export type Answer = string | Buffer | null;
+
+export interface StatementContext {
+  readonly budget: { readonly deadline: Deadline };
+  readonly inTransaction: boolean;
 }
 
 export interface Lease {
@@ -57,4 +66,8 @@ export interface Lease {
 /** SQL with numbered placeholders, whose answer is the first column of its first row. One object per cached plan. */
 export interface SqlStatement {
   readonly text: string;
+  /** It has sub-selects for each of many rows, so the estimates of its cost multiply. */
+  readonly multiplies?: boolean;
+  /** The names of its tables, and those of the columns that it looks bound values up in. */
+  readonly lookups?: { readonly tables: readonly string[]; readonly columns: readonly string[] };
 }

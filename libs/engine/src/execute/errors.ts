@@ -50,6 +50,12 @@ export function tooComplex(cause?: unknown): FcError {
   });
 }
 
+export function tooCostly(): FcError {
+  return new FcError('LIMIT_EXCEEDED', 'The statement would go through too many rows (limits.timeoutMs).', {
+    hint: 'Nest fewer aggregates over whole entities, or raise the option limits.timeoutMs.',
+  });
+}
+
 export type ErrorFactory = (cause: Error) => FcError;
 
 export function errorFactory(code: ErrorCode, message: string, hint?: string): ErrorFactory {
@@ -68,7 +74,7 @@ export const tooLong = errorFactory('INVALID_VALUE', 'A text is too long for its
 export const conflicting = errorFactory('CONFLICT', 'The change conflicts with other rows.');
 export const notAllowed = errorFactory('FORBIDDEN', 'The database does not allow this.');
 
-const MARKED_LIMITS = ['rows', 'resultBytes'] as const;
+const MARKED_LIMITS = ['rows', 'resultBytes', 'timeoutMs'] as const;
 
 /** The limits that only the database can see being passed. */
 export type MarkedLimit = (typeof MARKED_LIMITS)[number];

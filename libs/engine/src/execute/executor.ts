@@ -4,7 +4,7 @@ import { FcError, limitExceeded, type Limits } from '#language';
 import { currentManager } from '../compat/entity-manager.js';
 import { Interruption } from './cancellation.js';
 import type { Driver, SqlStatement } from './driver.js';
-import { contended, markedLimit, SNAPSHOT_MARKER } from './errors.js';
+import { contended, markedLimit, SNAPSHOT_MARKER, tooCostly } from './errors.js';
 import { autoFlush, flushInTransaction, flushQueued } from './pending-changes.js';
 import type { RequestBudget } from './request-budget.js';
 import { retrying, RetryRequest } from './retry.js';
@@ -89,7 +89,11 @@ export class Executor {
       const interruption = new Interruption(channel, budget.deadline);
       this.batcher.statementStarted();
       try {
-        return await runStatement({ em, connection: server.connection, channel, budget }, statement, values);
+        return await runStatement(
+          { em, connection: server.connection, channel, budget, inTransaction: false },
+          statement,
+          values,
+        );
       } finally {
         // Before the release, so that requests in the queue for a connection get theirs together too.
         await this.batcher.statementEnded();
@@ -149,6 +153,7 @@ export class Executor {
     if (!(error instanceof DriverException)) return error;
     if (error.message.includes(SNAPSHOT_MARKER)) return contended(error);
     const limit = markedLimit(error.message);
+    if (limit === 'timeoutMs') return tooCostly();
     return limit ? limitExceeded(limit, limits) : (this.driver.translateError(error) ?? error);
   }
 

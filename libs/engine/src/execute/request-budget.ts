@@ -36,7 +36,7 @@ export class RequestBudget {
   readonly deadline: Deadline;
   /** Set once it is past the point where it waits for a connection. */
   inSession = false;
-  private readonly taken: [Semaphore, number][] = [];
+  private readonly taken = new Map<Semaphore, number>();
   private holdsData = false;
   private resultBytes = 0;
 
@@ -63,7 +63,7 @@ export class RequestBudget {
   /** Comes before a statement is compiled. */
   holdPlan(bytes: number): Promise<void> | undefined {
     if (bytes < NEGLIGIBLE) return undefined;
-    const turn = this.inSession ? this.holdData(bytes) : this.take(PLANS, bytes);
+    const turn = this.inSession ? this.holdData(bytes) : this.growPlans(bytes);
     // A compilation cannot be stopped, so the event loop gets a turn between two, and the clock is read before each.
     return Promise.resolve(turn)
       .then(nextTurn)
@@ -86,10 +86,19 @@ export class RequestBudget {
   /** With a delivery, the result stays counted until its client has taken it. */
   end(delivery?: Delivery): void {
     this.deadline.end();
-    for (const [semaphore, amount] of this.taken.splice(0)) semaphore.release(amount);
+    for (const [semaphore, amount] of this.taken) semaphore.release(amount);
+    this.taken.clear();
     if (!this.holdsData) return;
     if (delivery) this.holdUntilDelivered(delivery);
     else DATA.release(this);
+  }
+
+  /** It waits with none of that memory, since two that each held some could wait for one another. */
+  private growPlans(bytes: number): Promise<void> | undefined {
+    const held = this.taken.get(PLANS) ?? 0;
+    if (shareOf(PLANS, bytes) <= held) return undefined;
+    if (this.taken.delete(PLANS)) PLANS.release(held);
+    return this.take(PLANS, bytes);
   }
 
   private holdUntilDelivered(delivery: Delivery): void {
@@ -109,13 +118,17 @@ export class RequestBudget {
     );
   }
 
-  /** No request takes more than half, or it would have to wait for all others to end. */
   private take(semaphore: Semaphore, bytes: number): Promise<void> | undefined {
     if (this.nested) return undefined;
-    const amount = Math.floor(Math.min(bytes, semaphore.capacity / 2));
-    const taken = (): undefined => void this.taken.push([semaphore, amount]);
+    const amount = shareOf(semaphore, bytes);
+    const taken = (): undefined => void this.taken.set(semaphore, amount);
     return semaphore.acquire(this.deadline, amount)?.then(taken) ?? taken();
   }
+}
+
+/** No request takes more than half, or it would have to wait for all others to end. */
+function shareOf({ capacity }: Semaphore, bytes: number): number {
+  return Math.floor(Math.min(bytes, capacity / 2));
 }
 
 let lastTurn: Promise<void> = Promise.resolve();

@@ -1,7 +1,7 @@
 import type { LogContext } from '@mikro-orm/core';
 import type { AbstractSqlConnection, SqlEntityManager } from '@mikro-orm/sql';
 import { internalsOf } from '../compat/orm-connection.js';
-import type { Channel, SqlStatement } from './driver.js';
+import type { Answer, Channel, SqlStatement, StatementContext } from './driver.js';
 import { tooComplex } from './errors.js';
 import { noteFailure } from './failed-statement.js';
 import type { RequestBudget } from './request-budget.js';
@@ -12,7 +12,7 @@ import { traced } from './tracing.js';
 const AS_GIVEN = { disableContextResolution: true };
 
 /** Where a statement runs, and for whom. */
-export interface StatementTarget {
+export interface StatementTarget extends StatementContext {
   readonly em: SqlEntityManager;
   readonly connection: AbstractSqlConnection;
   readonly channel: Channel;
@@ -21,10 +21,11 @@ export interface StatementTarget {
 
 /** Sends one statement with what `em.execute` puts around it: `onQuery`, the query log and the ORM's exceptions. */
 export async function runStatement(
-  { em, connection, channel, budget }: StatementTarget,
+  target: StatementTarget,
   statement: SqlStatement,
   values: readonly unknown[],
 ): Promise<string | null> {
+  const { em, connection, channel, budget } = target;
   if (values.length > channel.maxParameters) throw tooComplex();
   const text = em.config.get('onQuery')(statement.text, values);
   const startedAt = Date.now();
@@ -34,10 +35,10 @@ export async function runStatement(
     internalsOf(connection).logQuery(showValues ? `${text} -- ${JSON.stringify(values)}` : text, context);
   };
 
-  let answer: string | null;
+  let answer: Answer;
   try {
     const attributes = { 'db.query.text': statement.text };
-    answer = await traced('fatcoach.sql', attributes, () => channel.query(statement, text, values));
+    answer = await traced('fatcoach.sql', attributes, () => channel.query(statement, text, values, target));
     log({ level: 'info' });
   } catch (error) {
     log({ level: 'error' });
@@ -46,9 +47,9 @@ export async function runStatement(
   }
 
   const turn = budget.holdResult(answer?.length ?? 0);
-  if (!turn) return answer;
+  if (!turn) return Buffer.isBuffer(answer) ? textOf(answer) : answer;
   // It waits outside the heap, and keeps its connection, so that no more answers wait than there are connections.
-  const bytes = Buffer.from(answer ?? '');
+  const bytes = Buffer.isBuffer(answer) ? answer : Buffer.from(answer ?? '');
   return turn.then(textOf.bind(undefined, bytes));
 }
 

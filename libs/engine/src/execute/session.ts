@@ -4,6 +4,7 @@ import type { RequestBudget } from './request-budget.js';
 
 /** One request's access to the database. */
 export interface Session {
+  readonly inTransaction?: true;
   /** In a write, the manager whose unit of work and transaction the request uses. */
   readonly em: SqlEntityManager;
   /** Set in a write whose transaction may show rows as they were before its locks. */

@@ -50,7 +50,9 @@ export async function inOwnTransaction<T>(options: OwnOptions, work: Work<T>): P
     await applySessionContext(transaction, connection, em);
     await events.afterStart(transaction);
     const owned: Work<T> = (session) => work({ ...session, commitErrors });
-    const result = await deadline.race(workIn(transaction, { em, connection, channel, budget }, owned));
+    const result = await deadline.race(
+      workIn(transaction, { em, connection, channel, budget, inTransaction: true }, owned),
+    );
     for (const listener of listeners) {
       await deadline.race(listener.beforeCommit(transaction));
       listeners.push(...(await takeListeners(connection, transaction)));
@@ -161,7 +163,7 @@ async function underSavepoint<T>(outer: KyselyTransaction, options: JoinedOption
       await events?.afterStart(savepoint);
       const entry = options.writes ? await converting(em, server.enterWrite(savepoint, true)) : {};
       const joined: Work<T> = (session) => work({ ...session, snapshot: entry.snapshot });
-      const result = await workIn(savepoint, { em, connection, channel, budget }, joined);
+      const result = await workIn(savepoint, { em, connection, channel, budget, inTransaction: true }, joined);
       if (entry.leave) await converting(em, entry.leave());
       return result;
     } catch (error) {
@@ -201,6 +203,7 @@ async function workIn<T>(transaction: KyselyTransaction, target: StatementTarget
   em.setTransactionContext(transaction);
   const session: Session = {
     em,
+    inTransaction: true,
     run: (statement, values) =>
       withConnection(transaction, () => {
         deadline.check();

@@ -9,8 +9,9 @@ import type { ParsedScript } from './parse.js';
 import { boundRepeats, type Repeats, repeatsIn } from './repeated-arguments.js';
 import type { ServedModel } from './served-model.js';
 
-/** A tree takes about this much memory for each character of its text. */
+/** A tree takes about this much memory for each character of its text, and for each of its nodes. */
 const TREE_WEIGHT = 20;
+const NODE_WEIGHT = 200;
 
 /** The heap that a compiled statement takes for each node of its tree, and for each byte of a repeated argument. */
 const BYTES_PER_NODE = 1_000;
@@ -23,6 +24,11 @@ export interface Checked<T> {
   readonly repeats: Repeats;
   /** Its size with fragments written out. */
   readonly nodes: number;
+}
+
+/** Fragments can make a tree far larger than its text, so the room for it is taken before it is built. */
+export function holdExpanded({ budget }: RequestState, script: ParsedScript): Promise<void> | undefined {
+  return budget.holdPlan(script.expandedSize * BYTES_PER_NODE);
 }
 
 /** Checks part of a script as the caller sees the model. The guards are asked each time, cached or not. */
@@ -44,7 +50,7 @@ export function check<T>(
       const reads = served.guards.ofReads(checker.reads, view);
       return { value, reads, inputs: checker.inputs, repeats: repeatsIn(checker.inputs), nodes: checker.nodes };
     },
-    size: ({ inputs }) => Math.max(script.size, inputs.length) * TREE_WEIGHT,
+    size: ({ nodes }) => Math.max(script.size * TREE_WEIGHT, nodes * NODE_WEIGHT),
   });
   return andThen(cached, (checked) => {
     const allowed = (): MaybePromise<Checked<T>> => (state.caller.authorize ? authorized(state, checked) : checked);

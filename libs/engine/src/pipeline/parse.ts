@@ -2,6 +2,7 @@ import { LRUCache } from 'lru-cache';
 import { boundTwice, checkScript, type Model } from '#checker';
 import { copyTree, FcError, type Limits, locate, parseScript, print, type syntax } from '#language';
 import { traced } from '../execute/tracing.js';
+import { expandedSize } from './expanded-size.js';
 import type { RequestSource, Route } from './request.js';
 
 const MAX_TEXTS = 2_000;
@@ -14,6 +15,8 @@ export interface ParsedScript extends syntax.Script {
   readonly text?: string;
   /** The length of its text, or about that. */
   readonly size: number;
+  /** About its nodes once its fragments are written out, or 0 without any. */
+  readonly expandedSize: number;
   readonly writes: boolean;
   /** The names that its statements bind. */
   readonly bindings: readonly syntax.Name[];
@@ -103,12 +106,13 @@ function parse(text: string, route: Route, limits: Limits): ParsedScript {
   return forRoute({ ...script, text, size: text.length }, route);
 }
 
-function forRoute(script: Omit<ParsedScript, 'writes' | 'bindings'>, route: Route): ParsedScript {
+function forRoute(script: Omit<ParsedScript, 'writes' | 'bindings' | 'expandedSize'>, route: Route): ParsedScript {
   const { statements, text } = script;
   const bindings = statements.flatMap((statement) => statement.binding ?? []);
   const fault = (route !== 'run' && misrouted(script, route)) || boundTwice(bindings);
   if (fault) throw withLocation(fault, text);
-  return { ...script, bindings, writes: statements.some((statement) => statement.kind !== 'query') };
+  const writes = statements.some((statement) => statement.kind !== 'query');
+  return { ...script, bindings, writes, expandedSize: expandedSize(script) };
 }
 
 /** Adds the line and column of the error's span, where there is a text to count them in. */

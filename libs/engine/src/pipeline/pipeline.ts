@@ -5,6 +5,7 @@ import type { RequestBudget } from '../execute/request-budget.js';
 import type { Session } from '../execute/session.js';
 import type { Work } from '../execute/transactions.js';
 import { createRequestState } from '../request/state.js';
+import { holdExpanded } from './check.js';
 import { execute, type Outcome, type Progress, type StatementRunner } from './execute.js';
 import { ExplainRunner } from './explain.js';
 import { withIdempotency } from './idempotency.js';
@@ -36,6 +37,8 @@ export class Pipeline {
     const state = createRequestState(em, request.caller, budget, request.args);
     const progress = { statement: 0 };
     try {
+      const turn = holdExpanded(state, script);
+      if (turn) await turn;
       const prepared = await prepare(served, script, state);
       return await this.inSession(prepared, request, mode, budget, (session) =>
         execute(prepared, session, runnerFor(prepared, session, request, mode), progress),

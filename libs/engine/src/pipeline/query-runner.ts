@@ -23,6 +23,12 @@ interface BoundQuery {
   readonly values: readonly unknown[];
 }
 
+/** About the memory of a parameter's getter. */
+const PARAMETER_WEIGHT = 200;
+
+/** The reads that have met an item too long for a cap. They keep a running sum from then on. */
+const withLongItems = new WeakSet<Read>();
+
 /** A read that shares its resolvers' calls with no other. */
 export function readAlone(served: ServedModel, session: Session, state: RequestState, read: Read): Promise<JsonResult> {
   return new QueryRunner(served, session).read(state, read, true);
@@ -46,6 +52,10 @@ export class QueryRunner {
     try {
       text = (await this.session.run(compiled.statement, values)) ?? 'null';
     } catch (error) {
+      if (compiled.isCapped && error instanceof DriverException && this.served.database.isTooLong?.(error)) {
+        withLongItems.add(read);
+        return this.read(state, read, alone);
+      }
       if (error instanceof DriverException) noteFailure(error, { entities: compiled.tables });
       throw this.refusedArgument(compiled, error) ?? error;
     }
@@ -72,10 +82,16 @@ export class QueryRunner {
 
   private compileAndBind(state: RequestState, read: Read): MaybePromise<BoundQuery> {
     const { served } = this;
-    const cached = served.plans.get<QueryPlan>(read, state, {
-      compile: (tracker) => traced('fatcoach.compile', {}, () => compileRead(served, tracker, read, state.lookup)),
-      size: ({ statement }) => statement.text.length * 2,
-    });
+    // A statement that fails would end its transaction.
+    const capsItems = !this.session.inTransaction && !withLongItems.has(read);
+    const cached = served.plans.get<QueryPlan>(
+      read,
+      { ...state, capsItems },
+      {
+        compile: (tracker) => traced('fatcoach.compile', {}, () => compileRead(served, tracker, read, state.lookup)),
+        size: ({ statement, parameters }) => statement.text.length * 2 + parameters.length * PARAMETER_WEIGHT,
+      },
+    );
     return andThen(cached, (compiled) => {
       for (const table of compiled.tables) this.tables.add(table);
       return { compiled, values: compiled.parameters.map(({ get }) => get(state)) };

@@ -5,12 +5,12 @@ import { CallerPolicy } from '../access/caller-policy.js';
 import type { OrmFilters } from '../access/orm-filters.js';
 import type { Policy } from '../access/policy.js';
 import type { RuleChecker } from '../access/rule-checker.js';
-import { limitsOf, type Tracker } from '../cache/dependencies.js';
+import { dependOn, limitsOf, type Tracker } from '../cache/dependencies.js';
 import type { RequestState } from '../request/state.js';
 import type { FilteredReferences } from '../schema/filtered-references.js';
 import type { Schema } from '../schema/schema.js';
 import type { Dialect } from '../sql/dialect.js';
-import type { Bound } from '../sql/operand.js';
+import type { Bound, Operand } from '../sql/operand.js';
 import { Parameters } from '../sql/parameters.js';
 import type { SelectNode } from '../sql/select.js';
 import { sql, type Sql } from '../sql/sql.js';
@@ -19,6 +19,9 @@ import { renderSelect } from './render-select.js';
 /** Terms that a statement may come to for each character of text, once its rules and repeated keys are written out. */
 const TERMS_PER_CHARACTER = 2;
 const MIN_TERMS = 50_000;
+
+/** The items of bound lists that one statement may write out. */
+const MAX_EXPANDED = 512;
 
 /** What stays the same for every request on one model. */
 export interface CompilerContext {
@@ -47,6 +50,14 @@ export class Compilation {
   readonly limits: Limits;
   /** Every table that has been named so far, those of rules and ORM filters included. */
   readonly tables = new Set<EntityMetadata>();
+  /** The names of the columns that are tested for being equal to a bound value. */
+  readonly lookups = new Set<string>();
+  /** Whether there are sub-selects of one row, and of many. */
+  readonly subselects = new Set<'one' | 'many'>();
+  /** Set once the statement may fail for an item that is longer than its share of the result. */
+  isCapped = false;
+  private timeLeft: Bound | undefined;
+  private expanded = 0;
   private readonly watched = new Map<Sql, Set<string>>();
   private aliases = 0;
   private terms = 0;
@@ -89,6 +100,28 @@ export class Compilation {
     return { width, slot: (encode) => this.parameters.add({ get: encoded(get, encode), input }) };
   }
 
+  get remainingMs(): Bound {
+    if (this.timeLeft) return this.timeLeft;
+    const bound = this.bind(remainingMs);
+    let slot: Sql | undefined;
+    return (this.timeLeft = { slot: (encode) => (slot ??= bound.slot(encode)) });
+  }
+
+  /** Whether the items of lists may be capped, as they may where a statement that fails so can be sent again without. */
+  capsItems(): boolean {
+    return (this.isCapped = dependOn(this.tracker, mayCap));
+  }
+
+  noteEquality(left: Operand, right: Operand): void {
+    const column = right.bound ? left.raw : left.bound && right.raw;
+    const name = column && /\."([^"]+)"/.exec(column)?.[1];
+    if (name) this.lookups.add(name);
+  }
+
+  mayExpand(items: number): boolean {
+    return (this.expanded += items) <= MAX_EXPANDED;
+  }
+
   countTerm(): void {
     if (++this.terms <= Math.max(MIN_TERMS, this.limits.codeLength * TERMS_PER_CHARACTER)) return;
     throw new FcError('LIMIT_EXCEEDED', 'The statement is too complex (limits.codeLength).', {
@@ -96,6 +129,9 @@ export class Compilation {
     });
   }
 }
+
+const remainingMs: Getter = ({ budget }) => budget.deadline.remainingMs;
+const mayCap = ({ capsItems }: RequestState): boolean => capsItems === true;
 
 // Made out here, so that a cached getter does not keep the whole compilation alive.
 function encoded(get: Getter, encode: (value: unknown) => unknown): Getter {

@@ -3,11 +3,11 @@ import { family, type Read } from '#checker';
 import { dependOn, limitsOf, type Tracker } from '../cache/dependencies.js';
 import type { SqlStatement } from '../execute/driver.js';
 import type { LookupOptions } from '../request/state.js';
-import { test, when } from '../sql/condition.js';
-import { derivedTable, type Lock } from '../sql/select.js';
-import { sql, type Sql } from '../sql/sql.js';
+import { type Lock } from '../sql/select.js';
+import { sql } from '../sql/sql.js';
 import { Compilation, type CompilerContext, type Parameter } from './compilation.js';
 import { conditionOf } from './expression/condition.js';
+import { inTime } from './expression/time-limit.js';
 import { valueOf } from './expression/value.js';
 import { listSelect } from './list/list.js';
 import { matchesOf } from './list/matches.js';
@@ -15,6 +15,7 @@ import { pageBoundsOf } from './list/paging.js';
 import type { JsonSql } from './output/json.js';
 import { outputJson } from './output/output.js';
 import type { Present } from './output/presentation.js';
+import { withinSize } from './output/size-guard.js';
 import { type Compilers, SqlScope } from './scope.js';
 
 /** A read as one SQL statement. It holds no value of any request, only getters for them. */
@@ -25,6 +26,8 @@ export interface QueryPlan {
   readonly tables: readonly EntityMetadata[];
   /** Absent where the database's JSON is the answer. */
   readonly present?: Present;
+  /** It fails where an item of a list is longer than its share of the result. */
+  readonly isCapped: boolean;
 }
 
 const MAX_PARENTS = 1e9;
@@ -46,7 +49,17 @@ export function compileRead(context: CompilerContext, tracker: Tracker, read: Re
   const maxRows = batchedRead ? MAX_PARENTS : compilation.maxRows;
   const root = read.shape === 'list' ? listSelect(scope, read, maxRows, lock) : rowSelect(scope, read, lock);
   const { text, values } = compilation.parameters.render(withinSize(scope, root.sql), context.dialect);
-  return { statement: { text }, parameters: values, tables: [...compilation.tables], present: root.present };
+  const { subselects, lookups, isCapped } = compilation;
+  const tables = [...compilation.tables];
+  const statement = {
+    text,
+    multiplies: !forWrite && subselects.size > 0 && (read.shape === 'list' || subselects.has('many')),
+    lookups:
+      forWrite || lookups.size === 0
+        ? undefined
+        : { tables: tables.map(({ tableName }) => tableName), columns: [...lookups] },
+  };
+  return { statement, parameters: values, tables, present: root.present, isCapped };
 }
 
 /**
@@ -61,13 +74,15 @@ function lockOf({ schema }: CompilerContext, tracker: Tracker, { rows }: Read): 
 }
 
 function nestedRead(scope: SqlScope, read: Read): JsonSql {
+  scope.compilation.subselects.add(read.shape === 'one' && !read.group ? 'one' : 'many');
   if (read.shape === 'one') {
     const row = rowSelect(scope, read);
     return { ...row, sql: sql`(${row.sql})` };
   }
-  // Lists of lists multiply, so they are stopped as soon as one is too large, well before the whole result is built.
+  // Lists of lists multiply, so where nothing else stops them, each is measured as soon as it is built.
   const list = listSelect(scope, read, scope.compilation.maxRows);
-  return { ...list, sql: sql`(${list.nests && scope.dialect.lateral ? withinSize(scope, list.sql) : list.sql})` };
+  const select = list.unguarded && scope.dialect.lateral ? withinSize(scope, list.sql) : list.sql;
+  return { ...list, sql: inTime(scope, sql`(${select})`) };
 }
 
 /** A select of at most one row, whose one column, `j`, is its JSON. */
@@ -78,14 +93,4 @@ function rowSelect(scope: SqlScope, read: Read, lock: Lock = false): JsonSql {
   // A foreign key leads to one row anyway, but a small table is scanned, and the limit ends that at the match.
   const clauses = { limit: bounds?.limitSql ?? 1, offset: bounds?.offsetSql, lock };
   return { ...item, sql: matches.select.toSql([sql`${item.sql} as j`], clauses) };
-}
-
-/** The select has a limit or an aggregate, so its JSON is built once however often it is named here. */
-function withinSize(scope: SqlScope, select: Sql): Sql {
-  const { dialect, compilation } = scope;
-  const alias = compilation.alias();
-  const size = dialect.bytes(sql`${alias}.j`);
-  const tooLarge = test(sql`${size} > ${dialect.maxBytes(compilation.limits.resultBytes)}`);
-  const json = when(tooLarge, dialect.refuse('resultBytes', size), sql`${alias}.j`);
-  return scope.render({ columns: [sql`${json} as j`], from: derivedTable(select, alias) });
 }

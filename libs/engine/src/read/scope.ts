@@ -1,4 +1,4 @@
-import type { Entity, Expr, GroupAggregate, GroupKey, Read, Relation, Row } from '#checker';
+import type { Entity, Expr, GroupAggregate, GroupKey, Output, Read, Relation, Row } from '#checker';
 import type { Tracker } from '../cache/dependencies.js';
 import type { RuleFunction } from '../request/rules.js';
 import type { LookupOptions } from '../request/state.js';
@@ -7,7 +7,7 @@ import type { Condition } from '../sql/condition.js';
 import type { Dialect } from '../sql/dialect.js';
 import type { Operand } from '../sql/operand.js';
 import { SelectBuilder } from '../sql/select-builder.js';
-import type { SelectNode, TableRef } from '../sql/select.js';
+import type { Join, SelectNode, TableRef } from '../sql/select.js';
 import type { Sql } from '../sql/sql.js';
 import type { Compilation } from './compilation.js';
 import type { JsonSql } from './output/json.js';
@@ -57,6 +57,10 @@ interface ScopeState {
   readonly groups: ReadonlyMap<Row, Grouped>;
   /** The select that can still take joins. Without one, a path becomes a sub-select. */
   readonly select?: SelectBuilder;
+  /** The item of the nearest list, and the joins that it adds to that list's page. */
+  readonly page?: { readonly item: Output; readonly joins: Join[] };
+  /** Set inside an aggregate or an `exists`: the tables of those around it that range over a whole entity. */
+  readonly scans?: readonly TableRef[];
   /** Set inside a rule's condition. With `hiddenLinks` it does not see new links, and collects those that it met. */
   readonly rule?: { readonly from?: RuleFunction; readonly hiddenLinks?: Set<Relation> };
 }

@@ -17,6 +17,8 @@ export interface RequestState {
   /** What earlier statements of the script have bound. */
   readonly bindings: ReadonlyMap<string, unknown>;
   readonly lookup: LookupOptions;
+  /** Set where a statement that fails for a long item will be compiled and sent again. */
+  readonly capsItems?: boolean;
   /** The outcomes of the app's functions, which are called once for the whole request. */
   readonly outcomes: Map<unknown, unknown>;
   /** The inputs that this statement has read so far. */

@@ -62,15 +62,19 @@ export interface JsonDialect {
   jsonParts?(value: Operand): readonly Sql[] | undefined;
   /** No part is null, unless `jsonParts` made it. */
   concat(parts: readonly Sql[]): Sql;
-  /** The items of the rows, joined by commas. Without an `order by` clause, in the order of their derived table. */
-  joinRows(item: Sql, orderBy: Sql): Sql;
+  /** The items of the rows, joined. Without an `order by` clause, in the order of their derived table. */
+  joinRows(item: Sql, orderBy: Sql, separator: Sql): Sql;
   bytes(text: Sql): Sql;
   /** The limit on a result's size, or the database's own where that is lower. */
   maxBytes(limit: number): Sql;
+  /** Gives the text, or fails the statement where it has more characters. */
+  capped?(text: Sql, length: number): Sql;
+  /** Set where a running sum can stop a list as it is built: ends a derived table so that it stays a step of its own. */
+  readonly unmerged?: Sql;
   /** Lower-case hex of the text's UTF-8. */
   hex(text: Sql): Sql;
   /** Fails the statement with the limit's marker. `witness` is a number that depends on the rows. */
-  refuse(limit: 'rows' | 'resultBytes', witness: Sql): Sql;
+  refuse(limit: 'rows' | 'resultBytes' | 'timeoutMs', witness: Sql): Sql;
 }
 
 export interface Ordering {
@@ -98,6 +102,13 @@ export interface ClauseDialect {
   readonly checksKeysByRow?: true;
   /** Set where a statement that fails leaves its transaction unusable, unless that goes back to a savepoint. */
   readonly abortsOnError?: true;
+  /** Set where a lateral join may be evaluated only once for each value of the outer columns that it names. */
+  readonly memoizes?: true;
+  /**
+   * Set where statements run in the app's thread, so that nothing can stop one from outside. `inTime` is a test that
+   * fails the statement once the request's time is up. Without it, a statement can only be judged by its cost.
+   */
+  readonly inProcess?: { readonly inTime?: (remainingMs: Bound) => Condition };
   /** Whether an index can serve `(a, b) > (1, 2)`. */
   readonly seeksRows: boolean;
   /** What stands for a value in an order and in its cursors. Only the first may be null. */

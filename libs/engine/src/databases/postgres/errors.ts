@@ -113,6 +113,10 @@ function isNotFinite(error: Error): boolean {
   return stateOf(error) === '0A000' && 'file' in error && error.file === 'numeric.c';
 }
 
+export function isTooLong(error: Error): boolean {
+  return stateOf(error) === '22001';
+}
+
 export function isUnknownStatement(error: Error): boolean {
   return stateOf(error) === '26000';
 }

@@ -2,9 +2,9 @@ import { checkPg } from '../../compat/pg.js';
 import { baseName, sizesOf, standardType } from '../common/column-types.js';
 import type { Database } from '../database.js';
 import { postgresCatalog } from './catalog.js';
-import { postgresDialect } from './dialect/index.js';
+import { pgliteDialect, postgresDialect } from './dialect/index.js';
 import { postgresDriver } from './driver/index.js';
-import { refusedValue, violationIn } from './errors.js';
+import { isTooLong, refusedValue, violationIn } from './errors.js';
 
 export const postgres: Database = {
   dialect: postgresDialect,
@@ -12,6 +12,7 @@ export const postgres: Database = {
   catalog: postgresCatalog,
   violationIn,
   refusedValue,
+  isTooLong,
   checkClient: checkPg,
   columnType: standardType,
   isZoneless: (sqlType) => /^timestamp( without time zone)?(\[\])?$/.test(baseName(sqlType)),
@@ -28,3 +29,5 @@ export const postgres: Database = {
     ],
   },
 };
+
+export const pglite: Database = { ...postgres, dialect: pgliteDialect };

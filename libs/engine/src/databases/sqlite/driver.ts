@@ -1,17 +1,42 @@
+import type { AbstractSqlConnection } from '@mikro-orm/sql';
 import { executeOn, type KyselyConnection } from '../../compat/kysely.js';
-import type { Channel, Driver, WriteEntry } from '../../execute/driver.js';
+import type { Deadline } from '../../execute/deadline.js';
+import type { Channel, Driver, Pool, WriteEntry } from '../../execute/driver.js';
 import { withBase64 } from './bytes.js';
+import { IN_TIME } from './dialect/index.js';
 import { translateError, isTransient } from './errors.js';
 
 const MAX_PARAMETERS = 32_766;
 
+/** The deadline of the statement that was sent last. */
+interface Running {
+  deadline?: Deadline;
+}
+
+/** Two modules may serve one connection, which has one function of each name. */
+const opened = new WeakMap<AbstractSqlConnection, Running>();
+
+interface BetterSqlite3 {
+  function(name: string, call: () => number): unknown;
+}
+
 /** SQLite through better-sqlite3, libSQL or `node:sqlite`. Each has one connection, and runs statements in place. */
-export const sqliteDriver: Driver = {
-  open: () =>
-    Promise.resolve({ size: 1, channelOf: (connection) => Promise.resolve(channelOf(connection)), enterWrite }),
-  isTransient,
-  translateError,
-};
+export function sqliteDriver(readsClock: boolean): Driver {
+  async function open(connection: AbstractSqlConnection): Promise<Pool> {
+    const running: Running = opened.get(connection) ?? {};
+    opened.set(connection, running);
+    if (readsClock) {
+      const database = (await connection.getNativeClient()) as BetterSqlite3;
+      database.function(IN_TIME, () => {
+        running.deadline?.check();
+        return 1;
+      });
+    }
+    return { size: 1, channelOf: (each) => Promise.resolve(channelOf(each, running)), enterWrite };
+  }
+
+  return { open, isTransient, translateError };
+}
 
 /** Kysely's `begin` takes no lock until the first change, and by then another process may have made the reads stale. */
 async function enterWrite(connection: KyselyConnection, joined: boolean): Promise<WriteEntry> {
@@ -19,16 +44,17 @@ async function enterWrite(connection: KyselyConnection, joined: boolean): Promis
   return {};
 }
 
-function channelOf(connection: KyselyConnection): Channel {
+function channelOf(connection: KyselyConnection, running: Running): Channel {
   return {
     maxParameters: MAX_PARAMETERS,
-    async query(_statement, text, values) {
+    async query(_statement, text, values, { budget }) {
+      running.deadline = budget.deadline;
       const rows = await executeOn(connection, text, values);
       const [first] = rows;
       if (first && 'detail' in first) return planText(rows);
       return typeof first?.j === 'string' ? withBase64(first.j) : null;
     },
-    // No other code runs while a statement does, so there is never one to stop.
+    // No other code runs while a statement does, so it has to stop by itself.
     interrupt: () => Promise.resolve(),
     discard() {
       // There is no other connection to take its place.

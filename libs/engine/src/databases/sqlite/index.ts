@@ -1,13 +1,13 @@
 import type { Database } from '../database.js';
 import { sqliteCatalog } from './catalog.js';
 import { columnType } from './column-types.js';
-import { libsqlDialect, sqliteDialect } from './dialect/index.js';
+import { betterSqlite3Dialect, libsqlDialect, sqliteDialect } from './dialect/index.js';
 import { sqliteDriver } from './driver.js';
 import { violationIn } from './errors.js';
 
 export const sqlite: Database = {
   dialect: sqliteDialect,
-  driver: () => sqliteDriver,
+  driver: () => sqliteDriver(false),
   catalog: sqliteCatalog,
   violationIn,
   columnType,
@@ -23,5 +23,7 @@ export const sqlite: Database = {
     lockTables: () => [],
   },
 };
+
+export const betterSqlite3: Database = { ...sqlite, dialect: betterSqlite3Dialect, driver: () => sqliteDriver(true) };
 
 export const libsql: Database = { ...sqlite, dialect: libsqlDialect };

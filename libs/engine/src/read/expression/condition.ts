@@ -15,6 +15,7 @@ import type { SqlScope } from '../scope.js';
 import { isOneOf } from '../sources/classes.js';
 import { allowed, memberRule } from '../sources/row-policy.js';
 import { bindValue, getterOf, isBoundValue, traitOf, type BoundValue } from './bound-value.js';
+import { amongInstants } from './instant-list.js';
 import { anyRow } from './value.js';
 
 /**
@@ -71,10 +72,12 @@ function unlessNull(operands: readonly Operand[], condition: Condition): Conditi
 }
 
 function compareColumns(scope: SqlScope, operator: CompareOperator, left: Operand, right: Operand): Condition {
+  if (operator === '==') scope.compilation.noteEquality(left, right);
   return unlessNull([left, right], scope.dialect.compare(operator, withBothNulls(left), withBothNulls(right)));
 }
 
 function inList(scope: SqlScope, value: Operand, list: Operand): Condition {
+  scope.compilation.noteEquality(value, list);
   const stored = value.parts ? { ...value, parts: value.parts.map(withBothNulls) } : withBothNulls(value);
   return unlessNull(columnsOf(value), scope.dialect.among(stored, list));
 }
@@ -112,7 +115,9 @@ export function among(scope: SqlScope, { operand, list }: In): Condition {
   const fromContext = list.kind === 'input' && list.source === 'context';
   const listsNull = !fromContext && traitOf(scope, list, (all) => (all as unknown[]).includes(null));
   if (isNullOperand(value)) return listsNull;
-  const found = inList(scope, value, items);
+  const found = amongInstants(scope, value, list, inList(scope, value, items), (operator, instant) =>
+    compareColumns(scope, operator, value, instant),
+  );
   // Evaluated again, so that the statement's size is counted truly.
   return listsNull ? or([found, nullTest(scope.value(operand))]) : found;
 }

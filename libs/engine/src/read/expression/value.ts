@@ -35,6 +35,7 @@ import { storedSize } from '../sources/stored-size.js';
 import { keyOf } from '../sources/tables.js';
 import { bindValue, boundText } from './bound-value.js';
 import { applyFilter, behindBarrier } from './security-barrier.js';
+import { inTime, scanning, testedInTime } from './time-limit.js';
 
 export function valueOf(scope: SqlScope, expr: Expr): Operand {
   switch (expr.kind) {
@@ -142,12 +143,20 @@ function appCall(scope: SqlScope, { function: fn, args }: AppCall): Operand {
 export const EACH_ROW = operand(sql`*`, { kind: 'integer' }, false);
 
 export function anyRow(scope: SqlScope, { rows, where }: Exists): Condition {
-  const opened = openJoinPath(scope, rows);
+  const inner = scanning(scope, rows);
+  const opened = openJoinPath(inner, rows);
   applyFilter(opened, where);
-  return exists(opened.source.select.toSql([sql`1`]));
+  return testedInTime(scope, inner, rows, exists(opened.source.select.toSql([sql`1`])));
 }
 
 export function aggregate(scope: SqlScope, expr: Aggregate): Operand {
+  scope.compilation.subselects.add('many');
+  const inner = scanning(scope, expr.rows);
+  const value = aggregateSelect(inner, expr);
+  return { ...value, sql: inTime(inner, value.sql) };
+}
+
+function aggregateSelect(scope: SqlScope, expr: Aggregate): Operand {
   const { name } = expr;
   const opened = openRows(scope, expr.rows);
   const { select, alias } = opened.source;

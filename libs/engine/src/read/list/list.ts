@@ -1,11 +1,12 @@
 import type { Read } from '#checker';
 import { exists, or, test, when, type Condition } from '../../sql/condition.js';
 import { operand, TEXT } from '../../sql/operand.js';
-import { derivedTable, type Lock } from '../../sql/select.js';
+import { derivedTable, type Join, type Lock } from '../../sql/select.js';
 import { sql, type Sql } from '../../sql/sql.js';
 import { assemble, listOf, orNull, type JsonSql, type Piece } from '../output/json.js';
 import { outputJson } from '../output/output.js';
 import { place, type Present } from '../output/presentation.js';
+import { capFor, sizeOfValue, withRunningSize } from '../output/size-guard.js';
 import type { SqlScope } from '../scope.js';
 import { PageProjection } from '../sources/projection.js';
 import type { Cursor } from './cursor.js';
@@ -13,7 +14,16 @@ import { isPaged, outerRowsOutOfReach } from './decorrelate.js';
 import { keysetOf, type Keyset, type Start } from './keyset.js';
 import { matchesOf, type Matches } from './matches.js';
 import { orderOf, orderTerms, reversed, type OrderKey } from './order.js';
-import { keyColumn, pageBoundsOf, pagedRows, rankedRows, wholeRows, type PageBounds } from './paging.js';
+import {
+  keyColumn,
+  pageBoundsOf,
+  pagedRows,
+  rankedRows,
+  wholeRows,
+  type ListRows,
+  type PageBounds,
+  type Slice,
+} from './paging.js';
 import { leadingRanges, type Range } from './ranges.js';
 
 /** A select whose one column, `j`, is the list. */
@@ -22,7 +32,7 @@ export function listSelect(
   read: Read,
   maxRows: number,
   lock: Lock = false,
-): JsonSql & { nests: boolean } {
+): JsonSql & { unguarded: boolean } {
   const needsDecorrelation = outerRowsOutOfReach(scope, read).length > 0;
   const matches = matchesOf(scope, read, needsDecorrelation && isPaged(read));
   const { alias } = matches;
@@ -32,7 +42,7 @@ export function listSelect(
   const keyed = keyset && (read.cursors || start?.backward) ? keyset : undefined;
   const bounds = pageBoundsOf(scope, read, maxRows, read.cursors === true);
 
-  const { item, projected } = itemOf(matches, read, lock);
+  const { item, projected, joins } = itemOf(matches, read, lock);
   const each = keyed ? listOf(scope, [item.sql, cursorKeys(scope, alias, order)]) : orNull(item.sql);
   const slice = {
     order: start?.backward ? order.map(reversed) : order,
@@ -40,16 +50,21 @@ export function listSelect(
     start,
     withKeys: keyset !== undefined,
     projected,
+    joins,
   };
-  const rows = !needsDecorrelation
+  const page = !needsDecorrelation
     ? pagedRows(matches, slice, lock)
     : (matches.correlation ? rankedRows : wholeRows)(matches, slice);
 
   // SQL gives an aggregate that names only outer rows to the outer select.
-  const anchored = !rows.derived || each.includes(`${alias}.`) ? each : when(test(sql`${alias}.fc_one = 1`), each);
+  const anchored = !page.derived || each.includes(`${alias}.`) ? each : when(test(sql`${alias}.fc_one = 1`), each);
+  const most = typeof bounds.limitSql === 'number' ? bounds.limitSql : maxRows;
+  const size = most * (item.size ?? sizeOfValue(scope));
+  const { resultBytes } = scope.compilation.limits;
+  const rows = size > resultBytes ? guarded(scope, page, anchored, most) : { ...page, text: anchored };
   const items: Piece[] = [
     { text: '[' },
-    sql`coalesce(${scope.dialect.joinRows(anchored, rows.orderBy)}, '')`,
+    sql`coalesce(${scope.dialect.joinRows(rows.text, page.orderBy, sql`','`)}, '')`,
     { text: ']' },
   ];
   const extras: Piece[] = [
@@ -68,8 +83,17 @@ export function listSelect(
       ? presentingPage(read, keyed, bounds, item.present)
       : item.present && presentingList(read, item.present),
     lists: true,
-    nests: item.lists === true,
+    size: Math.min(size, resultBytes),
+    unguarded: item.lists === true && !scope.dialect.unmerged,
   };
+}
+
+/** For a list that could pass `limits.resultBytes`. MySQL bounds what it joins by itself. */
+function guarded(scope: SqlScope, rows: ListRows, item: Sql, most: number): Pick<ListRows, 'select'> & { text: Sql } {
+  const { dialect } = scope;
+  const cap = capFor(scope, most);
+  if (cap !== undefined || !dialect.unmerged) return { ...rows, text: (cap && dialect.capped?.(item, cap)) || item };
+  return withRunningSize(scope, rows.select(sql`${item} as j`));
 }
 
 /** The JSON of one row, and the joined columns that the page's sub-select must expose for it. */
@@ -77,7 +101,7 @@ function itemOf(
   { scope, alias, outside, opened }: Matches,
   read: Read,
   lock: Lock,
-): { item: JsonSql; projected: Sql[] } {
+): Pick<Slice, 'projected' | 'joins'> & { item: JsonSql } {
   const { lateral, shallow, lastLocker } = scope.dialect;
   // After waiting for a lock, a select reads its own row again, but not those that it joined.
   if (!opened || !lateral || shallow || lock) {
@@ -87,8 +111,10 @@ function itemOf(
     return { item: { ...item, sql: checked }, projected: [sql`${lastLocker.of(alias)} as fc_locker`] };
   }
   const projection = new PageProjection(scope, opened.source);
-  const item = outputJson(scope.withRow(read.rows.row, { ...opened.source, projection }).withoutJoins(), read.output);
-  return { item, projected: projection.columns };
+  const joins: Join[] = [];
+  const inPage = scope.withRow(read.rows.row, { ...opened.source, projection }).withoutJoins();
+  const item = outputJson(inPage.with({ page: { item: read.output, joins } }), read.output);
+  return { item, projected: projection.columns, joins };
 }
 
 function isCursor({ position }: Read): boolean {

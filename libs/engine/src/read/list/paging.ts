@@ -3,7 +3,7 @@ import { FcError, limitExceeded } from '#language';
 import { typeMismatch } from '../../request/arguments.js';
 import type { RequestState } from '../../request/state.js';
 import { and, or, test } from '../../sql/condition.js';
-import { derivedTable, orderClause, type Lock, type RowCount, type SelectNode } from '../../sql/select.js';
+import { derivedTable, orderClause, type Join, type Lock, type RowCount, type SelectNode } from '../../sql/select.js';
 import { join, sql, type Sql } from '../../sql/sql.js';
 import { getterOf } from '../expression/bound-value.js';
 import type { SqlScope } from '../scope.js';
@@ -80,6 +80,8 @@ export interface Slice {
   readonly withKeys: boolean;
   /** Columns of joined rows that the items use. */
   readonly projected: readonly Sql[];
+  /** What the items need joined to the rows of the page. */
+  readonly joins?: readonly Join[];
 }
 
 /** The rows of a list, under the alias of their matches, ready to be joined into one text. */
@@ -104,7 +106,7 @@ export function pagedRows(matches: Matches, slice: Slice, lock: Lock): ListRows 
   return {
     orderBy: orderClause(keepsDerivedOrder ? [] : orderTerms(scope, slice.order, { column, joining: true })),
     derived: true,
-    select: (column) => scope.render({ columns: [column], from: derivedTable(rows, alias) }),
+    select: (column) => scope.render({ columns: [column], from: derivedTable(rows, alias), joins: slice.joins }),
   };
 }
 

@@ -50,7 +50,9 @@ export function fieldJson(scope: SqlScope, source: Source, fields: readonly Fiel
   }
   const present = storage.kind === 'document' || storage.kind === 'key' ? storage.present : undefined;
   const json = jsonOf(scope, value);
-  return present ? { sql: json.sql, present: (stored) => (stored === null ? null : present(stored)) } : json;
+  return present
+    ? { sql: json.sql, size: json.size, present: (stored) => (stored === null ? null : present(stored)) }
+    : json;
 }
 
 /** The value is wrapped in a list, so that a null in the column reaches the serializer and a masked value does not. */

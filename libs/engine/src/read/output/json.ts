@@ -1,10 +1,12 @@
 import type { ValueType } from '#checker';
+import { splitBySize } from '../../request/split-by-size.js';
 import { isNull, not, when, type Condition } from '../../sql/condition.js';
 import { isNullOperand, type Operand } from '../../sql/operand.js';
 import { NULL, sql, type Sql } from '../../sql/sql.js';
 import { boundText } from '../expression/bound-value.js';
 import type { SqlScope } from '../scope.js';
 import { place, type Present } from './presentation.js';
+import { concatWithinSize, sizeOfValue } from './size-guard.js';
 
 /** SQL that builds JSON text. */
 export interface JsonSql {
@@ -16,6 +18,8 @@ export interface JsonSql {
   readonly present?: Present;
   /** It holds a list of rows, so its size is not bounded by that of a row. */
   readonly lists?: boolean;
+  /** About the most bytes that it takes, where that is known. */
+  readonly size?: number;
 }
 
 /** Punctuation and names from the model, or SQL that is never null. */
@@ -42,11 +46,12 @@ export function listOf(scope: SqlScope, items: readonly Sql[]): Sql {
 }
 
 export function jsonOf(scope: SqlScope, value: Operand): JsonSql {
-  if (isNullOperand(value)) return { sql: NULL };
+  if (isNullOperand(value)) return { sql: NULL, size: 0 };
   const present = converterOf(value.type);
-  if (!value.parts) return { sql: scope.dialect.json(value), parts: scope.dialect.jsonParts?.(value), present };
+  const size = sizeOfValue(scope, value.type);
+  if (!value.parts) return { sql: scope.dialect.json(value), parts: scope.dialect.jsonParts?.(value), present, size };
   const items = value.parts.map((part) => jsonOf(scope, part).sql);
-  return { sql: when(not(isNull(value.sql)), listOf(scope, items)), present };
+  return { sql: when(not(isNull(value.sql)), listOf(scope, items)), present, size };
 }
 
 /** From what is stored to what a client gets, for the types that the app's code converts. */
@@ -85,23 +90,44 @@ interface PropertyPresenter {
   readonly present: Present;
 }
 
+interface Entry {
+  readonly pieces: readonly Piece[];
+  readonly size: number;
+}
+
+const TIMES_TOO_LARGE = 4;
+const HARMLESS_BYTES = 65_536;
+
 export function objectJson(scope: SqlScope, properties: readonly Property[]): JsonSql {
   const always = properties.filter(({ only = true }) => only === true);
   const sometimes = properties.filter(({ only = true }) => typeof only !== 'boolean');
   const presenters: PropertyPresenter[] = [];
-  const pieces = [...always, ...sometimes].flatMap(({ key, json, aliased, only = true }, index): Piece[] => {
+  const entries = [...always, ...sometimes].map(({ key, json, aliased, only = true }, index): Entry => {
     // Two subclasses may finish one key in different ways, so each sends it under a name of its own.
     const sent = only !== true && json.present ? `\0${index}` : key;
     if (json.present) presenters.push({ sent, key, present: json.present });
     const name = `${index === 0 ? '' : ','}${JSON.stringify(sent)}:`;
     const entry = [aliased ? boundText(scope, name).sql : { text: name }, ...(json.parts ?? [orNull(json.sql)])];
-    return only === true ? entry : [when(only, assemble(scope, entry), sql`''`)];
+    const pieces = only === true ? entry : [when(only, assemble(scope, entry), sql`''`)];
+    return { pieces, size: name.length + (json.size ?? sizeOfValue(scope)) };
   });
   return {
-    sql: assemble(scope, [{ text: '{' }, ...pieces, { text: '}' }]),
+    ...braced(scope, entries),
     present: presenters.length === 0 ? undefined : presentingProperties(presenters),
     lists: properties.some(({ json }) => json.lists),
   };
+}
+
+/** Its parts are all built before they are joined, so an object that could be several times too large is built in steps. */
+function braced(scope: SqlScope, entries: readonly Entry[]): Pick<JsonSql, 'sql' | 'size'> {
+  const { resultBytes } = scope.compilation.limits;
+  const piecesOf = (some: readonly Entry[]): Piece[] => some.flatMap(({ pieces }) => pieces);
+  const around = (pieces: readonly Piece[]): Sql => assemble(scope, [{ text: '{' }, ...pieces, { text: '}' }]);
+  const size = entries.reduce((sum, entry) => sum + entry.size, 0);
+  if (!scope.dialect.unmerged || size < Math.max(TIMES_TOO_LARGE * resultBytes, HARMLESS_BYTES))
+    return { sql: around(piecesOf(entries)), size };
+  const steps = splitBySize(entries, (entry) => entry.size, resultBytes).map((some) => assemble(scope, piecesOf(some)));
+  return { sql: around([concatWithinSize(scope, steps)]), size: resultBytes };
 }
 
 function presentingProperties(presenters: readonly PropertyPresenter[]): Present {

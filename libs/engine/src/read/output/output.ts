@@ -6,6 +6,7 @@ import { isOneOf } from '../sources/classes.js';
 import { computedJson } from './computed.js';
 import { gidJson, selectedField } from './field.js';
 import { jsonOf, objectJson, type JsonSql } from './json.js';
+import { sharedChild } from './shared-child.js';
 
 /** What one row turns into. */
 export function outputJson(scope: SqlScope, output: Output): JsonSql {
@@ -26,7 +27,12 @@ function selectionJson(scope: SqlScope, selection: ObjectOutput): JsonSql {
     key,
     aliased,
     only: !only || isOneOf(scope, scope.source(selection.row), only),
-    json: (output.kind === 'read' ? batched(scope, output.read) : undefined) ?? outputJson(scope, output),
+    json:
+      output.kind === 'read'
+        ? (batched(scope, output.read) ??
+          (only ? undefined : sharedChild(scope, selection, output.read)) ??
+          scope.read(output.read))
+        : outputJson(scope, output),
   }));
   const object = objectJson(scope, properties);
   return { ...object, sql: when(!selection.when || scope.condition(selection.when), object.sql) };

@@ -2,10 +2,11 @@ import type { SqlEntityManager } from '@mikro-orm/sql';
 import { type Entity, rootOf } from '#checker';
 import { FcError } from '#language';
 import { aroundStatements } from '../../compat/unit-of-work.js';
+import { splitBySize } from '../../request/split-by-size.js';
 import type { Schema } from '../../schema/schema.js';
 import type { WritePlan } from '../plan/plan.js';
 import type { PlannedRow } from '../plan/planned-row.js';
-import { sizeOf, splitBySize } from '../value-size.js';
+import { sizeOf } from '../value-size.js';
 import { type FlushStep, needsNewRow } from './flush-order.js';
 
 /** What one flush may load, and what one of its statements may have pasted into it. */

@@ -1,6 +1,6 @@
 import { TransactionContext } from '@mikro-orm/core';
 import { invalidData } from '#checker';
-import { cancelOrphanRemovals } from '../../compat/unit-of-work.js';
+import { cancelOrphanRemovals, forgetDeletedAtOnce } from '../../compat/unit-of-work.js';
 import { raisingVersions } from '../../compat/version-updates.js';
 import { flushLeftovers } from '../../execute/pending-changes.js';
 import { notFound } from '../errors.js';
@@ -19,6 +19,8 @@ import { refuseCertainCreates } from './refuse-creates.js';
 import { checkSharedColumns } from './shared-columns.js';
 import type { SpareNumbers } from './spare-numbers.js';
 import type { FlushVerifier } from './verify-flush.js';
+
+const FEW_ROWS = 100;
 
 interface Flush {
   readonly plan: WritePlan;
@@ -72,6 +74,7 @@ async function flushRows(
     rows.some(({ place }) => place.path) && nameFailedRows(plan, instances, rows),
     spares.during(instances, step, rows),
     splitLongStatements(em, rows),
+    rows.filter(({ change }) => change === 'delete').length > FEW_ROWS && forgetDeletedAtOnce(em),
   ];
   try {
     return await raisingVersions(em, raised, () => recordFlush(em));

@@ -15,7 +15,7 @@ import { typed } from './types.js';
 export const json: JsonDialect = {
   json: (value) => jsonOf(readable(value), storedType(value.type)),
   concat: (parts) => sql`coalesce(concat(${join(parts)}), ${refuse('resultBytes')})`,
-  joinRows: (item, orderBy) => sql`group_concat(${item}${orderBy} separator ',')`,
+  joinRows: (item, orderBy, separator) => sql`group_concat(${item}${orderBy} separator ${separator})`,
   bytes: (text) => sql`octet_length(${text})`,
   maxBytes: (limit) => sql`least(${limit}, least(@@group_concat_max_len, @@max_allowed_packet) - 4)`,
   hex: (text) => sql`lower(hex(${text}))`,

@@ -6,6 +6,7 @@ import { join, row, sql, trusted, type Sql } from '../../../sql/sql.js';
 import { MIRRORED, OPERATORS } from '../../common/operators.js';
 import { encode, isTextual, typeName } from './types.js';
 import { untyped } from './values.js';
+import { nearNumber, nearNumbers } from './whole-numbers.js';
 
 export const comparisons: ComparisonDialect = {
   compare,
@@ -27,7 +28,7 @@ export const comparisons: ComparisonDialect = {
     if (items.kind !== 'array') return test(sql`${list.sql} @> jsonb_build_array(${value.sql})`);
     if (list.bound && isSqlArray(value)) return amongArrays(value, list.bound);
     if (value.raw && list.bound && isPrecise(value.type)) return test(sql`${value.raw} = any(${untyped(list)})`);
-    if (!isTextual(value.type)) return test(sql`${shown(value)} = any(${list.sql})`);
+    if (!isTextual(value.type)) return and([nearNumbers(value, list), test(sql`${shown(value)} = any(${list.sql})`)]);
     if (list.bound) return test(sql`${value.sql} = any(${value.bound ? list.sql : untyped(list)})`);
     return test(sql`${value.sql}::text = any(${list.sql}::text[])`);
   },
@@ -44,7 +45,7 @@ function compare(operator: CompareOperator, left: Operand, right: Operand): Cond
   }
   if (left.raw && right.fixed && kindOf(left) === 'datetime') return compareInstant(operator, left.raw, right);
   const [a, b] = alike(left, right);
-  return test(sql`${a} ${OPERATORS[operator]} ${b}`);
+  return and([nearNumber(operator, left, right), test(sql`${a} ${OPERATORS[operator]} ${b}`)]);
 }
 
 /** Both operands in types that PostgreSQL can compare. */

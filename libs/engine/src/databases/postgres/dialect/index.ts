@@ -1,3 +1,4 @@
+import { test } from '../../../sql/condition.js';
 import type { ClauseDialect, Dialect } from '../../../sql/dialect.js';
 import { storedType } from '../../../sql/operand.js';
 import { sql, type Sql } from '../../../sql/sql.js';
@@ -13,6 +14,7 @@ const clauses: ClauseDialect = {
   abortsOnError: true,
   keepsDerivedOrder: true,
   seeksRows: true,
+  memoizes: true,
 
   sortKeys: (value) => [value],
 
@@ -60,4 +62,17 @@ export const postgresDialect: Dialect = {
   ...functions,
   ...json,
   ...clauses,
+};
+
+/** PGlite has no signals, so neither a cancel request nor `statement_timeout` stops it. */
+export const pgliteDialect: Dialect = {
+  ...postgresDialect,
+  inProcess: {
+    inTime(remainingMs) {
+      // Later than the deadline by more than the two clocks can differ.
+      const left = sql`${remainingMs.slot((ms) => String(Math.min(Math.ceil(ms as number), 2 ** 40) + 2))}::float8`;
+      const isOver = sql`clock_timestamp() > statement_timestamp() + ${left} * interval '1 millisecond'`;
+      return test(sql`case when ${isOver} then ${json.refuse('timeoutMs', sql`clock_timestamp()`)} end is null`);
+    },
+  },
 };

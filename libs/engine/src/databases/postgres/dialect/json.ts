@@ -23,7 +23,10 @@ export const json: JsonDialect = {
     return [opening, asNumber(column), sql`case when ${column} is not null then '"' end`];
   },
   concat,
-  joinRows: (item) => sql`string_agg(${item}, ',')`,
+  joinRows: (item, _, separator) => sql`string_agg(${item}, ${separator})`,
+  // What an assignment to `varchar(n)` calls. Its second argument counts four bytes of header.
+  capped: (text, length) => sql`pg_catalog.varchar(${text}, ${length + 4}, false)`,
+  unmerged: sql`offset 0`,
   bytes: (text) => sql`octet_length(${text})`,
   maxBytes: (limit) => sql`${limit}`,
   hex: (text) => sql`encode(convert_to(${text}, 'UTF8'), 'hex')`,

@@ -1,3 +1,4 @@
+import { test } from '../../../sql/condition.js';
 import type { ClauseDialect, Dialect } from '../../../sql/dialect.js';
 import { kindOf, operand } from '../../../sql/operand.js';
 import { sql } from '../../../sql/sql.js';
@@ -13,6 +14,7 @@ const clauses: ClauseDialect = {
   keepsDerivedOrder: true,
   seeksRows: true,
   sortsByName: true,
+  inProcess: {},
 
   sortKeys(value) {
     if (kindOf(value) === 'json') return documentOrder(value.sql);
@@ -57,5 +59,10 @@ export const sqliteDialect: Dialect = {
   ...clauses,
 };
 
-/** libSQL is a fork of SQLite 3.45. */
-export const libsqlDialect: Dialect = { ...sqliteDialect, shallow: true };
+/** A function that the driver defines, which throws once the request's time is up. */
+export const IN_TIME = sql`fc_in_time`;
+
+export const betterSqlite3Dialect: Dialect = { ...sqliteDialect, inProcess: { inTime: () => test(sql`${IN_TIME}()`) } };
+
+/** libSQL is a fork of SQLite 3.45, whose parser has no room for more derived tables. */
+export const libsqlDialect: Dialect = { ...sqliteDialect, shallow: true, unmerged: undefined };

@@ -2,22 +2,24 @@ import type { ValueType } from '#checker';
 import { limitMarker } from '../../../execute/errors.js';
 import type { JsonDialect } from '../../../sql/dialect.js';
 import { isNumeric, storedType } from '../../../sql/operand.js';
-import { sql, trusted, type Sql } from '../../../sql/sql.js';
+import { join, sql, trusted, type Sql } from '../../../sql/sql.js';
 import { unsupported } from '../../../sql/unsupported.js';
 import { isDocument, isQuotedNumber } from '../../common/arrays.js';
 import { readable } from '../../common/values.js';
 import { BYTES_MARK } from '../bytes.js';
 import { formatted, named } from './types.js';
 
-/** Well under SQLite's bound on the height of an expression. */
+/** Well under SQLite's bounds on the height of an expression and on a function's arguments. */
 const MAX_CHAIN = 64;
 const MARK = sql`char(${BYTES_MARK.charCodeAt(0)})`;
 
 export const json: JsonDialect = {
   json: (value) => jsonOf(readable(value), storedType(value.type)),
-  concat,
+  // SQLite compares each bound operand of `||` with all before it, but not those of a function.
+  concat: (parts) => chained(parts, (some) => sql`concat(${join(some)})`),
   // A derived table with a limit is read in its order.
-  joinRows: (item) => sql`group_concat(${item}, ',')`,
+  joinRows: (item, _, separator) => sql`group_concat(${item}, ${separator})`,
+  unmerged: sql`limit -1 offset 0`,
   bytes: (text) => sql`octet_length(${text})`,
   maxBytes: (limit) => sql`${limit}`,
   hex: (text) => (text.includes(MARK) ? unsupported('make a global id of a key of bytes') : sql`lower(hex(${text}))`),
@@ -25,12 +27,17 @@ export const json: JsonDialect = {
   refuse: (limit, witness) => sql`json_extract('0', '${trusted(limitMarker(limit))} ' || ${witness})`,
 };
 
+/** Null where any part is. */
 export function concat(parts: readonly Sql[]): Sql {
-  if (parts.length <= MAX_CHAIN) return trusted(`(${parts.join(' || ')})`);
+  return chained(parts, (some) => trusted(`(${some.join(' || ')})`));
+}
+
+function chained(parts: readonly Sql[], joinSome: (some: readonly Sql[]) => Sql): Sql {
+  if (parts.length <= MAX_CHAIN) return joinSome(parts);
   const chunks = Array.from({ length: Math.ceil(parts.length / MAX_CHAIN) }, (_, index) =>
-    concat(parts.slice(index * MAX_CHAIN, (index + 1) * MAX_CHAIN)),
+    joinSome(parts.slice(index * MAX_CHAIN, (index + 1) * MAX_CHAIN)),
   );
-  return concat(chunks);
+  return chained(chunks, joinSome);
 }
 
 /** The value as a client would see it, without the quotes. */

@@ -1,0 +1,44 @@
+import type { RowSet } from '#checker';
+import { test, when, type Condition } from '../../sql/condition.js';
+import type { TableRef } from '../../sql/select.js';
+import { sql, trusted, type Sql } from '../../sql/sql.js';
+import type { SqlScope } from '../scope.js';
+import { rootTableOf } from '../sources/tables.js';
+
+/* Sub-selects multiply the work of a statement. Where it cannot be stopped from outside, each tests whether to go on. */
+
+/** About the rows that SQLite scans in a millisecond. */
+const ROWS_PER_MS = 20_000;
+
+/** The scope inside an aggregate or an `exists` over these rows. */
+export function scanning(scope: SqlScope, rows: RowSet): SqlScope {
+  const { scans = [] } = scope.at;
+  const isCounted = scope.dialect.inProcess && !rows.from;
+  return scope.with({ scans: isCounted ? [...scans, rootTableOf(scope, rows.row.entity)] : scans });
+}
+
+/** Gives the value of a sub-select, unless the request is out of time or would be. */
+export function inTime(scope: SqlScope, subselect: Sql): Sql {
+  const { dialect, compilation } = scope;
+  const { scans = [] } = scope.at;
+  if (dialect.inProcess?.inTime) return when(dialect.inProcess.inTime(compilation.remainingMs), subselect);
+  if (scans.length < 2) return subselect;
+  const cost = costOf(scope, scans);
+  const tooCostly = test(sql`${cost} > ${compilation.limits.timeoutMs * ROWS_PER_MS}`);
+  return when(tooCostly, dialect.refuse('timeoutMs', cost), subselect);
+}
+
+/** The same for an `exists`. One over a relation is left bare at the first level, where it may become a join. */
+export function testedInTime(outer: SqlScope, inner: SqlScope, rows: RowSet, found: Condition): Condition {
+  if (!outer.dialect.inProcess || typeof found === 'boolean' || (rows.from && !outer.at.scans)) return found;
+  return test(inTime(inner, found.sql));
+}
+
+/** The nest is evaluated for each row of the statement too, which are taken to be as many as those of its first table. */
+function costOf(scope: SqlScope, scans: readonly TableRef[]): Sql {
+  const counts = scans.map((table) => {
+    const from = { table, alias: scope.compilation.alias() };
+    return sql`(${scope.render({ columns: [sql`count(*)`], from })})`;
+  });
+  return trusted(`(1.0 * ${[counts[0], ...counts].join(' * ')})`);
+}
