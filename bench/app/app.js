@@ -1,11 +1,14 @@
 import 'reflect-metadata';
 import { MikroOrmModule } from '@mikro-orm/nestjs';
 import { MikroORM, PostgreSqlDriver } from '@mikro-orm/postgresql';
+import { APP_INTERCEPTOR, NestFactory } from '@nestjs/core';
 import { Controller, Module, Post, Req, Res } from '@nestjs/common';
-import { NestFactory } from '@nestjs/core';
 import { FcModule, FcService } from '../../dist/nest/src/index.js';
 import { entities, marks } from './entities.js';
 import { POOL } from './pool.js';
+
+/** An interceptor that leaves the data alone, as one for logging or metrics does. */
+const PASS_ON = { intercept: (_context, next) => next.handle() };
 
 /** The Nest app, on Express, that FatCoach and every contender but PostGraphile run in. */
 export async function createApp(setup, controllers = []) {
@@ -22,6 +25,7 @@ export async function createApp(setup, controllers = []) {
       }),
     ],
     controllers,
+    providers: setup.intercepted ? [{ provide: APP_INTERCEPTOR, useValue: PASS_ON }] : [],
   })(AppModule);
 
   const app = await NestFactory.create(AppModule, { logger: ['error'] });

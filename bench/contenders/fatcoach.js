@@ -9,6 +9,7 @@ export const TEXTS = {
   }`,
   create: 'Sale ?sale',
   cursor: 'Line sort price limit 20 after ?cursor with cursors { quantity, price }',
+  parents: 'Sale | @id > ?after | limit 350 { status, total, lines { quantity, price } }',
   shared: `Product | @id > ?after | limit 100 {
     name, category { name, size: count(products), dearest: products sort price desc limit 5 { name, price } }
   }`,

@@ -33,6 +33,17 @@ const STATEMENTS = {
     ) r`,
     ['shelf', 'weight'],
   ],
+  parents: () => [
+    `select coalesce(json_agg(s), '[]')::text from (
+      select s.id, s.status, s.total::text, (
+        select coalesce(json_agg(l), '[]') from (
+          select l.id, l.quantity, l.price::text from line l where l.sale_id = s.id order by l.id
+        ) l
+      ) as lines
+      from sale s where s.id > $1 order by s.id limit 350
+    ) s`,
+    ['after'],
+  ],
   page: () => [
     `select coalesce(json_agg(r), '[]')::text from (
       select s.id, s.total::text,

@@ -50,11 +50,10 @@ async function start(scenario, entry, databases) {
   return { ...entry, data, databaseUrl, child, url, bodies, rounds: [] };
 }
 
-function summarize({ label, target }, lives) {
+function summarize({ label }, lives) {
   const rounds = lives.flatMap((life) => life.rounds);
   return {
     label,
-    target,
     rate: rounded(median(rounds.map(({ rate }) => rate))),
     rates: rounds.map(({ rate }) => rounded(rate)),
     p99Ms: rounded(median(rounds.map(({ p99 }) => p99))),

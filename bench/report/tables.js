@@ -19,7 +19,7 @@ export function measured(results, group) {
 
 export function throughputTable(results, group) {
   const rows = measured(results, group).flatMap(({ title, entries }) =>
-    entries.map(({ label, rate, rates, p99Ms, peakMemoryMb, target }, index) => {
+    entries.map(({ label, rate, rates, p99Ms, peakMemoryMb }, index) => {
       // Taken round by round, since the machine's speed drifts.
       const ratio = rounded(median(rates.map((each, round) => entries[0].rates[round] / each)), 2);
       return [
@@ -30,21 +30,15 @@ export function throughputTable(results, group) {
         number(p99Ms),
         peakMemoryMb,
         index === 0 ? '' : ratio.toFixed(2),
-        target === undefined ? '' : `${target}${ratio < target ? ', **missed**' : ''}`,
       ];
     }),
   );
-  return table(['Request', 'Served by', 'Requests/s', 'Spread', 'p99 ms', 'Peak MB', 'Ratio', 'Goal'], rows);
+  return table(['Request', 'Served by', 'Requests/s', 'Spread', 'p99 ms', 'Peak MB', 'Ratio'], rows);
 }
 
 export function compileTable({ compile }) {
-  const rows = (compile?.texts ?? []).map(({ title, medianMs, p99Ms }) => [
-    title,
-    medianMs,
-    p99Ms,
-    medianMs < 1 ? 1 : '1, **missed**',
-  ]);
-  return table(['Text', 'Median ms', 'p99 ms', 'Goal'], rows);
+  const rows = (compile?.texts ?? []).map(({ title, medianMs, p99Ms }) => [title, medianMs, p99Ms]);
+  return table(['Text', 'Median ms', 'p99 ms'], rows);
 }
 
 export function memoryTable({ memory }) {

@@ -27,6 +27,7 @@ export const ARGUMENTS = {
     },
   })),
   deep: varied((n) => ({ id: spread(n, 1000) })),
+  parents: varied((n) => ({ after: n })),
   shared: varied((n) => ({ after: n })),
   // Each connection first sees only the common value, as it would in life, and settles on a plan for that.
   skewed: varied((n) => ({ state: n >= 250 ? 'held' : 'sent' })),

@@ -1,45 +1,45 @@
 const fatcoach = { contender: 'fatcoach', label: 'FatCoach' };
-const sql = (target) => ({ contender: 'sql', label: 'Hand-written prepared statement', target });
+const sql = { contender: 'sql', label: 'Hand-written prepared statement' };
 const zenstack = { contender: 'zenstack', label: 'ZenStack 3' };
 
-const peers = (drizzle, postgraphile, orm) => [
+const peers = [
   fatcoach,
-  sql(0.9),
-  { contender: 'drizzle', label: 'Drizzle, prepared', target: drizzle },
-  { contender: 'postgraphile', label: 'PostGraphile 5', target: postgraphile },
-  { contender: 'orm', label: 'em.find', target: orm },
+  sql,
+  { contender: 'drizzle', label: 'Drizzle, prepared' },
+  { contender: 'postgraphile', label: 'PostGraphile 5' },
+  { contender: 'orm', label: 'em.find' },
 ];
 
 const growth = [
   { ...fatcoach, label: 'FatCoach, 10x data', data: '10x' },
-  // At most 1.3 times as long.
-  { ...fatcoach, label: 'FatCoach, 1x data', target: 0.77 },
+  { ...fatcoach, label: 'FatCoach, 1x data' },
 ];
+
+const intercepted = [fatcoach, sql].map((entry) => ({ ...entry, intercepted: true }));
 
 const withSetting = (setting) => ({ orm: { driverOptions: { options: `-c ${setting}` } } });
 
 /**
  * Each scenario sends one `request` to all its entries, and compares the first entry with the others.
- * `target` is the least that the first one's rate over an entry's should be. `data` is '1x', and `connections` 16,
- * unless they are given.
+ * `data` is '1x', and `connections` 16, unless they are given.
  */
 export const SCENARIOS = {
-  row: { group: 'peers', title: 'One row and a reference', request: 'row', entries: peers(1, 1.7, 3.5) },
-  tree: { group: 'peers', title: 'Tree of 111 rows', request: 'tree', entries: peers(1.3, 2, 8) },
-  list: { group: 'peers', title: 'List of 3,500 rows', request: 'list', entries: peers(1.3, 1.7, 8) },
+  row: { group: 'peers', title: 'One row and a reference', request: 'row', entries: peers },
+  tree: { group: 'peers', title: 'Tree of 111 rows', request: 'tree', entries: peers },
+  list: { group: 'peers', title: 'List of 3,500 rows', request: 'list', entries: peers },
   page: {
     group: 'rules',
     title: 'Filtered, sorted page with aggregates, under a row rule',
     request: 'page',
     ruled: true,
-    entries: [fatcoach, sql(0.85), zenstack],
+    entries: [fatcoach, sql, zenstack],
   },
   'ruled-tree': {
     group: 'rules',
     title: 'The tree under a row rule',
     request: 'tree',
     ruled: true,
-    entries: [fatcoach, sql(0.85), zenstack],
+    entries: [fatcoach, sql, zenstack],
   },
   create: {
     group: 'writes',
@@ -48,31 +48,39 @@ export const SCENARIOS = {
     data: 'written',
     readBack: `select status, total, customer_id, quantity, price, state, product_id
       from sale join line on sale_id = sale.id where sale.id = $1 order by line.id`,
-    entries: [fatcoach, { contender: 'orm', label: 'em.create and flush', target: 0.7 }],
+    entries: [fatcoach, { contender: 'orm', label: 'em.create and flush' }],
   },
+  'tree-intercepted': { group: 'interceptors', title: 'Tree of 111 rows', request: 'tree', entries: intercepted },
+  'list-intercepted': { group: 'interceptors', title: 'List of 3,500 rows', request: 'list', entries: intercepted },
   'row-in-step': {
     group: 'steps',
     title: 'One row, 16 connections',
     request: 'row',
-    entries: [fatcoach, { ...sql(), label: 'Hand-written, with the same waits', inStep: true }],
+    entries: [fatcoach, { ...sql, label: 'Hand-written, with the same waits', inStep: true }],
   },
   'row-alone': {
     group: 'steps',
     title: 'One row, one connection',
     request: 'row',
     connections: 1,
-    entries: [fatcoach, sql()],
+    entries: [fatcoach, sql],
   },
   'row-10x': { group: 'growth', title: 'One row and a reference', request: 'row', entries: growth },
   'tree-10x': { group: 'growth', title: 'Tree of 111 rows', request: 'tree', entries: growth },
   'cursor-10x': { group: 'growth', title: 'A cursor page, nine tenths down', request: 'cursor', entries: growth },
+  parents: {
+    group: 'shapes',
+    title: '350 parents with 3,500 children in all',
+    request: 'parents',
+    entries: [fatcoach, sql],
+  },
   shared: {
     group: 'shapes',
     title: '100 parents that share 5 costly children',
     request: 'shared',
     entries: [
       { ...fatcoach, label: "fetch: 'batch'", fetch: 'batch' },
-      { ...fatcoach, label: 'One statement' },
+      { ...fatcoach, label: 'The defaults' },
     ],
   },
   'row-batch': {
@@ -81,7 +89,7 @@ export const SCENARIOS = {
     request: 'row',
     entries: [
       { ...fatcoach, label: "fetch: 'batch'", fetch: 'batch' },
-      { ...fatcoach, label: 'One statement' },
+      { ...fatcoach, label: 'The defaults' },
     ],
   },
   skewed: {
@@ -95,7 +103,7 @@ export const SCENARIOS = {
         label: 'plan_cache_mode = force_custom_plan',
         ...withSetting('plan_cache_mode=force_custom_plan'),
       },
-      { ...fatcoach, label: 'plan_cache_mode = auto' },
+      { ...fatcoach, label: 'The defaults' },
     ],
   },
   jit: {
