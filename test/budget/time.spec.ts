@@ -23,6 +23,13 @@ describe('the time limit', () => {
     expect(await app.query('Essay @id == 1 { words }')).toEqual({ '@id': 1, words: 1 });
   });
 
+  it('lets a nest run whose rows are found by their keys', async () => {
+    const app = await startApp(pressSetup());
+    await addEssays(app, 1_000);
+    const nest = 'count(Essay, writer == ^.@id and count(Essay, @id == ^.@id) > 0)';
+    expect(await app.query(`Writer limit 1 { n: ${nest} }`)).toEqual([{ '@id': 1, n: 100 }]);
+  });
+
   it('is read from the clock before a commit, where the thread was held', async () => {
     const subscribers = [{ afterFlush: () => void Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 600) }];
     const app = await startApp(pressSetup({ limits: { timeoutMs: 500 } }, { orm: { subscribers } }));

@@ -1,4 +1,4 @@
-import type { RowSet } from '#checker';
+import type { Expr, Row, RowSet } from '#checker';
 import { test, when, type Condition } from '../../sql/condition.js';
 import type { TableRef } from '../../sql/select.js';
 import { sql, trusted, type Sql } from '../../sql/sql.js';
@@ -11,9 +11,10 @@ import { rootTableOf } from '../sources/tables.js';
 const ROWS_PER_MS = 20_000;
 
 /** The scope inside an aggregate or an `exists` over these rows. */
-export function scanning(scope: SqlScope, rows: RowSet): SqlScope {
+export function scanning(scope: SqlScope, rows: RowSet, where: Expr | undefined): SqlScope {
   const { scans = [] } = scope.at;
-  const isCounted = scope.dialect.inProcess && !rows.from;
+  // A rule is the app's own, and must not make every query too costly.
+  const isCounted = scope.dialect.inProcess && !rows.from && !scope.at.rule && !findsByKey(where, rows.row);
   return scope.with({ scans: isCounted ? [...scans, rootTableOf(scope, rows.row.entity)] : scans });
 }
 
@@ -32,6 +33,13 @@ export function inTime(scope: SqlScope, subselect: Sql): Sql {
 export function testedInTime(outer: SqlScope, inner: SqlScope, rows: RowSet, found: Condition): Condition {
   if (!outer.dialect.inProcess || typeof found === 'boolean' || (rows.from && !outer.at.scans)) return found;
   return test(inTime(inner, found.sql));
+}
+
+/** Whether the condition ties the row's key or one of its references to a value, which an index serves. */
+function findsByKey(where: Expr | undefined, row: Row): boolean {
+  if (where?.kind === 'and') return where.operands.some((each) => findsByKey(each, row));
+  if (where?.kind !== 'compare' || where.operator !== '==') return false;
+  return [where.left, where.right].some((side) => side.kind === 'id' && side.of.row === row);
 }
 
 /** The nest is evaluated for each row of the statement too, which are taken to be as many as those of its first table. */

@@ -143,7 +143,7 @@ function appCall(scope: SqlScope, { function: fn, args }: AppCall): Operand {
 export const EACH_ROW = operand(sql`*`, { kind: 'integer' }, false);
 
 export function anyRow(scope: SqlScope, { rows, where }: Exists): Condition {
-  const inner = scanning(scope, rows);
+  const inner = scanning(scope, rows, where);
   const opened = openJoinPath(inner, rows);
   applyFilter(opened, where);
   return testedInTime(scope, inner, rows, exists(opened.source.select.toSql([sql`1`])));
@@ -151,7 +151,7 @@ export function anyRow(scope: SqlScope, { rows, where }: Exists): Condition {
 
 export function aggregate(scope: SqlScope, expr: Aggregate): Operand {
   scope.compilation.subselects.add('many');
-  const inner = scanning(scope, expr.rows);
+  const inner = scanning(scope, expr.rows, expr.where);
   const value = aggregateSelect(inner, expr);
   return { ...value, sql: inTime(inner, value.sql) };
 }
