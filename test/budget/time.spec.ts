@@ -5,6 +5,7 @@ import { addEssays, countEssays, EDITOR, pressSetup, times } from './press.js';
 
 const ENDLESS = [
   'Essay { n: count(Essay, words + ^.words > count(Essay, words + ^.words > count(Essay, words > ^.words))) }',
+  'Essay { n: count(Essay, @id == @id and words > count(Essay, @id == @id and words > ^.words + ^.^.words)) }',
   `Essay | words > ${times(5, () => 'count(writer.essays, words + ^.words > ').join('')}0${')'.repeat(5)} | {}`,
 ];
 
@@ -12,16 +13,19 @@ describe('the time limit', () => {
   // Only better-sqlite3 can stop a statement, and the other drivers for SQLite judge only whole entities.
   const stoppable = !['libsql', 'node-sqlite'].includes((globalThis as Json).FC_DATABASE);
 
-  it.each(stoppable ? ENDLESS : ENDLESS.slice(0, 1))('ends a statement that would run for days: %s', async (code) => {
-    const app = await startApp(pressSetup({ limits: { timeoutMs: 1_000 } }));
-    await addEssays(app, 1_000);
-    const { errorCode, message } = await app.fails.query(code);
-    expect([errorCode, message]).toEqual([
-      stoppable ? 'TIMEOUT' : 'LIMIT_EXCEEDED',
-      expect.stringContaining('timeoutMs'),
-    ]);
-    expect(await app.query('Essay @id == 1 { words }')).toEqual({ '@id': 1, words: 1 });
-  });
+  it.each(stoppable ? ENDLESS : ENDLESS.slice(0, 2))(
+    'ends a statement that would run far too long: %s',
+    async (code) => {
+      const app = await startApp(pressSetup({ limits: { timeoutMs: 1_000 } }));
+      await addEssays(app, 1_000);
+      const { errorCode, message } = await app.fails.query(code);
+      expect([errorCode, message]).toEqual([
+        stoppable ? 'TIMEOUT' : 'LIMIT_EXCEEDED',
+        expect.stringContaining('timeoutMs'),
+      ]);
+      expect(await app.query('Essay @id == 1 { words }')).toEqual({ '@id': 1, words: 1 });
+    },
+  );
 
   it('lets a nest run whose rows are found by their keys', async () => {
     const app = await startApp(pressSetup());

@@ -1,4 +1,4 @@
-import type { Expr, Row, RowSet } from '#checker';
+import { type Expr, type Row, type RowSet, rowUsedBy, someExpr } from '#checker';
 import { test, when, type Condition } from '../../sql/condition.js';
 import type { TableRef } from '../../sql/select.js';
 import { sql, trusted, type Sql } from '../../sql/sql.js';
@@ -39,7 +39,8 @@ export function testedInTime(outer: SqlScope, inner: SqlScope, rows: RowSet, fou
 function findsByKey(where: Expr | undefined, row: Row): boolean {
   if (where?.kind === 'and') return where.operands.some((each) => findsByKey(each, row));
   if (where?.kind !== 'compare' || where.operator !== '==') return false;
-  return [where.left, where.right].some((side) => side.kind === 'id' && side.of.row === row);
+  const own = [where.left, where.right].filter((side) => someExpr(side, (inner) => rowUsedBy(inner) === row));
+  return own.length === 1 && own[0]?.kind === 'id';
 }
 
 /** The nest is evaluated for each row of the statement too, which are taken to be as many as those of its first table. */
