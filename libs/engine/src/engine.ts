@@ -13,7 +13,7 @@ import { Executor } from './execute/executor.js';
 import type { RequestBudget } from './execute/request-budget.js';
 import { RunningRequests } from './execute/running-requests.js';
 import { traced } from './execute/tracing.js';
-import { catalogQuery, inTime } from './inspect/catalog-query.js';
+import { catalogQuery, unlessSlow } from './inspect/catalog-query.js';
 import { Diagnosis } from './inspect/diagnosis.js';
 import { Domains } from './inspect/domains.js';
 import { Inspection } from './inspect/inspection.js';
@@ -54,7 +54,7 @@ export class Engine {
     // Rules are checked against the types of columns. A database that does not answer yet is asked again later.
     const domains = new Domains(database, platform, orm.getMetadata());
     if (!domains.areKnown)
-      await inTime(domains.lookUp(catalogQuery(orm.em as SqlEntityManager)).catch(() => undefined));
+      await unlessSlow(domains.lookUp(catalogQuery(orm.em as SqlEntityManager)).catch(() => undefined));
     return new Engine(orm, options, domains);
   }
 

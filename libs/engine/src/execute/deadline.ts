@@ -5,7 +5,7 @@ import type { Cancellation } from './session.js';
 type Listener = (reason: FcError) => void;
 
 /** Node runs a timer with a longer delay at once. */
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
+export const LONGEST_TIMER_MS = 2 ** 31 - 1;
 const LAST_STRETCH = 0.1;
 
 /** Stops a request when its time is up or its client leaves. */
@@ -21,7 +21,7 @@ export class Deadline {
   private readonly stopListening: (() => void) | undefined;
 
   constructor(
-    readonly timeoutMs: number,
+    private readonly timeoutMs: number,
     cancellation?: Cancellation,
   ) {
     this.timer = setTimeout(() => this.expire(), Math.min(timeoutMs, LONGEST_TIMER_MS));

@@ -3,7 +3,7 @@ import { clearTimeout, setImmediate, setTimeout } from 'node:timers';
 import { getHeapStatistics } from 'node:v8';
 import type { Limits } from '#language';
 import { DataMemory } from './data-memory.js';
-import { Deadline } from './deadline.js';
+import { Deadline, LONGEST_TIMER_MS } from './deadline.js';
 import { busy } from './errors.js';
 import { Semaphore } from './semaphore.js';
 import type { Cancellation, Delivery } from './session.js';
@@ -105,7 +105,7 @@ export class RequestBudget {
     let isOver = false;
     const overdue = setTimeout(
       () => DATA.allowEviction(this, () => delivery.abort()),
-      Math.min(this.limits.timeoutMs, 2 ** 31 - 1),
+      Math.min(this.limits.timeoutMs, LONGEST_TIMER_MS),
     );
     delivery.onEnd(() => {
       isOver = true;

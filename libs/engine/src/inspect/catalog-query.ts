@@ -22,7 +22,7 @@ export function catalogQueryOn(connection: AbstractSqlConnection, transaction?: 
 }
 
 /** Undefined where the database does not answer in time. */
-export function inTime<T>(work: Promise<T>): Promise<T | undefined> {
+export function unlessSlow<T>(work: Promise<T>): Promise<T | undefined> {
   return new Promise((resolve, reject) => {
     const timer = setTimeout(resolve, PATIENCE_MS, undefined);
     work.then(resolve, reject).finally(() => clearTimeout(timer));

@@ -7,7 +7,7 @@ import type { Database } from '../databases/database.js';
 import { entitiesOf, failedWrite, statementOf } from '../execute/failed-statement.js';
 import { schemaNameOf } from '../schema/columns.js';
 import { castableType } from '../schema/types/sql-types.js';
-import { catalogQuery, inTime } from './catalog-query.js';
+import { catalogQuery, unlessSlow } from './catalog-query.js';
 import { entitiesIn, mappedColumns, mentions, tableOwners } from './mapped-columns.js';
 
 /** Finds where the tables that a failed statement used differ from their mapping. */
@@ -28,7 +28,7 @@ export class DriftFinder {
       for (const meta of tables) found.push(...this.compare(em, meta, await this.columnsOf(em, meta), error, sign));
       return found;
     };
-    return (await inTime(differences().catch(() => []))) ?? [];
+    return (await unlessSlow(differences().catch(() => []))) ?? [];
   }
 
   /** Any client can make requests fail, so those that do so together share one look at a table. */

@@ -3,7 +3,7 @@ import { FcError } from '#language';
 import type { Catalog, ServerFacts } from '../databases/catalog.js';
 import type { Deadline } from '../execute/deadline.js';
 import type { Schema } from '../schema/schema.js';
-import { catalogQuery, inTime } from './catalog-query.js';
+import { catalogQuery, unlessSlow } from './catalog-query.js';
 import type { Domains } from './domains.js';
 import { checkServer } from './server-check.js';
 
@@ -48,7 +48,7 @@ export class Inspection {
   /** Throws where FatCoach must not serve. A database that does not answer is no such case. */
   async run(em: SqlEntityManager): Promise<void> {
     // Outside it, a request in a transaction could wait for the connection that it holds.
-    const facts = await inTime(
+    const facts = await unlessSlow(
       em.isInTransaction() ? this.ask(em) : (this.asking ??= this.ask(em).finally(() => (this.asking = undefined))),
     );
     if (!facts) return;
@@ -76,7 +76,7 @@ export class Inspection {
   /** A pool does not end while it is connecting, and a server that has not answered so far may never do. */
   async closing(close: () => Promise<void>): Promise<void> {
     this.closings++;
-    await (this.asking ? inTime(close()) : close());
+    await (this.asking ? unlessSlow(close()) : close());
   }
 
   private warningsOf(facts: ServerFacts | Error): string[] {

@@ -4,7 +4,7 @@ import { rootOf } from '../../model/hierarchy.js';
 import { isPrecise, type ValueType, withoutDigits } from '../../model/value-type.js';
 import type { Expr, RowPath } from '../../tree/expr.js';
 import { invalidValue } from '../errors.js';
-import { entityAt, idOf } from '../nodes.js';
+import { compare, entityAt, exists, idOf, join, not } from '../nodes.js';
 import type { CheckContext } from '../scope.js';
 import { fitLiteral, recordInput } from '../typing/fit.js';
 import type { InputOperand, LiteralOperand } from '../typing/operand.js';
@@ -35,23 +35,14 @@ export function matchGid(
   const cut = (id: Expr): Expr => ({ ...id, type: withoutDigits(id.type) });
   const row = { entity: rootOf(entityAt(of)) };
   const other = idOf({ row, steps: [] }, span);
-  const earlier = all(compared('==', cut(other), cut(operand)), compared('<', other, operand));
-  const hasEarlier: Expr = { kind: 'exists', type: BOOLEAN, rows: { row, steps: [] }, where: earlier };
-  const isFirst = all(among(cut(operand), list), { kind: 'not', type: BOOLEAN, operand: hasEarlier });
-  const isNamed: Expr = { kind: 'or', type: BOOLEAN, operands: [among(operand, list), isFirst] };
-  return all(among(cut(operand), listOf(cut(operand).type)), isNamed);
+  const earlier = join('and', [compare('==', cut(other), cut(operand)), compare('<', other, operand)]);
+  const isFirst = join('and', [among(cut(operand), list), not(exists({ row, steps: [] }, earlier))]);
+  const isNamed = join('or', [among(operand, list), isFirst]);
+  return join('and', [among(cut(operand), listOf(cut(operand).type)), isNamed]);
 }
 
 function among(operand: Expr, list: Expr): Expr {
   return { kind: 'in', type: BOOLEAN, operand, list };
-}
-
-function compared(operator: '==' | '<', left: Expr, right: Expr): Expr {
-  return { kind: 'compare', type: BOOLEAN, operator, left, right };
-}
-
-function all(...operands: Expr[]): Expr {
-  return { kind: 'and', type: BOOLEAN, operands };
 }
 
 export function readGid(value: unknown, span: Span): Gid {

@@ -92,8 +92,8 @@ export function listSelect(
 function guarded(scope: SqlScope, rows: ListRows, item: Sql, most: number): Pick<ListRows, 'select'> & { text: Sql } {
   const { dialect } = scope;
   const cap = capFor(scope, most);
-  if (cap !== undefined || !dialect.unmerged) return { ...rows, text: (cap && dialect.capped?.(item, cap)) || item };
-  return withRunningSize(scope, rows.select(sql`${item} as j`));
+  if (cap !== undefined && dialect.capped) return { ...rows, text: dialect.capped(item, cap) };
+  return dialect.unmerged ? withRunningSize(scope, rows.select(sql`${item} as j`)) : { ...rows, text: item };
 }
 
 /** The JSON of one row, and the joined columns that the page's sub-select must expose for it. */

@@ -7,7 +7,7 @@ import type { StatementNames } from './prepared-statements.js';
 
 /** `direct` lets single statements go round the ORM, straight to its pool. */
 export function pgPool(pool: PgPool, names: StatementNames | undefined, direct: boolean): Pool {
-  const planning = new Planning();
+  const planning = new Planning(names !== undefined);
   const channels = new WeakMap<PgClient, Channel>();
   const clients = new WeakMap<KyselyConnection, PgClient>();
 

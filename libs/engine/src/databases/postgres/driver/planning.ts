@@ -46,6 +46,9 @@ export class Planning {
   private jitAbove = 0;
   private readonly known = new WeakMap<SqlStatement, Known>();
 
+  /** Without prepared statements there is no generic plan, and so no need to look for skew. */
+  constructor(private readonly preparesStatements: boolean) {}
+
   /** Estimates that multiply would have PostgreSQL spend longer on JIT compilation than on the statement. */
   needsJitOff(statement: SqlStatement): boolean {
     return statement.multiplies === true && this.jitAbove !== Infinity && !this.known.get(statement)?.isCheap;
@@ -85,7 +88,7 @@ export class Planning {
       const [{ Plan }] = JSON.parse(String(plan)) as [{ Plan: { 'Total Cost': number } }];
       known.isCheap = Plan['Total Cost'] * COST_MARGIN < this.jitAbove;
     }
-    if (lookups)
+    if (lookups && this.preparesStatements)
       known.isSkewed =
         (await ask(
           IS_SKEWED,
