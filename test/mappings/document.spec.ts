@@ -87,7 +87,8 @@ describe('the schema document', () => {
     expect(player?.members.get('@parent')).toBe(player?.parent);
     expect(player?.parent?.inverse).toBe(club?.members.get('players'));
 
-    const again = describeModel(model, { entity: () => true, member: () => true, conditional: () => false });
+    const may = ({ name }) => document.all[name].may;
+    const again = describeModel(model, { entity: () => true, member: () => true, conditional: () => false, may });
     const expected = JSON.parse(JSON.stringify(document).replaceAll('"masked"', '"nullable"'));
     expect([again.all, again.functions]).toEqual([expected.all, expected.functions]);
   });

@@ -10,6 +10,7 @@ export type { ValueMode } from './values/fault.js';
 export { InfiniteDate, isInfinity, readInfinity } from './values/infinity.js';
 export { readValue, type ReadValue } from './values/read-value.js';
 export { Checker } from './check/checker.js';
+export { forbid, type Refused, refusedBy } from './check/forbidden.js';
 export { literalValue } from './check/literal.js';
 export type { CheckedQuery } from './check/read/query.js';
 export type { DataInput, Scope } from './check/scope.js';

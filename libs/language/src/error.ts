@@ -20,6 +20,23 @@ export interface Issue {
   readonly message: string;
 }
 
+/** Why a request is `FORBIDDEN`. It shows the app's rules, so only callers whom `explain` allows are sent it. */
+export interface Refusal {
+  readonly entity?: string;
+  /** Set in place of `entity` where an operation was refused. */
+  readonly operation?: string;
+  readonly action: 'read' | 'create' | 'update' | 'delete' | 'change' | 'call';
+  readonly property?: string;
+  /** The condition that did not hold. False where the rule is false, its function gave false, or there is none. */
+  readonly rule?: string | false;
+  /** Set where no rule refused, but a guard or an ORM filter. */
+  readonly by?: 'guard' | 'filter';
+  /** Whether it was tested on the rows as they were, or as the write left them. */
+  readonly phase: 'before' | 'after';
+  /** The names that the rule reads, and for which the context has no value of the right type. */
+  readonly missing: readonly string[];
+}
+
 export interface ErrorDetails {
   readonly hint?: string;
   readonly span?: Span;
@@ -38,6 +55,8 @@ export class FcError extends Error {
   location?: Location;
   /** The index of the failed statement in a script. */
   statement?: number;
+  /** On a `FORBIDDEN`. Filled in by whoever holds the rules. */
+  refusal?: Refusal;
 
   constructor(
     readonly code: ErrorCode,

@@ -4,6 +4,7 @@ import type { Entity, Field, Member } from '../model/model.js';
 import type { EmbeddableType } from '../model/value-type.js';
 import type { Environment } from './environment.js';
 import { shorten } from './errors.js';
+import { forbid } from './forbidden.js';
 
 const META_NAMES = ['@id', '@type', '@gid'];
 const LISTED_NAMES = 16;
@@ -89,7 +90,7 @@ export class Catalog {
   /** Refuses what the caller may not read, and records the rest. A relation touches its target too. */
   touch(entity: Entity, member?: Member, span?: Span): void {
     if (!this.environment.view.entity(entity)) {
-      throw new FcError('FORBIDDEN', `You may not read ${entity.name}.`, { span });
+      throw forbid(`You may not read ${entity.name}.`, { entity, action: 'read' }, { span });
     }
     if (member) this.assertReadable(entity, member, span);
     this.record(entity, member);
@@ -99,7 +100,7 @@ export class Catalog {
 
   assertReadable(entity: Entity, member: Member, span?: Span): void {
     if (this.isAllowed(member)) return;
-    throw new FcError('FORBIDDEN', `You may not read "${member.name}" of ${entity.name}.`, { span });
+    throw forbid(`You may not read "${member.name}" of ${entity.name}.`, { entity, member, action: 'read' }, { span });
   }
 
   private get forHints(): Catalog {

@@ -37,7 +37,7 @@ export class Checker {
     return this.context.catalog.reads;
   }
 
-  /** Every use of an argument. */
+  /** Every use of an argument and, in an operation, of the context. */
   get inputs(): readonly Input[] {
     return this.context.inputs;
   }

@@ -36,6 +36,8 @@ export interface Scope {
   readonly entity: Entity;
   /** Relation steps from the statement's own entity. */
   readonly depth: number;
+  /** What `@old` stands for, in a condition that may use it. */
+  readonly old?: Row;
   /** Where `^` leads. */
   readonly parent?: Scope;
   /** The result holds at most one such row. */

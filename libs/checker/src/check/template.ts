@@ -8,7 +8,7 @@ import { referenceTo } from './typing/operand.js';
 export function templateOf(node: syntax.Expression): InputReference {
   const holes: InputReference[] = [];
   const fill = filling(node, holes);
-  const { source, name } = holes[0] as InputReference;
+  const { source, name } = holes.find((hole) => hole.source === 'argument') ?? (holes[0] as InputReference);
   return { source, name, span: node.span, template: { holes, fill } };
 }
 

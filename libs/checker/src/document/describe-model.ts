@@ -11,11 +11,14 @@ import type {
   TypeDocument,
 } from './document.js';
 
+const ACTIONS = ['create', 'update'] as const;
+
 export interface DocumentView extends View {
   /** Whether it can be read on some rows and not on others. */
   conditional(subject: Entity | Member): boolean;
-  /** False where a rule lets no client write it. */
-  writable?(member: Member): boolean;
+  /** False where a rule lets no client write it in that action. */
+  writable?(member: Member, action: 'create' | 'update'): boolean;
+  may?(entity: Entity): EntityDocument['may'];
   /** What only the mapping tells. */
   is?(member: Member, trait: 'version' | 'polymorphic' | 'ordered'): boolean;
 }
@@ -65,20 +68,23 @@ function describeEntity(entity: Entity, view: DocumentView): EntityDocument {
     base: lineage(entity).find((each) => each !== entity && showsEntity(each, view))?.name,
     abstract: flag(entity.abstract),
     readonly: flag(entity.readonly),
+    may: view.may?.(entity),
     description: entity.description,
   };
 }
 
 function describeMember(member: Member, entity: Entity, view: DocumentView): MemberDocument {
   const single = member.kind === 'field' || !member.many;
-  const input = member.input && view.writable?.(member) !== false;
+  const actions = ACTIONS.filter((action) => member.input && view.writable?.(member, action) !== false);
+  const input = actions.length > 0;
   const targetHides = member.kind === 'relation' && member.role !== 'parent' && view.conditional(member.target);
   // A detail needs its owner, also where the owner holds the key and the detail's own property may be null.
   const required = member.required || member === entity.parent;
   return {
     name: member.name,
     input,
-    optional: flag(single && !(input && required) && (input || member.nullable)),
+    only: actions.length === 1 ? actions[0] : undefined,
+    optional: flag(single && !(actions.includes('create') && required) && (input || member.nullable)),
     nullable: flag(member.nullable),
     masked: flag(single && (view.conditional(member) || targetHides)),
     unique: flag(entity.uniqueKeys.some((key) => key.length === 1 && key[0] === member)),

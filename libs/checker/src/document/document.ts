@@ -7,8 +7,25 @@ export interface SchemaDocument {
   readonly masters: readonly string[];
   readonly all: Readonly<Record<string, EntityDocument>>;
   readonly functions: readonly FunctionDocument[];
+  /** The names of the operations that the caller may call. */
   readonly operations?: readonly string[];
+  readonly signatures?: Readonly<Record<string, OperationDocument>>;
+  /** The caller may use the route `dry-run`. */
+  readonly dryRun?: true;
 }
+
+/** The types are in JSON Schema 2020-12, and absent where they are not known. */
+export interface OperationDocument {
+  readonly description?: string;
+  readonly readOnly?: true;
+  readonly args?: Readonly<Record<string, unknown>>;
+  readonly result?: Readonly<Record<string, unknown>>;
+}
+
+export type WriteAction = 'create' | 'update' | 'delete';
+
+/** `some` where it depends on the row. */
+export type Permission = boolean | 'some';
 
 export interface EntityDocument {
   readonly name: string;
@@ -28,6 +45,8 @@ export interface EntityDocument {
   readonly base?: string;
   readonly abstract?: true;
   readonly readonly?: true;
+  /** What the rules let the caller do. */
+  readonly may?: Readonly<Record<WriteAction, Permission>>;
   readonly description?: string;
 }
 
@@ -35,6 +54,8 @@ export interface MemberDocument {
   readonly name: string;
   /** False where clients never write it. */
   readonly input: boolean;
+  /** Clients write it in this action and not in the other, as with a field that is set once. */
+  readonly only?: 'create' | 'update';
   /** A create may leave it out. */
   readonly optional?: true;
   readonly nullable?: true;

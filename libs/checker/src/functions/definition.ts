@@ -26,6 +26,10 @@ interface Common {
   readonly signature: Signature;
   /** True only if no argument can make it raise. Any other call is evaluated after the rules that hide rows. */
   readonly leakproof: boolean | ((call: CallShape) => boolean);
+  /** An app's function of the same name comes first. Every function that is newer than the first release has this. */
+  readonly overridable?: true;
+  /** Hints and the console do not offer it to clients. */
+  readonly onlyInRules?: true;
 }
 
 interface ScalarFunction extends Common {

@@ -279,9 +279,26 @@ export const FUNCTIONS = {
   can: {
     kind: 'permission',
     usage: 'update',
-    help: 'Whether the rules let you update, or delete, this row.',
+    help: 'Whether the rules let you update, or delete, this row. can(read, post) asks about another.',
+    signature: { arity: [1, 2] },
+    leakproof: true,
+  },
+  canWrite: {
+    kind: 'permission',
+    usage: 'field',
+    help: 'Whether the rules let you change this field of this row.',
     signature: { arity: [1, 1] },
     leakproof: true,
+    overridable: true,
+  },
+  changed: {
+    kind: 'permission',
+    usage: 'field',
+    help: 'In a change rule or an invariant: whether the statement gave the field another value.',
+    signature: { arity: [1, 1] },
+    leakproof: true,
+    overridable: true,
+    onlyInRules: true,
   },
   like: {
     kind: 'predicate',

@@ -43,6 +43,8 @@ export type Expr =
   | Is
   | Can
   | StoredSize
+  | Snapshot
+  | InvariantTest
   | CanUse
   | GroupKey
   | GroupAggregate;
@@ -174,11 +176,11 @@ export interface Is extends Typed {
 
 /**
  * Whether the rules of the row's class allow the action. For a detail, any write is an update of its master too.
- * Clients ask about `update` and `delete` only.
+ * Only the engine asks about `create` and `change`.
  */
 export interface Can extends Typed {
   readonly kind: 'can';
-  readonly action: 'read' | 'create' | 'update' | 'delete';
+  readonly action: 'read' | 'create' | 'update' | 'delete' | 'change';
   readonly row: Row;
   /** Leaves out the rules of a detail's owners. */
   readonly own?: boolean;
@@ -189,9 +191,11 @@ export interface Can extends Typed {
 /** Whether a property's own rule allows the action on this row. Without a `write` rule, `read` decides. */
 export interface CanUse extends Typed {
   readonly kind: 'canUse';
-  readonly action: 'read' | 'write';
+  readonly action: 'read' | 'write' | 'create' | 'update';
   readonly member: Member;
   readonly row: Row;
+  /** False also where something else refuses every such write, such as the rule of a relation's other side. */
+  readonly whole?: boolean;
 }
 
 /** One of the values that the rows of `row` are grouped by. */
@@ -215,4 +219,19 @@ export interface StoredSize extends Typed {
   readonly kind: 'size';
   readonly row: Row;
   readonly lazy: boolean;
+}
+
+/** What `@old` will need of a field or a reference, as text. With no `path`, what finds the row again. Only for the engine. */
+export interface Snapshot extends Typed {
+  readonly kind: 'snapshot';
+  readonly row: Row;
+  readonly path: readonly Member[];
+}
+
+/** Whether the row meets a condition that `entity` declares. Only for the engine. */
+export interface InvariantTest extends Typed {
+  readonly kind: 'invariant';
+  readonly row: Row;
+  readonly entity: Entity;
+  readonly condition: string;
 }

@@ -62,6 +62,8 @@ export interface ValueOutput {
   readonly value: Expr;
   /** The field whose serializer the value goes through. */
   readonly serializedBy?: Field;
+  /** An embeddable keeps its hidden fields. Only for the engine. */
+  readonly whole?: boolean;
 }
 
 export interface ReadOutput {

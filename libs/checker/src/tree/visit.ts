@@ -76,6 +76,8 @@ export function partsOf(expr: Expr): readonly Expr[] {
     case 'can':
     case 'canUse':
     case 'size':
+    case 'snapshot':
+    case 'invariant':
       return [];
     case 'jsonPath':
       return [expr.json];

@@ -48,6 +48,8 @@ export function canBeNull(expr: Expr, nulls: Nulls): boolean {
     case 'can':
     case 'canUse':
     case 'size':
+    case 'snapshot':
+    case 'invariant':
       return false;
   }
 }

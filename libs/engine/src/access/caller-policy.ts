@@ -1,14 +1,22 @@
 import { concreteClasses, type Entity, type Member, type Relation, type View } from '#checker';
 import { type Dependency, dependOn, type Tracker } from '../cache/dependencies.js';
 import { outcomeOf, outcomeOrRefusal, type RuleOutcome } from '../request/rule-outcomes.js';
-import type { Action, Rule, RuleFunction, Decision } from '../request/rules.js';
+import type { Decision, EntityAction, MemberAction, Rule, RuleFunction } from '../request/rules.js';
 import type { RequestState } from '../request/state.js';
 import { keyLinks, type Schema } from '../schema/schema.js';
 import type { Policy } from './policy.js';
 import { quotesValue, textOf } from './rule-templates.js';
 
 /** A rule evaluated for one caller: a constant, or a condition that each row must meet. */
-export type ResolvedRule = boolean | { readonly text: string; readonly from?: RuleFunction };
+export type ResolvedRule = boolean | RuleText;
+
+export interface RuleText {
+  readonly text: string;
+  readonly from?: RuleFunction;
+}
+
+/** The outcome of a condition on rows of the entity, where the caller alone decides it. */
+export type Settle = (rule: RuleText, entity: Entity) => boolean | undefined;
 
 const lenientIds = new WeakMap<RuleFunction, object>();
 const isTrusted = (state: RequestState): boolean => state.caller.trusted;
@@ -20,6 +28,7 @@ export class CallerPolicy {
     private readonly policy: Policy,
     private readonly tracker: Tracker,
     private readonly isLenient = false,
+    private readonly settle?: Settle,
   ) {}
 
   /** For hints and the schema document, which look at rules that the request does not need: one that throws is closed. */
@@ -27,28 +36,33 @@ export class CallerPolicy {
     return new CallerPolicy(this.schema, this.policy, this.tracker, true);
   }
 
-  /** Each must hold for a row of exactly this class. */
-  ofClass(entity: Entity, action: Action): ResolvedRule[] {
-    return this.policy.rulesOf(entity, action).map((rule) => this.of(rule));
+  /** The same, but a condition that needs no row counts as its outcome. */
+  settling(settle: Settle): CallerPolicy {
+    return new CallerPolicy(this.schema, this.policy, this.tracker, this.isLenient, settle);
   }
 
-  ofMember(member: Member, action: 'read' | 'write'): ResolvedRule {
-    return this.of(this.policy.ruleOf(member, action));
+  /** Each must hold for a row of exactly this class. */
+  ofClass(entity: Entity, action: EntityAction): ResolvedRule[] {
+    return this.policy.rulesOf(entity, action).map((rule) => this.on(entity, rule));
+  }
+
+  ofMember(member: Member, action: MemberAction): ResolvedRule {
+    return this.on(member.entity, this.policy.ruleOf(member, action));
   }
 
   /** Over all classes of the entity and, for a detail, its owners. */
-  decide(entity: Entity, action: Action): Decision {
+  decide(entity: Entity, action: EntityAction): Decision {
     const classes = concreteClasses(entity).map((each) => all(this.ofClass(each, action).map(decisionOf)));
     const ofRules = classes.every((decision) => decision === classes[0]) ? (classes[0] ?? false) : 'depends';
     const own = ofRules === true && action === 'read' && this.masksKey(entity) ? 'depends' : ofRules;
     const owned = entity.parent?.inverse;
     if (own === false || !entity.parent || !owned) return own;
-    const reading = action === 'read';
-    const owner = this.decide(entity.parent.target, reading ? 'read' : 'update');
-    return all([own, owner, this.decideMember(owned, reading ? 'read' : 'write')]);
+    if (action === 'change') return all([own, this.decide(entity.parent.target, action)]);
+    const onOwner = action === 'read' ? action : 'update';
+    return all([own, this.decide(entity.parent.target, onOwner), this.decideMember(owned, onOwner)]);
   }
 
-  decideMember(member: Member, action: 'read' | 'write'): Decision {
+  decideMember(member: Member, action: MemberAction): Decision {
     return decisionOf(this.ofMember(member, action));
   }
 
@@ -83,6 +97,11 @@ export class CallerPolicy {
     ];
   }
 
+  private on(entity: Entity, rule: Rule): ResolvedRule {
+    const resolved = this.of(rule);
+    return typeof resolved === 'boolean' ? resolved : (this.settle?.(resolved, entity) ?? resolved);
+  }
+
   private of(rule: Rule): ResolvedRule {
     if (rule === true || dependOn(this.tracker, isTrusted)) return true;
     if (typeof rule !== 'function') return rule !== false && { text: rule };
@@ -111,6 +130,6 @@ function decisionOf(resolved: ResolvedRule): Decision {
   return typeof resolved === 'boolean' ? resolved : 'depends';
 }
 
-function all(decisions: readonly Decision[]): Decision {
+export function all(decisions: readonly Decision[]): Decision {
   return !decisions.includes(false) && (decisions.includes('depends') ? 'depends' : true);
 }

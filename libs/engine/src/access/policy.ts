@@ -1,6 +1,7 @@
 import { LRUCache } from 'lru-cache';
 import { concreteClasses, lineage, type Entity, type Member } from '#checker';
-import type { Action, EntityRules, Rule } from '../request/rules.js';
+import type { Action, EntityAction, EntityRules, MemberAction, Rule } from '../request/rules.js';
+import { ruleFor } from '../schema/marks/both-rules.js';
 import { mappingOf, type Schema } from '../schema/schema.js';
 
 /** The rules for masters that have no `@Access`. */
@@ -10,7 +11,7 @@ export type DefaultAccess = Rule | EntityRules;
 export class Policy {
   private readonly fallback: EntityRules;
   private readonly warned = new LRUCache<string, true>({ max: 1_000 });
-  private readonly known = new Map<Entity, Partial<Record<Action, readonly Rule[]>>>();
+  private readonly known = new Map<Entity, Partial<Record<EntityAction, readonly Rule[]>>>();
 
   constructor(
     private readonly schema: Schema,
@@ -21,11 +22,11 @@ export class Policy {
   }
 
   /** For rows of exactly this class: its own rules and those of its bases. A detail's owners are not counted. */
-  rulesOf(entity: Entity, action: Action): readonly Rule[] {
+  rulesOf(entity: Entity, action: EntityAction): readonly Rule[] {
     let known = this.known.get(entity);
     if (!known) this.known.set(entity, (known = {}));
     const named = (known[action] ??= this.named(entity, action));
-    return named.length === 0 && entity.role === 'master' ? [false] : named;
+    return named.length === 0 && entity.role === 'master' && action !== 'change' ? [false] : named;
   }
 
   /** Whether a rule of any class, or for a detail one of its owners, names the action. */
@@ -35,21 +36,24 @@ export class Policy {
   }
 
   /** Whether a rule for rows of exactly this class names the action. */
-  declaresRule(entity: Entity, action: Action): boolean {
+  declaresRule(entity: Entity, action: EntityAction): boolean {
     return this.named(entity, action).length > 0;
   }
 
   /** Without a `write` rule, a property can be written only where it can be read. */
-  ruleOf(member: Member, action: 'read' | 'write'): Rule {
+  ruleOf(member: Member, action: MemberAction): Rule {
     const { access, unlisted } = mappingOf(this.schema, member);
-    if (action === 'write' && unlisted && !(member.kind === 'relation' && member.role === 'parent')) return false;
-    return access?.[action] ?? access?.read ?? true;
+    if (action !== 'read' && unlisted && !(member.kind === 'relation' && member.role === 'parent')) return false;
+    return access?.[action] ?? (action === 'read' ? undefined : access?.write) ?? access?.read ?? true;
   }
 
-  /** Whether its `write` rule, or that of a relation's other side, is `false` for every caller. */
-  isNeverWritten(member: Member): boolean {
-    const sides = member.kind === 'relation' && member.inverse ? [member, member.inverse] : [member];
-    return sides.some((side) => this.ruleOf(side, 'write') === false);
+  /** Whether its rule for the action, or for both, is `false` for every caller; or that of a relation's other side. */
+  isNeverWritten(member: Member, action?: 'create' | 'update'): boolean {
+    const refuses = (side: Member, only?: MemberAction): boolean =>
+      (only ? [only] : (['create', 'update'] as const)).every((each) => this.ruleOf(side, each) === false);
+    return (
+      refuses(member, action) || (member.kind === 'relation' && member.inverse !== undefined && refuses(member.inverse))
+    );
   }
 
   /** For a fault of a rule that only a request can show, and that each such request would show again. */
@@ -67,9 +71,9 @@ export class Policy {
       .map((entity) => entity.name);
   }
 
-  private named(entity: Entity, action: Action): Rule[] {
+  private named(entity: Entity, action: EntityAction): Rule[] {
     const declared = lineage(entity).flatMap((each) => this.schema.table(each).access ?? []);
     const sets = declared.length === 0 && entity.role === 'master' ? [this.fallback] : declared;
-    return sets.flatMap((rules) => rules[action] ?? (action === 'read' ? [] : (rules.write ?? [])));
+    return sets.flatMap((rules) => ruleFor(rules, action) ?? []);
   }
 }

@@ -1,12 +1,23 @@
 import { LRUCache } from 'lru-cache';
-import { Checker, type Entity, type Expr, type Inputs, type Member, type Row, type View } from '#checker';
+import { Checker, type Entity, type Expr, type Inputs, type Row, type View } from '#checker';
 import { DEFAULT_LIMITS, FcError, parseCondition, type syntax } from '#language';
-import type { Action, Rule } from '../request/rules.js';
 import type { Schema } from '../schema/schema.js';
-import type { Policy } from './policy.js';
 
-const ACTIONS: readonly Action[] = ['read', 'create', 'update', 'delete'];
 const EVERYTHING: View = { entity: () => true, member: () => true };
+
+/** A condition, and the variables that stand for its row. */
+export interface CheckedRule {
+  readonly expr: Expr;
+  readonly row: Row;
+  /** The row as it was before the statement. */
+  readonly old?: Row;
+}
+
+interface CheckOptions {
+  /** It is a `change` rule or an invariant, and so may use `@old`. */
+  readonly hasOld?: boolean;
+  readonly inputs?: Inputs;
+}
 
 /** Turns the text of a rule into a condition on a row. Rules are the app's own, so its limits for clients do not apply. */
 export class RuleChecker {
@@ -17,12 +28,13 @@ export class RuleChecker {
 
   constructor(private readonly schema: Schema) {}
 
-  check(text: string, row: Row, inputs?: Inputs): Expr {
+  check(text: string, entity: Entity, { hasOld, inputs }: CheckOptions = {}): CheckedRule {
     const { model } = this.schema;
     const limits = DEFAULT_LIMITS;
     const checker = new Checker({ model, limits, audience: 'rule', view: EVERYTHING, fragments: [], inputs });
+    const [row, old] = [{ entity }, hasOld ? { entity } : undefined];
     try {
-      return checker.condition(this.parsed.memo(text), checker.scopeOf(row));
+      return { expr: checker.condition(this.parsed.memo(text), { ...checker.scopeOf(row), old }), row, old };
     } catch (error) {
       // The fault is the app's, and its message may name what the caller cannot see.
       if (!(error instanceof FcError)) throw error;
@@ -30,30 +42,4 @@ export class RuleChecker {
       throw new Error(`the rule "${text}" does not compile. ${advice}`, { cause: error });
     }
   }
-
-  /** Checks every rule that is written as text. */
-  faults(policy: Policy): string[] {
-    const faults = new Set<string>();
-    const examine = (place: string, entity: Entity, rule: Rule): void => {
-      try {
-        if (typeof rule === 'string') this.check(rule, { entity });
-      } catch (error) {
-        faults.add(`${place}: ${(error as Error).message}`);
-      }
-    };
-    for (const entity of this.schema.model.entities.values()) {
-      for (const rule of ACTIONS.flatMap((action) => policy.rulesOf(entity, action)))
-        examine(entity.name, entity, rule);
-      for (const member of [...entity.members.values()].flatMap(withInner)) {
-        examine(`${member.entity.name}.${member.name}`, member.entity, policy.ruleOf(member, 'read'));
-        examine(`${member.entity.name}.${member.name}`, member.entity, policy.ruleOf(member, 'write'));
-      }
-    }
-    return [...faults];
-  }
-}
-
-function withInner(member: Member): Member[] {
-  const inner = member.kind === 'field' && member.type.kind === 'embeddable' ? [...member.type.fields.values()] : [];
-  return [member, ...inner.flatMap(withInner)];
 }

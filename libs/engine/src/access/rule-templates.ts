@@ -1,6 +1,6 @@
 import { LRUCache } from 'lru-cache';
 import { tokenize } from '#language';
-import type { BoundRule } from '../request/rules.js';
+import { BoundRule } from '../request/rules.js';
 
 /** The text of a `rule` template, with `$0`, `$1` and so on for what it interpolates. */
 export function textOf({ strings }: Pick<BoundRule, 'strings'>): string {
@@ -11,6 +11,8 @@ const quoting = new LRUCache<string, boolean>({ max: 1_000 });
 
 /** Inside quotes, a value's place would be compared as text, and `!=` would then hold for every row. */
 export function quotesValue(rule: BoundRule): boolean {
+  const { template } = rule;
+  if (template) return [template, ...template.values].some((each) => each instanceof BoundRule && quotesValue(each));
   const text = textOf(rule);
   let found = quoting.get(text);
   if (found === undefined) {

@@ -15,13 +15,13 @@ export function unfillable({ schema, policy }: AuditedModel, entity: Entity): Fi
   return [...new Set(entity.members.values())]
     .filter((member) => member.required && !member.primary && member !== entity.parent)
     .filter((member) => !initialValues(meta).has(mappingOf(schema, member).property?.name ?? member.name))
-    .filter((member) => member.hidden || policy.isNeverWritten(member))
+    .filter((member) => member.hidden || policy.isNeverWritten(member, 'create'))
     .map(({ name }) => ({ place: `${entity.name}.${name}`, message }));
 }
 
 function mayBeCreated({ schema, policy }: AuditedModel, entity: Entity): boolean {
   const isOpen = (each: Entity, action: 'create' | 'update'): boolean => !policy.rulesOf(each, action).includes(false);
   const owner = entity.parent?.target;
-  if (!isOpen(entity, 'create') || (entity.parent && policy.isNeverWritten(entity.parent))) return false;
+  if (!isOpen(entity, 'create') || (entity.parent && policy.isNeverWritten(entity.parent, 'create'))) return false;
   return !owner || mayBeCreated({ schema, policy }, owner) || (!owner.parent && isOpen(owner, 'update'));
 }

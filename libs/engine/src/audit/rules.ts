@@ -17,7 +17,7 @@ export function undefinedRules({ schema }: AuditedModel, entity: Entity): Findin
 }
 
 export function substringTests({ schema, policy }: AuditedModel, entity: Entity): Finding[] {
-  const actions = ['read', 'create', 'update', 'delete'] as const;
+  const actions = ['read', 'create', 'update', 'delete', 'change'] as const;
   return [
     ...actions.flatMap((action) => policy.rulesOf(entity, action)).flatMap((rule) => substringsIn(entity.name, rule)),
     ...placedMembers(schema, entity).flatMap(({ member, place }) =>

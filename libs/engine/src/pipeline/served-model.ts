@@ -3,6 +3,7 @@ import { Guards } from '../access/guards.js';
 import { OrmFilters } from '../access/orm-filters.js';
 import { Policy } from '../access/policy.js';
 import { RuleChecker } from '../access/rule-checker.js';
+import { ruleFaults } from '../access/rule-faults.js';
 import { PlanCache } from '../cache/plan-cache.js';
 import type { Database } from '../databases/database.js';
 import { databaseOf } from '../databases/index.js';
@@ -31,7 +32,7 @@ export function buildServedModel(orm: Orm, options: EngineOptions, limits: Limit
     marks: options.marks,
     functions: options.functions,
     moreFaults: (draft) => [
-      ...new RuleChecker(draft).faults(new Policy(draft, options.access)),
+      ...ruleFaults(draft, new Policy(draft, options.access)),
       ...scripts.register(options.operations ?? {}, draft.model, limits),
     ],
   });

@@ -12,7 +12,7 @@ import type { Session } from '../execute/session.js';
 import { argumentOf, operandOf } from '../request/arguments.js';
 import type { Caller, Instruction } from '../request/caller.js';
 import type { JsonResult } from '../request/json-result.js';
-import type { Action, Decision } from '../request/rules.js';
+import type { Action, Decision, MemberAction } from '../request/rules.js';
 import type { LookupOptions, RequestState } from '../request/state.js';
 import type { Schema } from '../schema/schema.js';
 import type { Dialect } from '../sql/dialect.js';
@@ -83,21 +83,21 @@ export class WriteAdapter implements WriteContext {
     return this.consult((callerPolicy) => callerPolicy.decide(entity, action));
   }
 
-  decideMember(member: Member, action: 'read' | 'write'): Promise<Decision> {
+  decideMember(member: Member, action: MemberAction): Promise<Decision> {
     return this.consult((callerPolicy) => callerPolicy.decideMember(member, action));
   }
 
   async certainRefusal(entity: Entity): ReturnType<WriteContext['certainRefusal']> {
     const { schema, policy, ruleChecker, plans } = this.served;
-    const row = memoize(entity, 'new row', () => ({ entity }));
-    const rules = await plans.get(row, this.state, {
+    const cacheKey = memoize(entity, 'create rules', () => ({}));
+    const rules = await plans.get(cacheKey, this.state, {
       compile: (tracker) =>
         new CallerPolicy(schema, policy, tracker)
           .ofClass(entity, 'create')
           .flatMap((rule) =>
             typeof rule === 'boolean'
               ? []
-              : { from: rule.from, expr: ruleChecker.check(rule.text, row, inputsOf(tracker, rule.from)) },
+              : { from: rule.from, ...ruleChecker.check(rule.text, entity, { inputs: inputsOf(tracker, rule.from) }) },
           ),
       size: (checked) => checked.length * 1_000,
     });
@@ -105,7 +105,7 @@ export class WriteAdapter implements WriteContext {
     const state = { ...this.state, operands: new Map() };
     return (valueOf) =>
       rules.some(
-        ({ expr, from }) =>
+        ({ expr, row, from }) =>
           certainOutcome(expr, { row, valueOf, input: (input) => operandOf(state, input, from) }) === false,
       );
   }

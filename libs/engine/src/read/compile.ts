@@ -35,7 +35,7 @@ const COMPILERS: Compilers = { value: valueOf, condition: conditionOf, read: nes
 
 export function compileRead(context: CompilerContext, tracker: Tracker, read: Read, options: LookupOptions): QueryPlan {
   const { visibility = 'caller', forWrite, batchedRead } = options;
-  const lock = options.lock !== undefined && lockOf(context, tracker, read);
+  const lock = options.lock !== undefined && lockOf(context, tracker, read, options.lock === 'referrers');
   const limits = limitsOf(tracker);
   const latest = options.latest !== undefined && dependOn(tracker, (state) => state.lookup.latest === true);
   const compilation = new Compilation(
@@ -66,10 +66,12 @@ export function compileRead(context: CompilerContext, tracker: Tracker, read: Re
  * A lock on a row also stands for its details and links, which are in other tables. Under a fixed snapshot those cannot
  * be read anew, so there it must be the first lock since the snapshot, and waiting for another would be in vain.
  */
-function lockOf({ schema }: CompilerContext, tracker: Tracker, { rows }: Read): Lock {
-  const coversOthers = family(rows.row.entity)
-    .flatMap(({ members }) => [...members.values()])
-    .some((each) => each.kind === 'relation' && (each.many || each.role === 'owned' || !schema.link(each).owning));
+function lockOf({ schema }: CompilerContext, tracker: Tracker, { rows }: Read, coversReferrers: boolean): Lock {
+  const coversOthers =
+    coversReferrers ||
+    family(rows.row.entity)
+      .flatMap(({ members }) => [...members.values()])
+      .some((each) => each.kind === 'relation' && (each.many || each.role === 'owned' || !schema.link(each).owning));
   return coversOthers && dependOn(tracker, (state) => state.lookup.fixedSnapshot === true) ? 'nowait' : true;
 }
 

@@ -24,6 +24,8 @@ export interface Source {
   readonly optional: boolean;
   /** Inside a rule: reached from the rule's own row without leaving its island. */
   readonly onIsland: boolean;
+  /** Stands for `@old`: its fields and references are those that the row had before the statement. */
+  readonly old?: boolean;
   /** The relation that led to it, after those that led to its owners. Their `filters` options apply. */
   readonly reachedBy: readonly Relation[];
   /** What has been joined to it, so that a path named twice is joined once. */
@@ -61,8 +63,16 @@ interface ScopeState {
   readonly page?: { readonly item: Output; readonly joins: Join[] };
   /** Set inside an aggregate or an `exists`: the tables of those around it that range over a whole entity. */
   readonly scans?: readonly TableRef[];
-  /** Set inside a rule's condition. With `hiddenLinks` it does not see new links, and collects those that it met. */
-  readonly rule?: { readonly from?: RuleFunction; readonly hiddenLinks?: Set<Relation> };
+  /** Set inside a rule's condition. */
+  readonly rule?: RuleScope;
+}
+
+interface RuleScope {
+  readonly from?: RuleFunction;
+  /** With this it does not see new links, and collects those that it met. */
+  readonly hiddenLinks?: Set<Relation>;
+  /** The rule, after those that led to it with `can`. */
+  readonly trail?: readonly string[];
 }
 
 /** The position in a statement that SQL is being written for, and the rows that are in scope there. */

@@ -5,9 +5,16 @@ import { outcomeOf } from './rule-outcomes.js';
 import { BoundRule, type RuleFunction } from './rules.js';
 import { once, type RequestState } from './state.js';
 
-/** The value of `?name`, as it was sent. */
-export function argumentOf(state: RequestState, input: Pick<Input, 'name' | 'path' | 'span'>): unknown {
+/** A parameter in the text, or the input that it was checked to. */
+export type ArgumentReference = Pick<Input, 'name' | 'path' | 'span'> & {
+  readonly source?: Input['source'];
+  readonly context?: true;
+};
+
+/** The value of `?name` as it was sent, or that of an operation's `$name`. */
+export function argumentOf(state: RequestState, input: ArgumentReference): unknown {
   const { name, span } = input;
+  if (input.context || input.source === 'context') return sentValue(state, { ...input, source: 'context' });
   const { args, bindings } = state;
   const value = bindings.has(name) ? bindings.get(name) : Object.hasOwn(args, name) ? args[name] : undefined;
   if (value !== undefined) return input.path ? descend(value, input.path) : value;

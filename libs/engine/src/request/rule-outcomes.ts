@@ -1,6 +1,6 @@
 import { isThenable } from './context-values.js';
 import { andThen, type MaybePromise } from './maybe-promise.js';
-import { BoundRule, partsOf, type Rule, type RuleFunction } from './rules.js';
+import { BoundRule, partsOf, rule, type Rule, type RuleFunction } from './rules.js';
 import { once, type RequestState } from './state.js';
 
 export type RuleOutcome = boolean | BoundRule;
@@ -49,19 +49,12 @@ function toOutcome(result: unknown): RuleOutcome {
 }
 
 function conjunctionOf(state: RequestState, a: Exclude<Rule, boolean>, b: typeof a): MaybePromise<RuleOutcome> {
-  const of = (rule: typeof a): MaybePromise<RuleOutcome> =>
-    typeof rule === 'string' ? new BoundRule([rule], []) : outcomeOf(state, rule);
+  const of = (part: typeof a): MaybePromise<RuleOutcome> =>
+    typeof part === 'string' ? new BoundRule([part], []) : outcomeOf(state, part);
   return andThen(of(a), (first) =>
     andThen(first && of(b), (second) => {
-      if (first instanceof BoundRule && second instanceof BoundRule) return joined(first, second);
+      if (first instanceof BoundRule && second instanceof BoundRule) return rule`${first} and ${second}`;
       return second === true ? first : second;
     }),
   );
-}
-
-/** The line breaks end any trailing comment. */
-function joined(a: BoundRule, b: BoundRule): BoundRule {
-  const strings = [...a.strings.slice(0, -1), `${a.strings.at(-1)}\n) and (${b.strings[0]}`, ...b.strings.slice(1)];
-  const enclosed = strings.map((text, i) => `${i === 0 ? '(' : ''}${text}${i === strings.length - 1 ? '\n)' : ''}`);
-  return new BoundRule(enclosed, [...a.values, ...b.values]);
 }

@@ -7,12 +7,32 @@ export class BoundRule {
   constructor(
     readonly strings: readonly string[],
     readonly values: readonly unknown[],
+    /** As it was written, where that has conditions among its values. */
+    readonly template?: BoundRule,
   ) {}
 }
 
 /** Makes a condition inside a rule function: ``rule`owner == ${context.id}` ``. What it interpolates is bound. */
 export function rule(strings: TemplateStringsArray, ...values: unknown[]): BoundRule {
-  return new BoundRule(strings, values);
+  const template = new BoundRule(strings, values);
+  if (!values.some((value) => value instanceof BoundRule)) return template;
+  const [texts, bound]: [string[], unknown[]] = [[strings[0] ?? ''], []];
+  for (const [index, value] of values.entries()) {
+    const inner = value instanceof BoundRule ? enclosed(value) : new BoundRule(['', ''], [value]);
+    texts.push(`${texts.pop()}${inner.strings[0]}`, ...inner.strings.slice(1));
+    texts.push(`${texts.pop()}${strings[index + 1]}`);
+    bound.push(...inner.values);
+  }
+  return new BoundRule(texts, bound, template);
+}
+
+/** The line break ends any trailing comment. */
+function enclosed({ strings, values }: BoundRule): BoundRule {
+  const last = strings.length - 1;
+  return new BoundRule(
+    strings.map((text, index) => `${index === 0 ? '(' : ''}${text}${index === last ? '\n)' : ''}`),
+    values,
+  );
 }
 
 export type RuleFunction = (context: Context) => boolean | BoundRule | Promise<boolean | BoundRule>;
@@ -37,12 +57,20 @@ export function partsOf(rule: RuleFunction): Parts | undefined {
 
 export type Action = 'read' | 'create' | 'update' | 'delete';
 
+/** `change` is the step from a row's old values to its new ones. */
+export type EntityAction = Action | 'change';
+
 /** `write` stands for `create`, `update` and `delete`, where those are not named. */
-export type EntityRules = { readonly [action in Action | 'write']?: Rule };
+export type EntityRules = { readonly [action in EntityAction | 'write']?: Rule };
+
+export type MemberAction = keyof MemberRules;
 
 export interface MemberRules {
   readonly read?: Rule;
+  /** Stands for `create` and `update`, where those are not named. */
   readonly write?: Rule;
+  readonly create?: Rule;
+  readonly update?: Rule;
 }
 
 /** The outcome of the rules before any row is seen: allowed, refused, or dependent on a condition on each row. */

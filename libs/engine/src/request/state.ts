@@ -72,8 +72,10 @@ export interface LookupOptions {
    * filters let through; `mandatoryFilters` leaves out the filters in `filtersMayLeave` too; `all` is the whole table.
    */
   readonly visibility?: 'caller' | 'filtered' | 'mandatoryFilters' | 'all';
-  /** Locks the root's rows, in the order of the sort. */
-  readonly lock?: 'update';
+  /** Locks the root's rows, in the order of the sort. With `referrers`, the lock stands for rows that link to them too. */
+  readonly lock?: 'update' | 'referrers';
+  /** What `@old` reads. By the name of a field or a reference, the text of a JSON object with its value in each row. */
+  readonly old?: ReadonlyMap<string, string>;
   /** The values of the `server` inputs, in JSON form. */
   readonly server?: Readonly<Record<string, unknown>>;
   /** Ids by root class. Inside a rule, a path that leaves the row's island does not find these rows. */

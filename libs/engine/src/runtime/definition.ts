@@ -1,4 +1,5 @@
-import type { Action } from '../request/rules.js';
+import type { EntityRules, MemberRules } from '../request/rules.js';
+import type { InvariantMark } from '../schema/marks/marks.js';
 
 /** A boolean, or a condition in the language. */
 export type RuleDefinition = boolean | string;
@@ -12,7 +13,7 @@ export type ScalarType = (typeof SCALAR_TYPES)[number];
 
 interface MemberDefinition {
   readonly description?: string;
-  readonly access?: { readonly read?: RuleDefinition; readonly write?: RuleDefinition };
+  readonly access?: { readonly [action in keyof MemberRules]?: RuleDefinition };
 }
 
 interface ColumnDefinition extends MemberDefinition {
@@ -58,7 +59,8 @@ export interface EntityDefinition {
   readonly name: string;
   readonly role: 'master' | 'detail';
   readonly description?: string;
-  readonly access?: { readonly [action in Action | 'write']?: RuleDefinition };
+  readonly access?: { readonly [action in keyof EntityRules]?: RuleDefinition };
+  readonly invariants?: readonly InvariantMark[];
   readonly fields: Readonly<Record<string, FieldDefinition>>;
   /** Keys over several fields, of which a detail's `@parent` may be one. */
   readonly unique?: readonly (readonly string[])[];

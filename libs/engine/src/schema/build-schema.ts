@@ -5,6 +5,7 @@ import { Draft } from './draft.js';
 import { addEntities } from './entities.js';
 import { checkExpressions } from './expressions.js';
 import { buildFunctions, type FunctionDefinition } from './functions.js';
+import { buildInvariants } from './invariants.js';
 import { formIslands } from './islands.js';
 import { MarkReader } from './marks/mark-reader.js';
 import type { EntityMarks } from './marks/marks.js';
@@ -42,14 +43,16 @@ export function buildSchema(
 
   addEntities(draft);
   checkExpressions(draft, orm.em.fork());
-  const tables = new Map<Entity, Table>();
-  for (const owner of draft.entities.values()) {
+  const mapped = Array.from(draft.entities.values(), (owner) => {
     addMembers(draft, owner);
-    tables.set(owner.entity, buildTable(draft, owner));
-  }
+    return [owner, buildTable(draft, owner)] as const;
+  });
   pairRelations(draft);
   const ownersEnd = formIslands(draft);
   addOrders(draft);
+  const tables = new Map<Entity, Table>(
+    mapped.map(([owner, table]) => [owner.entity, { ...table, invariants: buildInvariants(draft, owner) }]),
+  );
   const keys = findUniqueKeys(draft, orm.em.config.getDriver() as AbstractSqlDriver);
   const schema = seal(draft, tables, keys, buildFunctions(draft, functions));
 

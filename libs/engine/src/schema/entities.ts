@@ -69,7 +69,8 @@ function isImplicitPivot(meta: EntityMetadata): boolean {
 }
 
 function refuseRole(draft: Draft, meta: EntityMetadata): void {
-  const { roles, access } = draft.marks.read(meta);
+  const { roles, access, invariants = [] } = draft.marks.read(meta);
+  if (invariants.length > 0) draft.fault(meta.className, 'an embeddable takes no @Invariant. Put it on the entity.');
   if (roles.length > 0 || access) {
     draft.fault(
       meta.className,

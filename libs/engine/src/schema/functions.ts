@@ -1,4 +1,4 @@
-import { type AppFunction, CALLABLE } from '#checker';
+import { type AppFunction, CALLABLE, definitionOf } from '#checker';
 import type { Draft } from './draft.js';
 import { UnsupportedMapping } from './model-error.js';
 import { namedType, type TypeName } from './types/type-names.js';
@@ -22,7 +22,9 @@ export function buildFunctions(
     draft.attempt(`functions.${name}`, true, () => {
       if (!/^[A-Za-z_]\w*$/.test(name))
         throw new UnsupportedMapping('a name takes letters, digits and "_". Rename it.');
-      if (CALLABLE.has(name.toLowerCase())) throw new UnsupportedMapping('the language has this function. Rename it.');
+      const builtIn = CALLABLE.get(name.toLowerCase());
+      if (builtIn && !definitionOf(builtIn).overridable)
+        throw new UnsupportedMapping('the language has this function. Rename it.');
       if ([...functions.keys()].some((other) => other.name.toLowerCase() === name.toLowerCase())) {
         throw new UnsupportedMapping(
           'another function has this name, and letter case does not tell them apart. Rename it.',

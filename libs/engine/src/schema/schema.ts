@@ -45,9 +45,10 @@ export interface Table {
   readonly inheritance?:
     | { readonly kind: 'single-table'; readonly column: Column; readonly value?: string | number }
     | { readonly kind: 'table-per-type' };
-  /** This class's own rules and guards, without those of its bases. */
+  /** This class's own rules, guards and invariants, without those of its bases. */
   readonly access?: EntityRules;
   readonly guards: readonly unknown[];
+  readonly invariants: readonly Invariant[];
   readonly version?: Field;
   /** Its lists, with those of its bases. */
   readonly expose?: readonly string[];
@@ -55,6 +56,15 @@ export interface Table {
   /** The names of its own relations that are `@Owned` or `@Linked`. */
   readonly marked: readonly string[];
   readonly undefinedRules: readonly { readonly property?: string; readonly action: string }[];
+}
+
+export interface Invariant {
+  /** The class that declares it. */
+  readonly entity: Entity;
+  readonly condition: string;
+  readonly message: string;
+  readonly field?: string;
+  readonly lock?: Relation;
 }
 
 export interface UniqueKey {

@@ -3,7 +3,7 @@ import { type Draft, type EntityDraft, isExposed } from './draft.js';
 import type { Table } from './schema.js';
 
 /** Also gives the entity the type of its key, which is read from the same columns. */
-export function buildTable(draft: Draft, owner: EntityDraft): Table {
+export function buildTable(draft: Draft, owner: EntityDraft): Omit<Table, 'invariants'> {
   const { entity, meta, marks } = owner;
   const key = draft.attempt(meta.className, isExposed(owner), () => keyColumns(meta, draft)) ?? [];
   entity.key = key.length > 1 ? { kind: 'tuple', items: key.map(({ type }) => type) } : key[0]?.type;

@@ -4,7 +4,7 @@ import type { RefusedValue, Violation } from '../execute/errors.js';
 import type { Session } from '../execute/session.js';
 import type { Caller, Instruction } from '../request/caller.js';
 import type { JsonResult } from '../request/json-result.js';
-import type { Action, Decision } from '../request/rules.js';
+import type { Action, Decision, MemberAction } from '../request/rules.js';
 import type { LookupOptions } from '../request/state.js';
 import type { Schema } from '../schema/schema.js';
 import type { Dialect } from '../sql/dialect.js';
@@ -27,7 +27,7 @@ export interface WriteContext {
   read(read: Read, options?: LookupOptions): Promise<JsonResult>;
   /** The decision before any row is seen, so that a write can skip look-ups whose outcome is known. */
   decide(entity: Entity, action: Action): Promise<Decision>;
-  decideMember(member: Member, action: 'read' | 'write'): Promise<Decision>;
+  decideMember(member: Member, action: MemberAction): Promise<Decision>;
   /** Tells from a new row's own values whether its class's `create` rules must refuse it. Absent where they are constant. */
   certainRefusal(entity: Entity): Promise<((valueOf: (member: Member) => unknown) => boolean) | undefined>;
   /** Whether ORM filters apply to the entity, apart from those that a row may leave. */

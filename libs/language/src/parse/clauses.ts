@@ -37,7 +37,7 @@ export function atPaging(reader: Reader, ahead = 0): boolean {
       return atNumber(reader, next) || reader.atKind('parameter', next) || reader.atKind('context', next);
     case 'after':
     case 'before':
-      return reader.atKind('string', next) || reader.atKind('parameter', next) || reader.at('null', next);
+      return reader.atKind('string', next) || reader.atParameter(next) || reader.at('null', next);
     case 'with':
       return KEYWORDS.extras.some((extra) => reader.at(extra, next)) && !reader.at(':', next + 1);
     default:

@@ -121,7 +121,7 @@ function unary(reader: Reader): Expression {
 function primary(reader: Reader): Expression {
   const value = optionalLiteral(reader) ?? optionalParameter(reader);
   if (value) return value;
-  if (reader.inRule && reader.atKind('context')) {
+  if (reader.reads === 'rule' && reader.atKind('context')) {
     const span = reader.here;
     return { kind: 'context', name: reader.take().value, span };
   }

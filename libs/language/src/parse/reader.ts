@@ -23,8 +23,8 @@ export class Reader {
   constructor(
     private readonly text: string,
     readonly limits: Limits,
-    /** Only rules may hold `$name`. */
-    readonly inRule: boolean,
+    /** Only rules and operations may hold `$name`. */
+    readonly reads: 'request' | 'operation' | 'rule',
   ) {
     this.tokens = tokenize(text).filter((token) => token.kind !== 'comment');
     this.nesting = new Nesting(limits.nesting, () => limitExceeded('nesting', limits, this.here));
@@ -61,6 +61,10 @@ export class Reader {
 
   atKind(kind: TokenKind, ahead = 0): boolean {
     return this.peek(ahead)?.kind === kind;
+  }
+
+  atParameter(ahead = 0): boolean {
+    return this.atKind('parameter', ahead) || (this.reads === 'operation' && this.atKind('context', ahead));
   }
 
   atName(ahead = 0): boolean {

@@ -30,11 +30,12 @@ export function path(reader: Reader): Path {
   return { kind: 'path', up, steps, span: reader.spanFrom(start) };
 }
 
-/** parameter = '?' word */
+/** parameter = '?' word | '$' word */
 export function optionalParameter(reader: Reader): Parameter | undefined {
-  if (!reader.atKind('parameter')) return undefined;
+  if (!reader.atParameter()) return undefined;
   const span = reader.here;
-  return { kind: 'parameter', name: reader.take().value, span };
+  const { kind, value } = reader.take();
+  return { kind: 'parameter', name: value, span, ...(kind === 'context' && { context: true }) };
 }
 
 export function atNumber(reader: Reader, ahead = 0): boolean {

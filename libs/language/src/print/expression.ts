@@ -29,7 +29,7 @@ export function printExpression(node: Expression): string {
     case 'temporal':
       return `#${node.text}`;
     case 'parameter':
-      return `?${[node.name, ...(node.path ?? [])].join('.')}`;
+      return `${node.context ? '$' : '?'}${[node.name, ...(node.path ?? [])].join('.')}`;
     case 'context':
       return `$${node.name}`;
     case 'path':

@@ -76,9 +76,11 @@ export interface Parameter extends Node {
   readonly kind: 'parameter';
   readonly name: string;
   readonly path?: readonly (string | number)[];
+  /** `$name` in an operation: the caller's context gives the value, and no argument can. */
+  readonly context?: true;
 }
 
-/** `$name`, in rules only. */
+/** `$name` in a rule. */
 export interface ContextValue extends Node {
   readonly kind: 'context';
   readonly name: string;

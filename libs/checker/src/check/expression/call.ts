@@ -1,5 +1,5 @@
 import { didYouMean, type syntax } from '#language';
-import { CALLABLE } from '../../functions/lookup.js';
+import { CALLABLE, definitionOf } from '../../functions/lookup.js';
 import { unknownName } from '../catalog.js';
 import { invalidQuery, shorten } from '../errors.js';
 import type { Scope } from '../scope.js';
@@ -27,7 +27,7 @@ export function checkCall(node: syntax.Call, scope: Scope): Operand {
   const name = node.name.text.toLowerCase();
   const own = scope.context.environment.model.functions.get(name);
   const builtIn = CALLABLE.get(name);
-  const callee = builtIn ? builtInCallee(builtIn) : own && appCallee(own);
+  const callee = own ? appCallee(own) : builtIn && builtInCallee(builtIn);
   if (!callee) throw unknownFunction(node.name, scope);
   const [least, most] = callee.arity;
   if (node.args.length >= least && node.args.length <= most) return callee.check(node, scope);
@@ -41,7 +41,9 @@ function describeArity(least: number, most: number): string {
 }
 
 function unknownFunction(name: syntax.Name, { context }: Scope): Error {
-  const names = [...CALLABLE.values(), ...Array.from(context.environment.model.functions.values(), (own) => own.name)];
+  const { audience, model } = context.environment;
+  const builtIns = [...CALLABLE.values()].filter((each) => audience === 'rule' || !definitionOf(each).onlyInRules);
+  const names = [...builtIns, ...Array.from(model.functions.values(), (own) => own.name)];
   const ours = OTHER_NAMES.get(name.text.toLowerCase());
   const hint = ours ? `Did you mean "${ours}"?` : didYouMean(name.text, names);
   return unknownName(`There is no function "${shorten(name.text)}".`, name, hint ?? `There are: ${names.join(', ')}.`);

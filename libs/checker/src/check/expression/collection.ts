@@ -4,7 +4,7 @@ import type { Expr, RowSet } from '../../tree/expr.js';
 import { invalidQuery, labelOf } from '../errors.js';
 import { compare, exists, idOf } from '../nodes.js';
 import { enter, type Scope } from '../scope.js';
-import { follow, originOf, type ResolvedPath } from './route.js';
+import { follow, type ResolvedPath, startOf } from './route.js';
 
 /** A path that starts at a row or, without `origin`, at an entity's name. */
 export interface PathSource {
@@ -33,8 +33,8 @@ export function sourceOf(node: syntax.Path, scope: Scope): PathSource {
     scope.context.catalog.touch(start, undefined, node.steps[0]?.span);
     return { start, route: follow(start, { ...node, steps: node.steps.slice(1) }, scope) };
   }
-  const origin = originOf(node, scope);
-  const route = follow(origin.entity, node, scope);
+  const { origin, path } = startOf(node, scope);
+  const route = follow(origin.entity, path, scope);
   if (origin.group) {
     const hint = 'Make its value a key of the group, as in group n: count(tracks), or select it on the rows.';
     throw invalidQuery(`"${labelOf(node)}" belongs to one row, not to a group.`, node.span, hint);

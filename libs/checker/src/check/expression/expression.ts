@@ -62,7 +62,8 @@ export function checkOperand(node: syntax.Expression, scope: Scope): Operand {
 export function checkCondition(node: syntax.Expression, scope: Scope): Expr {
   const { context } = scope;
   if (node.kind === 'null') return truth(false);
-  if (node.kind === 'parameter' && context.environment.audience === 'client') return checkFilterArgument(node, scope);
+  if (node.kind === 'parameter' && !node.context && context.environment.audience === 'client')
+    return checkFilterArgument(node, scope);
   return quantified(scope, (inner) => {
     const operand = checkOperand(node, inner);
     if (operand.kind === 'typed' && operand.expr.type.kind !== 'boolean')

@@ -8,9 +8,11 @@ import { fit } from '../typing/fit.js';
 import { operandOf, type Operand } from '../typing/operand.js';
 import { TEXT } from '../typing/types.js';
 import { checkCount, checkMeasure, checkQuantifier, type Arguments, type Quantifier } from './aggregate.js';
+import { checkChanged } from './changed.js';
 import { checkContains, checkSetTest } from './container.js';
 import { quantified } from './path.js';
-import { checkCan, checkChoice, checkConcat, checkNumberFunction } from './scalar.js';
+import { checkCan, checkCanWrite } from './permission.js';
+import { checkChoice, checkConcat, checkNumberFunction } from './scalar.js';
 
 /** How calls of one function are checked, whether it is the language's or the app's. */
 export interface Callee {
@@ -43,7 +45,9 @@ const CUSTOM_CHECKS: Record<FunctionsLike<{ usage: string; signature: { arity: u
   avg: measure('avg'),
   min: measure('min'),
   max: measure('max'),
-  can: typed((node, scope) => checkCan(argumentsOf(node)[0], scope)),
+  can: typed((node, scope) => checkCan(argumentsOf(node), scope)),
+  canWrite: typed((node, scope) => checkCanWrite(argumentsOf(node)[0], scope)),
+  changed: typed((node, scope) => checkChanged(argumentsOf(node)[0], scope)),
 };
 
 export function builtInCallee(name: FunctionName): Callee {

@@ -4,18 +4,18 @@ import { dotted, invalidQuery, labelOf } from '../errors.js';
 import { exists } from '../nodes.js';
 import { type Scope, spendSteps } from '../scope.js';
 import { findGroupKey, notAGroupKey } from './group-key.js';
-import { follow, originOf, type ResolvedPath, valueAt } from './route.js';
+import { follow, type ResolvedPath, startOf, valueAt } from './route.js';
 
 export function checkPath(node: syntax.Path, scope: Scope): Expr {
   const key = selectionKey(node, scope);
   if (key) return key;
-  const origin = originOf(node, scope);
+  const { origin, path } = startOf(node, scope);
   if (origin.group) {
     const groupKey = findGroupKey(node, origin.group);
     if (!groupKey) throw notAGroupKey(node, origin.group, scope.keys);
     return groupKey;
   }
-  const route = follow(origin.entity, node, scope);
+  const route = follow(origin.entity, path, scope);
   const value = valueAt(rowPathOf(node, route, origin, scope), route, scope.context);
   spendRoute(route, scope);
   return value;
@@ -45,7 +45,8 @@ function rowPathOf(node: syntax.Path, route: ResolvedPath, origin: Scope, { cros
   const steps = route.relations.slice(0, route.throughMany);
   const last = steps.at(-1);
   if (!last) return { row: origin.row, steps: route.relations };
-  const collection = '^.'.repeat(node.up) + dotted(node.steps.slice(0, steps.length));
+  const beyond = route.relations.length - steps.length + route.rest.length;
+  const collection = '^.'.repeat(node.up) + dotted(node.steps.slice(0, node.steps.length - beyond));
   if (!crossings) throw manyValues(node, route, collection);
   const rows = crossings.get(collection) ?? { row: { entity: last.target }, from: origin.row, steps };
   crossings.set(collection, rows);

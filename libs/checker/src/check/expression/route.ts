@@ -35,6 +35,27 @@ export function originOf(node: syntax.Path, scope: Scope): Scope {
   return origin;
 }
 
+/** Where a path starts, and its steps from there. After `@old`, that is the row as it was before the statement. */
+export function startOf(node: syntax.Path, scope: Scope): { origin: Scope; path: syntax.Path } {
+  const origin = originOf(node, scope);
+  const [first, ...steps] = node.steps;
+  if (first?.text !== '@old') return { origin, path: node };
+  if (!origin.old) throw noOldRow('"@old"', node.span, origin);
+  const [next] = steps;
+  const member = next && !META.has(next.text) ? scope.context.catalog.member(origin.entity, next) : undefined;
+  if (member ? member.kind === 'relation' && member.many : next?.text !== '@id') {
+    throw invalidQuery('"@old" has only the fields and references of its row.', node.span, 'Write @old.status.');
+  }
+  return { origin: { ...origin, row: origin.old }, path: { ...node, steps } };
+}
+
+export function noOldRow(what: string, span: Span, scope: Scope): FcError {
+  const hasOld = (each?: Scope): boolean => each !== undefined && (each.old !== undefined || hasOld(each.parent));
+  if (!hasOld(scope)) return invalidQuery(`Only a "change" rule or an invariant can use ${what}.`, span);
+  const hint = 'For the enclosing row, write ^.@old.status or changed(^.status).';
+  return invalidQuery(`${what} is about the row that is written, and no other.`, span, hint);
+}
+
 export function follow(start: Entity, { steps, span }: syntax.Path, scope: Scope): ResolvedPath {
   const { context, keys, parent, crossings } = scope;
   const around = {

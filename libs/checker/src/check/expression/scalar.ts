@@ -3,11 +3,11 @@ import type { ValueType } from '../../model/value-type.js';
 import type { Call, Expr } from '../../tree/expr.js';
 import { readValue } from '../../values/read-value.js';
 import { invalidQuery, invalidValue } from '../errors.js';
-import type { CheckContext, Scope } from '../scope.js';
+import type { CheckContext } from '../scope.js';
 import { fit, fitLiteral, fitNumber, recordInput, settle } from '../typing/fit.js';
 import { guess } from '../typing/guess.js';
 import type { Operand } from '../typing/operand.js';
-import { BOOLEAN, INTEGER, isMoment, isNumeric, TEXT, widestNumber } from '../typing/types.js';
+import { INTEGER, isMoment, isNumeric, TEXT, widestNumber } from '../typing/types.js';
 
 const DIGITS: ValueType = { kind: 'integer', min: -1000, max: 1000 };
 
@@ -40,19 +40,6 @@ export function checkChoice(
 ): Operand {
   const choice: Operand = { kind: 'choice', node, condition, options };
   return options.some(({ kind }) => kind === 'typed') ? { kind: 'typed', node, expr: settle(choice, context) } : choice;
-}
-
-export function checkCan(node: syntax.Expression, { context, group, row }: Scope): Expr {
-  const word = node.kind === 'path' && node.up === 0 && node.steps.length === 1 ? node.steps[0]?.text : undefined;
-  const action = word?.toLowerCase();
-  if (action !== 'update' && action !== 'delete') {
-    throw invalidQuery('"can" asks about "update" or "delete".', node.span, 'Write can(update) or can(delete).');
-  }
-  if (context.environment.audience === 'rule') throw invalidQuery('A rule cannot use can().', node.span);
-  if (group) throw invalidQuery('"can" asks about one row, not a group.', node.span, `Use count(can(${action})).`);
-  // Rules may read relations, so each use counts as a read.
-  context.budget.spend({ relations: 1 }, node.span);
-  return { kind: 'can', type: BOOLEAN, action, row };
 }
 
 function checkDigits(digits: Operand, context: CheckContext): Expr {

@@ -55,7 +55,8 @@ export function fitNumber(operand: Operand, place: string | undefined, context: 
 
 export function recordInput(input: Input, context: CheckContext): Input {
   const holes = input.template?.holes.map((hole): Input => ({ kind: 'input', type: JSON_VALUE, ...hole }));
-  if (input.source === 'argument') context.inputs.push(...(holes ?? [input]));
+  if (input.source === 'argument' || context.environment.audience === 'client')
+    context.inputs.push(...(holes ?? [input]));
   return input;
 }
 

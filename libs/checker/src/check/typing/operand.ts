@@ -48,6 +48,6 @@ export function operandOf(node: syntax.Expression, expr: Expr): Operand {
 
 export function referenceTo(node: syntax.Parameter | syntax.ContextValue): InputReference {
   const { name, span } = node;
-  if (node.kind === 'context') return { source: 'context', name, span };
+  if (node.kind === 'context' || node.context) return { source: 'context', name, span };
   return { source: 'argument', name, span, ...(node.path && { path: node.path }) };
 }

@@ -13,7 +13,8 @@ import {
 } from '../../sql/operand.js';
 import type { SqlScope } from '../scope.js';
 import { isOneOf } from '../sources/classes.js';
-import { allowed, memberRule } from '../sources/row-policy.js';
+import { allowed, allowsMember } from '../sources/row-policy.js';
+import { meetsRule } from '../sources/rule-condition.js';
 import { bindValue, getterOf, isBoundValue, traitOf, type BoundValue } from './bound-value.js';
 import { amongInstants } from './instant-list.js';
 import { anyRow } from './value.js';
@@ -50,7 +51,9 @@ function testOf(scope: SqlScope, expr: Expr): Condition {
     case 'can':
       return allowed(scope, scope.source(expr.row), expr);
     case 'canUse':
-      return memberRule(scope, scope.source(expr.row), expr.member, expr.action);
+      return allowsMember(scope, scope.source(expr.row), expr);
+    case 'invariant':
+      return meetsRule(scope, scope.source(expr.row), expr.entity, { text: expr.condition }, true);
     default:
       if (expr.kind === 'call' && isPredicate(expr.name)) return predicate(scope, expr.name, expr.args);
       return toCondition(scope.value(expr));

@@ -68,6 +68,8 @@ function raises(scope: SqlScope, expr: Expr): boolean {
     case 'can':
     case 'canUse':
     case 'size':
+    case 'snapshot':
+    case 'invariant':
     case 'groupKey':
       return false;
   }

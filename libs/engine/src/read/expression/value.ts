@@ -7,7 +7,9 @@ import {
   type Call,
   type Exists,
   type Expr,
+  type Field,
   type ListValue,
+  type Snapshot,
 } from '#checker';
 import { exists, not, test, when, type Condition } from '../../sql/condition.js';
 import {
@@ -29,6 +31,7 @@ import { gidOf } from '../output/field.js';
 import type { SqlScope } from '../scope.js';
 import { classNameOf } from '../sources/classes.js';
 import { fieldOf } from '../sources/fields.js';
+import { oldKeyOf, snapshotOf } from '../sources/old-values.js';
 import { atEndOf, idOf, masked } from '../sources/references.js';
 import { openJoinPath, openRows } from '../sources/rows.js';
 import { storedSize } from '../sources/stored-size.js';
@@ -52,6 +55,8 @@ export function valueOf(scope: SqlScope, expr: Expr): Operand {
       return gidOf(scope, expr.of);
     case 'size':
       return storedSize(scope, scope.source(expr.row), expr);
+    case 'snapshot':
+      return snapshot(scope, expr);
     case 'jsonPath': {
       const json = scope.value(expr.json);
       const keys = expr.keys.map((key) => boundText(scope, key));
@@ -82,8 +87,16 @@ export function valueOf(scope: SqlScope, expr: Expr): Operand {
     case 'is':
     case 'can':
     case 'canUse':
+    case 'invariant':
       return fromCondition(scope.condition(expr));
   }
+}
+
+function snapshot(scope: SqlScope, { row, path }: Snapshot): Operand {
+  const [first] = path;
+  if (!first) return oldKeyOf(scope, scope.source(row));
+  if (first.kind === 'relation') return snapshotOf(scope, idOf(scope, { row, steps: [first] }));
+  return snapshotOf(scope, fieldOf(scope, scope.source(row), path as readonly Field[]));
 }
 
 function list(scope: SqlScope, { items, type }: ListValue): Operand {

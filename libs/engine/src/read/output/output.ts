@@ -4,7 +4,7 @@ import { batched } from '../batch.js';
 import type { SqlScope } from '../scope.js';
 import { isOneOf } from '../sources/classes.js';
 import { computedJson } from './computed.js';
-import { gidJson, selectedField } from './field.js';
+import { fieldJson, gidJson, selectedField } from './field.js';
 import { jsonOf, objectJson, type JsonSql } from './json.js';
 import { sharedChild } from './shared-child.js';
 
@@ -38,7 +38,8 @@ function selectionJson(scope: SqlScope, selection: ObjectOutput): JsonSql {
   return { ...object, sql: when(!selection.when || scope.condition(selection.when), object.sql) };
 }
 
-function valueJson(scope: SqlScope, { value, serializedBy }: ValueOutput): JsonSql {
+function valueJson(scope: SqlScope, { value, serializedBy, whole }: ValueOutput): JsonSql {
+  if (value.kind === 'field' && whole) return fieldJson(scope, scope.source(value.of.row), value.fields, true);
   if (value.kind === 'field') return selectedField(scope, value, serializedBy !== undefined);
   return value.kind === 'gid' ? gidJson(scope, value.of) : jsonOf(scope, scope.value(value));
 }

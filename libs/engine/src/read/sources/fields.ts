@@ -6,6 +6,7 @@ import { nullTest, operand, TEXT, type Operand } from '../../sql/operand.js';
 import { sql, trusted, type Sql } from '../../sql/sql.js';
 import type { SqlScope, Source } from '../scope.js';
 import { isPresent } from './classes.js';
+import { oldField } from './old-values.js';
 import { masked } from './references.js';
 import { mask } from './row-policy.js';
 import { columnOf, inTable, quote, schemaOf } from './tables.js';
@@ -16,7 +17,7 @@ const JSON_TYPE = { kind: 'json' } as const;
  * The only access to a field's value: null where its rule masks it. `fields` is a field or a path into an embeddable.
  */
 export function fieldOf(scope: SqlScope, source: Source, fields: readonly Field[]): Operand {
-  return masked(unmasked(scope, source, fields), fieldShows(scope, source, fields));
+  return masked((source.old ? oldField : unmasked)(scope, source, fields), fieldShows(scope, source, fields));
 }
 
 export function fieldShows(scope: SqlScope, source: Source, fields: readonly Field[]): Condition {

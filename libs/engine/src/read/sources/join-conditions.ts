@@ -4,12 +4,14 @@ import { and, isNull, not, test, type Condition } from '../../sql/condition.js';
 import { sql, type Sql } from '../../sql/sql.js';
 import type { SqlScope, Source } from '../scope.js';
 import { modelValue } from './classes.js';
+import { wasLinkedTo } from './old-values.js';
 import { columnAt, columnOf } from './tables.js';
 
 type Side = (column: Column) => Sql;
 
 /** The join condition of a foreign key. */
 export function keysMatch(scope: SqlScope, relation: Relation, join: KeyJoin, from: Source, to: Source): Condition {
+  if (from.old) return wasLinkedTo(scope, from, relation, to);
   const [near, far] = [sideOf(scope, from), sideOf(scope, to)];
   const holder = scope.schema.link(relation).owning ? near : far;
   return and([pairs(join, near, far), holds(scope, join.fixed, holder)]);

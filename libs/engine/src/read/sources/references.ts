@@ -5,6 +5,7 @@ import { nullTest, tuple, wrap, type Operand } from '../../sql/operand.js';
 import { sql } from '../../sql/sql.js';
 import type { SqlScope, Source } from '../scope.js';
 import { keysMatch } from './join-conditions.js';
+import { oldReference, wasStored } from './old-values.js';
 import { linkShows, rowPolicy } from './row-policy.js';
 import { reach } from './rows.js';
 import { arrivalOver, columnOf, keyOf, newSource, rootTableOf } from './tables.js';
@@ -19,7 +20,8 @@ export function atEndOf(scope: SqlScope, path: RowPath, use: Use): Operand {
 /** `@id`, or a reference used as a value. */
 export function idOf(scope: SqlScope, path: RowPath): Operand {
   const last = path.steps.at(-1);
-  if (!last) return keyOf(scope, scope.source(path.row));
+  const start = scope.source(path.row);
+  if (!last) return masked(keyOf(scope, start), !start.old || wasStored(scope, start));
   return atEndOf(
     scope,
     { row: path.row, steps: path.steps.slice(0, -1) },
@@ -67,8 +69,10 @@ function foreignKey(scope: SqlScope, from: Source, relation: Relation): Operand 
   const join = keyJoinOf(scope, relation);
   const { key } = scope.schema.table(relation.target);
   const isKey = join.to.length === key.length && join.to.every((column, index) => column.name === key[index]?.name);
-  if (!scope.schema.link(relation).owning || join.fixed || !isKey || !relation.target.key) return undefined;
+  const holdsId = from.old || (scope.schema.link(relation).owning && !join.fixed && isKey);
+  if (!holdsId || !relation.target.key) return undefined;
   if (shows(scope, from, relation, joinedSource(scope, from, relation)) !== true) return undefined;
+  if (from.old) return oldReference(scope, from, relation);
   const columns = join.from.map((column, index) =>
     columnOf(scope, from, { ...column, type: key[index]?.type ?? column.type }),
   );

@@ -1,7 +1,5 @@
-import { concreteClasses, isA, type Can, type Entity, type Member, type Relation } from '#checker';
-import type { ResolvedRule } from '../../access/caller-policy.js';
-import { inputsOf } from '../../cache/dependencies.js';
-import type { Action } from '../../request/rules.js';
+import { concreteClasses, isA, type Can, type CanUse, type Entity, type Member, type Relation } from '#checker';
+import type { EntityAction, MemberAction } from '../../request/rules.js';
 import { isStoredIn, keyLinks, type PivotJoin } from '../../schema/schema.js';
 import { and, exists, or, type Condition } from '../../sql/condition.js';
 import { sql } from '../../sql/sql.js';
@@ -10,8 +8,9 @@ import { isOneOf, ofOwnClass } from './classes.js';
 import { targetMeetsFilters } from './filtered-references.js';
 import { keysMatch } from './join-conditions.js';
 import { ormFilters, relationWhere, through } from './orm-filters.js';
+import { meetsRule } from './rule-condition.js';
 import { arrivalOver, newSource, rootTableOf } from './tables.js';
-import { meetsFilters, notJustCreated, notJustLinked, withoutNewLinks } from './written-rows.js';
+import { meetsFilters, notJustCreated, notJustLinked } from './written-rows.js';
 
 /**
  * The condition for a row to be visible from this scope. Every table in every statement gets it. `via` is the relation
@@ -71,6 +70,7 @@ function showsKey(scope: SqlScope, source: Source): Condition {
 export function allowed(scope: SqlScope, source: Source, can: Pick<Can, 'action' | 'own' | 'filtersOnly'>): Condition {
   const { action } = can;
   if (action === 'read') return rowPolicy(scope.with({ visibility: 'caller' }), source);
+  if (action === 'change') return classRules(scope, source, action);
   const filters = action === 'create' || ormFilters(scope, source, { type: action });
   if (can.filtersOnly) return filters;
   return and([
@@ -79,7 +79,7 @@ export function allowed(scope: SqlScope, source: Source, can: Pick<Can, 'action'
     classRules(scope, source, action),
     can.own ||
       ofOwner(scope, source, (inner, owner, owned) =>
-        and([allowed(inner, owner, { action: 'update' }), memberRule(inner, owner, owned, 'write')]),
+        and([allowed(inner, owner, { action: 'update' }), memberRule(inner, owner, owned, 'update')]),
       ),
   ]);
 }
@@ -113,7 +113,7 @@ function ofTarget(
 }
 
 /** The rules of the row's own class and its bases, whichever name it was reached by. */
-export function classRules(scope: SqlScope, source: Source, action: Action): Condition {
+export function classRules(scope: SqlScope, source: Source, action: EntityAction): Condition {
   const { policy } = scope.compilation.context;
   // Classes with the same rules need no telling apart.
   const groups: { first: Entity; classes: Entity[] }[] = [];
@@ -123,14 +123,30 @@ export function classRules(scope: SqlScope, source: Source, action: Action): Con
     else groups.push({ first: entity, classes: [entity] });
   }
   const conditions = groups.map(({ first }) =>
-    and(scope.compilation.callerPolicy.ofClass(first, action).map((resolved) => met(scope, source, first, resolved))),
+    and(
+      scope.compilation.callerPolicy
+        .ofClass(first, action)
+        .map((resolved) => meetsRule(scope, source, first, resolved, action === 'change')),
+    ),
   );
   if (conditions.every((condition) => condition === true)) return true;
   return or(groups.map(({ classes }, index) => and([isOneOf(scope, source, classes), conditions[index] ?? false])));
 }
 
-export function memberRule(scope: SqlScope, source: Source, member: Member, action: 'read' | 'write'): Condition {
-  return met(scope, source, member.entity, scope.compilation.callerPolicy.ofMember(member, action));
+export function memberRule(scope: SqlScope, source: Source, member: Member, action: MemberAction): Condition {
+  return meetsRule(scope, source, member.entity, scope.compilation.callerPolicy.ofMember(member, action));
+}
+
+export function allowsMember(scope: SqlScope, source: Source, { member, action, whole }: CanUse): Condition {
+  if (whole && member.kind === 'relation' && member.inverse) {
+    const { callerPolicy } = scope.compilation;
+    const farSide = (['create', 'update'] as const).map((each) =>
+      callerPolicy.decideMember(member.inverse as Relation, each),
+    );
+    if (farSide.every((decision) => decision === false)) return false;
+    if (scope.schema.link(member).unlisted && !callerPolicy.view.isTrusted?.()) return false;
+  }
+  return memberRule(scope, source, member, action);
 }
 
 /** Where the member can be read from here. Rules and the engine's own look-ups see past masks. */
@@ -140,17 +156,6 @@ export function mask(scope: SqlScope, source: Source, member: Member): Condition
     isA(source.entity, member.entity) || isOneOf(scope, source, concreteClasses(member.entity)),
     scope.at.visibility !== 'caller' || memberRule(scope, source, member, 'read'),
   ]);
-}
-
-function met(scope: SqlScope, source: Source, entity: Entity, resolved: ResolvedRule): Condition {
-  if (typeof resolved === 'boolean') return resolved;
-  if (scope.at.rule) throw new Error(`The rule "${resolved.text}" is asked about from inside another rule.`);
-  const row = { entity };
-  const expr = scope.compilation.context.ruleChecker.check(resolved.text, row, inputsOf(scope.tracker, resolved.from));
-  const rows = new Map([[row, { ...source, onIsland: true }]]);
-  const inner = scope.with({ visibility: 'filtered', rows, rule: { from: resolved.from } });
-  const condition = inner.condition(expr);
-  return scope.at.visibility === 'mandatoryFilters' ? and([condition, withoutNewLinks(inner, expr)]) : condition;
 }
 
 function sameItems(a: readonly unknown[], b: readonly unknown[]): boolean {

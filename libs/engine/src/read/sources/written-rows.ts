@@ -30,7 +30,8 @@ const hasNoNewLinks = (state: RequestState): boolean => !state.lookup.newLinks?.
 export function notJustLinked(scope: SqlScope, relation: Relation, from: Source, to: Source): Condition {
   const hiddenLinks = scope.at.rule?.hiddenLinks;
   const { join, owning } = scope.schema.link(relation);
-  if (!hiddenLinks || join.kind !== 'key' || (from.onIsland && (owning || relation.role === 'parent'))) return true;
+  if (!hiddenLinks || from.old || join.kind !== 'key') return true;
+  if (from.onIsland && (owning || relation.role === 'parent')) return true;
   const property = holdingProperty(scope.schema, relation);
   const isNew = isAmong(scope, owning ? from : to, (state) => state.lookup.newLinks?.get(property));
   if (isNew !== false) hiddenLinks.add(relation);

@@ -2,9 +2,9 @@ import type { EntityClass } from '@mikro-orm/core';
 import type { Derivation, EntityMarks, PropertyMarks } from '../../schema/marks/marks.js';
 import type { EntityDefinition, FieldDefinition } from '../definition.js';
 
-export function marksOf({ role, access, fields }: EntityDefinition, entity: EntityClass): EntityMarks {
+export function marksOf({ role, access, invariants, fields }: EntityDefinition, entity: EntityClass): EntityMarks {
   const properties = Object.entries(fields).map(([name, field]) => [name, propertyMarks(field)] as const);
-  return { entity, role, access, properties: Object.fromEntries(properties) };
+  return { entity, role, access, invariants, properties: Object.fromEntries(properties) };
 }
 
 function propertyMarks(field: FieldDefinition): PropertyMarks {

@@ -41,8 +41,9 @@ const entityShape = objectOf(
     description: text,
     access: objectOf(
       {},
-      { read: ruleShape, write: ruleShape, create: ruleShape, update: ruleShape, delete: ruleShape },
+      { read: ruleShape, write: ruleShape, create: ruleShape, update: ruleShape, delete: ruleShape, change: ruleShape },
     ),
+    invariants: listOf(objectOf({ condition: text }, { message: text, field: text, lock: text })),
     unique: listOf(setOf(text)),
     indexes: listOf(setOf(text)),
   },

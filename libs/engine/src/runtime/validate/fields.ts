@@ -29,7 +29,10 @@ const enumMember = matching(
   'up to 63 letters, digits or "_", with spaces, "." or "-" between them',
 );
 
-const member = { description: text, access: objectOf({}, { read: ruleShape, write: ruleShape }) };
+const member = {
+  description: text,
+  access: objectOf({}, { read: ruleShape, write: ruleShape, create: ruleShape, update: ruleShape }),
+};
 const derived = { derive: matching(/^(now|\$[A-Za-z_]\w*)$/, '"now", or a context value: "$userId"'), onUpdate: flag };
 const bulky = { ...member, nullable: flag };
 const simple = {

@@ -3,7 +3,7 @@ import { UnsupportedMapping } from '../model-error.js';
 import type { ClassMarks, PropertyMarks } from './marks.js';
 
 export function checkEntityRules(rules: EntityRules | undefined): void {
-  checkRules(rules, ['read', 'create', 'update', 'delete', 'write']);
+  checkRules(rules, ['read', 'create', 'update', 'delete', 'write', 'change']);
 }
 
 export function checkLists(marks: Pick<ClassMarks, 'expose' | 'writable'>): void {
@@ -16,7 +16,7 @@ export function checkLists(marks: Pick<ClassMarks, 'expose' | 'writable'>): void
 
 /** Refuses marks that would otherwise do nothing, which for a rule or a check means letting everything through. */
 export function checkPropertyMarks(marks: PropertyMarks, isRelation: boolean): void {
-  checkRules(marks.access, ['read', 'write']);
+  checkRules(marks.access, ['read', 'write', 'create', 'update']);
   if (marks.relation && !isRelation)
     throw new UnsupportedMapping('@Owned and @Linked go on relations. A field needs no mark.');
   if (marks.checks?.some(({ check }) => typeof check !== 'function' && !(check && '~standard' in Object(check)))) {

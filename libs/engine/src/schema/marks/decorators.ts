@@ -6,6 +6,7 @@ import type {
   ComputedOptions,
   Derivation,
   EntityOptions,
+  InvariantOptions,
   LinkedOptions,
   OwnedOptions,
   PropertyMarks,
@@ -57,7 +58,16 @@ export function Computed(options: ComputedOptions): PropertyMark {
   return propertyMark({ computed: options });
 }
 
-/** Who may use an entity or a property. A property has only `read` and `write`. */
+/** What must be true of each row that a statement writes, whoever writes it. */
+export function Invariant(condition: string, options: InvariantOptions = {}): ClassMark {
+  return (target, context) => {
+    if (typeof target !== 'function' || (context && context.kind !== 'class'))
+      throw new TypeError(`@Invariant goes on a class: '${condition}'. Name a property with its option "field".`);
+    storeMarks(target, { invariants: [{ ...options, condition }] });
+  };
+}
+
+/** Who may use an entity or a property. A property has no `delete` and no `change`. */
 export function Access(access: EntityRules): ClassMark & PropertyMark {
   return (target: object | undefined, key?: string | symbol | DecoratorContext): void => {
     if (key === undefined || (typeof key === 'object' && key.kind === 'class')) classMark({ access })(target as object);

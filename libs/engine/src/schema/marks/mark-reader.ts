@@ -1,6 +1,6 @@
 import type { EntityMetadata, MetadataStorage } from '@mikro-orm/core';
 import type { MemberRules } from '../../request/rules.js';
-import { both, bothRules } from './both-rules.js';
+import { bothMemberRules, bothRules } from './both-rules.js';
 import { storedMarks } from './mark-store.js';
 import type { ClassMarks, EntityMarks, PropertyMarks } from './marks.js';
 
@@ -79,6 +79,7 @@ function amend(merged: MergedMarks, marks: ClassMarks): MergedMarks {
     name: marks.name ?? merged.name,
     roles: [...new Set([...merged.roles, ...(marks.role ? [marks.role] : [])])],
     guards: [...(merged.guards ?? []), ...(marks.guards ?? [])],
+    invariants: (merged.invariants ?? []).concat(marks.invariants ?? []),
     access: combine(merged.access, marks.access, (a, b) => ({ ...a, ...b })),
     properties: mergeProperties(merged.properties, properties, (a, b) => ({ ...a, ...b })),
   };
@@ -91,6 +92,7 @@ function inherit(base: MergedMarks, own: MergedMarks): MergedMarks {
     undefinedRules: [...base.undefinedRules, ...own.undefinedRules],
     roles: own.roles.length > 0 ? own.roles : base.roles,
     guards: [...(base.guards ?? []), ...(own.guards ?? [])],
+    invariants: [...(base.invariants ?? []), ...(own.invariants ?? [])],
     access: combine(base.access, own.access, bothRules),
     properties: mergeProperties(base.properties, own.properties, bothMemberRules),
   };
@@ -129,10 +131,6 @@ function mergeProperties(
 function mergeProperty(earlier: PropertyMarks, later: PropertyMarks, mergeRules: MergeRules): PropertyMarks {
   const checks = combine(earlier.checks, later.checks, (a, b) => [...a, ...b]);
   return { ...earlier, ...later, checks, access: combine(earlier.access, later.access, mergeRules) };
-}
-
-function bothMemberRules(a: MemberRules, b: MemberRules): MemberRules {
-  return { ...a, ...b, read: both(a.read, b.read), write: both(a.write, b.write) };
 }
 
 function combine<T>(a: T | undefined, b: T | undefined, merge: (a: T, b: T) => T): T | undefined {

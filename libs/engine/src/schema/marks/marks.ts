@@ -40,6 +40,19 @@ export interface ComputedOptions {
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- apps annotate the row with their own entity
 export type Derivation = (row: any, context: Context) => unknown;
 
+export interface InvariantOptions<Name extends string = string> {
+  /** Reads after the name of the row or its field: "needs an owner". */
+  readonly message?: string;
+  /** The property at which a failure is reported. */
+  readonly field?: Name;
+  /** A reference whose row is locked first, so that writers who share that row take turns. */
+  readonly lock?: Name;
+}
+
+export interface InvariantMark<Name extends string = string> extends InvariantOptions<Name> {
+  readonly condition: string;
+}
+
 /** What the property decorators say, as plain configuration. */
 export interface PropertyMarks extends OwnedOptions, LinkedOptions {
   readonly relation?: 'owned' | 'linked';
@@ -54,6 +67,7 @@ export interface ClassMarks<Name extends string = string> extends EntityOptions<
   /** Absent on an embeddable, and on a subclass that inherits it. */
   readonly role?: 'master' | 'detail';
   readonly access?: EntityRules;
+  readonly invariants?: readonly InvariantMark<Name>[];
   readonly properties?: { readonly [name in Name]?: PropertyMarks };
 }
 

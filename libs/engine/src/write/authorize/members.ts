@@ -12,6 +12,8 @@ export interface GuardedMember {
   readonly member: Member;
   /** The name that the caller used. */
   readonly named: Member;
+  /** Set where it is not the row's own action. */
+  readonly action?: 'write';
   /** Set where it is written only if this holds for the stored row. */
   readonly when?: Term;
 }
@@ -21,12 +23,16 @@ type Patch = Readonly<Record<string, unknown>>;
 export function guardedMembers(schema: Schema, row: PlannedRow): GuardedMember[] {
   if (!hasMemberRules(schema, row.entity)) return [];
   const members: GuardedMember[] = Array.from(row.ruledMembers, ([member, named]) => ({ member, named }));
-  for (const [named, value] of row.fields) {
+  // Not `fields`, which also has what listeners have set.
+  for (const [named, value] of row.written) {
+    if (named.kind !== 'field' || value === undefined) continue;
     for (const member of embeddedFields(named, value)) members.push({ member, named });
     if (!row.isNew) members.push(...lostWithClass(schema, [named], value));
   }
   const { parent } = row.entity;
-  if (parent?.inverse && row.change && !row.isCovered) members.push({ member: parent, named: parent.inverse });
+  // Any write of a detail meets the rule of its `@parent`, but only a move is an update of that.
+  if (parent?.inverse && row.change && !row.isCovered)
+    members.push({ member: parent, named: parent.inverse, action: row.isNew || row.movedFrom ? undefined : 'write' });
   return members.filter(({ member }) => hasRules(mappingOf(schema, member)));
 }
 

@@ -1,7 +1,7 @@
 import type { EntityProperty } from '@mikro-orm/core';
 import { rootOf, type Entity, type Member } from '#checker';
 import type { FcError } from '#language';
-import type { Decision } from '../../request/rules.js';
+import type { Decision, MemberAction } from '../../request/rules.js';
 import type { WriteContext } from '../context.js';
 import { forbidden, forbiddenCascade, forbiddenMember } from '../errors.js';
 import { byId, findByIds, rowOf, type Search } from '../find/look-up.js';
@@ -21,7 +21,7 @@ interface RuleCheck {
 /** Checks the rows of one plan against the caller's rules. A rule that is constant needs no look-up. */
 export class RuleAuthorizer {
   private readonly context: WriteContext;
-  private readonly decisions = new Map<Entity | Member, Partial<Record<Change | 'write', Decision>>>();
+  private readonly decisions = new Map<Entity | Member, Partial<Record<Change | MemberAction, Decision>>>();
   private readonly met = new Map<PlannedRow, Set<string>>();
 
   constructor(private readonly plan: WritePlan) {
@@ -76,11 +76,14 @@ export class RuleAuthorizer {
         const decision = isInNewIsland(row) ? 'depends' : await this.decide(entity, change);
         add(decision, { row, term: can(change, owner !== undefined), refusal: () => refusalOf(this.plan, row) });
       }
-      for (const { member, named, when } of guardedMembers(this.plan.schema, row)) {
-        const decision = await this.decide(member, 'write');
+      for (const { member, named, when, action = row.isNew ? 'create' : 'update' } of guardedMembers(
+        this.plan.schema,
+        row,
+      )) {
+        const decision = await this.decide(member, action);
         const refusal = (): FcError =>
           row.cascaded ? forbiddenCascade() : forbiddenMember(named, this.plan.placeOf(row));
-        const term = when ? implies(when, canUse(member, 'write')) : canUse(member, 'write');
+        const term = when ? implies(when, canUse(member, action)) : canUse(member, action);
         add(when && !decision ? 'depends' : decision, { row, term, refusal });
       }
     }
@@ -101,12 +104,12 @@ export class RuleAuthorizer {
     return checks;
   }
 
-  private async decide(subject: Entity | Member, action: Change | 'write'): Promise<Decision> {
+  private async decide(subject: Entity | Member, action: Change | MemberAction): Promise<Decision> {
     const known = this.decisions.get(subject) ?? {};
     this.decisions.set(subject, known);
     return (known[action] ??= await ('members' in subject
       ? this.context.decide(subject, action as Change)
-      : this.context.decideMember(subject, 'write')));
+      : this.context.decideMember(subject, action as MemberAction)));
   }
 
   /** One look-up for each entity. A row that it does not find fails. */

@@ -1,4 +1,4 @@
-import type { Can, Expr, Field, Input, Member, Relation, Row, ValueType } from '#checker';
+import type { Can, CanUse, Expr, Field, Input, Member, Relation, Row, ValueType } from '#checker';
 
 /** An expression that a look-up selects or filters by. Equal names mean equal terms, so look-ups are cached by name. */
 export interface Term {
@@ -82,7 +82,7 @@ export function meetsFiltersFor(action: 'update' | 'delete'): Term {
   return { name: `filters ${action}`, of: (row) => ({ kind: 'can', type: BOOLEAN, action, row, filtersOnly: true }) };
 }
 
-export function canUse(member: Member, action: 'read' | 'write'): Term {
+export function canUse(member: Member, action: CanUse['action']): Term {
   return {
     name: `${action} ${serialOf(member)}`,
     of: (row) => ({ kind: 'canUse', type: BOOLEAN, action, member, row }),

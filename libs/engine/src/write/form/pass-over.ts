@@ -34,7 +34,7 @@ export async function passOverUnchanged(
       members: readable.members.filter((each) => !isPlannedByRow(each) || nulls.has(each)),
     };
     const guarded = new Set(sent.flatMap(pathOf).filter((member) => hasReadAndWriteRules(plan.schema, member)));
-    const terms = [...guarded].flatMap((field) => [canUse(field, 'read'), canUse(field, 'write')]);
+    const terms = [...guarded].flatMap((field) => [canUse(field, 'read'), canUse(field, 'update')]);
 
     const byRow = Map.groupBy(group, ({ row }) => row);
     for await (const [row, current] of readCurrent(plan.context, [...byRow.keys()], compared, terms)) {
@@ -89,13 +89,13 @@ function isUnchanged({ schema, context }: WritePlan, data: RowData, sent: SentVa
 
 /** Its own rule lets the caller write what a mask hides, so their null can only be meant. */
 function isWriteOnly(field: Field, current: CurrentValues): boolean {
-  const holds = (action: 'read' | 'write'): unknown => current.get(canUse(field, action).name);
-  return field.nullable && field.input && holds('write') === true && holds('read') !== true;
+  const holds = (action: 'read' | 'update'): unknown => current.get(canUse(field, action).name);
+  return field.nullable && field.input && holds('update') === true && holds('read') !== true;
 }
 
 function hasReadAndWriteRules(schema: Schema, member: Member): boolean {
   const { access } = mappingOf(schema, member);
-  return member.kind === 'field' && access?.read !== undefined && access.write !== undefined;
+  return member.kind === 'field' && access?.read !== undefined && (access.update ?? access.write) !== undefined;
 }
 
 function isPlannedByRow(member: Member): boolean {

@@ -35,7 +35,11 @@ export async function namedForCaller({ context }: WritePlan, missing: readonly M
   const isOpen = new Map<Member, boolean>();
   for (const member of new Set(missing.map((each) => each.member))) {
     const target = member.kind === 'field' || (await context.decide(member.target, 'read'));
-    isOpen.set(member, target !== false && (await context.decideMember(member, 'write')) !== false);
+    const decisions = [await context.decideMember(member, 'create')];
+    // An embeddable can lack a field in an update too.
+    if (missing.some((each) => each.member === member && !(each as Partial<Omission>).row?.isNew))
+      decisions.push(await context.decideMember(member, 'update'));
+    isOpen.set(member, target !== false && decisions.some((decision) => decision !== false));
     if (!isOpen.get(member))
       context.warn(
         `${member.entity.name}.${member.name}: a write was refused, since it is required and the caller may not give it.`,
