@@ -19,6 +19,7 @@ export { describeModel, type DocumentView } from './document/describe-model.js';
 export type * from './document/document.js';
 export { modelFromDocument } from './document/model-from-document.js';
 export * from './write/index.js';
+export * from './signature/index.js';
 export * from './tree/visit.js';
 export { boundTwice, checkScript, type CheckedStatement } from './script/check-script.js';
 export * from './functions/definition.js';

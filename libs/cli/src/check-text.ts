@@ -1,16 +1,13 @@
-import { type CheckedStatement, checkScript } from '#checker';
+import { checkAgainst, type CheckedScript } from '#checker';
 import { FcError, type Limits, parseScript, type syntax } from '#language';
 import type { Schema } from './input/schema.js';
 import type { FoundText, Problem } from './input/source.js';
 
 const REPLACEMENT = '\uFFFD';
 
-export interface RightText {
+export interface RightText extends CheckedScript {
   readonly found: FoundText;
   readonly script: syntax.Script;
-  readonly statements: readonly CheckedStatement[];
-  /** The same statements, checked against what is stored: it decides which written values may be null. */
-  readonly asStored: readonly CheckedStatement[];
 }
 
 export interface WrongText {
@@ -20,13 +17,11 @@ export interface WrongText {
 
 export type CheckedText = RightText | WrongText;
 
-export function checkText(found: FoundText, { model, stored }: Schema, limits: Limits): CheckedText {
+export function checkText(found: FoundText, { models }: Schema, limits: Limits): CheckedText {
   try {
     assertDecoded(found);
     const script = parseFor(found, limits);
-    const statements = checkScript(script, model, limits);
-    const writes = statements.some(({ kind }) => kind === 'write');
-    return { found, script, statements, asStored: writes ? checkScript(script, stored, limits) : statements };
+    return { found, script, ...checkAgainst(script, models, limits) };
   } catch (error) {
     if (!(error instanceof FcError)) throw error;
     return wrongText(found, error);

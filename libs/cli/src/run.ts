@@ -18,7 +18,7 @@ export function run(options: Options, schemaText: string, terminal: Terminal): n
   const { cwd } = terminal;
   const schema = parseSchema(schemaText, options.schema);
   const files = sourcePaths(options, cwd).map((path) => ({ path: relative(cwd, path), text: readText(path) }));
-  const found = findTexts(files, schema.model, options.clients);
+  const found = findTexts(files, schema.models.read, options.clients);
   const texts = refuseNameClashes(found.texts.map((text) => checkText(text, schema, options.limits)));
 
   const problems = [...found.problems, ...texts.flatMap((text) => (isRight(text) ? [] : [text.problem]))];

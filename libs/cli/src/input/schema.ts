@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { type Model, modelFromDocument, type SchemaDocument } from '#checker';
+import { type Models, modelsOf, type SchemaDocument } from '#checker';
 import type { Options } from '../options.js';
 import { Failure, reasonOf } from '../terminal.js';
 import { readText } from './read-text.js';
@@ -8,10 +8,7 @@ const TIMEOUT_MS = 15_000;
 const HOST_AND_PORT = /^[\w.-]{2,}:\d+(\/|$)/;
 
 export interface Schema {
-  /** As it is read: what a rule can hide is nullable. */
-  readonly model: Model;
-  /** As it is written: only what is nullable in the database takes null. */
-  readonly stored: Model;
+  readonly models: Models;
   /** The names of the app's own operations. */
   readonly operations: readonly string[];
 }
@@ -28,12 +25,8 @@ export async function schemaText({ schema, headers }: Options, cwd: string): Pro
 
 export function parseSchema(text: string, source: string): Schema {
   const document = documentIn(text, source);
-  const unmasked = JSON.stringify(document, (key, value: unknown) =>
-    key === 'masked' && value === true ? undefined : value,
-  );
   try {
-    const stored = modelFromDocument(JSON.parse(unmasked) as SchemaDocument);
-    return { model: modelFromDocument(document), stored, operations: document.operations ?? [] };
+    return { models: modelsOf(document), operations: document.operations ?? [] };
   } catch (error) {
     throw new Failure(`Cannot use the schema from ${source}: ${reasonOf(error)}`);
   }

@@ -1,24 +1,34 @@
-import type { Entity, Field, Model, ValueType } from '#checker';
-import { rowData, statementData } from './data.js';
+import {
+  DataShapes,
+  type Entity,
+  type Field,
+  fieldShape,
+  idShape,
+  inputShape,
+  type Models,
+  type ValueType,
+} from '#checker';
+import { typeOf } from './shapes.js';
 import { literal, multilineObject, object, type Property, type Ts, union } from './syntax.js';
-import { fieldType, idType, inputType } from './values.js';
 
 /** The members of the client's `Entities`, which types its builder, its helpers and filters as data. */
-export function entityProperties(model: Model, stored: Model): Property[] {
-  return [...model.entities.values()].map((entity) => {
+export function entityProperties(models: Models): Property[] {
+  const data = new DataShapes(models);
+  return [...models.read.entities.values()].map((entity) => {
     const { name, description } = entity;
-    return { name, description, type: entityTypes(entity, stored.entities.get(name) ?? entity) };
+    return { name, description, type: entityTypes(entity, data) };
   });
 }
 
-export function rowDataProperties(model: Model, stored: Model): Property[] {
-  return [...stored.entities.values()].map((entity) => ({
+export function rowDataProperties(models: Models): Property[] {
+  const data = new DataShapes(models);
+  return [...models.stored.entities.values()].map((entity) => ({
     name: entity.name,
-    type: multilineObject(rowData(entity, model.entities.get(entity.name) ?? entity)),
+    type: multilineObject({ create: typeOf(data.row(entity, 'create')), patch: typeOf(data.row(entity, 'patch')) }),
   }));
 }
 
-function entityTypes(entity: Entity, stored: Entity): Ts {
+function entityTypes(entity: Entity, data: DataShapes): Ts {
   const fields = [...entity.members.values()].filter((member) => member.kind === 'field');
   const star = fields.filter((field) => !field.primary && !field.lazy && !field.needs);
   const relations = [...entity.members].flatMap(([name, member]) => {
@@ -29,15 +39,15 @@ function entityTypes(entity: Entity, stored: Entity): Ts {
   });
   const isWritable = !entity.readonly && entity.key !== undefined;
   return multilineObject({
-    id: idType(entity),
+    id: typeOf(idShape(entity)),
     fields: object(
-      fields.map((field) => ({ name: field.name, type: fieldType(field), description: field.description })),
+      fields.map((field) => ({ name: field.name, type: typeOf(fieldShape(field)), description: field.description })),
     ),
     star: union(star.map(({ name }) => literal(name))),
     operands: operands(fields),
     relations: object(relations),
-    create: isWritable ? statementData(stored, 'create') : 'never',
-    update: isWritable ? statementData(stored, 'patch') : 'never',
+    create: isWritable ? typeOf(data.statement(entity, 'create')) : 'never',
+    update: isWritable ? typeOf(data.statement(entity, 'patch')) : 'never',
   });
 }
 
@@ -47,5 +57,5 @@ function operands(fields: readonly Field[], optional = false): Ts {
 }
 
 function operandType(type: ValueType): Ts {
-  return type.kind === 'embeddable' ? operands([...type.fields.values()], true) : inputType(type);
+  return type.kind === 'embeddable' ? operands([...type.fields.values()], true) : typeOf(inputShape(type));
 }

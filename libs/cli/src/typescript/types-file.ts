@@ -1,14 +1,11 @@
-import type { CheckedStatement } from '#checker';
+import { type CheckedStatement, type Models, shapesOf } from '#checker';
 import { type CheckedText, isRight } from '../check-text.js';
 import type { Schema } from '../input/schema.js';
 import type { FoundText } from '../input/source.js';
 import { operationName } from '../operations.js';
-import { argumentsOf } from './arguments.js';
-import { ROW_DATA } from './data.js';
 import { entityProperties, rowDataProperties } from './entities.js';
-import { type Known, readResult } from './read-result.js';
-import { BANNER, declaration, literal, multilineObject, type Property, type Ts, union } from './syntax.js';
-import { writeResult } from './write-result.js';
+import { ROW_DATA, typeOf } from './shapes.js';
+import { BANNER, declaration, literal, multilineObject, type Property, type Ts } from './syntax.js';
 
 const INTERFACES: Record<FoundText['route'], string> = {
   query: 'QueryTexts',
@@ -29,17 +26,17 @@ export function typesFile(texts: readonly CheckedText[], schema: Schema): string
     const unseen = route === 'operation' ? schema.operations.map((each) => [each, UNSEEN_OPERATION] as const) : [];
     const own = texts
       .filter(({ found }) => found.route === route)
-      .map((text) => [keyOf(text), signature(text)] as const);
+      .map((text) => [keyOf(text), signature(text, schema.models)] as const);
     const properties = [...new Map([...unseen, ...own])].map(([key, type]): Property => ({ name: key, type }));
     properties.sort((a, b) => (a.name < b.name ? -1 : 1));
     return properties.length > 0 ? [declaration(name, properties, '  ')] : [];
   });
-  const body = [...interfaces, declaration('Entities', entityProperties(schema.model, schema.stored), '  ')].join('\n');
+  const body = [...interfaces, declaration('Entities', entityProperties(schema.models), '  ')].join('\n');
   const imports = ['SortKey', 'Where'].filter((name) => body.includes(`${name}<"`));
   return [
     BANNER,
     `import type { ${imports.join(', ')} } from 'fatcoach/client';\n`,
-    `export ${declaration(ROW_DATA, rowDataProperties(schema.model, schema.stored))}`,
+    `export ${declaration(ROW_DATA, rowDataProperties(schema.models))}`,
     `declare module 'fatcoach/client' {\n${body}}\n`,
   ].join('\n');
 }
@@ -48,28 +45,22 @@ function keyOf({ found }: CheckedText): string {
   return found.route === 'operation' ? operationName(found) : found.code;
 }
 
-function signature(text: CheckedText): Ts {
+function signature(text: CheckedText, models: Models): Ts {
   if (!isRight(text)) {
     const { message, hint } = text.problem;
     return multilineObject({ error: literal(hint ? `${message} ${hint}` : message) });
   }
-  const args = argumentsOf(text);
-  const results = text.statements.map((statement) => resultOf(statement, { args: args.nullable })).join(', ');
+  const shapes = shapesOf(text, models);
+  const args = typeOf(shapes.args);
+  const results = shapes.results.map(typeOf).join(', ');
   const isScript = text.found.route === 'run' || text.found.route === 'operation';
-  if (isScript) return multilineObject({ args: args.type, result: `[${results}]` });
+  if (isScript) return multilineObject({ args, result: `[${results}]` });
   const data = text.statements.map(rowsArgument)[0];
-  return multilineObject({ args: args.type, result: results, ...(data && { data: literal(data) }) });
+  return multilineObject({ args, result: results, ...(data && { data: literal(data) }) });
 }
 
 /** The argument that decides whether the result is one row or a list. */
 function rowsArgument(checked: CheckedStatement): string | undefined {
   if (checked.kind !== 'write' || checked.write.shape !== 'argument') return undefined;
   return checked.write.slots[0]?.parameter.name;
-}
-
-function resultOf(checked: CheckedStatement, known: Known): Ts {
-  if (checked.kind === 'write') return writeResult(checked.statement, checked.write, known);
-  if (checked.reads.length === 1 && checked.reads[0]) return readResult(checked.reads[0], known);
-  const rows = checked.reads.map((read) => readResult(read, known).replace(/ \| null$/, ''));
-  return union([...rows, 'null']);
 }

@@ -1,44 +1,49 @@
-import { concreteClasses, type Entity, type Expr, type ObjectOutput, type Output, type Read, type Row } from '#checker';
+import { concreteClasses } from '../model/hierarchy.js';
+import type { Entity } from '../model/model.js';
+import type { Expr, Row } from '../tree/expr.js';
+import type { ObjectOutput, Output, Read } from '../tree/read.js';
 import { canBeAbsent, canBeNull, type Nulls } from './nullability.js';
-import { array, literal, object, orNull, type Property, type Ts, union } from './syntax.js';
-import { fieldType, readType } from './values.js';
+import { array, literal, object, orNull, scalar, type Shape, type ShapeProperty, union } from './shape.js';
+import { fieldShape, readShape } from './values.js';
 
 export interface Known extends Nulls {
   /** The one class that a row is taken to have, in its member of a union. */
   readonly classes?: ReadonlyMap<Row, Entity>;
 }
 
-export function readResult(read: Read, outer: Known): Ts {
+export function readResult(read: Read, outer: Known): Shape {
   const { group, rows } = read;
   const known = group?.keys.length ? { ...outer, grouped: new Set([...(outer.grouped ?? []), rows.row]) } : outer;
-  const row = outputType(read.output, known);
+  const row = outputShape(read.output, known);
   if (read.shape === 'one') return orNull(row, canBeMissing(read, known));
   if (!read.total && !read.cursors) return array(row);
-  const cursor = orNull('string');
+  const cursor = orNull(scalar('string'));
   return object([
-    { name: 'items', type: array(row) },
-    ...(read.total ? [{ name: 'total', type: 'number' }] : []),
-    ...(read.cursors ? ['next', 'prev'].map((name) => ({ name, type: cursor })) : []),
+    { name: 'items', shape: array(row) },
+    ...(read.total ? [{ name: 'total', shape: scalar('integer') }] : []),
+    ...(read.cursors ? ['next', 'prev'].map((name) => ({ name, shape: cursor })) : []),
   ]);
 }
 
-export function outputType(output: Output, known: Known): Ts {
+export function outputShape(output: Output, known: Known): Shape {
   switch (output.kind) {
     case 'object':
-      return orNull(objectType(output, known), output.when !== undefined && canFail(output.when, known));
+      return orNull(objectShape(output, known), output.when !== undefined && canFail(output.when, known));
     case 'read':
       return readResult(output.read, known);
     case 'computed':
-      return fieldType(output.field);
+      return fieldShape(output.field);
     case 'value':
-      return output.serializedBy ? 'unknown' : orNull(valueType(output.value, known), canBeNull(output.value, known));
+      return output.serializedBy
+        ? scalar('unknown')
+        : orNull(valueShape(output.value, known), canBeNull(output.value, known));
   }
 }
 
 /** Where subclasses differ in their entries, a union that `@type` tells apart. */
-function objectType({ row, entries }: ObjectOutput, known: Known): Ts {
-  const propertiesOf = (kept: ObjectOutput['entries'], inner: Known): Property[] =>
-    kept.map(({ key, output }) => ({ name: key, type: outputType(output, inner), description: describe(output) }));
+function objectShape({ row, entries }: ObjectOutput, known: Known): Shape {
+  const propertiesOf = (kept: ObjectOutput['entries'], inner: Known): ShapeProperty[] =>
+    kept.map(({ key, output }) => ({ name: key, shape: outputShape(output, inner), description: describe(output) }));
   if (!entries.some(({ only }) => only)) return object(propertiesOf(entries, known));
   const variants = concreteClasses(row.entity).map((entity) => {
     const kept = entries.filter(({ only }) => only?.includes(entity) ?? true);
@@ -47,9 +52,9 @@ function objectType({ row, entries }: ObjectOutput, known: Known): Ts {
   return union(variants);
 }
 
-function valueType(value: Expr, known: Known): Ts {
-  if (value.kind === 'groupKey') return valueType(value.key, known);
-  if (value.kind !== 'type') return readType(value.type);
+function valueShape(value: Expr, known: Known): Shape {
+  if (value.kind === 'groupKey') return valueShape(value.key, known);
+  if (value.kind !== 'type') return readShape(value.type);
   const { row, steps } = value.of;
   const exact = steps.length === 0 ? known.classes?.get(row) : undefined;
   const classes = exact ? [exact] : concreteClasses(steps.at(-1)?.target ?? row.entity);

@@ -1,4 +1,5 @@
-import { definitionOf, type Call, type Expr, type Row, type RowPath } from '#checker';
+import { definitionOf } from '../functions/lookup.js';
+import type { Call, Expr, Row, RowPath } from '../tree/expr.js';
 
 /** What decides whether a value can be null, beside the expression itself. */
 export interface Nulls {
@@ -13,7 +14,7 @@ export function canBeNull(expr: Expr, nulls: Nulls): boolean {
     case 'constant':
       return expr.value === null;
     case 'input':
-      return nulls.args.has(expr.name);
+      return expr.source === 'argument' && nulls.args.has(expr.name);
     case 'field':
       return canBeAbsent(expr.of) || expr.fields.some((field) => field.nullable);
     case 'id':

@@ -1,4 +1,6 @@
-import { visitExpr, visitOutput, visitRead, type CheckedStatement, type Expr, type Visitor } from '#checker';
+import type { CheckedStatement } from '../script/check-script.js';
+import type { Expr } from '../tree/expr.js';
+import { visitExpr, visitOutput, visitRead, type Visitor } from '../tree/visit.js';
 import { canBeNull } from './nullability.js';
 
 const NO_NULL_ARGS = { args: new Set<string>() };
@@ -14,7 +16,8 @@ export interface NullUses {
 export function nullUses(statements: readonly CheckedStatement[]): NullUses {
   const uses: NullUses = { values: new Set(), items: new Set() };
   const allow = (names: Set<string>, input: Expr, beside?: Expr): void => {
-    if (input.kind === 'input' && (!beside || canBeNull(beside, NO_NULL_ARGS))) names.add(input.name);
+    if (input.kind !== 'input' || input.source !== 'argument') return;
+    if (!beside || canBeNull(beside, NO_NULL_ARGS)) names.add(input.name);
   };
   const visitor: Visitor = {
     read({ position }) {
