@@ -68,6 +68,12 @@ describe("a script's JSON Schemas", () => {
     expect(faults(signature(code)!.args, args)).not.toEqual([]);
   });
 
+  it('have no argument for a value of the context', () => {
+    const code = 'update Job | note == $name and $isStaff | { note: ?name, due: $now }';
+    const script = parseScript(code, { limits: DEFAULT_LIMITS, context: true });
+    expect(signatureOf(script, document)?.args.required).toEqual(['name']);
+  });
+
   it('are withheld where the script names what the caller may not see', () => {
     expect(signature('query Owner { debt }')).toBeUndefined();
   });

@@ -74,6 +74,22 @@ describe('generated types', () => {
     expect(project.compile()).toBe('');
   });
 
+  it('take a field only in the action that may write it', async () => {
+    const code = `
+      await api.create('Permit ?permit', { permit: { code: 'a' } });
+      await api.upsert('Permit by code ?permit', { permit: { code: 'a', revokedFor: 'age' } });
+      const permit = (await api.query('Permit @id == 1 { * }'))!;
+      await api.update('Permit @id == 1 ?form', { form: permit });
+      await api.entity('Permit').update(1, { ...permit, revokedFor: 'age' });
+      // @ts-expect-error: it is set once
+      await api.update('Permit @id == 1 ?form', { form: { code: 'b' } });
+      // @ts-expect-error: it is set only later
+      await api.entity('Permit').insert({ code: 'a', revokedFor: 'age' });`;
+    project.write({ 'src/app.ts': CLIENT + code });
+    expect(await generate()).toMatchObject({ code: 0 });
+    expect(project.compile()).toBe('');
+  });
+
   it('make each misuse fail to compile', async () => {
     project.write({ 'src/app.ts': CLIENT + MISUSES });
     expect(await generate()).toMatchObject({ code: 1 });

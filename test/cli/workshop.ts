@@ -74,6 +74,14 @@ class Part {
   @ManyToOne(() => Job) job!: Rel<Job>;
 }
 
+@Master()
+@Entity()
+class Permit {
+  @PrimaryKey() id!: number;
+  @Access({ update: false }) @Property({ unique: true }) code!: string;
+  @Access({ create: false }) @Property({ type: 'text', nullable: true }) revokedFor?: string;
+}
+
 const ROWS = `
   insert into owner (name, phone, address_town) values ('Uma', '1', 'Ely'), ('Vic', '2', null), ('Hidden', '3', null);
   insert into vehicle (kind, plate, owner_id, doors, load) values
@@ -84,6 +92,6 @@ const ROWS = `
 
 /** A garage, with a null, a masked value and a hidden row wherever the model allows one. */
 export function workshopSetup(options: FcOptions = {}): AppSetup {
-  const entities = [Address, Owner, Vehicle, Car, Van, Job, Part] as AppSetup['entities'];
+  const entities = [Address, Owner, Vehicle, Car, Van, Job, Part, Permit] as AppSetup['entities'];
   return { entities, options: { access: true, ...options }, seed: ROWS };
 }

@@ -48,7 +48,7 @@ function assertDecoded({ code, file }: FoundText): void {
 }
 
 function parseFor({ code, route }: FoundText, limits: Limits): syntax.Script {
-  if (route === 'run' || route === 'operation') return parseScript(code, { limits });
+  if (route === 'run' || route === 'operation') return parseScript(code, { limits, context: route === 'operation' });
   const script = parseScript(code, { limits, defaultVerb: route });
   const [first, second] = script.statements;
   const stray = first?.kind === route ? second : first;

@@ -15,6 +15,8 @@ import { cacheSchema } from './schema-cache.js';
 import type { ArgsOf, Checked, Method, Rest, ResultOf, RowsMethod } from './signatures.js';
 import { createTransport, type ClientOptions, type RequestOptions } from './transport.js';
 
+type OperationName<Name extends string> = [keyof Operations] extends [never] ? Name : Checked<Operations, Name>;
+
 export interface Client {
   readonly query: Method<QueryTexts>;
   readonly create: RowsMethod<CreateTexts>;
@@ -23,11 +25,17 @@ export interface Client {
   readonly upsert: RowsMethod<UpsertTexts>;
   /** Runs a script in one transaction, and gives one result for each statement. */
   readonly run: Method<RunTexts>;
-  /** Runs a script that the app registered under this name. */
+  /** Runs the operation that the app registered under this name. */
   readonly op: <Name extends string>(
-    name: [keyof Operations] extends [never] ? Name : Checked<Operations, Name>,
+    name: OperationName<Name>,
     ...rest: Rest<ArgsOf<Operations, Name>>
   ) => Promise<ResultOf<Operations, Name>>;
+  /** Gives the answer that `run` or `op` would, and saves nothing. */
+  readonly dryRun: (<Name extends string>(
+    operation: { readonly op: OperationName<Name> },
+    ...rest: Rest<ArgsOf<Operations, Name>>
+  ) => Promise<ResultOf<Operations, Name>>) &
+    Method<RunTexts>;
   /** Walks through a query that has `after ?cursor with cursors`, one request for each page. */
   readonly pages: <Text extends string>(
     text: Checked<QueryTexts, Text>,
@@ -58,6 +66,8 @@ export function createClient(options: ClientOptions): Client {
     run: route('run'),
     op: (name: string, args?: object, request?: RequestOptions) =>
       send(`op/${encodeURIComponent(name)}`, { args }, request),
+    dryRun: <Result>(what: string | { op: string }, args?: object, request?: RequestOptions): Promise<Result> =>
+      send('dry-run', typeof what === 'string' ? { code: what, args } : { op: what.op, args }, request),
     pages: (code: string, args?: object, request?: PagesOptions) => pages(send, code, args, request),
     from: (entity) => new QueryBuilder(send, entity),
     entity: (entity) => new EntityClient(send, entity, shapes),

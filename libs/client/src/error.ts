@@ -25,6 +25,23 @@ export interface ErrorLocation {
   readonly length: number;
 }
 
+/** Why a request was `FORBIDDEN`. */
+export interface Refusal {
+  readonly entity?: string;
+  readonly action: 'read' | 'create' | 'update' | 'delete' | 'change' | 'call';
+  readonly property?: string;
+  /** In place of `entity`, where an operation was refused. */
+  readonly operation?: string;
+  /** The condition that did not hold, or false for a rule that refuses outright. */
+  readonly rule?: string | false;
+  /** Whether the rows were tested before the write or after it. */
+  readonly phase: 'before' | 'after';
+  /** The names that the rule reads and the caller's context lacks. */
+  readonly missing: readonly string[];
+  /** What refused, where no rule did. */
+  readonly by?: 'guard' | 'filter';
+}
+
 interface ErrorBody {
   readonly errorCode?: ErrorCode;
   readonly message?: unknown;
@@ -32,6 +49,7 @@ interface ErrorBody {
   readonly location?: ErrorLocation;
   readonly issues?: readonly Issue[];
   readonly statement?: number;
+  readonly refusal?: Refusal;
 }
 
 /** The server answered, but not with a result. */
@@ -44,6 +62,8 @@ export class FcClientError extends Error {
   readonly issues: readonly Issue[];
   /** The index of the failed statement in a script. */
   readonly statement?: number;
+  /** Only for callers whom the app's `explain` option allows. */
+  readonly refusal?: Refusal;
 
   constructor(
     readonly status: number,
@@ -57,5 +77,6 @@ export class FcClientError extends Error {
     this.location = details.location;
     this.issues = details.issues ?? [];
     this.statement = details.statement;
+    this.refusal = details.refusal;
   }
 }

@@ -1,7 +1,7 @@
 export { createClient, type Client } from './client.js';
 export type { EntityClient, Written } from './entity-client.js';
 export type { CreateData, Edited, EntityName, Id, SortKey, UpdateData, Where } from './entity-types.js';
-export { FcClientError, type ErrorCode, type ErrorLocation, type Issue } from './error.js';
+export { FcClientError, type ErrorCode, type ErrorLocation, type Issue, type Refusal } from './error.js';
 export type * from './generated.js';
 export type { Page, PagesOptions } from './pages.js';
 export type { QueryBuilder, Row } from './query-builder.js';

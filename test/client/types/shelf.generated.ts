@@ -26,6 +26,9 @@ declare module 'fatcoach/client' {
   interface DeleteTexts {
     'Book @id == ?id': { args: { id: number }; result: { '@id': number } };
   }
+  interface RunTexts {
+    'delete Book @id == ?id': { args: { id: number }; result: [{ '@id': number }] };
+  }
   interface Operations {
     longest: { args: { top: number }; result: [{ '@id': number }[]] };
   }

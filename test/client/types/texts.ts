@@ -8,6 +8,8 @@ typeOf(await client.query('Book { title }')).is<{ '@id': number; title: string }
 typeOf(await client.query('Book @id == ?id { title }', { id: 1 })).is<{ '@id': number; title: string } | null>();
 typeOf(await client.delete('Book @id == ?id', { id: 1 }, { idempotencyKey: 'k' })).is<{ '@id': number }>();
 typeOf(await client.op('longest', { top: 3 })).is<[{ '@id': number }[]]>();
+typeOf(await client.dryRun({ op: 'longest' }, { top: 3 })).is<[{ '@id': number }[]]>();
+typeOf(await client.dryRun('delete Book @id == ?id', { id: 1 })).is<[{ '@id': number }]>();
 typeOf(await client.query(madeAtRunTime, { any: 1 })).is<unknown>();
 typeOf(await client.query(`Book { ${madeAtRunTime} }`)).is<unknown>();
 await client.query('Book | ?where | sort ?order { @id }', { where: { pages: { $gt: 1 } }, order: ['title desc'] });
@@ -32,5 +34,11 @@ await client.query('Book @id == ?id { title }', { id: true });
 await client.query('Book | ?where | sort ?order { @id }', { where: { page: 1 }, order: [] });
 // @ts-expect-error no such operation
 await client.op('shortest');
+// @ts-expect-error no such operation
+await client.dryRun({ op: 'shortest' });
+// @ts-expect-error an argument of the wrong type
+await client.dryRun({ op: 'longest' }, { top: '3' });
+// @ts-expect-error a missing argument
+await client.dryRun('delete Book @id == ?id');
 // @ts-expect-error only the cursor is supplied
 client.pages('Book limit ?size after ?cursor with cursors { @id }');

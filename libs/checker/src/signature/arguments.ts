@@ -52,11 +52,13 @@ function usesIn(checked: CheckedStatement, nulls: NullUses, data: DataShapes): U
     .map((input) => valueUse(input, nulls));
   const reads = [...checked.dataInputs.map(dataUse), ...values];
   if (checked.kind === 'query') return reads;
-  const writes = checked.write.slots.map((slot) => ({
-    name: slot.parameter.name,
-    shape: data.slot(slot.expects, checked.write),
-    takesNull: takesNull(slot),
-  }));
+  const writes = checked.write.slots
+    .filter(({ parameter }) => !parameter.context)
+    .map((slot) => ({
+      name: slot.parameter.name,
+      shape: data.slot(slot.expects, checked.write),
+      takesNull: takesNull(slot),
+    }));
   return [...reads, ...writes];
 }
 

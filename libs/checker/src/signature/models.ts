@@ -1,4 +1,4 @@
-import type { MemberDocument, SchemaDocument } from '../document/document.js';
+import type { SchemaDocument } from '../document/document.js';
 import { modelFromDocument } from '../document/model-from-document.js';
 import type { Entity, Member, Model } from '../model/model.js';
 
@@ -30,9 +30,7 @@ function build(document: SchemaDocument): Models {
     stored: modelFromDocument({ ...document, all: JSON.parse(unmasked) as SchemaDocument['all'] }),
     only(entity, member) {
       const group = member.kind === 'field' ? 'fields' : member.many ? 'cols' : 'refs';
-      const described: (MemberDocument & { only?: 'create' | 'update' }) | undefined =
-        document.all[entity.name]?.[group][member.name];
-      return described?.only;
+      return document.all[entity.name]?.[group][member.name]?.only;
     },
   };
 }

@@ -12,6 +12,7 @@ const ROUTES = new Map<string, FoundText['route']>([
   ['delete', 'delete'],
   ['upsert', 'upsert'],
   ['run', 'run'],
+  ['dryRun', 'run'],
 ]);
 
 /** Only a file that can hold a call, a client or a shared text is worth parsing. */

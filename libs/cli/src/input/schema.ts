@@ -11,6 +11,7 @@ export interface Schema {
   readonly models: Models;
   /** The names of the app's own operations. */
   readonly operations: readonly string[];
+  readonly signatures: NonNullable<SchemaDocument['signatures']>;
 }
 
 export function isUrl(source: string): boolean {
@@ -26,7 +27,7 @@ export async function schemaText({ schema, headers }: Options, cwd: string): Pro
 export function parseSchema(text: string, source: string): Schema {
   const document = documentIn(text, source);
   try {
-    return { models: modelsOf(document), operations: document.operations ?? [] };
+    return { models: modelsOf(document), operations: document.operations ?? [], signatures: document.signatures ?? {} };
   } catch (error) {
     throw new Failure(`Cannot use the schema from ${source}: ${reasonOf(error)}`);
   }

@@ -4,6 +4,7 @@ import type { Schema } from '../input/schema.js';
 import type { FoundText } from '../input/source.js';
 import { operationName } from '../operations.js';
 import { entityProperties, rowDataProperties } from './entities.js';
+import { SchemaTypes } from './json-schema.js';
 import { ROW_DATA, typeOf } from './shapes.js';
 import { BANNER, declaration, literal, multilineObject, type Property, type Ts } from './syntax.js';
 
@@ -17,17 +18,16 @@ const INTERFACES: Record<FoundText['route'], string> = {
   operation: 'Operations',
 };
 
-/** The schema names the app's operations, and does not show their texts. */
-const UNSEEN_OPERATION = multilineObject({ args: 'Record<string, unknown>', result: 'unknown[]' });
-
 /** A module that fills in the interfaces of `fatcoach/client`. */
 export function typesFile(texts: readonly CheckedText[], schema: Schema): string {
+  const schemaTypes = new SchemaTypes(schema.models.read);
   const interfaces = Object.entries(INTERFACES).flatMap(([route, name]) => {
-    const unseen = route === 'operation' ? schema.operations.map((each) => [each, UNSEEN_OPERATION] as const) : [];
-    const own = texts
-      .filter(({ found }) => found.route === route)
-      .map((text) => [keyOf(text), signature(text, schema.models)] as const);
-    const properties = [...new Map([...unseen, ...own])].map(([key, type]): Property => ({ name: key, type }));
+    const own = new Map(texts.filter(({ found }) => found.route === route).map((text) => [keyOf(text), text]));
+    const served = route === 'operation' ? schema.operations.filter((each) => !own.has(each)) : [];
+    const properties = [
+      ...served.map((each) => servedOperation(each, schema, schemaTypes)),
+      ...[...own].map(([key, text]): Property => ({ name: key, type: signature(text, schema.models) })),
+    ];
     properties.sort((a, b) => (a.name < b.name ? -1 : 1));
     return properties.length > 0 ? [declaration(name, properties, '  ')] : [];
   });
@@ -37,8 +37,18 @@ export function typesFile(texts: readonly CheckedText[], schema: Schema): string
     BANNER,
     `import type { ${imports.join(', ')} } from 'fatcoach/client';\n`,
     `export ${declaration(ROW_DATA, rowDataProperties(schema.models))}`,
+    ...schemaTypes.declarations,
     `declare module 'fatcoach/client' {\n${body}}\n`,
   ].join('\n');
+}
+
+/** An operation that only the app has the source of. */
+function servedOperation(name: string, { signatures }: Schema, types: SchemaTypes): Property {
+  const known = Object.hasOwn(signatures, name) ? signatures[name] : undefined;
+  const args = known?.args ? types.typeOf(known.args, name, 'args') : 'Record<string, unknown>';
+  // An app that gives no signatures has operations in text only, and those give lists.
+  const result = known ? types.typeOf(known.result ?? {}, name, 'result') : 'unknown[]';
+  return { name, description: known?.description, type: multilineObject({ args, result }) };
 }
 
 function keyOf({ found }: CheckedText): string {
