@@ -6,7 +6,7 @@ import { Executor } from '../../libs/engine/src/execute/executor.js';
 import type { SqlStatement } from '../../libs/engine/src/execute/driver.js';
 import { RequestBudget } from '../../libs/engine/src/execute/request-budget.js';
 import type { Cancellation, ReadOptions, SessionOptions } from '../../libs/engine/src/execute/session.js';
-import type { Work } from '../../libs/engine/src/execute/transactions.js';
+import type { Work } from '../../libs/engine/src/execute/session.js';
 import { createDatabase, type TestDatabase } from '../support/database.js';
 
 export const Note = defineEntity({ name: 'Note', properties: { id: p.integer().primary(), text: p.string() } });

@@ -1,6 +1,6 @@
 import type { MikroORM } from '@mikro-orm/core';
 import type { SqlEntityManager } from '@mikro-orm/sql';
-import { describeModel, type SchemaDocument } from '#checker';
+import { describeModel, type Entity, type SchemaDocument } from '#checker';
 import { FcError } from '#language';
 import { documentView } from './access/document-view.js';
 import type { Finding } from './audit/finding.js';
@@ -19,6 +19,9 @@ import { Domains } from './inspect/domains.js';
 import { Inspection } from './inspect/inspection.js';
 import type { Outcome } from './pipeline/execute.js';
 import { CallerLimits } from './pipeline/limits.js';
+import { hears, isMeantBy, isOpen, type ListenerTarget } from './pipeline/logic/app-logic.js';
+import type { Enclosing } from './pipeline/logic/attempt.js';
+import { describeOperations, isOpenIfKnown } from './pipeline/logic/operation-documents.js';
 import type { EngineOptions } from './pipeline/options.js';
 import { type Mode, Pipeline } from './pipeline/pipeline.js';
 import type { Explanation } from './pipeline/query-runner.js';
@@ -30,6 +33,10 @@ import { createRequestState } from './request/state.js';
 import { RuntimeModels } from './runtime/runtime-models.js';
 
 const DOCUMENT_SIZE_PER_ENTITY = 4_000;
+
+interface Admission extends Pick<EngineRequest, 'caller' | 'cancellation' | 'delivery' | 'size'> {
+  readonly enclosing?: Enclosing;
+}
 
 /** Answers requests in the language, for one MikroORM instance. It knows nothing of Nest or HTTP. */
 export class Engine {
@@ -91,7 +98,10 @@ export class Engine {
 
   /** What is allowed in the model, but probably a mistake. */
   get findings(): Finding[] {
-    return findingsIn(this.served, this.options.access);
+    const { schema } = this.served;
+    const filling = this.pipeline.logic.listeners.filter(({ methods }) => methods.includes('beforeWrite'));
+    const isFilled = (master: Entity): boolean => filling.some((listener) => hears(schema, listener, master));
+    return findingsIn({ ...this.served, isFilled }, this.options.access);
   }
 
   /** The guards that marks name. */
@@ -108,16 +118,24 @@ export class Engine {
     return [...new Set(storages.flatMap((storage) => (storage.kind === 'computed' ? (storage.resolver ?? []) : [])))];
   }
 
+  /** The entities that a listener's target stands for, hidden ones too. */
+  entitiesMeantBy(target: ListenerTarget): Pick<Entity, 'name' | 'role'>[] {
+    const { schema } = this.served;
+    return [...schema.model.entities.values()].filter((entity) => isMeantBy(schema, entity, target));
+  }
+
   execute(request: EngineRequest): Promise<Outcome> {
-    const start = (): Promise<Outcome> => this.handle(request, 'run');
+    const enclosing = this.pipeline.attempts.enclosing(this.em);
+    const start = (): Promise<Outcome> => this.handle(request, 'run', enclosing);
+    if (request.dryRun && !request.fromApp) return this.authorizeDryRun(request.caller).then(start);
+    if (enclosing) return enclosing.attempt?.track(start()) ?? start();
     // Not `andThen`: in a sandbox such as Jest, a promise that Node made is no `instanceof Promise`.
     return this.executor.endOfTurn()?.then(start) ?? start();
   }
 
   async explain(request: EngineRequest): Promise<Explanation[]> {
-    const { explain = false } = this.options;
-    const allowed = typeof explain === 'function' ? await explain(request.caller.context) : explain;
-    if (allowed !== true) throw new FcError('FORBIDDEN', 'You may not see the SQL of a query.');
+    if (!(await isOpen(this.options.explain, request.caller)))
+      throw new FcError('FORBIDDEN', 'You may not see the SQL of a query.');
     return (await this.handle(request, 'explain')).result.data as Explanation[];
   }
 
@@ -126,17 +144,24 @@ export class Engine {
     return this.admitted({ caller }, (budget) => this.documentFor(caller, budget));
   }
 
+  private async authorizeDryRun(caller: Caller): Promise<void> {
+    if (await isOpen(this.options.dryRun, caller)) return;
+    throw new FcError('FORBIDDEN', 'You may not make a dry run.', { hint: 'The option "dryRun" says who may.' });
+  }
+
   private async documentFor(caller: Caller, budget: RequestBudget): Promise<SchemaDocument> {
     await this.models?.live.catchUp();
     const { served } = this;
     const { schema, plans, scripts } = served;
-    return plans.get<SchemaDocument>(schema, createRequestState(this.em, caller, budget, {}), {
-      compile: (tracker) => ({
-        ...describeModel(schema.model, documentView(served, tracker)),
-        operations: scripts.operationNames,
-      }),
+    const model = await plans.get<SchemaDocument>(schema, createRequestState(this.em, caller, budget, {}), {
+      compile: (tracker) => describeModel(schema.model, documentView(served, tracker)),
       size: () => schema.model.entities.size * DOCUMENT_SIZE_PER_ENTITY,
     });
+    return {
+      ...model,
+      ...(await describeOperations(model, scripts, this.pipeline.logic, caller)),
+      dryRun: (await isOpenIfKnown(this.options.dryRun, caller)) || undefined,
+    };
   }
 
   private get served(): ServedModel {
@@ -147,13 +172,13 @@ export class Engine {
     return currentManager(this.orm.em) as SqlEntityManager;
   }
 
-  private handle(request: EngineRequest, mode: Mode): Promise<Outcome> {
+  private handle(request: EngineRequest, mode: Mode, enclosing?: Enclosing): Promise<Outcome> {
     const { source } = request;
     const size = request.size ?? ('code' in source ? source.code.length : 0);
-    return this.admitted({ ...request, size }, (budget) => {
+    return this.admitted({ ...request, size, enclosing }, (budget) => {
       const handleOn = (served: ServedModel): Promise<Outcome> =>
         traced('fatcoach.request', { 'fatcoach.route': source.route }, () =>
-          this.pipeline.handle(served, this.em, request, mode, budget),
+          this.pipeline.handle({ request, served, em: this.em, budget, enclosing }, mode),
         );
       return this.models ? this.models.live.serve(handleOn) : handleOn(this.staticModel);
     });
@@ -161,17 +186,21 @@ export class Engine {
 
   /** Runs `work` under the caller's limits, once the database has been checked and the process has room. */
   private async admitted<T>(
-    { caller, cancellation, delivery, size = 0 }: Pick<EngineRequest, 'caller' | 'cancellation' | 'delivery' | 'size'>,
+    { caller, cancellation, delivery, size = 0, enclosing }: Admission,
     work: (budget: RequestBudget) => Promise<T>,
   ): Promise<T> {
     const { em, inspection } = this;
+    const nested = enclosing !== undefined;
+    const partOf = nested && em.isInTransaction() ? enclosing.attempt?.options.budget : undefined;
     const inspected = (budget: RequestBudget): Promise<T> =>
       inspection.isComplete ? work(budget) : inspection.beforeRequest(em, budget.deadline).then(() => work(budget));
     try {
       return await andThen(this.limits.of(caller), (limits) =>
-        this.requests.run({ em, limits, size, cancellation, delivery }, inspected),
+        this.requests.run({ em, limits, size, cancellation, delivery, nested, partOf }, inspected),
       );
     } catch (error) {
+      if (error instanceof FcError && error.refusal)
+        error.showsRefusal = await isOpenIfKnown(this.options.explain, caller);
       throw await this.diagnosis.of(error, em);
     }
   }

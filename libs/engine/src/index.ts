@@ -24,3 +24,14 @@ export type { EntityDefinition, FieldDefinition, ModelChange, ModelDefinition } 
 export { RUNTIME_TABLES } from './runtime/names.js';
 export type { ModelOutcome, RuntimeModels } from './runtime/runtime-models.js';
 export { RuntimeModelRecord } from './runtime/store/model-record.js';
+export type { Change, LinkChange, ListenerMethod } from './request/changes.js';
+export { toJsonData } from './request/json-form.js';
+export type {
+  AppLogic,
+  CodeOperation,
+  Invocation,
+  Listener,
+  ListenerTarget,
+  OperationOptions,
+} from './pipeline/logic/app-logic.js';
+export type { OperationDefinition } from './pipeline/logic/text-operations.js';

@@ -57,6 +57,8 @@ export class FcError extends Error {
   statement?: number;
   /** On a `FORBIDDEN`. Filled in by whoever holds the rules. */
   refusal?: Refusal;
+  /** Set where the caller may be sent the `refusal`. */
+  showsRefusal?: boolean;
 
   constructor(
     readonly code: ErrorCode,

@@ -12,12 +12,15 @@ export class EngineRunner {
     @Inject(RequestManager) private readonly requestManager: RequestManager,
   ) {}
 
-  /** Runs the work with the request's entity manager, and turns an `FcError` into an `HttpException`. */
+  /**
+   * Runs the work with the request's entity manager, and turns an `FcError` into an `HttpException`.
+   * Only one that answers a `request` may say why it refuses.
+   */
   async run<T>(work: (engine: Engine) => Promise<T>, request?: object): Promise<T> {
     try {
       return await this.requestManager.run(() => work(this.engine), request);
     } catch (error) {
-      throw error instanceof FcError ? toHttpException(error) : error;
+      throw error instanceof FcError ? toHttpException(error, request !== undefined) : error;
     }
   }
 }

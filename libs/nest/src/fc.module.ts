@@ -10,7 +10,7 @@ import {
   type OnModuleInit,
   type Provider,
 } from '@nestjs/common';
-import { ApplicationConfig, HttpAdapterHost, ModulesContainer } from '@nestjs/core';
+import { ApplicationConfig, DiscoveryModule, HttpAdapterHost, ModulesContainer } from '@nestjs/core';
 import { Engine } from '#engine';
 import { CallerFactory } from './caller/caller.factory.js';
 import { ProviderLocator } from './caller/provider.locator.js';
@@ -22,6 +22,7 @@ import { FC_OPTIONS, FC_ORM, type FcAsyncOptions, type FcOptions } from './fc.op
 import { FcService, getFcServiceToken } from './fc.service.js';
 import { mapBodyParserErrors } from './http/body-parser-errors.js';
 import { Routes } from './http/routes.js';
+import { LogicExplorer } from './logic/logic.explorer.js';
 import { RequestManager } from './request-manager.js';
 
 const SELF_CHECK = Symbol('FcSelfCheck');
@@ -75,7 +76,7 @@ function createModule({ imports, contextName }: FcOptions, optionsProviders: Pro
   return {
     module: FcModule,
     global: true,
-    imports,
+    imports: [DiscoveryModule, ...(imports ?? [])],
     controllers: routes.controllers,
     providers: [
       {
@@ -87,15 +88,16 @@ function createModule({ imports, contextName }: FcOptions, optionsProviders: Pro
       { provide: FC_ORM, useExisting: contextName ? getMikroORMToken(contextName) : MikroORM },
       {
         provide: Engine,
-        useFactory: (orm: MikroORM, options: FcOptions) =>
-          Engine.start(orm, { ...options, warn: (message) => logger.warn(message) }),
-        inject: [FC_ORM, FC_OPTIONS],
+        useFactory: (orm: MikroORM, options: FcOptions, explorer: LogicExplorer) =>
+          Engine.start(orm, { ...options, warn: (message) => logger.warn(message), logic: () => explorer.logic }),
+        inject: [FC_ORM, FC_OPTIONS, LogicExplorer],
       },
       { provide: Routes, useFactory: (options: FcOptions) => routes.mount(options), inject: [FC_OPTIONS] },
       { provide: service, useClass: FcService },
       { provide: models, useClass: FcModelsService },
       CallerFactory,
       EngineRunner,
+      LogicExplorer,
       ProviderLocator,
       RequestManager,
     ],

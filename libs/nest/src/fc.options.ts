@@ -12,7 +12,7 @@ export interface FcStaticOptions {
   readonly contextName?: string;
 }
 
-export interface FcSettings extends Omit<EngineOptions, 'warn'> {
+export interface FcSettings extends Omit<EngineOptions, 'warn' | 'logic'> {
   /** The prefix of the routes, `fc` by default. `false` mounts none. */
   readonly path?: string | false;
   /** Run once per request to the routes, after the app's global guards. */

@@ -17,7 +17,7 @@ export class FcService {
     @Inject(EngineRunner) private readonly engineRunner: EngineRunner,
     @Inject(CallerFactory) private readonly callerFactory: CallerFactory,
   ) {
-    this.trusted = new FcRunner(engineRunner, async () => callerFactory.trusted);
+    this.trusted = new FcRunner(engineRunner, () => callerFactory.trusted);
   }
 
   /** Applies the rules and instruction guards that the module's routes would apply to this HTTP request. */
@@ -31,6 +31,12 @@ export class FcService {
       this.runners.set(request, runner);
     }
     return runner;
+  }
+
+  /** Applies the rules for these context values, in a job or a test. With no request, it runs no instruction guards. */
+  withContext(context: object): FcRunner {
+    const caller = { ...this.callerFactory.trusted, trusted: false, context: context ?? {} };
+    return new FcRunner(this.engineRunner, () => caller);
   }
 }
 

@@ -4,10 +4,25 @@ export type { FcCallOptions, FcRunner } from './fc.runner.js';
 export { FcService, getFcServiceToken, InjectFcService } from './fc.service.js';
 export { FcModelsService, getFcModelsServiceToken } from './fc-models.service.js';
 export { getInstruction } from './caller/execution-context.js';
+export { Operation, type OperationOptions, WriteListener } from './logic/decorators.js';
+export type { CommitEvent, OperationCall, WriteEvent } from './logic/events.js';
+export type { Change, LinkChange, OperationDefinition } from '#engine';
 export { FcConsoleController } from './http/console.controller.js';
 export { FcController } from './http/fc.controller.js';
 
-export { Access, CheckIf, Computed, defineMarks, DeriveFrom, Detail, Linked, Master, Owned, rule } from '#engine';
+export {
+  Access,
+  CheckIf,
+  Computed,
+  defineMarks,
+  DeriveFrom,
+  Detail,
+  Invariant,
+  Linked,
+  Master,
+  Owned,
+  rule,
+} from '#engine';
 export { IdempotencyRecord, ModelError, type IdempotencyOptions } from '#engine';
 export { RUNTIME_TABLES, RuntimeModelRecord } from '#engine';
 export type { EntityDefinition, FieldDefinition, ModelChange, ModelDefinition, ModelOutcome } from '#engine';
@@ -16,6 +31,8 @@ export type {
   ComputedOptions,
   EntityMarks,
   EntityOptions,
+  InvariantMark,
+  InvariantOptions,
   LinkedOptions,
   OwnedOptions,
   PropertyMarks,
@@ -23,5 +40,5 @@ export type {
 export type { Action, BoundRule, EntityRules, Instruction, MemberRules, Rule } from '#engine';
 export type { ComputedResolver, FunctionDefinition, TypeName } from '#engine';
 
-export { FcError, type ErrorCode, type Issue, type Limits } from '#language';
+export { FcError, type ErrorCode, type Issue, type Limits, type Refusal } from '#language';
 export type { ConsoleExample, ConsoleOptions, ConsoleSignIn, ConsoleUser } from '#console';

@@ -34,7 +34,7 @@ export const MUTANTS = {
     'if (!row.isNew) members',
     'if (false) members',
   ],
-  'the writable list': ['writes', 'access/policy.ts', "action === 'write' && unlisted", 'false'],
+  'the writable list': ['writes', 'access/policy.ts', "action !== 'read' && unlisted", 'false'],
 };
 
 export function changesOf(name) {

@@ -59,5 +59,6 @@ export async function passes(caller: Caller, { instruction, guards }: GuardedIns
 }
 
 export function refusalOf({ action, entity }: Instruction): FcError {
-  return new FcError('FORBIDDEN', `You may not ${action} ${entity}.`);
+  const refusal = { entity, action, by: 'guard', phase: 'before', missing: [] } as const;
+  return Object.assign(new FcError('FORBIDDEN', `You may not ${action} ${entity}.`), { refusal });
 }

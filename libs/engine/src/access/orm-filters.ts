@@ -122,5 +122,6 @@ function refuseWithoutParameters({ className }: EntityMetadata, error: unknown):
   if (!isMissingFilterArguments(error)) throw error;
   error.message += ` of ${className}`;
   const message = 'The server needs a value to filter rows by, such as a tenant, and this request has none.';
-  throw new FcError('FORBIDDEN', message, { cause: error });
+  const refusal = { entity: className, action: 'read', by: 'filter', phase: 'before', missing: [] } as const;
+  throw Object.assign(new FcError('FORBIDDEN', message, { cause: error }), { refusal });
 }

@@ -12,6 +12,8 @@ export interface Finding {
 export interface AuditedModel {
   readonly schema: Schema;
   readonly policy: Policy;
+  /** Whether a listener may set values in the master's island. */
+  readonly isFilled?: (master: Entity) => boolean;
 }
 
 /** A member of an entity, or a field of one of its embeddables. */

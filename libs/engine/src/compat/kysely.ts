@@ -29,16 +29,17 @@ export function hasOneConnection(client: Client): boolean {
  */
 export function aroundEachQuery(
   transaction: Pick<KyselyTransaction, 'executeQuery'>,
-  check: () => void,
+  check: (sql: string) => void,
   onError?: (error: unknown, sql: string) => void,
 ): void {
   const execute = transaction.executeQuery.bind(transaction);
   transaction.executeQuery = async (query, options) => {
-    check();
+    const { sql = '' } = query as { sql?: string };
+    check(sql);
     try {
       return await execute(query, options);
     } catch (error) {
-      onError?.(error, (query as { sql?: string }).sql ?? '');
+      onError?.(error, sql);
       throw error;
     }
   };

@@ -1,4 +1,4 @@
-import type { AbstractSqlConnection } from '@mikro-orm/sql';
+import type { AbstractSqlConnection, SqlEntityManager } from '@mikro-orm/sql';
 import type { FcError } from '#language';
 import type { KyselyConnection } from '../compat/kysely.js';
 import type { Deadline } from './deadline.js';
@@ -9,6 +9,8 @@ export interface Driver {
   open(connection: AbstractSqlConnection): Promise<Pool>;
   /** The level at which what a write reads after waiting for a lock is from after the wait, whatever the default. */
   readonly writeIsolation?: 'read committed';
+  /** Tests the constraints that wait for the commit, in a transaction that will have none. */
+  testDeferred?(em: SqlEntityManager): Promise<void>;
   /** Whether a transaction that failed so may succeed if it is run again. */
   isTransient(error: Error): boolean;
   /** The coded error for a failure of the database. Nothing where the fault can only be a bug. */

@@ -8,12 +8,13 @@ import { contended, markedLimit, SNAPSHOT_MARKER, tooCostly } from './errors.js'
 import { autoFlush, flushInTransaction, flushQueued } from './pending-changes.js';
 import type { RequestBudget } from './request-budget.js';
 import { retrying, RetryRequest } from './retry.js';
+import { refusingWrites, rolledBack, withDeferredTested } from './rolled-back.js';
 import { runStatement } from './run-statement.js';
 import { Server } from './server.js';
-import type { ReadOptions, SessionOptions } from './session.js';
+import type { ReadOptions, SessionOptions, Work } from './session.js';
 import { TickBatcher } from './tick-batcher.js';
 import type { Warn } from './transaction-events.js';
-import { inJoinedTransaction, inOwnTransaction, sessionContextOf, type Work } from './transactions.js';
+import { inJoinedTransaction, inOwnTransaction, sessionContextOf } from './transactions.js';
 
 /** Runs work on a session under the time limit, and turns the database's failures into coded errors. */
 export class Executor {
@@ -46,14 +47,35 @@ export class Executor {
   }
 
   /** In one transaction. `work` may be called again after a deadlock, so it keeps nothing between calls. */
-  async write<T>(options: SessionOptions, work: Work<T>): Promise<T> {
+  write<T>(options: SessionOptions, work: Work<T>): Promise<T> {
+    return this.writing(options, flushedAfter(work));
+  }
+
+  /** The same up to the commit, in whose place it rolls back. */
+  dryRun<T>(options: SessionOptions, work: Work<T>): Promise<T> {
+    return rolledBack((undone) => this.writing(options, undone), withDeferredTested(this.driver, flushedAfter(work)));
+  }
+
+  /** One snapshot for code that must not write. It is the primary's, since requests that join a transaction assume so. */
+  readOnly<T>(options: SessionOptions, work: Work<T>): Promise<T> {
+    return rolledBack(
+      (undone) => this.read({ ...options, snapshot: true, primary: true }, undone),
+      refusingWrites(work),
+    );
+  }
+
+  /** Whether a transaction that failed so may succeed if it is run again. */
+  readonly isTransient = (error: unknown): boolean =>
+    error instanceof DriverException && this.driver.isTransient(error);
+
+  private async writing<T>(options: SessionOptions, work: Work<T>): Promise<T> {
     const em = currentManager(options.em);
     if (em.isInTransaction()) {
       await flushInTransaction(em);
-      return this.inAppTransaction(em, options, true, flushedAfter(work));
+      return this.inAppTransaction(em, options, true, work);
     }
     await autoFlush(em);
-    return this.inNewTransaction(em, this.serverFor(em, 'write'), options, false, flushedAfter(work));
+    return this.inNewTransaction(em, this.serverFor(em, 'write'), options, false, work);
   }
 
   private async readInAppTransaction<T>(em: SqlEntityManager, options: ReadOptions, work: Work<T>): Promise<T> {
@@ -105,13 +127,13 @@ export class Executor {
   private inNewTransaction<T>(
     em: SqlEntityManager,
     server: Server,
-    { budget }: SessionOptions,
+    { budget, nests }: SessionOptions,
     snapshot: boolean,
     work: Work<T>,
   ): Promise<T> {
     return this.translating(budget, () =>
       retrying(budget.deadline, this.isTransient, () =>
-        inOwnTransaction({ em, server, budget, warn: this.warn, snapshot }, work),
+        inOwnTransaction({ em, server, budget, warn: this.warn, snapshot, nests }, work),
       ),
     );
   }
@@ -143,9 +165,6 @@ export class Executor {
       throw reason ?? this.translateError(error, budget.limits);
     }
   }
-
-  private readonly isTransient = (error: unknown): boolean =>
-    error instanceof DriverException && this.driver.isTransient(error);
 
   /** What did not come from the database is the app's own, and passes unchanged. */
   private translateError(error: unknown, limits: Limits): unknown {

@@ -34,7 +34,7 @@ export async function flushQueued(em: SqlEntityManager): Promise<void> {
   if (hasQueued(em)) await flushLeftovers(em);
 }
 
-function hasQueued(em: SqlEntityManager): boolean {
+export function hasQueued(em: SqlEntityManager): boolean {
   const unitOfWork = em.getUnitOfWork(false);
   return unitOfWork.getPersistStack().size + unitOfWork.getRemoveStack().size > 0;
 }

@@ -40,13 +40,17 @@ export class RequestBudget {
   private holdsData = false;
   private resultBytes = 0;
 
-  /** A `nested` request is made by one that is running, which could never end while the other waits for it. */
+  /**
+   * A `nested` request is made by one that is running, which could never end while the other waits for it.
+   * One that is `partOf` another has no time or memory of its own.
+   */
   constructor(
     readonly limits: Limits,
     cancellation?: Cancellation,
     private readonly nested = false,
+    private readonly partOf?: RequestBudget,
   ) {
-    this.deadline = new Deadline(limits.timeoutMs, cancellation);
+    this.deadline = partOf?.deadline ?? new Deadline(limits.timeoutMs, cancellation);
   }
 
   /** Comes before anything is parsed. Each of these methods gives a promise only when there is a wait. */
@@ -71,6 +75,7 @@ export class RequestBudget {
   }
 
   holdData(bytes: number): Promise<void> | undefined {
+    if (this.partOf) return this.partOf.holdData(bytes);
     if (bytes < NEGLIGIBLE || this.nested) return undefined;
     this.deadline.check();
     this.holdsData = true;
@@ -85,6 +90,7 @@ export class RequestBudget {
 
   /** With a delivery, the result stays counted until its client has taken it. */
   end(delivery?: Delivery): void {
+    if (this.partOf) return;
     this.deadline.end();
     for (const [semaphore, amount] of this.taken) semaphore.release(amount);
     this.taken.clear();

@@ -22,13 +22,14 @@ export class RunningRequests {
 
   /** Runs `work` once the process has room for it. */
   async run<T>(
-    { em, limits, size, cancellation, delivery }: RunOptions,
+    { em, limits, size, cancellation, delivery, nested, partOf }: RunOptions,
     work: (budget: RequestBudget) => Promise<T>,
   ): Promise<T> {
-    if (this.isClosing) throw closing();
+    if (this.isClosing && !nested) throw closing();
     const others = this.perManager.get(em) ?? 0;
     // A guard or a resolver has the manager of its request, and a hook its transaction.
-    const budget = new RequestBudget(limits, cancellation, !cancellation && (others > 0 || em.isInTransaction()));
+    const isNested = nested || (!cancellation && (others > 0 || em.isInTransaction()));
+    const budget = new RequestBudget(limits, cancellation, isNested, partOf);
     const place = this.free.pop() ?? this.running.length;
     this.running[place] = budget;
     this.perManager.set(em, others + 1);
@@ -74,4 +75,8 @@ interface RunOptions {
   readonly size: number;
   readonly cancellation?: Cancellation;
   readonly delivery?: Delivery;
+  /** A listener or an operation of a running request makes it. */
+  readonly nested?: boolean;
+  /** Set where it does so inside that request's transaction. */
+  readonly partOf?: RequestBudget;
 }

@@ -1,4 +1,5 @@
 import type { SqlEntityManager } from '@mikro-orm/sql';
+import type { TransactionListener } from '../compat/transaction-end.js';
 import type { Snapshot, SqlStatement } from './driver.js';
 import type { RequestBudget } from './request-budget.js';
 
@@ -11,9 +12,14 @@ export interface Session {
   readonly snapshot?: Snapshot;
   /** Each may explain a commit that fails, as on a deferred constraint. Absent where the app commits. */
   readonly commitErrors?: ((error: unknown) => Promise<Error | undefined>)[];
+  /** In a transaction: tells the listener what becomes of this request's work, whoever ends the transaction. */
+  listenToEnd?(listener: TransactionListener): Promise<void>;
+
   /** Values are strings, numbers, booleans, buffers or null, as the database reads them; for MySQL, also rows of them. */
   run(statement: SqlStatement, values: readonly unknown[]): Promise<string | null>;
 }
+
+export type Work<T> = (session: Session) => Promise<T>;
 
 /** Lets a request be stopped from outside. Cheaper to make than an AbortSignal, which matters on the fast path. */
 export interface Cancellation {
@@ -34,6 +40,8 @@ export interface SessionOptions {
   /** The request's own manager, which has its schema, filter parameters, session context and any open transaction. */
   readonly em: SqlEntityManager;
   readonly budget: RequestBudget;
+  /** The work calls the app's code, which may make requests and savepoints of its own. */
+  readonly nests?: boolean;
 }
 
 export interface ReadOptions extends SessionOptions {

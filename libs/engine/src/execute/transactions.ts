@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { type EntityManager, type IsolationLevel, type SessionContext, TransactionContext } from '@mikro-orm/core';
 import type { AbstractSqlConnection, SqlEntityManager } from '@mikro-orm/sql';
 import { aroundEachQuery, type KyselyClient, type KyselyTransaction, withConnection } from '../compat/kysely.js';
@@ -6,10 +7,11 @@ import { listenToEnd, takeListeners, type TransactionListener } from '../compat/
 import { Interruption } from './cancellation.js';
 import { noteFailure } from './failed-statement.js';
 import type { RequestBudget } from './request-budget.js';
+import { explainedCommitError } from './rolled-back.js';
 import { runStatement, type StatementTarget } from './run-statement.js';
 import { Semaphore } from './semaphore.js';
 import type { Server } from './server.js';
-import type { Session } from './session.js';
+import type { Session, Work } from './session.js';
 import { TransactionEvents, type Warn } from './transaction-events.js';
 
 interface TransactionOptions {
@@ -22,11 +24,15 @@ interface TransactionOptions {
 interface OwnOptions extends TransactionOptions {
   /** All statements see the state that the first one saw. */
   readonly snapshot: boolean;
+  readonly nests?: boolean;
 }
 
 interface JoinedOptions extends TransactionOptions {
   readonly writes: boolean;
 }
+
+/** How long work that has been stopped gets to leave its savepoints. */
+const UNWINDING_MS = 250;
 
 /** As `em.transactional`, with the same events, but on any server and never past the deadline. */
 export async function inOwnTransaction<T>(options: OwnOptions, work: Work<T>): Promise<T> {
@@ -44,15 +50,16 @@ export async function inOwnTransaction<T>(options: OwnOptions, work: Work<T>): P
   // Requests that hooks have made are told here too, since a subscriber may need the connection that this one holds.
   const listeners: TransactionListener[] = [events];
   let transaction: KyselyTransaction | undefined;
+  let running: Promise<T> | undefined;
   try {
     transaction = await converting(em, begin(reservation.client, server, em, options.snapshot));
     if (!options.snapshot) await converting(em, server.enterWrite(transaction, false));
     await applySessionContext(transaction, connection, em);
     await events.afterStart(transaction);
-    const owned: Work<T> = (session) => work({ ...session, commitErrors });
-    const result = await deadline.race(
-      workIn(transaction, { em, connection, channel, budget, inTransaction: true }, owned),
-    );
+    const owned: Work<T> = (session) =>
+      work({ ...session, commitErrors, listenToEnd: async (listener) => void listeners.push(listener) });
+    running = workIn(transaction, { em, connection, channel, budget, inTransaction: true }, owned);
+    const result = await deadline.race(running);
     for (const listener of listeners) {
       await deadline.race(listener.beforeCommit(transaction));
       listeners.push(...(await takeListeners(connection, transaction)));
@@ -63,13 +70,15 @@ export async function inOwnTransaction<T>(options: OwnOptions, work: Work<T>): P
     return result;
   } catch (error) {
     await interruption.pending;
+    // A savepoint that is left later would reach whoever has the connection by then.
+    const isStuck = options.nests && running && !(await settlesSoon(running));
     if (transaction) {
       await events.beforeRollback(transaction);
       listeners.push(...(await takeListeners(connection, transaction)));
       // A rollback that fails must not hide why it was needed.
       await Promise.allSettled([connection.rollback(transaction, undefined, em.getLoggerContext())]);
     }
-    if (!transaction?.isRolledBack) channel.discard();
+    if (isStuck || !transaction?.isRolledBack) channel.discard();
     throw error;
   } finally {
     interruption.release(reservation);
@@ -78,6 +87,10 @@ export async function inOwnTransaction<T>(options: OwnOptions, work: Work<T>): P
         await (transaction.isCommitted ? listener.afterCommit(transaction) : listener.afterRollback(transaction));
     }
   }
+}
+
+function settlesSoon(work: Promise<unknown>): Promise<boolean> {
+  return Promise.race([Promise.allSettled([work]).then(() => true), sleep(UNWINDING_MS, false, { ref: false })]);
 }
 
 async function commit(
@@ -89,11 +102,7 @@ async function commit(
   try {
     await converting(em, connection.commit(transaction, undefined, em.getLoggerContext()));
   } catch (error) {
-    for (const explain of explanations.toReversed()) {
-      const explained = await explain(error);
-      if (explained) throw explained;
-    }
-    throw error;
+    throw await explainedCommitError(explanations, error);
   }
 }
 
@@ -162,7 +171,8 @@ async function underSavepoint<T>(outer: KyselyTransaction, options: JoinedOption
       if (events?.awaitsEnd) await listenToEnd(connection, savepoint, events);
       await events?.afterStart(savepoint);
       const entry = options.writes ? await converting(em, server.enterWrite(savepoint, true)) : {};
-      const joined: Work<T> = (session) => work({ ...session, snapshot: entry.snapshot });
+      const joined: Work<T> = (session) =>
+        work({ ...session, snapshot: entry.snapshot, listenToEnd: (each) => listenToEnd(connection, savepoint, each) });
       const result = await workIn(savepoint, { em, connection, channel, budget, inTransaction: true }, joined);
       if (entry.leave) await converting(em, entry.leave());
       return result;
@@ -179,8 +189,6 @@ async function underSavepoint<T>(outer: KyselyTransaction, options: JoinedOption
     loggerContext: em.getLoggerContext(),
   });
 }
-
-export type Work<T> = (session: Session) => Promise<T>;
 
 /** A manager with the request's schema, filters and session context, and nothing in its unit of work. */
 function cleanFork(em: SqlEntityManager): SqlEntityManager {

@@ -1,5 +1,5 @@
 import { databaseOf } from '../databases/index.js';
-import type { Work } from '../execute/transactions.js';
+import type { Work } from '../execute/session.js';
 import { defineIdempotencyRecord } from '../idempotency/idempotency-record.js';
 import { idempotently } from '../idempotency/idempotently.js';
 import type { Outcome } from './execute.js';

@@ -3,6 +3,8 @@ import type { DefaultAccess } from '../access/policy.js';
 import type { IdempotencyOptions } from '../idempotency/idempotently.js';
 import type { Context } from '../request/rules.js';
 import type { SchemaOptions } from '../schema/build-schema.js';
+import type { AppLogic, Gate } from './logic/app-logic.js';
+import type { OperationDefinition } from './logic/text-operations.js';
 
 export type LimitsFunction = (
   context: Context,
@@ -15,7 +17,7 @@ export interface EngineOptions extends Pick<SchemaOptions, 'marks' | 'functions'
   /** ORM filters that a written row need not meet afterwards, such as soft delete. */
   readonly filtersMayLeave?: readonly string[];
   /** Named scripts, checked at start-up and served at `POST op/:name`. */
-  readonly operations?: Readonly<Record<string, string>>;
+  readonly operations?: Readonly<Record<string, OperationDefinition>>;
   /** Refuses all text from clients, leaving them the named operations. */
   readonly onlyOperations?: boolean;
   /** A function gives each caller their own, once for each request. What is left out keeps its default. */
@@ -28,6 +30,10 @@ export interface EngineOptions extends Pick<SchemaOptions, 'marks' | 'functions'
   readonly runtimeModels?: boolean | { readonly pollMs?: number };
   /** Gets what the app's developers should know, and its clients are not told. */
   readonly warn?: (message: string) => void;
-  /** Who may see the SQL and the database's plan for a query. Nobody, by default. */
-  readonly explain?: boolean | ((context: Context) => boolean | Promise<boolean>);
+  /** Who may see a query's SQL and plan, and why a request was refused. Nobody, by default. */
+  readonly explain?: Gate;
+  /** Who may use the route `dry-run`. Nobody, by default. */
+  readonly dryRun?: Gate;
+  /** Gives the app's listeners and operations in code, which exist only once all its providers do. */
+  readonly logic?: () => AppLogic;
 }

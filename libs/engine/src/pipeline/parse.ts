@@ -1,8 +1,10 @@
 import { LRUCache } from 'lru-cache';
-import { boundTwice, checkScript, type Model } from '#checker';
+import { boundTwice, type Model } from '#checker';
 import { copyTree, FcError, type Limits, locate, parseScript, print, type syntax } from '#language';
 import { traced } from '../execute/tracing.js';
 import { expandedSize } from './expanded-size.js';
+import type { Gate } from './logic/app-logic.js';
+import { checkOperation, type ContextUse, type OperationDefinition, readDefinition } from './logic/text-operations.js';
 import type { RequestSource, Route } from './request.js';
 
 const MAX_TEXTS = 2_000;
@@ -22,9 +24,17 @@ export interface ParsedScript extends syntax.Script {
   readonly bindings: readonly syntax.Name[];
 }
 
+export interface TextOperation {
+  readonly script: ParsedScript;
+  readonly access: Gate;
+  readonly description?: string;
+  readonly uses: readonly ContextUse[];
+  readonly isSentAsText: boolean;
+}
+
 /** Parses each text once, and copies each given tree once. Plans are cached under the identity of the result. */
 export class Scripts {
-  private readonly operations = new Map<string, ParsedScript>();
+  readonly operations = new Map<string, TextOperation>();
   private readonly printed = new Set<string>();
   private readonly registered = new WeakMap<ParsedScript, boolean>();
   private readonly trees = new WeakMap<syntax.Script, Record<string, ParsedScript>>();
@@ -34,18 +44,18 @@ export class Scripts {
     sizeCalculation: (_, key) => key.length,
   });
 
-  get operationNames(): string[] {
-    return [...this.operations.keys()];
-  }
-
   /** Adds the app's operations, and gives the faults of those that are wrong. */
-  register(operations: Readonly<Record<string, string>>, model: Model, limits: Limits): string[] {
-    return Object.entries(operations).flatMap(([name, text]) => {
+  register(operations: Readonly<Record<string, OperationDefinition>>, model: Model, limits: Limits): string[] {
+    return Object.entries(operations).flatMap(([name, given]) => {
+      let text = '';
       try {
-        const script = parse(text, 'run', limits);
-        checkScript(script, model, limits);
-        this.operations.set(name, script);
-        if (name.startsWith(SENT_AS_TEXT)) this.printed.add(print(script));
+        const { code, access = true, description } = readDefinition(given);
+        const script = parse((text = code), 'run', limits, true);
+        const uses = checkOperation(script, model, limits);
+        // A client that sent the text would get round `access`, and give the context's values itself.
+        const isSentAsText = name.startsWith(SENT_AS_TEXT) && access === true && uses.length === 0;
+        this.operations.set(name, { script, access, description, uses, isSentAsText });
+        if (isSentAsText) this.printed.add(print(script));
         return [];
       } catch (error) {
         if (!(error instanceof FcError)) throw error;
@@ -59,7 +69,7 @@ export class Scripts {
 
   find(source: RequestSource, limits: Limits): ParsedScript {
     if (source.route === 'op') {
-      const script = this.operations.get(source.name);
+      const script = this.operations.get(source.name)?.script;
       if (script) return script;
       throw new FcError('NOT_FOUND', 'There is no such operation.', {
         hint: 'GET schema lists those that the app\'s option "operations" registers.',
@@ -101,8 +111,8 @@ function parsedAs(route: Route, { codeLength, nesting, statements }: Limits): st
   return `${route} ${codeLength} ${nesting} ${statements}`;
 }
 
-function parse(text: string, route: Route, limits: Limits): ParsedScript {
-  const script = parseScript(text, { limits, defaultVerb: route === 'run' ? undefined : route });
+function parse(text: string, route: Route, limits: Limits, context = false): ParsedScript {
+  const script = parseScript(text, { limits, context, defaultVerb: route === 'run' ? undefined : route });
   return forRoute({ ...script, text, size: text.length }, route);
 }
 

@@ -1,51 +1,86 @@
 import type { SqlEntityManager } from '@mikro-orm/sql';
+import { refusedBy } from '#checker';
 import { FcError, type Limits } from '#language';
+import { describeRefusal } from '../access/refusals.js';
 import type { Executor } from '../execute/executor.js';
 import type { RequestBudget } from '../execute/request-budget.js';
-import type { Session } from '../execute/session.js';
-import type { Work } from '../execute/transactions.js';
-import { createRequestState } from '../request/state.js';
+import type { Session, Work } from '../execute/session.js';
+import { createRequestState, type RequestState } from '../request/state.js';
 import { holdExpanded } from './check.js';
-import { execute, type Outcome, type Progress, type StatementRunner } from './execute.js';
+import { execute, type Outcome, type Progress } from './execute.js';
 import { ExplainRunner } from './explain.js';
 import { withIdempotency } from './idempotency.js';
+import { type AppLogic, type CodeOperation, NO_LOGIC } from './logic/app-logic.js';
+import { Attempt, Attempts, type Enclosing } from './logic/attempt.js';
+import { authorizeCall, readInput, runOperation } from './logic/code-operations.js';
+import { ListenerCalls } from './logic/listener-calls.js';
+import { requireContext } from './logic/text-operations.js';
 import type { EngineOptions } from './options.js';
 import { type ParsedScript, withLocation } from './parse.js';
 import { prepare, type PreparedRequest } from './prepare.js';
 import type { EngineRequest } from './request.js';
 import { ScriptRunner } from './script-runner.js';
 import type { ServedModel } from './served-model.js';
+import type { Writing } from './write-adapter.js';
 
 /** `explain` takes the same way as `run`, and asks the database for each query's plan in place of its rows. */
 export type Mode = 'run' | 'explain';
 
+/** A request that has been admitted, and what it runs on. */
+export interface Admitted {
+  readonly request: EngineRequest;
+  readonly served: ServedModel;
+  readonly em: SqlEntityManager;
+  readonly budget: RequestBudget;
+  /** Set where a listener or an operation has made it. */
+  readonly enclosing?: Enclosing;
+}
+
 /** Takes a request from its text or tree to its answer. */
 export class Pipeline {
+  readonly attempts: Attempts;
+
   constructor(
     private readonly executor: Executor,
     private readonly options: EngineOptions,
-  ) {}
+  ) {
+    this.attempts = new Attempts(executor.isTransient);
+  }
 
-  async handle(
-    served: ServedModel,
-    em: SqlEntityManager,
-    request: EngineRequest,
-    mode: Mode,
-    budget: RequestBudget,
-  ): Promise<Outcome> {
+  get logic(): AppLogic {
+    return this.options.logic?.() ?? NO_LOGIC;
+  }
+
+  handle(admitted: Admitted, mode: Mode): Promise<Outcome> {
+    const { source } = admitted.request;
+    const operation = source.route === 'op' ? this.logic.operations.get(source.name) : undefined;
+    return source.route === 'op' && operation ? this.call(admitted, source.name, operation) : this.run(admitted, mode);
+  }
+
+  private async run(admitted: Admitted, mode: Mode): Promise<Outcome> {
+    const { request, served, em, budget } = admitted;
     const script = this.parse(served, request, budget.limits);
     const state = createRequestState(em, request.caller, budget, request.args);
     const progress = { statement: 0 };
+    if (request.source.route === 'op') await admitText(served, request.source.name, state);
     try {
       const turn = holdExpanded(state, script);
       if (turn) await turn;
       const prepared = await prepare(served, script, state);
-      return await this.inSession(prepared, request, mode, budget, (session) =>
-        execute(prepared, session, runnerFor(prepared, session, request, mode), progress),
-      );
+      return await this.inSession(admitted, prepared, mode, progress);
     } catch (error) {
-      throw error instanceof FcError ? withPosition(error, request, script, progress) : error;
+      if (!(error instanceof FcError)) throw error;
+      const refused = refusedBy(error);
+      if (refused) error.refusal ??= await describeRefusal(served, state, refused).catch(() => undefined);
+      throw withPosition(error, request, script, progress);
     }
+  }
+
+  private async call(admitted: Admitted, name: string, operation: CodeOperation): Promise<Outcome> {
+    const { caller, args } = admitted.request;
+    await authorizeCall(name, operation.access, caller);
+    const input = await admitted.budget.deadline.race(readInput(operation, args));
+    return this.inTransaction(admitted, ({ attempt }) => runOperation(name, operation, input, attempt), operation);
   }
 
   private parse({ scripts }: ServedModel, { source, fromApp }: EngineRequest, limits: Limits): ParsedScript {
@@ -55,23 +90,56 @@ export class Pipeline {
   }
 
   /** A write gets a transaction, a read of several statements a snapshot, and any other read just a connection. */
-  private inSession(
-    { served, script, state: { em }, onlyQuery }: PreparedRequest,
-    request: EngineRequest,
-    mode: Mode,
-    budget: RequestBudget,
-    work: Work<Outcome>,
-  ): Promise<Outcome> {
+  private inSession(admitted: Admitted, prepared: PreparedRequest, mode: Mode, progress: Progress): Promise<Outcome> {
+    const { request, served, em, budget } = admitted;
+    if (mode === 'explain') {
+      return this.executor.read({ em, budget, primary: false, snapshot: false }, (session) =>
+        execute(prepared, session, new ExplainRunner(served, session), progress),
+      );
+    }
+    const run = (session: Session, writing?: Writing): Promise<Outcome> =>
+      execute(prepared, session, new ScriptRunner(prepared, session, isScript(request), writing), progress);
+    if (prepared.script.writes) return this.inTransaction(admitted, (writing) => run(writing.attempt.session, writing));
     const { primary = false } = request;
-    if (mode === 'explain') return this.executor.read({ em, budget, primary: false, snapshot: false }, work);
-    if (!script.writes) return this.executor.read({ em, budget, primary, snapshot: onlyQuery?.batches ?? true }, work);
-    return this.executor.write({ em, budget }, withIdempotency(this.options.idempotency, served, request, work));
+    return this.executor.read({ em, budget, primary, snapshot: prepared.onlyQuery?.batches ?? true }, run);
+  }
+
+  private inTransaction(
+    { request, served, em, budget, enclosing }: Admitted,
+    work: (writing: Writing) => Promise<Outcome>,
+    operation?: CodeOperation,
+  ): Promise<Outcome> {
+    const { executor, attempts, options } = this;
+    const { caller, dryRun } = request;
+    const app = {
+      listeners: this.logic.listeners,
+      schema: served.schema,
+      attempts,
+      warn: options.warn ?? (() => undefined),
+    };
+    const attempted = async (attempt: Attempt): Promise<Outcome> => {
+      const listeners = new ListenerCalls(app, attempt);
+      if (listeners.exist) await listeners.begin();
+      return work({ attempt, listeners });
+    };
+
+    const settings = { caller, budget, enclosing, dryRun, readOnly: operation?.readOnly };
+    // Only the app's listeners and operations need to find the attempt, so other writes are spared the cost.
+    const nests = app.listeners.length > 0 || operation !== undefined || enclosing !== undefined || dryRun;
+    const whole: Work<Outcome> = nests
+      ? attempts.around(settings, attempted)
+      : (session) => attempted(new Attempt(session, settings));
+    const session = { em, budget, nests };
+    if (operation?.readOnly) return executor.readOnly(session, whole);
+    if (dryRun) return executor.dryRun(session, whole).then((outcome) => ({ ...outcome, changes: [] }));
+    return executor.write(session, withIdempotency(options.idempotency, served, request, whole));
   }
 }
 
-function runnerFor(prepared: PreparedRequest, session: Session, request: EngineRequest, mode: Mode): StatementRunner {
-  if (mode === 'explain') return new ExplainRunner(prepared.served, session);
-  return new ScriptRunner(prepared, session, isScript(request));
+async function admitText({ scripts }: ServedModel, name: string, state: RequestState): Promise<void> {
+  const { access, uses = [] } = scripts.operations.get(name) ?? {};
+  await authorizeCall(name, access, state.caller);
+  requireContext(name, uses, state);
 }
 
 function isScript({ source }: EngineRequest): boolean {

@@ -26,6 +26,8 @@ export interface EngineRequest {
   /** Read from the primary, to see one's own write. */
   readonly primary?: boolean;
   readonly idempotencyKey?: string;
-  /** The app's own code wrote the text, so `onlyOperations` does not refuse it. */
+  /** Does the whole write, and rolls it back. */
+  readonly dryRun?: boolean;
+  /** The app's own code makes it, so neither `onlyOperations` nor the option `dryRun` refuses it. */
   readonly fromApp?: boolean;
 }

@@ -10,7 +10,7 @@ import { runWrite, type WriteResult } from '../write/run-write.js';
 import type { Outcome, StatementRunner } from './execute.js';
 import type { PreparedRequest } from './prepare.js';
 import { QueryRunner } from './query-runner.js';
-import { WriteAdapter } from './write-adapter.js';
+import { WriteAdapter, type Writing } from './write-adapter.js';
 
 /** Runs statements on the database. */
 export class ScriptRunner implements StatementRunner {
@@ -23,6 +23,8 @@ export class ScriptRunner implements StatementRunner {
     private readonly request: PreparedRequest,
     private readonly session: Session,
     private readonly asList: boolean,
+    /** Set where the script writes. */
+    private readonly writing?: Writing,
   ) {
     this.queries = new QueryRunner(request.served, session);
   }
@@ -34,7 +36,7 @@ export class ScriptRunner implements StatementRunner {
 
   async write(statement: syntax.Write, state: RequestState): Promise<WriteResult> {
     const { served, script } = this.request;
-    const context = new WriteAdapter(served, state, script, this.session);
+    const context = new WriteAdapter(served, state, script, this.writing as Writing);
     const result = await traced('fatcoach.write', { 'fatcoach.verb': statement.kind }, () =>
       runWrite(statement, context),
     );

@@ -1,27 +1,38 @@
 import type { EntityProperty } from '@mikro-orm/core';
-import { type Checker, type Entity, family, type Input, lineage, type Member, type Read } from '#checker';
+import { type Checker, type Entity, family, lineage, type Member, type Read } from '#checker';
 import type { Limits } from '#language';
 import { CallerPolicy } from '../access/caller-policy.js';
 import { certainOutcome } from '../access/certain-outcome.js';
 import { passes } from '../access/guards.js';
 import type { FilterUse } from '../access/orm-filters.js';
-import { inputsOf, trackDependencies } from '../cache/dependencies.js';
+import { trackDependencies } from '../cache/dependencies.js';
 import { type RefusedValue, schemaChanged, type Violation } from '../execute/errors.js';
 import { RetryRequest } from '../execute/retry.js';
 import type { Session } from '../execute/session.js';
-import { argumentOf, operandOf } from '../request/arguments.js';
+import { argumentOf, type ArgumentReference, operandOf } from '../request/arguments.js';
 import type { Caller, Instruction } from '../request/caller.js';
 import type { JsonResult } from '../request/json-result.js';
-import type { Action, Decision, MemberAction } from '../request/rules.js';
+import type { Action, Decision, EntityAction, MemberAction } from '../request/rules.js';
 import type { LookupOptions, RequestState } from '../request/state.js';
 import type { Schema } from '../schema/schema.js';
 import type { Dialect } from '../sql/dialect.js';
-import type { WriteContext } from '../write/context.js';
+import type { Listeners, WriteContext, WriteCount } from '../write/context.js';
 import { memoize } from '../write/memoize.js';
 import { check } from './check.js';
+import { checkedInvariants, checkedRules } from './checked-rules.js';
+import type { Attempt } from './logic/attempt.js';
 import type { ParsedScript } from './parse.js';
 import { readAlone } from './query-runner.js';
 import type { ServedModel } from './served-model.js';
+
+/** What the write statements of one request share. */
+export interface Writing {
+  readonly attempt: Attempt;
+  readonly listeners: Listeners;
+}
+
+/** About the longest text that every database and the engine can hold. */
+const MAX_STORED_BYTES = 256 * 1024 * 1024;
 
 /** The entities whose tables have turned out to be views. */
 const withoutLockers = new WeakSet<Entity>();
@@ -32,6 +43,9 @@ export class WriteAdapter implements WriteContext {
   readonly dialect: Dialect;
   readonly limits: Limits;
   readonly caller: Caller;
+  readonly session: Session;
+  readonly written: WriteCount;
+  readonly listeners: Listeners;
   private readonly readEntities = new Set<string>();
   private readonly writeFilters = new Map<string, Promise<boolean>>();
 
@@ -39,15 +53,18 @@ export class WriteAdapter implements WriteContext {
     private readonly served: ServedModel,
     private readonly state: RequestState,
     private readonly script: ParsedScript,
-    readonly session: Session,
+    { attempt, listeners }: Writing,
   ) {
+    this.session = attempt.session;
+    this.written = attempt.written;
+    this.listeners = listeners;
     this.schema = served.schema;
     this.dialect = served.dialect;
     this.limits = state.limits;
     this.caller = state.caller;
   }
 
-  argument(input: Pick<Input, 'name' | 'path' | 'span'>): unknown {
+  argument(input: ArgumentReference): unknown {
     return argumentOf(this.state, input);
   }
 
@@ -67,8 +84,11 @@ export class WriteAdapter implements WriteContext {
       latest: options.latest ?? snapshot === 'passable',
       fixedSnapshot: snapshot === 'fixed' && !withoutLockers.has(entity),
     };
+    const limits = options.readsValues
+      ? memoize(this.limits, 'for values', () => ({ ...this.limits, resultBytes: MAX_STORED_BYTES }))
+      : this.limits;
     try {
-      return await readAlone(this.served, this.session, { ...this.state, lookup, operands: new Map() }, read);
+      return await readAlone(this.served, this.session, { ...this.state, limits, lookup, operands: new Map() }, read);
     } catch (error) {
       if (!lookup.fixedSnapshot || !this.dialect.lastLocker?.isMissing(error)) throw error;
       withoutLockers.add(entity);
@@ -79,7 +99,7 @@ export class WriteAdapter implements WriteContext {
     }
   }
 
-  decide(entity: Entity, action: Action): Promise<Decision> {
+  decide(entity: Entity, action: EntityAction): Promise<Decision> {
     return this.consult((callerPolicy) => callerPolicy.decide(entity, action));
   }
 
@@ -88,19 +108,7 @@ export class WriteAdapter implements WriteContext {
   }
 
   async certainRefusal(entity: Entity): ReturnType<WriteContext['certainRefusal']> {
-    const { schema, policy, ruleChecker, plans } = this.served;
-    const cacheKey = memoize(entity, 'create rules', () => ({}));
-    const rules = await plans.get(cacheKey, this.state, {
-      compile: (tracker) =>
-        new CallerPolicy(schema, policy, tracker)
-          .ofClass(entity, 'create')
-          .flatMap((rule) =>
-            typeof rule === 'boolean'
-              ? []
-              : { from: rule.from, ...ruleChecker.check(rule.text, entity, { inputs: inputsOf(tracker, rule.from) }) },
-          ),
-      size: (checked) => checked.length * 1_000,
-    });
+    const rules = await checkedRules(this.served, this.state, entity, 'create');
     if (rules.length === 0) return undefined;
     const state = { ...this.state, operands: new Map() };
     return (valueOf) =>
@@ -108,6 +116,12 @@ export class WriteAdapter implements WriteContext {
         ({ expr, row, from }) =>
           certainOutcome(expr, { row, valueOf, input: (input) => operandOf(state, input, from) }) === false,
       );
+  }
+
+  async conditionsWithOld(entity: Entity): ReturnType<WriteContext['conditionsWithOld']> {
+    const invariants = checkedInvariants(this.served, entity);
+    if (!this.declaresRule(entity, 'change')) return invariants;
+    return [...invariants, ...(await checkedRules(this.served, this.state, entity, 'change'))];
   }
 
   async filtered(entity: Entity): Promise<boolean> {
@@ -129,7 +143,7 @@ export class WriteAdapter implements WriteContext {
     return this.served.policy.hasRule(entity, action);
   }
 
-  declaresRule(entity: Entity, action: Action): boolean {
+  declaresRule(entity: Entity, action: EntityAction): boolean {
     return this.served.policy.declaresRule(entity, action);
   }
 

@@ -90,6 +90,8 @@ export interface LookupOptions {
   readonly fixedSnapshot?: boolean;
   /** Lifts `limits.rows` to one more than `limits.writes`. */
   readonly forWrite?: boolean;
+  /** It reads stored values for the app's own conditions or code, so the caller's `limits.resultBytes` is no bound. */
+  readonly readsValues?: boolean;
   /** A value whose serializer throws is undefined, so that a write can still replace it. */
   readonly skipsFailedSerializers?: boolean;
   /** In the second statement of a batched relation, the read that it is for. Its root list has no bound of its own. */

@@ -1,6 +1,15 @@
 import type { EntityMetadata, EntityProperty } from '@mikro-orm/core';
 import type { StandardSchemaV1 } from '@standard-schema/spec';
-import type { AppFunction, Entity, Field, Member, Model, Relation, ValueType } from '#checker';
+import {
+  type AppFunction,
+  type Entity,
+  type Field,
+  lineage,
+  type Member,
+  type Model,
+  type Relation,
+  type ValueType,
+} from '#checker';
 import type { Context, EntityRules, MemberRules } from '../request/rules.js';
 
 /** The model, and how each of its parts maps to tables and marks. It never changes once built. */
@@ -182,6 +191,11 @@ export function holdingProperty(schema: Schema, relation: Relation): EntityPrope
 /** Whether a rule or a `writable` list may refuse to read or write it. */
 export function hasRules({ access, unlisted }: FieldMapping | Link): boolean {
   return access !== undefined || unlisted === true;
+}
+
+/** With those of its bases. */
+export function invariantsOf(schema: Schema, entity: Entity): Invariant[] {
+  return lineage(entity).flatMap((each) => schema.table(each).invariants);
 }
 
 /** The references that are part of the entity's `@id`. */

@@ -27,8 +27,15 @@ export function changesOf({ rows }: WritePlan): RowChange[] {
       row.change === 'delete' ? [] : [...row.fields.keys(), ...row.references.keys()].map(({ name }) => name);
     const action = row.change ?? 'update';
     if (action === 'update' && written.length + links.length === 0) return [];
-    const { entity, id } = row;
-    return { action, entity, id, master: masterOf(row), written, links: Object.fromEntries(links) };
+    const { entity, id, master } = row;
+    return {
+      action,
+      entity,
+      id,
+      master: { entity: master.entity, id: master.id },
+      written,
+      links: Object.fromEntries(links),
+    };
   });
 }
 
@@ -36,8 +43,4 @@ function linksOf({ links }: PlannedRow): [string, RowChange['links'][string]][] 
   return [...links]
     .filter(([, { add, remove }]) => add.length + remove.length > 0)
     .map(([{ name }, { add, remove }]) => [name, { added: idsOf(add), removed: idsOf(remove) }]);
-}
-
-function masterOf({ entity, id, owner }: PlannedRow): RowIdentity {
-  return owner ? masterOf(owner) : { entity, id };
 }

@@ -1,7 +1,6 @@
-import type { Entity, Member, DataPlace } from '#checker';
+import { type DataPlace, type Entity, forbid, type Member, type Refused } from '#checker';
 import { type ErrorCode, FcError } from '#language';
-import type { Instruction } from '../request/caller.js';
-import type { Action } from '../request/rules.js';
+import type { Action, EntityAction } from '../request/rules.js';
 import { idText } from './keys.js';
 
 type Place = Partial<DataPlace>;
@@ -21,26 +20,34 @@ export function notFound(entity: Entity, id: unknown, place?: Place): FcError {
   return refusal('NOT_FOUND', `There is no ${which}`, place);
 }
 
-export function forbidden(entity: Entity, action: Action, place?: Place): FcError {
-  return refusal(
-    'FORBIDDEN',
-    `You may not ${action} ${action === 'create' ? 'such a' : 'this'} ${entity.name}`,
-    inner(place),
-  );
+/** What refused a write of a row, where it was not the rule of its entity on the row as it was. */
+export type Cause = Pick<Refused, 'phase' | 'by'>;
+
+export function forbidden(entity: Entity, action: EntityAction, place?: Place, cause?: Cause): FcError {
+  const what =
+    action === 'change'
+      ? `change this ${entity.name} in that way`
+      : `${action} ${action === 'create' ? 'such a' : 'this'} ${entity.name}`;
+  return forbidAt(`You may not ${what}`, { entity, action, ...cause }, place);
 }
 
-export function refusedByGuard({ action, entity }: Instruction, place: Place): FcError {
-  return refusal('FORBIDDEN', `You may not ${action} ${entity}`, inner(place));
+export function refusedByGuard(entity: Entity, action: Action, place: Place): FcError {
+  return forbidAt(`You may not ${action} ${entity.name}`, { entity, action, by: 'guard' }, place);
 }
 
-/** Names no entity, since the caller may not be allowed to know of it. */
-export function forbiddenCascade(place?: Place): FcError {
-  return refusal('FORBIDDEN', 'The change would cascade to a row that you may not delete', inner(place));
+/** Its message names no entity, since the caller may not be allowed to know of it. */
+export function forbiddenCascade(refused: Refused, place?: Place): FcError {
+  return forbidAt('The change would cascade to a row that you may not delete', refused, place);
 }
 
-/** `member` is the name that the caller used, since the rule may be on a property that they cannot see. */
-export function forbiddenMember(member: Member, place?: Place): FcError {
-  return refusal('FORBIDDEN', `You may not write ${member.entity.name}.${member.name}`, inner(place));
+/** `named` is the name that the caller used, since the rule may be on a property that they cannot see. */
+export function forbiddenMember(named: Member, refused: Refused, place?: Place): FcError {
+  return forbidAt(`You may not write ${named.entity.name}.${named.name}`, refused, place);
+}
+
+function forbidAt(message: string, refused: Refused, place?: Place): FcError {
+  const [text, details] = placed(message, inner(place));
+  return forbid(text, refused, details);
 }
 
 export function conflict(message: string, place?: Place, hint?: string): FcError {

@@ -7,8 +7,10 @@ import { RuleAuthorizer } from './authorize/rules.js';
 import { changesOf, type RowChange } from './changes.js';
 import type { WriteContext } from './context.js';
 import { conflict, forbidden } from './errors.js';
+import { OldValues } from './find/old-values.js';
 import { translateCommitError } from './flush/errors.js';
 import { flushPlan } from './flush/flush-plan.js';
+import { ChangeRecorder } from './listen/change-recorder.js';
 import type { Assignment } from './plan/assignment.js';
 import { prefetchTargets } from './plan/link-targets.js';
 import { withLinkIds } from './plan/links-by-key.js';
@@ -21,6 +23,7 @@ import { WritePlan } from './plan/plan.js';
 import { idsOf, type PlannedRow } from './plan/planned-row.js';
 import { requestData } from './request-data.js';
 import { idTrees, readReturning } from './results.js';
+import { InvariantValidator } from './validate/invariants.js';
 import { namedForCaller, type Omission, omissionsIn } from './validate/required.js';
 import { LinkValidator } from './validate/validate-links.js';
 import { validateValues } from './validate/validate-values.js';
@@ -55,13 +58,23 @@ export async function runWrite(statement: syntax.Write, context: WriteContext): 
 
   const { rows, items } = await planData(run, data ?? NO_DATA);
   await run.rules.authorizeBefore();
-  const pending = await validate(run, items);
+  const recorder = new ChangeRecorder(plan);
+  await validateValues(plan, run.links, items);
+  let pending = await refuseFaults(plan, (row) => recorder.mayFill(row));
   await authorizeChanges(plan);
+
+  const old = new OldValues(plan);
+  await old.read();
+  if (await recorder.beforeWrite()) pending = await refuseFaults(plan);
+  const invariants = new InvariantValidator(plan);
+  await invariants.lockReferenced();
   const before = write.verb === 'delete' ? await returning(rows) : undefined;
   await flush(run, pending);
-  await run.rules.authorizeAfter();
+  await run.rules.authorizeAfter(old);
   await run.links.validatePlan();
+  await invariants.validate(old);
   if (plan.faults.length > 0) throw invalidData(plan.faults);
+  await recorder.afterWrite();
 
   const answer = before ?? (await returning(rows)) ?? JsonResult.ofData(plainResult(run, rows, isList));
   return { answer, ids: isList ? idsOf(rows) : rows[0]?.id, changes: changesOf(plan) };
@@ -137,11 +150,12 @@ async function lockTargetRows(
   );
 }
 
-/** Refuses the data with all of its faults. Gives the omissions that are left for constructors and hooks to fill. */
-async function validate({ plan, links }: WriteRun, data: readonly RowData[]): Promise<readonly Omission[]> {
-  await validateValues(plan, links, data);
+/** Refuses the data with all of its faults. Gives the omissions that are left for listeners, constructors and hooks to fill. */
+async function refuseFaults(plan: WritePlan, mayFill?: (row: PlannedRow) => boolean): Promise<readonly Omission[]> {
   const omissions = omissionsIn(plan);
-  const certain = omissions.filter(({ pending }) => !pending);
+  const certain = omissions.filter(
+    ({ pending, row, member }) => !pending && (member === row.entity.parent || !mayFill?.(row)),
+  );
   if (plan.faults.length + certain.length === 0) return omissions;
   throw invalidData([...plan.faults, ...(await namedForCaller(plan, certain))]);
 }

@@ -6,6 +6,11 @@ import { FC_OPTIONS, type FcOptions } from '../fc.options.js';
 import { InstructionContext } from './execution-context.js';
 import { ProviderLocator } from './provider.locator.js';
 
+export interface RequestCaller extends Caller {
+  /** Absent for the app's own code. Request-scoped providers are built for it. */
+  readonly request?: object;
+}
+
 /** Builds the engine's `Caller` for a request: its context values, instruction guards and resolvers. */
 @Injectable()
 export class CallerFactory implements OnModuleInit {
@@ -35,11 +40,12 @@ export class CallerFactory implements OnModuleInit {
     for (const resolver of this.engine.resolvers) await this.providers.verify(resolver, 'resolve');
   }
 
-  async forRequest(context: ExecutionContext): Promise<Caller> {
+  async forRequest(context: ExecutionContext): Promise<RequestCaller> {
     const request = context.getArgByIndex<object>(0);
     const authorize: Caller['authorize'] = (instruction, guards) =>
       this.runGuards([...this.instructionGuards, ...guards], new InstructionContext(context, instruction));
     return {
+      request,
       trusted: false,
       context: (await this.options.context?.(request)) ?? {},
       authorize: this.hasGuards ? authorize : undefined,

@@ -1,18 +1,18 @@
 import { Get, Header, HttpCode, Inject, Post, Req, Res, UseGuards, applyDecorators } from '@nestjs/common';
-import type { Caller, RequestSource } from '#engine';
+import type { Caller } from '#engine';
 import { CallerFactory } from '../caller/caller.factory.js';
 import { HttpExecutionContext } from '../caller/execution-context.js';
 import { EngineRunner } from '../engine-runner.js';
 import { ClientConnection, sendJson, type HttpRequest, type HttpResponse } from './platform.js';
 import { bodyText, lazyBody } from './lazy-body.js';
 import { ApiRoute } from './openapi.js';
-import { readRequest } from './read-request.js';
+import { readRequest, type RouteName } from './read-request.js';
 import { RouteGuard } from './route.guard.js';
 
 /** Data for Nest to serialize, or nothing once it is sent. */
 type Reply = Promise<{ result: unknown } | undefined>;
 
-type Handler = RequestSource['route'] | 'explain' | 'schema';
+type Handler = RouteName | 'explain' | 'schema';
 
 const Route = (path: string, summary: string): MethodDecorator =>
   applyDecorators(Post(path), HttpCode(200), ApiRoute(path, summary));
@@ -69,6 +69,11 @@ export class FcController {
     return this.execute('op', request, response);
   }
 
+  @Route('dry-run', 'Try a script or an operation, and keep nothing of it')
+  dryRun(@Req() request: HttpRequest, @Res() response: HttpResponse): Reply {
+    return this.execute('dryRun', request, response);
+  }
+
   @Route('explain', "Show the SQL and the database's plan for queries")
   explain(@Req() request: HttpRequest, @Passthrough() response: HttpResponse): Reply {
     return this.engineRunner.run(async (engine) => {
@@ -90,7 +95,7 @@ export class FcController {
     );
   }
 
-  private execute(route: RequestSource['route'], request: HttpRequest, response: HttpResponse): Reply {
+  private execute(route: RouteName, request: HttpRequest, response: HttpResponse): Reply {
     return this.engineRunner.run(async (engine) => {
       const parsed = readRequest(route, request);
       const caller = await this.callerOf(route, request, response);

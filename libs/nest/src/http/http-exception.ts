@@ -8,7 +8,7 @@ import {
   ServiceUnavailableException,
   type HttpException,
 } from '@nestjs/common';
-import type { ErrorCode, FcError } from '#language';
+import { type ErrorCode, FcError } from '#language';
 
 type ExceptionClass = new (body: object, options: { cause: unknown }) => HttpException;
 
@@ -28,9 +28,25 @@ export const HTTP_ERRORS: Record<ErrorCode, readonly [status: number, type: Exce
   TIMEOUT: [504, GatewayTimeoutException],
 };
 
-export function toHttpException(cause: FcError): HttpException {
+const causes = new WeakMap<object, FcError>();
+
+export function toHttpException(cause: FcError, mayExplain = false): HttpException {
   const { code: errorCode, message, hint, location, issues, statement } = cause;
   const [statusCode, Exception] = HTTP_ERRORS[errorCode];
   const body = { statusCode, error: STATUS_CODES[statusCode], errorCode, message, hint, location, issues, statement };
-  return Object.assign(new Exception(body, { cause }), { errorCode });
+  const refusal = mayExplain && cause.showsRefusal ? { refusal: cause.refusal } : {};
+  const exception = Object.assign(new Exception({ ...body, ...refusal }, { cause }), { errorCode });
+  causes.set(exception, cause);
+  return exception;
+}
+
+/**
+ * A request that a listener or an operation made has failed, and so fails the one around it. The place in its text is
+ * dropped, since that text is not the caller's. Any other error stays as it is.
+ */
+export function asOuterError(error: unknown): unknown {
+  const inner = causes.get(error as object);
+  if (!inner) return error;
+  const { code, message, hint, issues, refusal } = inner;
+  return Object.assign(new FcError(code, message, { hint, issues }), { refusal });
 }

@@ -21,6 +21,11 @@ const ERROR = object(
     location: object({ line: INTEGER, column: INTEGER, length: INTEGER }),
     issues: { type: 'array', items: object({ path: TEXT, message: TEXT }) },
     statement: INTEGER,
+    refusal: {
+      type: 'object',
+      additionalProperties: true,
+      description: 'Why it is forbidden, for those who may know.',
+    },
   },
   ['statusCode', 'message'],
 );
@@ -52,6 +57,10 @@ function parametersOf(path: string): object[] {
       return [CODE_BODY, READ_HEADER];
     case 'run':
       return [CODE_BODY, READ_HEADER, KEY_HEADER];
+    case 'dry-run':
+      return [
+        body(object({ code: CODE, op: { ...TEXT, description: 'An operation, in place of code.' }, args: ARGS })),
+      ];
     case 'op/:name':
       return [NAME, body(object({ args: ARGS })), READ_HEADER, KEY_HEADER];
     default:

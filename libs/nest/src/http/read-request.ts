@@ -2,21 +2,31 @@ import type { Args, EngineRequest, RequestSource } from '#engine';
 import { FcError } from '#language';
 import type { HttpRequest } from './platform.js';
 
+export type RouteName = RequestSource['route'] | 'dryRun';
 type Body = Readonly<Record<string, unknown>>;
 
 const JSON_TYPE = /^application\/json\s*(;|$)/i;
 const BODY_HINT = 'Send { "code": "...", "args": { ... } }.';
 
 /** Validates the body and headers, and gives the engine's request without its caller. */
-export function readRequest(route: RequestSource['route'], request: HttpRequest): Omit<EngineRequest, 'caller'> {
+export function readRequest(route: RouteName, request: HttpRequest): Omit<EngineRequest, 'caller'> {
   const body = readBody(request);
   return {
-    source: route === 'op' ? { route, name: request.params.name ?? '' } : { route, code: readCode(body) },
+    source: readSource(route, request, body),
+    dryRun: route === 'dryRun',
     args: readArgs(body),
     size: sizeOf(request, body),
     primary: readsPrimary(request.headers['fc-read']),
     idempotencyKey: request.headers['idempotency-key']?.toString(),
   };
+}
+
+function readSource(route: RouteName, request: HttpRequest, body: Body): RequestSource {
+  if (route === 'op') return { route, name: request.params.name ?? '' };
+  if (route !== 'dryRun') return { route, code: readCode(body) };
+  if (body.op === undefined) return { route: 'run', code: readCode(body) };
+  if (typeof body.op === 'string' && body.code === undefined) return { route: 'op', name: body.op };
+  throw new FcError('BAD_REQUEST', 'A dry run takes either "code" or "op", the name of an operation.');
 }
 
 function readBody({ headers, body = {} }: HttpRequest): Body {

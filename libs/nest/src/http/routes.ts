@@ -7,9 +7,9 @@ import type { FcOptions } from '../fc.options.js';
 import { FcConsoleController } from './console.controller.js';
 import { FcController } from './fc.controller.js';
 
-const POST_ROUTE = /\/(query|create|update|delete|upsert|run|explain|op\/[^/]+)\/?$/i;
+const POST_ROUTE = /\/(query|create|update|delete|upsert|run|dry-run|explain|op\/[^/]+)\/?$/i;
 
-const RAW_JSON_HANDLERS = ['query', 'create', 'update', 'delete', 'upsert', 'run', 'op'] as const;
+const RAW_JSON_HANDLERS = ['query', 'create', 'update', 'delete', 'upsert', 'run', 'op', 'dryRun'] as const;
 
 /** The controllers of one registration of the module. They are declared first, and mounted once the options exist. */
 export class Routes {

@@ -1,4 +1,4 @@
-import type { AbstractSqlConnection } from '@mikro-orm/sql';
+import type { AbstractSqlConnection, SqlEntityManager } from '@mikro-orm/sql';
 import { executeOn, type KyselyConnection } from '../../compat/kysely.js';
 import type { Deadline } from '../../execute/deadline.js';
 import type { Channel, Driver, Pool, WriteEntry } from '../../execute/driver.js';
@@ -35,13 +35,22 @@ export function sqliteDriver(readsClock: boolean): Driver {
     return { size: 1, channelOf: (each) => Promise.resolve(channelOf(each, running)), enterWrite };
   }
 
-  return { open, isTransient, translateError };
+  return { open, testDeferred, isTransient, translateError };
 }
 
 /** Kysely's `begin` takes no lock until the first change, and by then another process may have made the reads stale. */
 async function enterWrite(connection: KyselyConnection, joined: boolean): Promise<WriteEntry> {
   for (const sql of joined ? [] : ['rollback', 'begin immediate']) await executeOn(connection, sql, []);
   return {};
+}
+
+/** SQLite does not tell what a commit would find, so the tables that have a deferred key are checked in full. */
+async function testDeferred(em: SqlEntityManager): Promise<void> {
+  const broken = await em.execute<object[]>(
+    `select 1 from sqlite_master t, pragma_foreign_key_check(t.name)
+     where t.type = 'table' and t.sql like '%initially deferred%' limit 1`,
+  );
+  if (broken.length > 0) throw em.getDriver().convertException(new Error('FOREIGN KEY constraint failed'));
 }
 
 function channelOf(connection: KyselyConnection, running: Running): Channel {

@@ -10,11 +10,11 @@ export async function authorizeChanges(plan: WritePlan): Promise<void> {
   if (context.caller.trusted || !context.caller.authorize) return;
   for (const row of rows) {
     if (!row.change || row.entity.role === 'hidden') continue;
-    const instruction = instructionFor(row, row.change);
-    if (await context.passesGuards(classesOf(row), instruction)) continue;
-    if (row.cascaded) throw forbiddenCascade();
+    if (await context.passesGuards(classesOf(row), instructionFor(row, row.change))) continue;
+    const refused = { entity: row.entity, action: row.change, by: 'guard' } as const;
+    if (row.cascaded) throw forbiddenCascade(refused);
     const place = plan.placeOf(row);
-    throw row.isCovered ? forbiddenCascade(place) : refusedByGuard(instruction, place);
+    throw row.isCovered ? forbiddenCascade(refused, place) : refusedByGuard(row.entity, row.change, place);
   }
 }
 

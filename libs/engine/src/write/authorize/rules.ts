@@ -1,10 +1,11 @@
 import type { EntityProperty } from '@mikro-orm/core';
 import { rootOf, type Entity, type Member } from '#checker';
 import type { FcError } from '#language';
-import type { Decision, MemberAction } from '../../request/rules.js';
+import type { Decision, EntityAction, MemberAction } from '../../request/rules.js';
 import type { WriteContext } from '../context.js';
-import { forbidden, forbiddenCascade, forbiddenMember } from '../errors.js';
+import { type Cause, forbidden, forbiddenCascade, forbiddenMember } from '../errors.js';
 import { byId, findByIds, rowOf, type Search } from '../find/look-up.js';
+import type { OldValues } from '../find/old-values.js';
 import { can, canUse, implies, meetsFiltersFor, type Term } from '../find/terms.js';
 import { idText } from '../keys.js';
 import type { WritePlan } from '../plan/plan.js';
@@ -15,13 +16,15 @@ import { guardedMembers } from './members.js';
 interface RuleCheck {
   readonly row: PlannedRow;
   readonly term?: Term;
-  readonly refusal: () => FcError;
+  readonly refusal: (cause: Cause) => FcError;
 }
+
+const CHANGE = can('change', true);
 
 /** Checks the rows of one plan against the caller's rules. A rule that is constant needs no look-up. */
 export class RuleAuthorizer {
   private readonly context: WriteContext;
-  private readonly decisions = new Map<Entity | Member, Partial<Record<Change | MemberAction, Decision>>>();
+  private readonly decisions = new Map<Entity | Member, Partial<Record<EntityAction | MemberAction, Decision>>>();
   private readonly met = new Map<PlannedRow, Set<string>>();
 
   constructor(private readonly plan: WritePlan) {
@@ -33,18 +36,18 @@ export class RuleAuthorizer {
     const checks = (await this.checksFor(this.plan.rows)).filter(({ row, term }) => {
       const met = this.met.get(row) ?? new Set<string>();
       this.met.set(row, met);
-      return !row.isNew && term && !met.has(term.name) && met.add(term.name);
+      return !row.isNew && term && term !== CHANGE && !met.has(term.name) && met.add(term.name);
     });
     await this.test(checks, { visibility: 'all' });
   }
 
   /** On what was created and updated, which must also still meet the ORM's filters. */
-  async authorizeAfter(): Promise<void> {
+  async authorizeAfter(old: OldValues): Promise<void> {
     const rows = this.plan.rows.filter(({ change }) => change === 'create' || change === 'update');
     const checks = await this.checksFor(rows);
     for (const [entity, group] of Map.groupBy(rows, (row) => row.entity)) {
       if (!(await this.context.filtered(entity))) continue;
-      for (const row of group) checks.push({ row, refusal: () => refusalOf(this.plan, row) });
+      for (const row of group) checks.push({ row, refusal: this.refusalOf(row, 'filter') });
     }
     if (checks.length === 0) return;
 
@@ -56,7 +59,7 @@ export class RuleAuthorizer {
     )) {
       // A stored row may rest on new ones, such as the lines of an order, since those have met their rules without it.
       const linking = kind === 'new' ? rows : rows.filter((row) => kind && !row.isNew);
-      await this.test(group, { ...search, newLinks: newLinksOf(linking) });
+      await this.test(group, { ...search, newLinks: newLinksOf(linking) }, old);
     }
   }
 
@@ -65,24 +68,28 @@ export class RuleAuthorizer {
     const checks = await this.filterChecksFor(rows);
     if (this.context.caller.trusted) return checks;
     const add = (decision: Decision, check: RuleCheck): void => {
-      if (decision === false) throw check.refusal();
+      if (decision === false) throw check.refusal({});
       if (decision === 'depends') checks.push(check);
     };
 
     for (const row of rows) {
       const { entity, change, owner } = row;
       if (change && hasOwnRule(this.plan.context, row, change)) {
-        // A detail's decision includes an update of its owner, which a new island does not need.
-        const decision = isInNewIsland(row) ? 'depends' : await this.decide(entity, change);
-        add(decision, { row, term: can(change, owner !== undefined), refusal: () => refusalOf(this.plan, row) });
+        // A detail's decision includes an update of its owner, which a new owner does not need.
+        const decision = hasNewOwner(row) ? 'depends' : await this.decide(entity, change);
+        add(decision, { row, term: can(change, owner !== undefined), refusal: this.refusalOf(row) });
       }
+      if (change === 'update' && this.context.declaresRule(entity, 'change'))
+        add(await this.decide(entity, 'change'), { row, term: CHANGE, refusal: this.refusalOf(row, 'change') });
       for (const { member, named, when, action = row.isNew ? 'create' : 'update' } of guardedMembers(
         this.plan.schema,
         row,
       )) {
         const decision = await this.decide(member, action);
-        const refusal = (): FcError =>
-          row.cascaded ? forbiddenCascade() : forbiddenMember(named, this.plan.placeOf(row));
+        const refusal = (cause: Cause): FcError => {
+          const refused = { entity, member, action, ...cause } as const;
+          return row.cascaded ? forbiddenCascade(refused) : forbiddenMember(named, refused, this.plan.placeOf(row));
+        };
         const term = when ? implies(when, canUse(member, action)) : canUse(member, action);
         add(when && !decision ? 'depends' : decision, { row, term, refusal });
       }
@@ -98,38 +105,50 @@ export class RuleAuthorizer {
       for (const [entity, group] of Map.groupBy(all, (row) => row.entity)) {
         if (entity.role === 'hidden' || !(await this.context.filtersWrites(entity, type))) continue;
         for (const row of group)
-          checks.push({ row, term: meetsFiltersFor(type), refusal: () => refusalOf(this.plan, row) });
+          checks.push({ row, term: meetsFiltersFor(type), refusal: this.refusalOf(row, 'filter') });
       }
     }
     return checks;
   }
 
-  private async decide(subject: Entity | Member, action: Change | MemberAction): Promise<Decision> {
+  private async decide(subject: Entity | Member, action: EntityAction | MemberAction): Promise<Decision> {
     const known = this.decisions.get(subject) ?? {};
     this.decisions.set(subject, known);
     return (known[action] ??= await ('members' in subject
-      ? this.context.decide(subject, action as Change)
+      ? this.context.decide(subject, action as EntityAction)
       : this.context.decideMember(subject, action as MemberAction)));
   }
 
-  /** One look-up for each entity. A row that it does not find fails. */
-  private async test(checks: readonly RuleCheck[], search: Search): Promise<void> {
+  /** One look-up for each entity. With `old`, it is after the flush. A row that it does not find fails. */
+  private async test(checks: readonly RuleCheck[], search: Search, old?: OldValues): Promise<void> {
+    const phase = old ? 'after' : 'before';
     for (const [entity, group] of Map.groupBy(checks, ({ row }) => row.entity)) {
       const byName = new Map(group.flatMap(({ term }) => (term ? [[term.name, term]] : [])));
       const names = [...byName.keys()].sort();
-      const terms = names.map((name) => byName.get(name) as Term);
-      const ids = idsOf(new Set(group.map(({ row }) => row)));
-      const found = byId(await findByIds(this.context, rowOf(entity), ids, { ...search, select: terms }));
+      const select = names.map((name) => byName.get(name) as Term);
+      const rows = [...new Set(group.map(({ row }) => row))];
+      const found = byId(
+        await (old && select.includes(CHANGE)
+          ? old.find(entity, rows, { ...search, select })
+          : findByIds(this.context, rowOf(entity), idsOf(rows), { ...search, select })),
+      );
       for (const { row, term, refusal } of group) {
         const values = found.get(idText(row.id))?.values;
-        if (!values || (term && values[names.indexOf(term.name)] !== true)) throw refusal();
+        if (!values) throw refusal({ phase, by: 'filter' });
+        if (term && values[names.indexOf(term.name)] !== true) throw refusal({ phase });
       }
     }
   }
-}
 
-function refusalOf(plan: WritePlan, row: PlannedRow): FcError {
-  return row.cascaded ? forbiddenCascade() : forbidden(row.entity, row.change as Change, plan.placeOf(row));
+  private refusalOf(row: PlannedRow, test?: 'change' | 'filter'): RuleCheck['refusal'] {
+    const { entity } = row;
+    const action = test === 'change' ? test : (row.change as Change);
+    return (given) => {
+      const cause = test === 'filter' ? { ...given, by: test } : given;
+      if (row.cascaded) return forbiddenCascade({ entity, action, ...cause });
+      return forbidden(entity, action, this.plan.placeOf(row), cause);
+    };
+  }
 }
 
 function newLinksOf(rows: readonly PlannedRow[]): Map<EntityProperty, unknown[]> {
@@ -157,6 +176,6 @@ function hasOwnRule(context: WriteContext, { entity, owner, isCovered }: Planned
   return !owner || context.declaresRule(entity, change);
 }
 
-function isInNewIsland({ owner }: PlannedRow): boolean {
-  return owner !== undefined && (owner.owner ? isInNewIsland(owner) : owner.isNew);
+function hasNewOwner({ owner }: PlannedRow): boolean {
+  return owner !== undefined && (owner.isNew || hasNewOwner(owner));
 }

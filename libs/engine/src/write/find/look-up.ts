@@ -23,7 +23,10 @@ export interface RowSize {
   readonly lazy: number;
 }
 
-export interface Search extends Pick<LookupOptions, 'lock' | 'server' | 'created' | 'updated' | 'newLinks' | 'latest'> {
+export interface Search extends Pick<
+  LookupOptions,
+  'lock' | 'server' | 'created' | 'updated' | 'newLinks' | 'latest' | 'old' | 'readsValues'
+> {
   readonly visibility: NonNullable<LookupOptions['visibility']>;
   readonly where?: readonly Term[];
   readonly select?: readonly Term[];
@@ -173,14 +176,14 @@ function identified(row: Row, terms: readonly Term[], more: readonly Entry[] = [
   const entries = [
     entry('id', idOf(row)),
     ...(row.entity.subclasses.length > 0 ? [entry('type', classOf(row))] : []),
-    ...terms.map((term, index) => entry(`p${index}`, term.of(row))),
+    ...terms.map((term, index) => entry(`p${index}`, term.of(row), term.whole)),
     ...more,
   ];
   return { kind: 'object', row, entries };
 }
 
-function entry(key: string, value: Expr): Entry {
-  return { key, output: { kind: 'value', value } };
+function entry(key: string, value: Expr, whole?: boolean): Entry {
+  return { key, output: { kind: 'value', value, whole } };
 }
 
 function foundIn(

@@ -4,6 +4,8 @@ import type { Can, CanUse, Expr, Field, Input, Member, Relation, Row, ValueType 
 export interface Term {
   readonly name: string;
   of(row: Row): Expr;
+  /** An embeddable keeps its hidden fields. */
+  readonly whole?: boolean;
 }
 
 const BOOLEAN = { kind: 'boolean' } as const;
@@ -116,7 +118,7 @@ const serials = new WeakMap<object, number>();
 let serial = 0;
 
 /** Names a term by identity. An expression has no name, and fields of different embeddables may share one. */
-export function serialOf(subject: Member | Expr): number {
+export function serialOf(subject: object): number {
   if (!serials.has(subject)) serials.set(subject, serial++);
   return serials.get(subject) as number;
 }

@@ -131,7 +131,8 @@ async function violationError(
 async function valueMissing({ rows, context }: WritePlan, cause: unknown): Promise<FcError> {
   // A visitor has no id to derive an owner from, so the row never gets as far as the rule that would refuse it.
   const { entity, place } = rows.find(({ underived }) => underived) ?? {};
-  if (entity && (await context.decide(entity, 'create')) === 'depends') return forbidden(entity, 'create', place);
+  if (entity && (await context.decide(entity, 'create')) === 'depends')
+    return forbidden(entity, 'create', place, { phase: 'after' });
   return invalidData([{ path: '', reason: SERVER_SUPPLIES }], cause);
 }
 

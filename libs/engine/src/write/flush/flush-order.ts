@@ -41,7 +41,7 @@ export function needsNewVersion(schema: Schema, row: PlannedRow): boolean {
   return row.changedWithin && Boolean(schema.table(row.entity).meta.versionProperty);
 }
 
-function needsUpdate(schema: Schema, row: PlannedRow): boolean {
+export function needsUpdate(schema: Schema, row: PlannedRow): boolean {
   if (row.fields.size > 0 || row.references.size > 0 || needsNewVersion(schema, row)) return true;
   if ([...row.links.values()].some(({ add }) => add.length > 0)) return true;
   return row.changedWithin && derivedMembers(schema, row.entity, false).length > 0;

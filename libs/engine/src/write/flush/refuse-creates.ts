@@ -35,7 +35,7 @@ export async function refuseCertainCreates(
           ? undefined
           : instances.jsonOf(member, instances.of(row));
       };
-      if (refuses(valueOf)) throw forbidden(entity, 'create', plan.placeOf(row));
+      if (refuses(valueOf)) throw forbidden(entity, 'create', plan.placeOf(row), { phase: 'after' });
     }
   }
 }

@@ -1,5 +1,4 @@
-import { nestedRows, RowExpression, type Entity, type IdData, type Relation, type RowData } from '#checker';
-import { FcError } from '#language';
+import { forbid, nestedRows, RowExpression, type Entity, type IdData, type Relation, type RowData } from '#checker';
 import { notFound } from '../errors.js';
 import { byId, CANDIDATES, findByIds, findSeveral, rowOf, type Found } from '../find/look-up.js';
 import { idText } from '../keys.js';
@@ -44,7 +43,11 @@ function collectTargets(rows: readonly RowData[], named: Map<Entity, Set<unknown
 
 async function allowReading({ context }: WritePlan, target: Entity, { span }: IdData): Promise<void> {
   if ((await context.decide(target, 'read')) === false) {
-    throw new FcError('FORBIDDEN', `You may not read ${target.name}, so you cannot link to one.`, { span });
+    throw forbid(
+      `You may not read ${target.name}, so you cannot link to one.`,
+      { entity: target, action: 'read' },
+      { span },
+    );
   }
   await context.authorizeRead(target);
 }

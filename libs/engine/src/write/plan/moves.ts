@@ -22,7 +22,7 @@ export async function findMovable(plan: WritePlan, owned: Relation, strays: read
   const { target } = owned;
   // An island has one master, and a key that holds the owner cannot change.
   const candidates =
-    owned.entity.parent && !target.parent?.primary ? strays.filter(({ owner }) => !masterOf(owner).isNew) : [];
+    owned.entity.parent && !target.parent?.primary ? strays.filter(({ owner }) => !owner.master.isNew) : [];
   const readable = await findByIds(plan.context, rowOf(target), idsOf(candidates), {
     visibility: 'caller',
     ...CANDIDATES,
@@ -33,7 +33,7 @@ export async function findMovable(plan: WritePlan, owned: Relation, strays: read
   });
   const masters = new Map(found.map(({ id, values }) => [idText(id), values[0]]));
   const isInIsland = ({ owner, id }: Stray): boolean =>
-    masters.has(idText(id)) && sameId(masters.get(idText(id)), masterOf(owner).id);
+    masters.has(idText(id)) && sameId(masters.get(idText(id)), owner.master.id);
   await lockIslands(plan, target, idsOf(candidates.filter(isInIsland)));
   return (stray) => {
     const row = isInIsland(stray) ? plan.known(target, stray.id) : undefined;
@@ -45,7 +45,8 @@ export async function findMovable(plan: WritePlan, owned: Relation, strays: read
 export function move(plan: WritePlan, row: PlannedRow, owner: PlannedRow, place: DataPlace): void {
   const parent = row.entity.parent as Relation;
   const owned = parent.inverse as Relation;
-  if (plan.schema.link(parent).unlisted && !plan.context.caller.trusted) throw forbiddenMember(parent, row.place);
+  if (plan.schema.link(parent).unlisted && !plan.context.caller.trusted)
+    throw forbiddenMember(parent, { entity: row.entity, member: parent, action: 'update' }, row.place);
   plan.update(row);
   plan.markOwnersUpdated(row, true);
   if (row.owner && plan.schema.link(owned).owning) {
@@ -64,10 +65,6 @@ export function refuseEmptyOwners(plan: WritePlan): void {
       continue;
     plan.fault(place, `cannot change: its ${owned.entity.name} would be left without one`);
   }
-}
-
-function masterOf(row: PlannedRow): PlannedRow {
-  return row.owner ? masterOf(row.owner) : row;
 }
 
 function masterIdOf(detail: Entity): Term {

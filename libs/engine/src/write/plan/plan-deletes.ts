@@ -96,7 +96,8 @@ async function followReferrer(plan: WritePlan, referrer: Relation, targets: read
   if (!referrer.entity.readonly)
     return cascadeTo(plan, stillLinked(await lockIslands(plan, referrer.entity, idsOf(found)), key));
   // The ORM does not delete read-only rows. The database may, for a caller who can delete any of them.
-  if (found.length > 0 && (await plan.context.decide(referrer.entity, 'delete')) !== true) throw forbiddenCascade();
+  if (found.length > 0 && (await plan.context.decide(referrer.entity, 'delete')) !== true)
+    throw forbiddenCascade({ entity: referrer.entity, action: 'delete' });
 }
 
 function stillLinked(rows: readonly PlannedRow[], key: EntityProperty): PlannedRow[] {

@@ -1,16 +1,11 @@
 import { readOnly, rootOf, type DataFault, type Entity, type FieldData, type DataPlace, type Relation } from '#checker';
 import { FcError, limitExceeded } from '#language';
-import type { Session } from '../../execute/session.js';
 import type { Schema } from '../../schema/schema.js';
 import type { WriteContext } from '../context.js';
 import type { Found } from '../find/look-up.js';
 import { UnchangedValues } from '../form/unchanged.js';
 import { idText } from '../keys.js';
 import { PlannedRow } from './planned-row.js';
-
-/** How many rows, and how many bytes, the statements of each request have written. */
-const writeCounts = new WeakMap<Session, number>();
-const writeBytes = new WeakMap<Session, number>();
 
 /** A value that was not in the data as such, but was computed or taken from an `@id`. */
 export interface LateValue extends FieldData {
@@ -140,18 +135,14 @@ export class WritePlan {
 
   /** Counts rows that have no object here, such as those of a pivot table. */
   countWrites(rows: number): void {
-    const { session, limits } = this.context;
-    const total = (writeCounts.get(session) ?? 0) + rows;
-    if (total > limits.writes) throw limitExceeded('writes', limits);
-    writeCounts.set(session, total);
+    const { written } = this.context;
+    if ((written.rows += rows) > written.limits.writes) throw limitExceeded('writes', written.limits);
   }
 
   /** A value counts for each row that gets it. */
   countBytes(row: PlannedRow, bytes: number): void {
-    const { session, limits } = this.context;
-    const total = (writeBytes.get(session) ?? 0) + bytes;
-    if (total > limits.writeBytes) throw limitExceeded('writeBytes', limits);
-    writeBytes.set(session, total);
+    const { written } = this.context;
+    if ((written.bytes += bytes) > written.limits.writeBytes) throw limitExceeded('writeBytes', written.limits);
     row.writtenBytes += bytes;
   }
 

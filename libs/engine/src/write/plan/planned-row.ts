@@ -61,6 +61,11 @@ export class PlannedRow {
     return this.change === 'create';
   }
 
+  /** The top of its island, as far as that is known. */
+  get master(): PlannedRow {
+    return this.owner?.master ?? this;
+  }
+
   /** It is deleted along with its owner, whose `delete` rule covers it. */
   get isCovered(): boolean {
     return this.owner?.change === 'delete';

@@ -1,4 +1,4 @@
-import { EventType, Reference } from '@mikro-orm/core';
+import { type EntityProperty, EventType, Reference } from '@mikro-orm/core';
 import { placeUnder, type DataFault, type DataPlace, type Field, type Member } from '#checker';
 import { initialValues } from '../../schema/initial-values.js';
 import { mappingOf, type Schema } from '../../schema/schema.js';
@@ -62,7 +62,13 @@ export function gapsIn(schema: Schema, field: Field, held: unknown, place: DataP
 function omissionsOf({ schema, context }: WritePlan, row: PlannedRow): Omission[] {
   const { entity, place } = row;
   const { meta } = schema.table(entity);
-  const omitted = requiredOf(schema, row).filter((member) => !row.written.has(member) && member !== entity.parent);
+  const isSet = (member: Member): boolean =>
+    member.kind === 'field'
+      ? row.fields.has(member)
+      : row.references.get(schema.link(member).property as EntityProperty) != null;
+  const omitted = requiredOf(schema, row).filter(
+    (member) => !row.written.has(member) && member !== entity.parent && !isSet(member),
+  );
   const events = context.session.em.getEventManager();
   const mayBeFilled = (): boolean =>
     meta.class.length > 0 || FILLING_EVENTS.some((event) => events.hasListeners(event, meta));

@@ -1,5 +1,5 @@
 import type { Configuration } from '@mikro-orm/core';
-import type { AbstractSqlConnection } from '@mikro-orm/sql';
+import type { AbstractSqlConnection, SqlEntityManager } from '@mikro-orm/sql';
 import { hasOneConnection } from '../../../compat/kysely.js';
 import { hooksOf } from '../../../compat/orm-connection.js';
 import { isPgPool } from '../../../compat/pg.js';
@@ -33,5 +33,9 @@ export function postgresDriver(config: Configuration, preparedStatements: boolea
     return kyselyPool(client, hasOneConnection(client) ? 1 : (config.get('pool').max ?? USUAL_POOL_SIZE));
   }
 
-  return { open, writeIsolation: 'read committed', isTransient, translateError };
+  return { open, writeIsolation: 'read committed', testDeferred, isTransient, translateError };
+}
+
+async function testDeferred(em: SqlEntityManager): Promise<void> {
+  await em.execute('set constraints all immediate');
 }

@@ -1,0 +1,61 @@
+import type { StandardJSONSchemaV1, StandardSchemaV1 } from '@standard-schema/spec';
+import { type OperationDocument, type SchemaDocument, signatureOf } from '#checker';
+import type { Caller } from '../../request/caller.js';
+import { memoize } from '../../write/memoize.js';
+import type { Scripts, TextOperation } from '../parse.js';
+import { type AppLogic, type CodeOperation, type Gate, isOpen } from './app-logic.js';
+
+/** By the model as a caller sees it, which is one object for as long as it is cached. */
+const signatures = new WeakMap<SchemaDocument, Map<TextOperation, OperationDocument>>();
+
+/** The part of the schema document that tells of the operations which the caller may call. */
+export async function describeOperations(
+  model: SchemaDocument,
+  { operations: texts }: Scripts,
+  { operations: inCode }: AppLogic,
+  caller: Caller,
+): Promise<Pick<SchemaDocument, 'operations' | 'signatures'>> {
+  const operations: string[] = [];
+  const described: [string, OperationDocument][] = [];
+  for (const [name, operation] of [...texts, ...inCode]) {
+    if (!caller.trusted && !(await isOpenIfKnown(operation.access, caller))) continue;
+    operations.push(name);
+    if ('run' in operation) described.push([name, memoize(operation, 'document', () => describeCode(operation))]);
+    // A text that is sent as text has its types from the source that it was found in.
+    else if (!operation.isSentAsText) described.push([name, describeText(model, operation)]);
+  }
+  return { operations, signatures: described.length > 0 ? Object.fromEntries(described) : undefined };
+}
+
+/** As with rules, a function that throws counts as closed where the request does not need it. */
+export function isOpenIfKnown(gate: Gate | undefined, caller: Caller): Promise<boolean> {
+  return isOpen(gate, caller).catch(() => false);
+}
+
+function describeText(model: SchemaDocument, operation: TextOperation): OperationDocument {
+  const known = signatures.get(model) ?? new Map<TextOperation, OperationDocument>();
+  signatures.set(model, known);
+  const { script, description } = operation;
+  if (!known.has(operation))
+    known.set(operation, { description, readOnly: !script.writes || undefined, ...signatureOf(script, model) });
+  return known.get(operation) as OperationDocument;
+}
+
+function describeCode({ description, readOnly, input, output }: CodeOperation): OperationDocument {
+  return {
+    description,
+    readOnly: readOnly || undefined,
+    args: jsonSchemaOf(input, 'input'),
+    result: jsonSchemaOf(output, 'output'),
+  };
+}
+
+function jsonSchemaOf(schema: StandardSchemaV1 | undefined, side: 'input' | 'output'): OperationDocument['args'] {
+  const standard = schema?.['~standard'] as Partial<StandardJSONSchemaV1.Props> | undefined;
+  try {
+    return standard?.jsonSchema?.[side]({ target: 'draft-2020-12' });
+  } catch {
+    // JSON Schema has no form for it, as for a date or a transform.
+    return undefined;
+  }
+}
