@@ -8,6 +8,7 @@ export const SHARED = [
   'mappings',
   'pipeline',
   'reads',
+  'reports',
   'runtime',
   'setups',
   'writes',

@@ -52,4 +52,9 @@ interface PortableFunction extends Common {
   readonly kind: 'choice' | 'quantifier' | 'permission';
 }
 
-export type BuiltInFunction = ScalarFunction | PredicateOrAggregate | PortableFunction;
+/** These have no SQL. A `shorthand` is checked as what it stands for, and a write applies a `patch` to what it has read. */
+interface DerivedFunction extends Common {
+  readonly kind: 'shorthand' | 'patch';
+}
+
+export type BuiltInFunction = ScalarFunction | PredicateOrAggregate | PortableFunction | DerivedFunction;

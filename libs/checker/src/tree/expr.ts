@@ -134,7 +134,7 @@ export interface In extends Typed {
 
 export interface Call extends Typed {
   readonly kind: 'call';
-  readonly name: FunctionsLike<{ kind: 'scalar' | 'predicate' | 'choice' }>;
+  readonly name: FunctionsLike<{ kind: 'scalar' | 'predicate' | 'choice' | 'patch' }>;
   readonly args: readonly Expr[];
 }
 

@@ -102,7 +102,8 @@ function checkData(statement: syntax.Write, root: Entity, checker: Checker): Che
     },
     expression(node, entity, type, place) {
       const row = rows.get(entity) ?? { entity };
-      const expression = new RowExpression(row, checker.value(node, checker.scopeOf(row), type, place), node.span);
+      const value = checker.value(node, { ...checker.scopeOf(row), assigned: node }, type, place);
+      const expression = new RowExpression(row, value, node.span);
       rows.set(entity, row);
       expressions.set(node, expression);
       return expression;

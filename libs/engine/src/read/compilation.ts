@@ -122,8 +122,8 @@ export class Compilation {
     return (this.expanded += items) <= MAX_EXPANDED;
   }
 
-  countTerm(): void {
-    if (++this.terms <= Math.max(MIN_TERMS, this.limits.codeLength * TERMS_PER_CHARACTER)) return;
+  countTerm(terms = 1): void {
+    if ((this.terms += terms) <= Math.max(MIN_TERMS, this.limits.codeLength * TERMS_PER_CHARACTER)) return;
     throw new FcError('LIMIT_EXCEEDED', 'The statement is too complex (limits.codeLength).', {
       hint: 'Split it into several statements, or raise the option limits.codeLength.',
     });

@@ -1,4 +1,5 @@
 import type { AggregateName, Arithmetic, Call, CompareOperator, FunctionsLike, ValueType } from '#checker';
+import type { Limits } from '#language';
 import type { Condition } from './condition.js';
 import type { Bound, Operand } from './operand.js';
 import type { Placeholders } from './parameters.js';
@@ -41,12 +42,18 @@ export type ScalarName = FunctionsLike<{ kind: 'scalar' }>;
 export type PredicateName = FunctionsLike<{ kind: 'predicate' }>;
 export type Operation = Call['name'] | Arithmetic['operator'] | AggregateName;
 
+/** What bounds a function whose SQL, or whose value, can be far larger than its call. */
+export interface StatementBudget {
+  readonly limits: Limits;
+  countTerm(terms?: number): void;
+}
+
 export interface FunctionDialect {
   /** The checker's type for a result, with what the dialect must know of it to show it. */
   resultType(operation: Operation, args: readonly Operand[], type: ValueType): ValueType;
   /** No argument is known to be null. */
   predicate(name: PredicateName, args: readonly Operand[]): Condition;
-  call(name: ScalarName, args: readonly Operand[], type: ValueType): Sql;
+  call(name: ScalarName, args: readonly Operand[], type: ValueType, budget: StatementBudget): Sql;
   arithmetic(operator: Arithmetic['operator'], left: Operand, right: Operand, type: ValueType): Sql;
   /** `count` and `sum` are zero over no rows. */
   aggregate(name: AggregateName, value: Operand, type: ValueType): Sql;

@@ -97,6 +97,8 @@ export interface Call extends Node {
   readonly kind: 'call';
   readonly name: Name;
   readonly args: readonly Expression[];
+  /** Text never has this: with it, a filter passed as data means the language's function, and not the app's. */
+  readonly builtIn?: true;
 }
 
 /** A flat chain of two or more operands. */

@@ -1,6 +1,7 @@
-import { didYouMean, type syntax } from '#language';
+import { didYouMean, type syntax, type Span } from '#language';
+import type { FunctionName } from '../../functions/lookup.js';
 import type { ValueType } from '../../model/value-type.js';
-import type { Expr } from '../../tree/expr.js';
+import type { Expr, AggregateName } from '../../tree/expr.js';
 import { invalidValue, shorten } from '../errors.js';
 import { checkCollection } from '../expression/collection.js';
 import { follow, valueAt } from '../expression/route.js';
@@ -9,16 +10,31 @@ import type { Scope } from '../scope.js';
 import { recordInput } from '../typing/fit.js';
 import { referenceTo } from '../typing/operand.js';
 import { BOOLEAN, JSON_VALUE } from '../typing/types.js';
-import { COMPARISONS, entriesOf, filterShape, holdsLists, isFlag, VALUE_OPERATORS } from './filter-shape.js';
+import {
+  COMPARISONS,
+  entriesOf,
+  filterShape,
+  holdsLists,
+  isFlag,
+  VALUE_OPERATORS,
+  isPair,
+  PREDICATES,
+} from './filter-shape.js';
 
 const QUANTIFIERS = ['$some', '$none', '$every'];
-const OPERATORS = [...VALUE_OPERATORS, '$and', '$or', '$not', ...QUANTIFIERS];
+const AGGREGATES = { $size: 'count', $sum: 'sum', $avg: 'avg', $min: 'min', $max: 'max' } as const;
+const ABOUT_ALL_ROWS = [...VALUE_OPERATORS, ...QUANTIFIERS, ...Object.keys(AGGREGATES)];
+const OPERATORS = ['$and', '$or', '$not', ...ABOUT_ALL_ROWS];
+
+const SIZE_HINT = 'For example { "tracks": { "$size": { "$gt": 20 } } }.';
 
 /** A place inside a filter: `at` points into the argument, and `steps` lead from the scope's row to what is tested. */
 interface FilterPosition {
   readonly at: syntax.Parameter;
   readonly steps: readonly syntax.Name[];
   readonly scope: Scope;
+  /** Set where it is this aggregate of what the steps lead to that is tested. */
+  readonly aggregate?: AggregateName;
 }
 
 type FilterEntry = readonly [key: string, value: unknown];
@@ -58,10 +74,12 @@ function condition(key: string, value: unknown, place: FilterPosition): Expr {
   }
   if (QUANTIFIERS.includes(key)) return quantifier(key, place, (rows) => filter(value, rows));
   if (VALUE_OPERATORS.includes(key)) return valueTest(key, value, place);
+  if (Object.hasOwn(AGGREGATES, key)) return aggregateTest(key as keyof typeof AGGREGATES, value, place);
   if (key.startsWith('$')) {
     const hints = [didYouMean(key, OPERATORS), `There are: ${OPERATORS.join(' ')}.`];
     throw fault(place, 'is not an operator', hints.filter(Boolean).join(' '));
   }
+  if (place.aggregate === 'count') throw fault(place, 'is not a comparison', SIZE_HINT);
   return member(value, { ...place, steps: [...place.steps, { text: key, span: place.at.span }] });
 }
 
@@ -72,7 +90,7 @@ function member(value: unknown, place: FilterPosition): Expr {
   assertNotEmpty(entries, place);
   if (!many) return conditions(entries, place);
 
-  const aboutAll = ([key]: FilterEntry): boolean => QUANTIFIERS.includes(key) || VALUE_OPERATORS.includes(key);
+  const aboutAll = ([key]: FilterEntry): boolean => ABOUT_ALL_ROWS.includes(key);
   const aboutOne = entries.filter((entry) => !aboutAll(entry));
   const sameRow = aboutOne.length > 0 ? quantifier('$some', place, (rows) => conditions(aboutOne, rows)) : undefined;
   const others = entries.filter(aboutAll).map(([key, each]) => condition(key, each, inside(place, key)));
@@ -89,14 +107,36 @@ function quantifier(key: string, place: FilterPosition, check: (rows: FilterPosi
   return key === '$some' ? found : not(found);
 }
 
+function aggregateTest(key: keyof typeof AGGREGATES, value: unknown, place: FilterPosition): Expr {
+  const hint = key === '$size' ? SIZE_HINT : `For example { "invoices": { "${key}": { "total": { "$gt": 45 } } } }.`;
+  if (place.steps.length === 0 || place.aggregate || !(place.scope.group || inspect(place).many))
+    throw fault(place, 'must stand under a collection', hint);
+  const namesFields = entriesOf(value)?.every(([name]) => !VALUE_OPERATORS.includes(name));
+  if (key !== '$size' && !namesFields) throw fault(place, 'must name a field', hint);
+  return member(value, { ...place, aggregate: AGGREGATES[key] });
+}
+
 function valueTest(key: string, value: unknown, place: FilterPosition): Expr {
   const { at, scope } = place;
   if (place.steps.length === 0) {
     throw fault(place, 'must stand under a field', `For example { "name": { "${key}": ... } }.`);
   }
   const { span } = at;
-  const operand = pathTo(place);
+  const operand = place.aggregate ? callOf(place.aggregate, [pathTo(place)], span) : pathTo(place);
   const check = (node: syntax.Expression): Expr => scope.context.condition(node, scope);
+  if (Object.hasOwn(PREDICATES, key))
+    return check(callOf(PREDICATES[key as keyof typeof PREDICATES], [operand, at], span));
+  if (key === '$between') {
+    if (!isPair(value)) throw fault(place, 'must be a list of two values', 'For example { "$between": [1, 9] }.');
+    return check({
+      kind: 'between',
+      negated: false,
+      operand,
+      low: inside(place, 0).at,
+      high: inside(place, 1).at,
+      span,
+    });
+  }
   if (key === '$in' || key === '$nin') return check({ kind: 'in', negated: key === '$nin', operand, list: at, span });
   if (key === '$like' || key === '$ilike') {
     return check({ kind: 'like', negated: false, ignoreCase: key === '$ilike', operand, pattern: at, span });
@@ -116,7 +156,7 @@ function inspect(place: FilterPosition): { relation?: boolean; many?: boolean; t
   const { scope } = place;
   const name = place.steps[0]?.text ?? '';
   const isKey = scope.keys?.values.has(name) && !scope.context.catalog.findMember(scope.entity, name);
-  if (scope.group || isKey) return {};
+  if (scope.group || isKey || place.aggregate) return {};
   const route = follow(scope.entity, pathTo(place), scope);
   const { type } = valueAt({ row: scope.row, steps: route.relations }, route, scope.context);
   const relation = route.rest.length === 0;
@@ -136,6 +176,10 @@ function assertNotEmpty(parts: readonly unknown[], place: FilterPosition): void 
 
 function inside(place: FilterPosition, key: string | number): FilterPosition {
   return { ...place, at: { ...place.at, path: [...(place.at.path ?? []), key] } };
+}
+
+function callOf(name: FunctionName, args: readonly syntax.Expression[], span: Span): syntax.Call {
+  return { kind: 'call', name: { text: name, span }, args, builtIn: true, span };
 }
 
 function pathTo({ steps, at }: FilterPosition): syntax.Path {

@@ -25,7 +25,7 @@ const OTHER_NAMES: ReadonlyMap<string, string> = new Map(
 
 export function checkCall(node: syntax.Call, scope: Scope): Operand {
   const name = node.name.text.toLowerCase();
-  const own = scope.context.environment.model.functions.get(name);
+  const own = node.builtIn ? undefined : scope.context.environment.model.functions.get(name);
   const builtIn = CALLABLE.get(name);
   const callee = own ? appCallee(own) : builtIn && builtInCallee(builtIn);
   if (!callee) throw unknownFunction(node.name, scope);

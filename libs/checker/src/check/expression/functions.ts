@@ -10,9 +10,11 @@ import { TEXT } from '../typing/types.js';
 import { checkCount, checkMeasure, checkQuantifier, type Arguments, type Quantifier } from './aggregate.js';
 import { checkChanged } from './changed.js';
 import { checkContains, checkSetTest } from './container.js';
+import { checkMerge } from './merge.js';
 import { quantified } from './path.js';
 import { checkCan, checkCanWrite } from './permission.js';
 import { checkChoice, checkConcat, checkNumberFunction } from './scalar.js';
+import { checkSearch, checkSubstring } from './text.js';
 
 /** How calls of one function are checked, whether it is the language's or the app's. */
 export interface Callee {
@@ -31,6 +33,9 @@ const CUSTOM_CHECKS: Record<FunctionsLike<{ usage: string; signature: { arity: u
   containedBy: predicate((a, b, context) => checkSetTest('containedBy', a, b, context)),
   overlaps: predicate((a, b, context) => checkSetTest('overlaps', a, b, context)),
   concat: typed((node, scope) => checkConcat(operands(node.args, scope), scope.context)),
+  search: predicate(checkSearch),
+  substring: typed((node, scope) => checkSubstring(operands(node.args, scope), scope.context)),
+  merge: typed(checkMerge),
   abs: numeric('abs'),
   floor: numeric('floor'),
   ceil: numeric('ceil'),

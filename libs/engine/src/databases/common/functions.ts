@@ -8,7 +8,7 @@ import {
   type ValueType,
 } from '#checker';
 import { test, type Condition } from '../../sql/condition.js';
-import type { FunctionDialect, PredicateName, ScalarName } from '../../sql/dialect.js';
+import type { FunctionDialect, PredicateName, ScalarName, StatementBudget } from '../../sql/dialect.js';
 import type { Operand } from '../../sql/operand.js';
 import { trusted, type Sql } from '../../sql/sql.js';
 
@@ -17,7 +17,7 @@ type InDialect<Name extends DialectName, Kind> = FunctionsLike<{ kind: Kind; sql
 /** The arguments of a call, as many as its signature asks for. */
 export type CallArguments = readonly [Operand, ...Operand[]];
 
-type ScalarSql = (args: CallArguments, type: ValueType) => Sql;
+type ScalarSql = (args: CallArguments, type: ValueType, budget: StatementBudget) => Sql;
 type PredicateSql = (subject: Operand, other: Operand) => Condition;
 type AggregateSql = (value: Operand, type: ValueType) => Sql;
 
@@ -45,8 +45,8 @@ export function builtInFunctions<Name extends DialectName>(
   }
 
   return {
-    call: (name, args, type) =>
-      fromTemplate(name, args) ?? own.scalars[name as InDialect<Name, 'scalar'>](args as CallArguments, type),
+    call: (name, args, type, budget) =>
+      fromTemplate(name, args) ?? own.scalars[name as InDialect<Name, 'scalar'>](args as CallArguments, type, budget),
     aggregate: (name, value, type) =>
       fromTemplate(name, [value]) ?? own.aggregates[name as InDialect<Name, 'aggregate'>](value, type),
     predicate(name, args) {

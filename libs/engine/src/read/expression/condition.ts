@@ -17,6 +17,7 @@ import { allowed, allowsMember } from '../sources/row-policy.js';
 import { meetsRule } from '../sources/rule-condition.js';
 import { bindValue, getterOf, isBoundValue, traitOf, type BoundValue } from './bound-value.js';
 import { amongInstants } from './instant-list.js';
+import { search } from './search.js';
 import { anyRow } from './value.js';
 
 /**
@@ -61,6 +62,7 @@ function testOf(scope: SqlScope, expr: Expr): Condition {
 }
 
 function predicate(scope: SqlScope, name: PredicateName, args: readonly Expr[]): Condition {
+  if (name === 'search') return search(scope, args[0] as Expr, args[1] as BoundValue);
   const isPattern = (index: number): boolean => index === 1 && (name === 'like' || name === 'ilike');
   const operands = args.map((arg, index) =>
     isPattern(index) && isBoundValue(arg) ? bindValue(scope, arg, closeEscape) : scope.value(arg),

@@ -117,13 +117,19 @@ function call(scope: SqlScope, expr: Call): Operand {
   const { name } = expr;
   if (isPredicate(name)) return fromCondition(scope.condition(expr));
   if (name === 'if' || name === 'coalesce') return choice(scope, expr);
+  if (name === 'merge') throw new Error('A write applies a merge patch itself.');
   const args = expr.args.map((arg) => scope.value(arg));
   const strict = FUNCTIONS[name].nulls === 'strict';
   if (strict && args.some(isNullOperand)) return nullOperand(expr.type);
   const type = scope.dialect.resultType(name, args, expr.type);
   // An infinite date has no year, month or day.
   const nullable = strict && args.some((arg) => arg.nullable || kindOf(arg) === 'date' || kindOf(arg) === 'datetime');
-  return { sql: scope.dialect.call(name, args, type), type, nullable, fixed: args.every((arg) => arg.fixed) };
+  return {
+    sql: scope.dialect.call(name, args, type, scope.compilation),
+    type,
+    nullable,
+    fixed: args.every((arg) => arg.fixed),
+  };
 }
 
 /** Chooses column by column, so that it serves composite keys too. */

@@ -10,12 +10,15 @@ import {
   type RowData,
   RowExpression,
   type ValueType,
+  type Call,
+  type Expr,
 } from '#checker';
 import { notFound } from '../errors.js';
 import { byId, findByIds } from '../find/look-up.js';
 import { checked, serialOf } from '../find/terms.js';
 import { idText } from '../keys.js';
 import type { Assignment } from './assignment.js';
+import { mergePatch } from './merge-patch.js';
 import type { WritePlan } from './plan.js';
 import type { PlannedRow } from './planned-row.js';
 
@@ -59,7 +62,8 @@ async function evaluate(
   expressions: readonly RowExpression[],
   rows: readonly PlannedRow[],
 ): Promise<(row: PlannedRow) => Results> {
-  const terms = expressions.map(({ value }) => checked(`expression ${serialOf(value)}`, value));
+  const selected = expressions.flatMap(({ value }) => selectedFor(value));
+  const terms = selected.map((value) => checked(`expression ${serialOf(value)}`, value));
   const ids = rows.filter((row) => !row.isNew).map((row) => row.id);
   const { row: variable } = expressions[0] as RowExpression;
   const found = byId(await findByIds(context, variable, ids, { visibility: 'caller', select: terms }));
@@ -67,8 +71,19 @@ async function evaluate(
     if (row.isNew) return () => undefined;
     const values = found.get(idText(row.id))?.values;
     if (!values) throw notFound(row.entity, row.id, row.place);
-    return (expression) => values[expressions.indexOf(expression)];
+    const resultOf = (value: Expr): unknown =>
+      isMerge(value) ? value.args.map(resultOf).reduce(mergePatch) : values[selected.indexOf(value)];
+    return ({ value }) => resultOf(value);
   };
+}
+
+/** PostgreSQL has no merge patch, so the database gives the two sides of one. */
+function selectedFor(value: Expr): Expr[] {
+  return isMerge(value) ? value.args.flatMap(selectedFor) : [value];
+}
+
+function isMerge(value: Expr): value is Call {
+  return value.kind === 'call' && value.name === 'merge';
 }
 
 function withResults(plan: WritePlan, data: RowData, results: Results): RowData {

@@ -1,10 +1,12 @@
 import type { Arithmetic, ValueType } from '#checker';
+import { isNull, not, when } from '../../../sql/condition.js';
 import type { FunctionDialect } from '../../../sql/dialect.js';
 import { isNullOperand, isNumeric, kindOf, storedType, type Operand } from '../../../sql/operand.js';
 import { join, sql, trusted, type Sql } from '../../../sql/sql.js';
 import { shiftOf, type Shift } from '../../common/durations.js';
 import { builtInFunctions, type OwnFunctions } from '../../common/functions.js';
 import { MAX_SCALE, resultType, roundingDigits } from '../../common/scale.js';
+import { substring } from '../../common/text.js';
 import { jsonPath } from './documents.js';
 import { textOf } from './json.js';
 import { predicates } from './predicates.js';
@@ -17,6 +19,17 @@ const scalars: OwnFunctions<'mysql'>['scalars'] = {
   concat(args) {
     const texts = args.filter((arg) => !isNullOperand(arg)).map(concatenated);
     return sql`concat_ws('', ${join([sql`''`, ...texts])})`;
+  },
+  substring([text, start, length]) {
+    const [from, count] = [start, length].map((each) => each && typed(each.sql, { kind: 'decimal', scale: 0 }));
+    return substring(text.sql, repeated(from as Sql), count, { greatest: sql`greatest`, least: sql`least` });
+  },
+  // The server keeps a text within `max_allowed_packet` by itself.
+  replace(args) {
+    const replacement = args[2] as Operand;
+    // MariaDB does not look at the replacement unless it needs it.
+    const isGiven = !replacement.nullable || not(isNull(repeated(replacement.sql)));
+    return when(isGiven, sql`replace(${join(args.map((arg) => exactText(arg.sql)))})`);
   },
   abs: ([value], type) => sql`abs(${widen(value, type)})`,
   negate: ([value], type) => sql`(- ${widen(value, type)})`,

@@ -7,6 +7,7 @@ import { jsonPath } from './json-path.js';
 import { concat, textOf } from './json.js';
 import { asText, predicates } from './predicates.js';
 import { isShort } from './reuse.js';
+import { textFunctions } from './text.js';
 import { inUtc, typeName } from './types.js';
 import { cast } from './values.js';
 
@@ -15,6 +16,7 @@ const scalars: OwnFunctions<'postgres'>['scalars'] = {
     const texts = args.filter((arg) => !isNullOperand(arg)).map((arg) => textOf(arg.sql, storedType(arg.type)));
     return texts.length === 0 ? sql`''::text` : concat(texts);
   },
+  ...textFunctions,
   length: ([value]) => length(value),
   abs: ([value], type) => sql`abs(${widen(value, type)})`,
   negate: ([value], type) => sql`(- ${widen(value, type)})`,

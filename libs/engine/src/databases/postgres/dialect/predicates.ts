@@ -1,5 +1,6 @@
 import { and, test, type Condition } from '../../../sql/condition.js';
-import { isNumeric, storedType, type Operand } from '../../../sql/operand.js';
+import { FIRST_ACCENT, LAST_ACCENT, wordPattern } from '../../../sql/folding.js';
+import { isNumeric, storedType, type Operand, type Bound } from '../../../sql/operand.js';
 import { sql, type Sql } from '../../../sql/sql.js';
 import type { OwnFunctions } from '../../common/functions.js';
 import { isTextual, typeName } from './types.js';
@@ -15,6 +16,7 @@ export const predicates: OwnFunctions<'postgres'>['predicates'] = {
     return and([!isPadded || !text.raw || !part.bound || starts(text.raw), starts(asText(text))]);
   },
   endsWith: (text, part) => test(sql`${asText(text)} like ${pattern(part, '%', '')}`),
+  search: (text, word) => test(sql`${asText(text)} ~ ${(word.bound as Bound).slot(searchPattern)}::text`),
   includes: (whole, part) => containers(whole, sql`@>`, part),
   containedBy: (part, whole) => containers(part, sql`<@`, whole),
   overlaps: (a, b) => (typeName(a.type) === 'jsonb' ? jsonOverlap(a, b) : containers(a, sql`&&`, b)),
@@ -35,6 +37,11 @@ function pattern(text: Operand, before: '%' | '', after: '%' | ''): Sql {
   if (text.bound) return sql`${text.bound.slot(escaped)}::text`;
   const inner = sql`regexp_replace(${text.sql}::text, E'[\\\\\\\\%_]', E'\\\\\\\\\\\\&', 'g')`;
   return sql`(${before ? sql`'%' || ` : sql``}${inner}${after ? sql` || '%'` : sql``})`;
+}
+
+function searchPattern(word: unknown): string {
+  const escape = (point: number): string => `\\U${point.toString(16).padStart(8, '0')}`;
+  return wordPattern(word as string, escape, `[${escape(FIRST_ACCENT)}-${escape(LAST_ACCENT)}]*`);
 }
 
 function containers(left: Operand, operator: Sql, right: Operand): Condition {

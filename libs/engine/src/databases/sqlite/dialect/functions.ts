@@ -5,8 +5,9 @@ import { sql, trusted, type Sql } from '../../../sql/sql.js';
 import { shiftOf, type Shift } from '../../common/durations.js';
 import { builtInFunctions, type OwnFunctions } from '../../common/functions.js';
 import { resultType, roundingDigits, scaleOf } from '../../common/scale.js';
+import { mayGrow, replaceWithinSize, substring } from '../../common/text.js';
 import { jsonPath } from './documents.js';
-import { concat, textOf } from './json.js';
+import { concat, textOf, json } from './json.js';
 import { predicates } from './predicates.js';
 import { instantOf, named, parsedInstant } from './types.js';
 
@@ -19,6 +20,16 @@ const scalars: OwnFunctions<'sqlite'>['scalars'] = {
   concat(args) {
     const texts = args.filter((arg) => !isNullOperand(arg)).map((arg) => textOf(arg.sql, storedType(arg.type)));
     return concat([sql`''`, ...texts.map((text) => sql`coalesce(${text}, '')`)]);
+  },
+  substring: ([text, start, length]) =>
+    named((start as Operand).sql, (from) =>
+      substring(text.sql, from, length?.sql, { greatest: sql`max`, least: sql`min` }),
+    ),
+  replace(args, _, budget) {
+    const [text, old, replacement] = args.map((arg) => arg.sql) as [Sql, Sql, Sql];
+    if (!mayGrow(args)) return sql`replace(${text}, ${old}, ${replacement})`;
+    const replaced = replaceWithinSize([sql`fc_let.v`, sql`fc_let.a`, sql`fc_let.b`], json, budget);
+    return sql`(select ${replaced} from (select ${text} as v, ${old} as a, ${replacement} as b) fc_let)`;
   },
   floor: ([value]) => named(value.sql, (x) => sql`(${truncated(x)} - (${x} < ${truncated(x)}))`),
   ceil: ([value]) => named(value.sql, (x) => sql`(${truncated(x)} + (${x} > ${truncated(x)}))`),

@@ -1,8 +1,10 @@
-import { test, type Condition } from '../../../sql/condition.js';
+import { test, type Condition, when } from '../../../sql/condition.js';
+import { FIRST_ACCENT, LAST_ACCENT, spellingsOf } from '../../../sql/folding.js';
 import type { Operand } from '../../../sql/operand.js';
-import { sql, type Sql } from '../../../sql/sql.js';
+import { sql, type Sql, trusted } from '../../../sql/sql.js';
 import type { OwnFunctions } from '../../common/functions.js';
 import { documentPredicates } from './documents.js';
+import { named } from './types.js';
 
 /* SQLite's `like` ignores the case of ASCII letters and of no others, so patterns are matched with `glob`. */
 
@@ -27,6 +29,8 @@ const WILDCARDS: readonly Replacement[] = [
   [sql`char(3)`, sql`'_'`],
 ];
 
+const ANY_ACCENT = trusted(`'*[${String.fromCodePoint(FIRST_ACCENT)}-${String.fromCodePoint(LAST_ACCENT)}]*'`);
+
 export const predicates: OwnFunctions<'sqlite'>['predicates'] = {
   like: (text, pattern) =>
     glob(text, boundAs(pattern, (like) => fromLike(like, exactly)) ?? replaced(literally(pattern), WILDCARDS)),
@@ -43,6 +47,7 @@ export const predicates: OwnFunctions<'sqlite'>['predicates'] = {
     glob(text, boundAs(part, (value) => `${exactly(value)}*`) ?? sql`(${literally(part)} || '*')`),
   endsWith: (text, part) =>
     glob(text, boundAs(part, (value) => `*${exactly(value)}`) ?? sql`('*' || ${literally(part)})`),
+  search: (text, word) => test(sql`${withoutAccents(text.sql)} glob ${boundAs(word, inAnySpelling) as Sql}`),
   ...documentPredicates,
 };
 
@@ -71,6 +76,22 @@ function fromLike(pattern: string, spell: (character: string) => string): string
 
 function exactly(text: string): string {
   return text.replace(/[[*?]/g, '[$&]');
+}
+
+function inAnySpelling(word: string): string {
+  const classes = spellingsOf(word).map((forms) =>
+    forms.length > 1 ? `[${forms.join('')}]` : exactly(forms.join('')),
+  );
+  return `*${classes.join('')}*`;
+}
+
+/** A pattern cannot pass over combining accents, so they are taken out, one after the other, of a text that has any. */
+function withoutAccents(value: Sql): Sql {
+  return named(value, (text) => {
+    const next = sql`select replace(t, char(n), ''), n + 1 from fc_bare where n <= ${LAST_ACCENT}`;
+    const bare = sql`with recursive fc_bare (t, n) as (select ${text}, ${FIRST_ACCENT} union all ${next}) select t from fc_bare where n > ${LAST_ACCENT}`;
+    return when(test(sql`${text} glob ${ANY_ACCENT}`), sql`(${bare})`, text);
+  });
 }
 
 function inAnyCase(character: string): string {
