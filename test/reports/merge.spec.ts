@@ -3,9 +3,9 @@ import { p } from '@mikro-orm/core';
 import { mark, modelSetup, table } from '../access/define.js';
 import { trustedScript, useApp } from '../support/index.js';
 
-const Card = table('Card', { title: p.string().nullable(), data: p.json().nullable(), kept: p.json().nullable() });
-const seed = trustedScript('create Card [{ data: { a: 1 }, kept: { pin: 7 } }, { data: { b: 2 } }]');
-const marks = [mark(Card, { kept: { access: { read: '$admin', write: true } } })];
+const Widget = table('Widget', { title: p.string().nullable(), data: p.json().nullable(), kept: p.json().nullable() });
+const seed = trustedScript('create Widget [{ data: { a: 1 }, kept: { pin: 7 } }, { data: { b: 2 } }]');
+const marks = [mark(Widget, { kept: { access: { read: '$admin', write: true } } })];
 const app = useApp(modelSetup(marks, { seed, resetEach: true }));
 
 it.each<[unknown, unknown, unknown]>([
@@ -18,14 +18,14 @@ it.each<[unknown, unknown, unknown]>([
   [{ key: 1 }, {}, { key: 1 }],
   [{ key: 1 }, null, null],
 ])('%j with the patch %j becomes %j', async (data, patch, expected) => {
-  await app.update('Card @id == 1 { data: ?data }', { data });
-  await app.update('Card @id == 1 { data: merge(data, ?patch) }', { patch });
-  expect((await app.query('Card @id == 1 { data }')).data).toEqual(expected);
+  await app.update('Widget @id == 1 { data: ?data }', { data });
+  await app.update('Widget @id == 1 { data: merge(data, ?patch) }', { patch });
+  expect((await app.query('Widget @id == 1 { data }')).data).toEqual(expected);
 });
 
 it('patches each row of an update, with a patch in the text or several', async () => {
-  await app.update('Card | true | { data: merge(merge(data, { c: ?c, a: null }), { d: 0.5 }) }', { c: 'x' });
-  expect(await app.query('Card { data }')).toEqual([
+  await app.update('Widget | true | { data: merge(merge(data, { c: ?c, a: null }), { d: 0.5 }) }', { c: 'x' });
+  expect(await app.query('Widget { data }')).toEqual([
     { '@id': 1, data: { c: 'x', d: 0.5 } },
     { '@id': 2, data: { b: 2, c: 'x', d: 0.5 } },
   ]);
@@ -33,22 +33,22 @@ it('patches each row of an update, with a patch in the text or several', async (
 
 it('keeps the keys of writers who race', async () => {
   const keys = [...'stuvwxyz'];
-  await Promise.all(keys.map((key) => app.update('Card @id == 1 { data: merge(data, ?p) }', { p: { [key]: 1 } })));
-  expect(Object.keys((await app.query('Card @id == 1 { data }')).data).sort()).toEqual(['a', ...keys]);
+  await Promise.all(keys.map((key) => app.update('Widget @id == 1 { data: merge(data, ?p) }', { p: { [key]: 1 } })));
+  expect(Object.keys((await app.query('Widget @id == 1 { data }')).data).sort()).toEqual(['a', ...keys]);
 });
 
 it('reads a masked value as null', async () => {
-  const card = await app.update('Card @id == 1 { data: merge(kept, { seen: true }) } returning { data }');
+  const card = await app.update('Widget @id == 1 { data: merge(kept, { seen: true }) } returning { data }');
   expect(card.data).toEqual({ seen: true });
 });
 
 it.each([
-  'query Card { data: merge(data, { a: 1 }) }',
-  'update Card | hasKey(merge(data, {}), "a") | { title: "x" }',
-  'update Card @id == 1 { data: coalesce(merge(data, {}), data) }',
-  'update Card @id == 1 { title: merge(data, {}) }',
-  'update Card @id == 1 { data: merge(title, {}) }',
-  'create Card { data: merge({}, { a: 1 }) }',
+  'query Widget { data: merge(data, { a: 1 }) }',
+  'update Widget | hasKey(merge(data, {}), "a") | { title: "x" }',
+  'update Widget @id == 1 { data: coalesce(merge(data, {}), data) }',
+  'update Widget @id == 1 { title: merge(data, {}) }',
+  'update Widget @id == 1 { data: merge(title, {}) }',
+  'create Widget { data: merge({}, { a: 1 }) }',
 ])('refuses %s', async (code) => {
   expect((await app.fails.run(code)).errorCode).toBe('INVALID_QUERY');
 });

@@ -5,30 +5,37 @@ import { mark, modelSetup, serve, table } from '../access/define.js';
 import { byEngine, seeded, useApp, type TestApp } from '../support/index.js';
 import { ids } from '../world/rows.js';
 
-const Town = table('Town', { name: p.string().nullable(), n: p.integer().nullable() });
-const NAMES = ['São João', 'SAO\tPAULO', '100% Å[l]e*sund?', 'Tromsø Łódź Straße', 'Jose\u0301 Vie\u0323\u0302t', null];
+const Sign = table('Sign', { name: p.string().nullable(), n: p.integer().nullable() });
+const NAMES = [
+  'Pão Limão',
+  'PAO\tQUENTE',
+  '20% Å[l]e*sund?',
+  'Tromsø Łódź Straße',
+  'Jose\u0301 Vie\u0323\u0302t',
+  null,
+];
 
 async function load(app: TestApp, names: readonly (string | null)[]): Promise<void> {
   const em = app.em();
-  await em.nativeDelete(Town, {});
+  await em.nativeDelete(Sign, {});
   await em.insertMany(
-    Town,
+    Sign,
     names.map((name, index) => ({ id: index + 1, name, n: index - 1 })),
   );
 }
 
 describe('search', () => {
   const more = ['ΟΔΟΣ Йошкар', 'a\\b 🙂 (x|y)'];
-  const app = useApp(modelSetup([mark(Town)], { resetEach: true, seed: (_, app) => load(app, [...NAMES, ...more]) }));
-  const found = async (words: unknown) => ids(await app.query('Town | search(name, ?words) | {}', { words }));
+  const app = useApp(modelSetup([mark(Sign)], { resetEach: true, seed: (_, app) => load(app, [...NAMES, ...more]) }));
+  const found = async (words: unknown) => ids(await app.query('Sign | search(name, ?words) | {}', { words }));
 
   it.each<[string | null, number[]]>([
-    ['joao SAO', [1]],
-    ['sÃo', [1, 2]],
-    ['sa\u0303o  pau\n', [2]],
-    ['sao lima', []],
+    ['limao PAO', [1]],
+    ['pÃo', [1, 2]],
+    ['pa\u0303o  que\n', [2]],
+    ['pao frio', []],
     ['%', [3]],
-    ['s_o', []],
+    ['p_o', []],
     ['a[l]e*sund?', [3]],
     ['a.', []],
     ['TROMSØ łodz STRAẞE', [4]],
@@ -40,8 +47,8 @@ describe('search', () => {
     ['οδος йОШКАР', [7]],
     ['иошкар', []],
     ['a\\b 🙂 (x|', [8]],
-    ['s a o j ã S o j a x', []],
-    ['s a o j sa ao jo', [1]],
+    ['p a o l ã P o l a x', []],
+    ['p a o l pa ao li', [1]],
     [' ', [1, 2, 3, 4, 5, 6, 7, 8]],
     [null, []],
   ])('for %j finds %j', async (words, expected) => {
@@ -49,21 +56,21 @@ describe('search', () => {
   });
 
   it('takes a literal and any text, and splits the rows with its negation', async () => {
-    expect(ids(await app.query('Town | search(concat(name, " ", n), "joão -1") | {}'))).toEqual([1]);
-    expect(ids(await app.query('Town | not search(name, "o") | {}'))).toEqual([3, 6, 7, 8]);
+    expect(ids(await app.query('Sign | search(concat(name, " ", n), "limão -1") | {}'))).toEqual([1]);
+    expect(ids(await app.query('Sign | not search(name, "o") | {}'))).toEqual([3, 6, 7, 8]);
   });
 
   it('takes the longest search, and refuses a longer one', async () => {
     const words = (count: number) => Array.from({ length: count }, (_, index) => `w${index}`).join(' ');
     expect([await found(words(128)), await found('o'.repeat(256))]).toEqual([[], []]);
     for (const text of [words(129), 'o'.repeat(257)]) {
-      const error = await app.fails.query('Town | search(name, ?text) | {}', { text });
+      const error = await app.fails.query('Sign | search(name, ?text) | {}', { text });
       expect(error.errorCode).toBe('LIMIT_EXCEEDED');
     }
   });
 
   it('refuses words that are not given', async () => {
-    expect((await app.fails.query('Town | search("a", name) | {}')).message).toContain('a literal or an argument');
+    expect((await app.fails.query('Sign | search("a", name) | {}')).message).toContain('a literal or an argument');
   });
 
   it('agrees with folding in JavaScript', async () => {
@@ -87,7 +94,7 @@ describe('search', () => {
 
 describe('substring and replace', () => {
   const options = { limits: { resultBytes: 100_000 } };
-  const app = useApp(modelSetup([mark(Town)], { options, seed: (_, app) => load(app, ['añ🙂bAa', null]) }));
+  const app = useApp(modelSetup([mark(Sign)], { options, seed: (_, app) => load(app, ['añ🙂bAa', null]) }));
 
   it.each<[string, unknown]>([
     ['substring(name, 2)', 'ñ🙂bAa'],
@@ -110,7 +117,7 @@ describe('substring and replace', () => {
     ['replace(replace(name, "a", "aa"), "aa", "-")', '-ñ🙂bA-'],
     ['replace(name, "", if(n < 0, null, name))', null],
   ])('%s is %j', async (value, expected) => {
-    const rows = await app.query(`Town { v: ${value} }`, { three: 3, nothing: null });
+    const rows = await app.query(`Sign { v: ${value} }`, { three: 3, nothing: null });
     expect(rows.map((row: { v: unknown }) => row.v)).toEqual([expected, null]);
   });
 
@@ -120,11 +127,11 @@ describe('substring and replace', () => {
     ['substring(name, n / 2)', 'INVALID_QUERY'],
     ['replace(n, "a", "b")', 'INVALID_QUERY'],
   ])('%s is an %s', async (value, code) => {
-    expect((await app.fails.query(`Town { v: ${value} }`, { half: 0.5 })).errorCode).toBe(code);
+    expect((await app.fails.query(`Sign { v: ${value} }`, { half: 0.5 })).errorCode).toBe(code);
   });
 
   it('builds no text far beyond the largest result', async () => {
-    const code = 'Town @id == 1 { v: length(replace(replace(name, "a", ?long), "a", ?long)) }';
+    const code = 'Sign @id == 1 { v: length(replace(replace(name, "a", ?long), "a", ?long)) }';
     const { body } = await app.post('query', { code, args: { long: 'a'.repeat(20_000) } });
     expect(body.errorCode ?? body.result.v).toBe(byEngine<unknown>('LIMIT_EXCEEDED', { mysql: null }));
   });
@@ -132,9 +139,9 @@ describe('substring and replace', () => {
 
 it("an app's function wins over a new built-in, but not in a filter as data", async () => {
   const functions = { search: { args: ['string'], returns: 'string', sql: 'upper($1)' } } as const;
-  const app = await serve([mark(Town)], { options: { functions }, seed: (_, app) => load(app, NAMES) });
-  const rows = await app.query('Town | ?where | { v: search(substring(name, 5, 2)) }', {
-    where: { name: { $search: 'joao' } },
+  const app = await serve([mark(Sign)], { options: { functions }, seed: (_, app) => load(app, NAMES) });
+  const rows = await app.query('Sign | ?where | { v: search(substring(name, 5, 2)) }', {
+    where: { name: { $search: 'limao' } },
   });
-  expect(rows).toEqual([{ '@id': 1, v: 'JO' }]);
+  expect(rows).toEqual([{ '@id': 1, v: 'LI' }]);
 });

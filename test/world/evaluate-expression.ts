@@ -1,5 +1,6 @@
 import type { syntax } from '#language';
 import type { Json } from '../support/index.js';
+import { DAY, localParts } from './calendar.js';
 
 /** A row in memory: a reference holds the row, a collection a list of rows. Decimals are numbers. */
 export type Node = Record<string, Json>;
@@ -23,7 +24,11 @@ const FUNCTIONS: Record<string, (...args: Json[]) => Json> = {
   length: (text) => text.length,
   lower: (text) => text.toLowerCase(),
   upper: (text) => text.toUpperCase(),
-  month: (instant) => new Date(instant).getUTCMonth() + 1,
+  substring: (text, start, length) => text.slice(Math.max(start - 1, 0), Math.max(start - 1 + length, 0)),
+  replace: (text, old, replacement) => (old === '' ? text : text.replaceAll(old, replacement)),
+  startOf: (unit, instant, zone) => partOf(`${unit}Start`, instant, zone),
+  daysBetween: (from, to) => Math.floor(Date.parse(to) / DAY) - Math.floor(Date.parse(from) / DAY),
+  secondsBetween: (from, to) => (Date.parse(to) - Date.parse(from)) / 1000,
 };
 
 const TESTS: Record<string, (a: Json, b: Json) => boolean> = {
@@ -34,11 +39,18 @@ const TESTS: Record<string, (a: Json, b: Json) => boolean> = {
   contains: (a, b) => a.includes(b),
   startsWith: (a, b) => a.startsWith(b),
   endsWith: (a, b) => a.endsWith(b),
+  search: (a, b) =>
+    b
+      .normalize('NFD')
+      .replace(/\p{M}/gu, '')
+      .toLowerCase()
+      .split(' ')
+      .every((word: string) => a.includes(word)),
   like: (a, b) => new RegExp(`^${b.replaceAll('%', '.*').replaceAll('_', '.')}$`).test(a),
 };
 
-const ARITHMETIC: Record<string, (a: number, b: number) => number | null> = {
-  '+': (a, b) => a + b,
+const ARITHMETIC: Record<string, (a: Json, b: number) => Json> = {
+  '+': (a, b) => (typeof a === 'string' ? new Date(Date.parse(a) + b).toISOString() : a + b),
   '-': (a, b) => a - b,
   '*': (a, b) => a * b,
   '/': (a, b) => (b === 0 ? null : a / b),
@@ -56,6 +68,9 @@ export function evaluate(node: syntax.Expression, at: Place): Json {
     case 'string':
     case 'boolean':
       return node.value;
+    case 'temporal':
+      // The generator's only one is a number of days.
+      return Number(node.text.slice(1, -1)) * DAY;
     case 'list':
       return node.items.map(of);
     case 'parameter':
@@ -120,7 +135,13 @@ function call(name: string, args: readonly syntax.Expression[], at: Place): Json
   if (name === 'if') return values[0] ? values[1] : values[2];
   if (name === 'coalesce') return values.find((value) => value !== null) ?? null;
   if (name === 'concat') return values.join('');
-  return name in TESTS ? test(name, values[0], values[1]) : strict(FUNCTIONS[name]!, ...values);
+  return name in TESTS
+    ? test(name, values[0], values[1])
+    : strict(FUNCTIONS[name] ?? partOf.bind(null, name), ...values);
+}
+
+function partOf(name: string, instant: string, zone?: string): Json {
+  return (localParts(Date.parse(instant), zone) as Json)[name];
 }
 
 function overRows(name: string, [collection, inner]: readonly syntax.Expression[], at: Place): Json {

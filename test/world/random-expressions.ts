@@ -6,6 +6,9 @@ import { INSTANTS, NAMES, RANKS } from './random-rows.js';
 export type Rows = readonly [EntityName, ...EntityName[]];
 
 const ORDERINGS = ['==', '!=', '<', '<=', '>', '>='];
+const PARTS = ['quarter', 'month', 'week', 'weekday', 'day', 'hour'];
+const ZONES = ['Asia/Tokyo', 'America/Lima', 'UTC'];
+export const DAYS = ['2020-01-01', '2020-01-31', '2020-02-01', '2020-02-10'];
 
 /** Writes well-typed expressions, and gathers the arguments that they use. */
 export class Expressions {
@@ -31,6 +34,7 @@ export class Expressions {
       () =>
         `${this.field(rows, 'name')} ${dice.pick(['like', 'not like', 'ilike'])} ${this.value(['a%', '_a%', '%b'])}`,
       () => `${dice.pick(['contains', 'startsWith', 'endsWith'])}(${this.text(rows, 0)}, ${this.value(NAMES)})`,
+      () => `search(${this.text(rows, 0)}, ${this.value(['Á', 'b A', 'BÄb', ''])})`,
       () => this.aboutPerson(rows),
     ];
     if (depth <= 0) return dice.either(...simple);
@@ -81,8 +85,16 @@ export class Expressions {
       () => `concat(${inner()}, ${inner()})`,
       () => `lower(upper(${inner()}))`,
       () => `coalesce(${inner()}, ${this.value(NAMES)})`,
+      () => `substring(${inner()}, ${this.field(rows, 'rank')}, ${this.value(RANKS)})`,
+      () => `replace(${inner()}, ${this.value(NAMES)}, ${this.dice.either(field, () => this.value(NAMES))})`,
       () => this.over(rows, (path) => `${this.dice.pick(['min', 'max'])}(${path}.name)`),
     );
+  }
+
+  /** A date of a person's. */
+  day(units = ['week', 'month', 'quarter']): string {
+    const start = this.dice.oneIn(2) ? `startOf(${this.value(units)}, ` : 'date(';
+    return `${start}born${this.dice.oneIn(4) ? '' : `, ${this.value(ZONES)}`})`;
   }
 
   /** A path with at least one step to many. */
@@ -141,6 +153,11 @@ export class Expressions {
       () => `born ${this.dice.pick(ORDERINGS)} ${this.value(INSTANTS, true)}`,
       () => `born ${this.dice.pick(ORDERINGS)} boss.born`,
       () => `month(born) == ${this.value([1, 2])}`,
+      () => `${this.dice.pick(PARTS)}(born, ${this.value(ZONES)}) > ${this.value([1, 4, 12])}`,
+      () => `${this.day()} ${this.dice.pick(ORDERINGS)} ${this.value(DAYS, true)}`,
+      () => `${this.dice.pick(['daysBetween', 'secondsBetween'])}(born, boss.born) ${this.dice.pick(ORDERINGS)} 1`,
+      // With a hazard, any rank but 0 leaves the calendar.
+      () => `born + rank * ${this.hazards ? '#P900000Y' : '#P1D'} > ${this.value(INSTANTS)}`,
       () =>
         `${this.dice.pick(['team', 'boss', 'boss.team'])} ${this.dice.pick(['==', '!='])} ${this.value([1, 2, 3, 4], true)}`,
     );

@@ -25,3 +25,4 @@ export { boundTwice, checkScript, type CheckedStatement } from './script/check-s
 export * from './functions/definition.js';
 export * from './functions/lookup.js';
 export { FUNCTIONS } from './functions/table.js';
+export type { Period } from './values/period.js';

@@ -10,7 +10,7 @@ const META_NAMES = ['@id', '@type', '@gid'];
 const LISTED_NAMES = 16;
 const COUNTING = 'Count rows with a function, as in n: count(tracks).';
 const NO_OPERATION_NAME = 'Use an entity that the schema lists. A query has no name of its own.';
-const CLOCK = 'The present time is now().';
+const CLOCK = 'The present time is now(), and its date today().';
 const NO_WRAPPER = 'A list has no wrapper: put the fields straight into its { }.';
 const HABITS = new Map([
   ['__typename', 'Did you mean "@type"?'],

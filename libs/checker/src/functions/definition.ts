@@ -32,12 +32,14 @@ interface Common {
   readonly onlyInRules?: true;
 }
 
-interface ScalarFunction extends Common {
+export interface ScalarFunction extends Common {
   readonly kind: 'scalar';
   /** `strict`: null exactly where an argument is. `skip`: passes over null arguments, and is never null. */
   readonly nulls: 'strict' | 'skip';
   /** Its value changes between requests, so a sort by it has no cursors. */
   readonly volatile?: true;
+  /** A zone may follow its one argument, which is then read as the clocks there show it. */
+  readonly zoned?: true;
   readonly sql: SqlByDialect;
 }
 

@@ -1,5 +1,12 @@
-import { arrayOf, BOOLEAN, DATETIME, INTEGER, JSON_VALUE, TEXT } from '../check/typing/types.js';
-import { type BuiltInFunction, type CallShape, type DialectName, IN_DIALECT } from './definition.js';
+import { arrayOf, BOOLEAN, DATETIME, INTEGER, JSON_VALUE, TEXT, DATE, FLOAT } from '../check/typing/types.js';
+import type { ValueType } from '../model/value-type.js';
+import {
+  type BuiltInFunction,
+  type CallShape,
+  type DialectName,
+  IN_DIALECT,
+  type ScalarFunction,
+} from './definition.js';
 
 /* eslint max-lines: off -- one table, so that a function is described in one place */
 
@@ -150,35 +157,119 @@ export const FUNCTIONS = {
     sql: IN_EACH_DIALECT,
   },
   year: {
-    kind: 'scalar',
-    usage: 'datetime',
-    help: 'The year, in UTC.',
-    signature: { takes: [DATETIME], returns: INTEGER },
-    leakproof: false,
-    nulls: 'strict',
-    // The year of an infinite date is infinite, which no integer is.
-    sql: {
-      ...datePart('year', '%Y'),
+    ...datePart('The year.', {
+      // The year of an infinite date is infinite, which no integer is.
       postgres: "nullif(nullif(extract(year from $1), 'Infinity'), '-Infinity')::int",
+      mysql: 'year($1)',
+      sqlite: strftime('%Y'),
+    }),
+    leakproof: false,
+  },
+  quarter: {
+    ...datePart('The quarter, from 1.', {
+      postgres: 'extract(quarter from $1)::int',
+      mysql: 'quarter($1)',
+      sqlite: `((${strftime('%m')} + 2) / 3)`,
+    }),
+    overridable: true,
+  },
+  month: datePart('The month, from 1.', {
+    postgres: 'extract(month from $1)::int',
+    mysql: 'month($1)',
+    sqlite: strftime('%m'),
+  }),
+  week: {
+    ...datePart('The ISO week, from 1.', {
+      postgres: 'extract(week from $1)::int',
+      mysql: 'weekofyear($1)',
+      // A week belongs to the year of its Thursday.
+      sqlite: `((${strftime('%j', ", '-3 days', 'weekday 4'")} + 6) / 7)`,
+    }),
+    overridable: true,
+  },
+  weekday: {
+    ...datePart('The day of the week, from 1 for Monday.', {
+      postgres: 'extract(isodow from $1)::int',
+      mysql: '(weekday($1) + 1)',
+      sqlite: `((${strftime('%w')} + 6) % 7 + 1)`,
+    }),
+    overridable: true,
+  },
+  day: datePart('The day of the month.', {
+    postgres: 'extract(day from $1)::int',
+    mysql: 'day($1)',
+    sqlite: strftime('%d'),
+  }),
+  hour: {
+    ...datePart('The hour, from 0 to 23.', {
+      postgres: "date_part('hour', $1)::int",
+      mysql: 'hour($1)',
+      sqlite: strftime('%H'),
+    }),
+    leakproof: false,
+    overridable: true,
+  },
+  minute: {
+    ...datePart('The minute, from 0 to 59.', {
+      postgres: "date_part('minute', $1)::int",
+      mysql: 'minute($1)',
+      sqlite: strftime('%M'),
+    }),
+    leakproof: false,
+    overridable: true,
+  },
+  date: {
+    ...datePart('The date.', { postgres: '($1)::date', mysql: 'date($1)', sqlite: "date($1 / 1000.0, 'unixepoch')" }),
+    signature: { takes: [DATETIME], returns: DATE },
+    overridable: true,
+  },
+  startOf: {
+    kind: 'scalar',
+    usage: 'unit, datetime[, zone]',
+    help: 'The first date of the "day", "week", "month", "quarter" or "year".',
+    signature: { arity: [2, 3] },
+    leakproof: false,
+    overridable: true,
+    nulls: 'strict',
+    sql: IN_EACH_DIALECT,
+  },
+  today: {
+    kind: 'shorthand',
+    usage: '[zone]',
+    help: 'The current date.',
+    signature: { arity: [0, 1] },
+    leakproof: true,
+    overridable: true,
+  },
+  daysBetween: {
+    kind: 'scalar',
+    usage: 'from, to',
+    help: 'The days from one date to another. A datetime counts as its date in UTC.',
+    signature: { takes: [DATETIME, DATETIME], returns: INTEGER },
+    leakproof: true,
+    overridable: true,
+    nulls: 'strict',
+    sql: {
+      postgres: `(${finite('($2)::date')} - ${finite('($1)::date')})`,
+      mysql: 'datediff($2, $1)',
+      sqlite:
+        "((unixepoch($2 / 1000.0, 'unixepoch', 'start of day') - unixepoch($1 / 1000.0, 'unixepoch', 'start of day')) / 86400)",
     },
   },
-  month: {
+  secondsBetween: {
     kind: 'scalar',
-    usage: 'datetime',
-    help: 'The month, from 1, in UTC.',
-    signature: { takes: [DATETIME], returns: INTEGER },
+    usage: 'from, to',
+    help: 'The seconds from one datetime to another, to the millisecond.',
+    signature: { takes: [DATETIME, DATETIME], returns: FLOAT },
     leakproof: true,
+    overridable: true,
     nulls: 'strict',
-    sql: datePart('month', '%m'),
-  },
-  day: {
-    kind: 'scalar',
-    usage: 'datetime',
-    help: 'The day of the month, in UTC.',
-    signature: { takes: [DATETIME], returns: INTEGER },
-    leakproof: true,
-    nulls: 'strict',
-    sql: datePart('day', '%d'),
+    sql: {
+      postgres: `((floor(extract(epoch from ${finite('$2')}) * 1000) - floor(extract(epoch from ${finite('$1')}) * 1000))::float8 / 1000)`,
+      mysql:
+        "((timestampdiff(microsecond, '0001-01-01', $2) div 1000 - timestampdiff(microsecond, '0001-01-01', $1) div 1000) / 1e3)",
+      sqlite: '(($2 - $1) / 1000.0)',
+    },
   },
   now: {
     kind: 'scalar',
@@ -361,6 +452,15 @@ export const FUNCTIONS = {
     leakproof: true,
     sql: { postgres: IN_DIALECT, mysql: 'json_contains($1, $2)', sqlite: IN_DIALECT },
   },
+  inZone: {
+    kind: 'scalar',
+    usage: null,
+    help: 'What the clocks of a zone show at an instant, as if that were UTC. A date stays as it is.',
+    signature: { arity: [2, 2] },
+    leakproof: true,
+    nulls: 'strict',
+    sql: IN_EACH_DIALECT,
+  },
   negate: {
     kind: 'scalar',
     usage: null,
@@ -372,16 +472,36 @@ export const FUNCTIONS = {
   },
 } as const satisfies Record<string, BuiltInFunction>;
 
+interface DatePart extends ScalarFunction {
+  readonly signature: { readonly takes: readonly ValueType[]; readonly returns: ValueType };
+  readonly sql: Record<DialectName, string>;
+}
+
 function everywhere(template: string): Record<DialectName, string> {
   return { postgres: template, mysql: template, sqlite: template };
 }
 
-function datePart(part: string, sqliteFormat: string): Record<DialectName, string> {
+function datePart(help: string, sql: Record<DialectName, string>): DatePart {
   return {
-    postgres: `extract(${part} from $1)::int`,
-    mysql: `${part}($1)`,
-    sqlite: `cast(strftime('${sqliteFormat}', $1 / 1000.0, 'unixepoch') as integer)`,
+    kind: 'scalar',
+    usage: 'datetime[, zone]',
+    help: `${help} Without a zone, in UTC.`,
+    signature: { takes: [DATETIME], returns: INTEGER },
+    leakproof: true,
+    nulls: 'strict',
+    zoned: true,
+    sql,
   };
+}
+
+/** SQLite's, as a number. */
+function strftime(format: string, modifiers = ''): string {
+  return `cast(strftime('${format}', $1 / 1000.0, 'unixepoch'${modifiers}) as integer)`;
+}
+
+/** PostgreSQL has no difference between infinite dates. */
+function finite(moment: string): string {
+  return `nullif(nullif(${moment}, 'infinity'), '-infinity')`;
 }
 
 /** The options are cast to one type, which a large number may not fit. */

@@ -20,6 +20,8 @@ export interface Operand {
   readonly parts?: readonly Operand[];
   /** Set on a value that is sent with the statement. It is never null. */
   readonly bound?: Bound;
+  /** Set on a given duration that moves a datetime: the integer that it is multiplied by. */
+  readonly times?: Operand;
   /** The same for every row. */
   readonly fixed?: boolean;
 }

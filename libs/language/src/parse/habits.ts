@@ -23,7 +23,8 @@ const AT_FAULT: readonly Habit[] = [
   [/\$\{|(?<=[\s=(]):[a-z]/iy, PARAMETER_HINT],
   [/::/y, CAST_HINT],
   [/(?<=\bcast\s?\([^()]{1,80})as\b/iy, CAST_HINT],
-  [/(?<=\bextract\s?\([^()]{1,20})from\b/iy, 'Write year(x), month(x) or day(x).'],
+  [/(?<=\bextract\s?\([^()]{1,20})from\b/iy, 'Write year(x), month(x), week(x), day(x), hour(x) and so on.'],
+  [/(?<=\bsubstring\s?\([^()]{1,80})from\b/iy, 'Write substring(text, start, length).'],
   [
     /(?<=\w)\[|(?<=\w\.)\d/y,
     'A path takes names only. Test a list with contains(tags, "x"), and put an odd key in backticks.',
@@ -66,6 +67,7 @@ const BEFORE_FAULT: readonly Habit[] = [
     'Count distinct values with "group" and the total: Customer group country limit 0 with total { country }.',
   ],
   [/distinct\s+\w/iy, 'Get distinct values with "group": Customer group country { country }.'],
+  [/at\s+time\s+zone\b/iy, 'Give the zone to the function that reads the datetime: date(at, "Europe/Rome").'],
   [/interval\s+['"\d]/iy, 'A duration is written #P3D or #PT12H.'],
   [/(?:date|timestamp)\s+['"]/iy, 'A date is written #2020-10-25, and a datetime #2020-10-25T15:10:30.'],
 ];

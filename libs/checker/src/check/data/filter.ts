@@ -26,7 +26,7 @@ const AGGREGATES = { $size: 'count', $sum: 'sum', $avg: 'avg', $min: 'min', $max
 const ABOUT_ALL_ROWS = [...VALUE_OPERATORS, ...QUANTIFIERS, ...Object.keys(AGGREGATES)];
 const OPERATORS = ['$and', '$or', '$not', ...ABOUT_ALL_ROWS];
 
-const SIZE_HINT = 'For example { "tracks": { "$size": { "$gt": 20 } } }.';
+const SIZE_HINT = 'For example { "tracks": { "$size": { "$gte": 3 } } }.';
 
 /** A place inside a filter: `at` points into the argument, and `steps` lead from the scope's row to what is tested. */
 interface FilterPosition {
@@ -108,7 +108,7 @@ function quantifier(key: string, place: FilterPosition, check: (rows: FilterPosi
 }
 
 function aggregateTest(key: keyof typeof AGGREGATES, value: unknown, place: FilterPosition): Expr {
-  const hint = key === '$size' ? SIZE_HINT : `For example { "invoices": { "${key}": { "total": { "$gt": 45 } } } }.`;
+  const hint = key === '$size' ? SIZE_HINT : `For example { "lines": { "${key}": { "quantity": { "$gt": 9 } } } }.`;
   if (place.steps.length === 0 || place.aggregate || !(place.scope.group || inspect(place).many))
     throw fault(place, 'must stand under a collection', hint);
   const namesFields = entriesOf(value)?.every(([name]) => !VALUE_OPERATORS.includes(name));

@@ -2,9 +2,11 @@ import type { syntax } from '#language';
 import type { ValueType } from '../../model/value-type.js';
 import type { Expr } from '../../tree/expr.js';
 import { describeType } from '../../values/describe-type.js';
+import { readDuration } from '../../values/duration.js';
 import { invalidQuery, labelOf } from '../errors.js';
 import type { CheckContext, Scope } from '../scope.js';
 import { fit, fitNumber } from '../typing/fit.js';
+import { fitGiven, fitWhole } from '../typing/given.js';
 import { guess } from '../typing/guess.js';
 import type { Operand } from '../typing/operand.js';
 import { DATETIME, FLOAT, INTERVAL, isMoment, isNumeric, widestNumber } from '../typing/types.js';
@@ -14,6 +16,8 @@ export function checkArithmetic(node: syntax.Arithmetic, scope: Scope): Expr {
   const { operator } = node;
   const first = context.operand(node.left, scope);
   const second = context.operand(node.right, scope);
+  const multiple = operator === '*' ? checkMultiple(first, second, context) : undefined;
+  if (multiple) return multiple;
   const timed = operator === '+' || operator === '-' ? timeTypes(node, first, second, context) : undefined;
   const left = timed ? fit(first, timed[0], operator, context) : fitNumber(first, operator, context);
   const right = timed ? fit(second, timed[1], operator, context) : fitNumber(second, operator, context);
@@ -37,6 +41,26 @@ export function checkNegate(node: syntax.Negate, scope: Scope): Expr {
   return { kind: 'call', type: widestNumber([operand.type]), name: 'negate', args: [operand] };
 }
 
+/** A given duration times an integer, with the duration on the left. Undefined where neither side is a duration. */
+function checkMultiple(first: Operand, second: Operand, context: CheckContext): Expr | undefined {
+  const [duration, count] = isDuration(first, context) ? [first, second] : [second, first];
+  if (!isDuration(duration, context)) return undefined;
+  const right = fitWhole(count, { what: 'the factor', function: '*' }, context);
+  const inner = duration.kind === 'typed' ? duration.expr : undefined;
+  if (inner?.kind === 'arithmetic' && inner.operator === '*') {
+    const type = widestNumber([inner.right.type, right.type]);
+    return { ...inner, right: { kind: 'arithmetic', type, operator: '*', left: inner.right, right } };
+  }
+  const left = fitGiven(duration, { what: 'the duration', function: '*', type: INTERVAL }, context);
+  return { kind: 'arithmetic', type: INTERVAL, operator: '*', left, right };
+}
+
+function isDuration(operand: Operand, context: CheckContext): boolean {
+  if (operand.kind !== 'input') return timeType(operand, context) === INTERVAL;
+  const fits = (value: unknown): boolean => readDuration(value) !== undefined;
+  return fits(context.environment.inputs?.peek(operand.reference, (value) => String(fits(value))));
+}
+
 /** The types of both sides where either is a moment or a duration. */
 function timeTypes(
   node: syntax.Arithmetic,
@@ -48,7 +72,8 @@ function timeTypes(
   if (!left && !right) return undefined;
   if (right !== DATETIME) return left === INTERVAL && !right ? [INTERVAL, INTERVAL] : [left ?? DATETIME, INTERVAL];
   if (left !== DATETIME && node.operator === '+') return [INTERVAL, DATETIME];
-  const hint = 'Move one of them by a duration and compare: end > start + #P3D.';
+  const hint =
+    'Write daysBetween(from, to) or secondsBetween(from, to), or move one of them and compare: end > start + #P3D.';
   throw invalidQuery('Only a duration can be added to a date or taken from it.', node.span, hint);
 }
 

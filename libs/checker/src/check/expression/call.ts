@@ -18,9 +18,27 @@ const OTHER_NAMES: ReadonlyMap<string, string> = new Map(
     upper: ['ucase', 'touppercase'],
     coalesce: ['ifnull', 'isnull', 'nvl'],
     contains: ['includes'],
-    now: ['today', 'getdate'],
+    now: ['getdate'],
+    today: ['curdate'],
+    weekday: ['dayofweek', 'dow', 'isodow'],
+    substring: ['substr', 'slice', 'left', 'mid'],
+    search: ['unaccent', 'to_tsvector', 'match'],
+    merge: ['json_merge_patch', 'json_patch', 'json_set', 'jsonb_set'],
     ceil: ['ceiling'],
   }).flatMap(([ours, theirs]) => theirs.map((name) => [name, ours] as const)),
+);
+
+const PERIOD_HINT = 'Write startOf("month", at), or startOf("month", at, ?zone) for the months of a time zone.';
+const DIFFERENCE_HINT = 'Write daysBetween(from, to) or secondsBetween(from, to).';
+const ZONE_HINT = 'Give the zone to the function that reads the datetime: date(at, "Europe/Rome"), hour(at, ?zone).';
+
+/** The same, where more than the name differs. */
+const OTHER_FORMS: ReadonlyMap<string, string> = new Map(
+  Object.entries({
+    [PERIOD_HINT]: ['date_trunc', 'datetrunc', 'time_bucket', 'date_format', 'strftime', 'to_char'],
+    [DIFFERENCE_HINT]: ['datediff', 'date_diff', 'timestampdiff', 'age', 'julianday'],
+    [ZONE_HINT]: ['convert_tz', 'timezone'],
+  }).flatMap(([hint, theirs]) => theirs.map((name) => [name, hint] as const)),
 );
 
 export function checkCall(node: syntax.Call, scope: Scope): Operand {
@@ -45,6 +63,8 @@ function unknownFunction(name: syntax.Name, { context }: Scope): Error {
   const builtIns = [...CALLABLE.values()].filter((each) => audience === 'rule' || !definitionOf(each).onlyInRules);
   const names = [...builtIns, ...Array.from(model.functions.values(), (own) => own.name)];
   const ours = OTHER_NAMES.get(name.text.toLowerCase());
-  const hint = ours ? `Did you mean "${ours}"?` : didYouMean(name.text, names);
+  const hint = ours
+    ? `Did you mean "${ours}"?`
+    : (OTHER_FORMS.get(name.text.toLowerCase()) ?? didYouMean(name.text, names));
   return unknownName(`There is no function "${shorten(name.text)}".`, name, hint ?? `There are: ${names.join(', ')}.`);
 }

@@ -1,6 +1,7 @@
 import type { syntax } from '#language';
 import { definitionOf, type FunctionName, type FunctionsLike } from '../../functions/lookup.js';
 import type { AppFunction } from '../../model/model.js';
+import type { ValueType } from '../../model/value-type.js';
 import type { AggregateName, Call, Expr } from '../../tree/expr.js';
 import { labelOf } from '../errors.js';
 import type { CheckContext, Scope } from '../scope.js';
@@ -15,6 +16,7 @@ import { quantified } from './path.js';
 import { checkCan, checkCanWrite } from './permission.js';
 import { checkChoice, checkConcat, checkNumberFunction } from './scalar.js';
 import { checkSearch, checkSubstring } from './text.js';
+import { checkStartOf, checkToday, checkZoned } from './time.js';
 
 /** How calls of one function are checked, whether it is the language's or the app's. */
 export interface Callee {
@@ -36,6 +38,8 @@ const CUSTOM_CHECKS: Record<FunctionsLike<{ usage: string; signature: { arity: u
   search: predicate(checkSearch),
   substring: typed((node, scope) => checkSubstring(operands(node.args, scope), scope.context)),
   merge: typed(checkMerge),
+  startOf: typed((node, scope) => checkStartOf(operands(node.args, scope), scope.context)),
+  today: typed((node, scope) => checkToday(operands(node.args, scope)[0], scope.context)),
   abs: numeric('abs'),
   floor: numeric('floor'),
   ceil: numeric('ceil'),
@@ -56,13 +60,15 @@ const CUSTOM_CHECKS: Record<FunctionsLike<{ usage: string; signature: { arity: u
 };
 
 export function builtInCallee(name: FunctionName): Callee {
-  const { kind, usage, signature } = definitionOf(name);
+  const definition = definitionOf(name);
+  const { kind, usage, signature } = definition;
   const head = { name, usage: usage ?? '' };
   if ('arity' in signature) {
     return { ...head, arity: signature.arity, check: CUSTOM_CHECKS[name as keyof typeof CUSTOM_CHECKS] };
   }
 
   const { takes, returns: type } = signature;
+  if ('zoned' in definition) return { ...head, arity: [1, 2], check: zoned(name as Call['name'], type) };
   const check = typed((node, scope) => {
     const call = (inner: Scope): Expr => {
       const args = operands(node.args, inner).map((arg, index) => {
@@ -91,6 +97,13 @@ export function appCallee(definition: AppFunction): Callee {
 
 function typed(check: (node: syntax.Call, scope: Scope) => Expr): CheckCall {
   return (node, scope) => operandOf(node, check(node, scope));
+}
+
+function zoned(name: Call['name'], type: ValueType): CheckCall {
+  return typed((node, scope) => {
+    const [moment, zone] = operands(node.args, scope) as [Operand, Operand?];
+    return { kind: 'call', type, name, args: [checkZoned(name, moment, zone, scope.context)] };
+  });
 }
 
 function numeric(name: Call['name']): CheckCall {

@@ -9,7 +9,7 @@ import { JSON_VALUE } from '../typing/types.js';
 export function checkMerge(node: syntax.Call, scope: Scope): Expr {
   const { context } = scope;
   if (scope.assigned !== node) {
-    const hint = 'Write update Card @id == ?id { data: merge(data, ?patch) }.';
+    const hint = 'Write update User @id == ?id { settings: merge(settings, ?patch) }.';
     throw invalidQuery('"merge" can only be the new value of a field, in an update.', node.span, hint);
   }
   const args = node.args.map((arg) =>

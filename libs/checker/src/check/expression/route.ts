@@ -9,7 +9,18 @@ import type { CheckContext, Scope } from '../scope.js';
 import { JSON_VALUE, TEXT } from '../typing/types.js';
 
 const META = new Set(['@id', '@type', '@gid']);
-const PROPERTY_LIKE = new Set(['length', 'year', 'month', 'day']);
+const PROPERTY_LIKE = new Set([
+  'length',
+  'year',
+  'quarter',
+  'month',
+  'week',
+  'weekday',
+  'day',
+  'hour',
+  'minute',
+  'date',
+]);
 
 /** A path split where its relations end. */
 export interface ResolvedPath {

@@ -4,6 +4,7 @@ export const BOOLEAN: ValueType = { kind: 'boolean' };
 export const TEXT: ValueType = { kind: 'text' };
 export const INTEGER: ValueType = { kind: 'integer' };
 export const FLOAT: ValueType = { kind: 'float' };
+export const DATE: ValueType = { kind: 'date' };
 export const DATETIME: ValueType = { kind: 'datetime' };
 export const INTERVAL: ValueType = { kind: 'interval' };
 export const JSON_VALUE: ValueType = { kind: 'json' };

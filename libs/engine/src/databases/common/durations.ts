@@ -11,18 +11,21 @@ export interface Shift {
   /** A placeholder for a whole number. Absent where the duration has no months. */
   readonly months?: Sql;
   readonly microseconds: Sql;
+  /** An integer that both are multiplied by. */
+  readonly times?: Sql;
 }
 
 /** Without a type for durations, only a given one can be used, and only to move a moment. */
 export function shiftOf(operator: Arithmetic['operator'], left: Operand, right: Operand): Shift {
-  const [moment, { bound }] = kindOf(left) === 'interval' ? [right, left] : [left, right];
-  if (!bound || kindOf(moment) === 'interval') {
+  const [moment, { bound, times }] = kindOf(left) === 'interval' ? [right, left] : [left, right];
+  if (!bound || operator === '*' || kindOf(moment) === 'interval') {
     return unsupported('calculate with durations', 'Add a literal or an argument to a date: start + #P3D.');
   }
   const signed = (amount: bigint): string => String(operator === '-' ? -amount : amount);
   const hasMonths = bound.trait?.((value) => monthsIn(value as string) !== 0n) ?? true;
   return {
     moment,
+    times: times?.sql,
     months: hasMonths ? bound.slot((value) => signed(monthsIn(value as string))) : undefined,
     microseconds: bound.slot((value) => signed(microsecondsIn(value as string))),
   };

@@ -16,6 +16,7 @@ import { isOneOf } from '../sources/classes.js';
 import { allowed, allowsMember } from '../sources/row-policy.js';
 import { meetsRule } from '../sources/rule-condition.js';
 import { bindValue, getterOf, isBoundValue, traitOf, type BoundValue } from './bound-value.js';
+import { aroundDays, compareDays } from './day-range.js';
 import { amongInstants } from './instant-list.js';
 import { search } from './search.js';
 import { anyRow } from './value.js';
@@ -42,9 +43,11 @@ export function conditionOf(scope: SqlScope, expr: Expr, positive = true): Condi
 function testOf(scope: SqlScope, expr: Expr): Condition {
   switch (expr.kind) {
     case 'compare':
-      return compare(scope, expr.operator, scope.value(expr.left), scope.value(expr.right));
+      return compareDays(scope, expr, compare, () =>
+        compare(scope, expr.operator, scope.value(expr.left), scope.value(expr.right)),
+      );
     case 'in':
-      return among(scope, expr);
+      return and([aroundDays(scope, expr, compare), among(scope, expr)]);
     case 'exists':
       return anyRow(scope, expr);
     case 'is':

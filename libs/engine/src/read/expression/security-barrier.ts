@@ -1,4 +1,4 @@
-import { isLeakproof, partsOf, someExpr, type Expr } from '#checker';
+import { isLeakproof, partsOf, type Expr } from '#checker';
 import { and, test, truthOf, when } from '../../sql/condition.js';
 import type { Operand } from '../../sql/operand.js';
 import { sql } from '../../sql/sql.js';
@@ -31,7 +31,8 @@ export function behindBarrier({ scope, source }: SourceScope, expr: Expr): Opera
 }
 
 export function canRaise(scope: SqlScope, expr: Expr): boolean {
-  return !scope.at.rule && someExpr(expr, (inner) => raises(scope, inner));
+  if (scope.at.rule || isNearNow(expr)) return false;
+  return raises(scope, expr) || partsOf(expr).some((part) => canRaise(scope, part));
 }
 
 /** Lists every kind, so that a new one does not compile until someone has decided whether it can raise. */
@@ -43,9 +44,8 @@ function raises(scope: SqlScope, expr: Expr): boolean {
     case 'groupAggregate':
       return !isLeakproof(expr.name, { args: partsOf(expr), type: expr.type });
     case 'appCall':
-      return true;
     case 'arithmetic':
-      return !isNearNow(expr.left, expr.right);
+      return true;
     case 'jsonPath':
       return !['text', 'boolean', 'json', 'integer', 'bigint', 'decimal'].includes(expr.type.kind);
     case 'field':
@@ -75,9 +75,15 @@ function raises(scope: SqlScope, expr: Expr): boolean {
   }
 }
 
-/** `now() - #P30D` cannot overflow, and is too common a bound to keep from an index. */
-function isNearNow(left: Expr, right: Expr): boolean {
-  return left.kind === 'call' && left.name === 'now' && right.kind === 'constant' && !/\d{4}/.test(String(right.value));
+/** `now() - #P30D` and `startOf("month", today())` cannot overflow, and are too common as bounds to keep from an index. */
+export function isNearNow(expr: Expr): boolean {
+  if (expr.kind === 'arithmetic') {
+    const { left, right, type } = expr;
+    const isShort = right.kind === 'constant' && !/\d{4}/.test(String(right.value));
+    return type.kind === 'datetime' && isShort && left.kind === 'call' && isNearNow(left);
+  }
+  if (expr.kind !== 'call') return false;
+  return expr.name === 'now' || (['date', 'inZone', 'startOf'].includes(expr.name) && expr.args.some(isNearNow));
 }
 
 function termsOf(expr: Expr): Expr[] {

@@ -105,12 +105,21 @@ function list(scope: SqlScope, { items, type }: ListValue): Operand {
 }
 
 function arithmetic(scope: SqlScope, { operator, ...expr }: Arithmetic): Operand {
-  const [left, right] = [scope.value(expr.left), scope.value(expr.right)];
+  const side = (each: Expr): Operand => (expr.type.kind === 'datetime' ? shiftOperand(scope, each) : scope.value(each));
+  const [left, right] = [side(expr.left), side(expr.right)];
   const type = scope.dialect.resultType(operator, [left, right], expr.type);
   if (isNullOperand(left) || isNullOperand(right)) return nullOperand(type);
   const nullable = left.nullable || right.nullable || operator === '/' || operator === '%';
   const fixed = left.fixed && right.fixed;
   return { sql: scope.dialect.arithmetic(operator, left, right, type), type, nullable, fixed };
+}
+
+/** Most databases have no value for a multiple of a duration, so its two factors stay apart until it moves a datetime. */
+function shiftOperand(scope: SqlScope, expr: Expr): Operand {
+  if (expr.kind !== 'arithmetic' || expr.operator !== '*') return scope.value(expr);
+  const [duration, times] = [scope.value(expr.left), scope.value(expr.right)];
+  if (isNullOperand(duration) || isNullOperand(times)) return nullOperand(expr.type);
+  return { ...duration, times, nullable: times.nullable, fixed: times.fixed };
 }
 
 function call(scope: SqlScope, expr: Call): Operand {
@@ -119,6 +128,7 @@ function call(scope: SqlScope, expr: Call): Operand {
   if (name === 'if' || name === 'coalesce') return choice(scope, expr);
   if (name === 'merge') throw new Error('A write applies a merge patch itself.');
   const args = expr.args.map((arg) => scope.value(arg));
+  if (name === 'inZone' && expr.type.kind === 'date') return args[0] as Operand;
   const strict = FUNCTIONS[name].nulls === 'strict';
   if (strict && args.some(isNullOperand)) return nullOperand(expr.type);
   const type = scope.dialect.resultType(name, args, expr.type);

@@ -7,6 +7,7 @@ import { shiftOf, type Shift } from '../../common/durations.js';
 import { builtInFunctions, type OwnFunctions } from '../../common/functions.js';
 import { MAX_SCALE, resultType, roundingDigits } from '../../common/scale.js';
 import { substring } from '../../common/text.js';
+import { calendarFunctions } from './calendar.js';
 import { jsonPath } from './documents.js';
 import { textOf } from './json.js';
 import { predicates } from './predicates.js';
@@ -20,6 +21,7 @@ const scalars: OwnFunctions<'mysql'>['scalars'] = {
     const texts = args.filter((arg) => !isNullOperand(arg)).map(concatenated);
     return sql`concat_ws('', ${join([sql`''`, ...texts])})`;
   },
+  ...calendarFunctions,
   substring([text, start, length]) {
     const [from, count] = [start, length].map((each) => each && typed(each.sql, { kind: 'decimal', scale: 0 }));
     return substring(text.sql, repeated(from as Sql), count, { greatest: sql`greatest`, least: sql`least` });
@@ -80,8 +82,9 @@ function widen(value: Operand, type: ValueType): Sql {
   return typed(value.sql, kind === 'integer' ? type : { kind: 'decimal', scale: 0 });
 }
 
-function shifted({ moment, months, microseconds }: Shift): Sql {
-  const later = months ? sql` + interval cast(${months} as signed) month` : sql``;
+function shifted({ moment, months, microseconds, times }: Shift): Sql {
+  const factor = times ? sql` * cast(${repeated(times)} as signed)` : sql``;
+  const later = months ? sql` + interval cast(${months} as signed)${factor} month` : sql``;
   const start = typed(moment.sql, { kind: 'datetime' });
-  return sql`(${start}${later} + interval cast(${microseconds} as signed) microsecond)`;
+  return sql`(${start}${later} + interval cast(${microseconds} as signed)${factor} microsecond)`;
 }

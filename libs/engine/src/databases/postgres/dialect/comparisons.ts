@@ -2,8 +2,8 @@ import { isInfinity, isPrecise, type CompareOperator, type ValueType } from '#ch
 import { and, isNull, or, test, type Condition } from '../../../sql/condition.js';
 import type { ComparisonDialect } from '../../../sql/dialect.js';
 import { arePrecise, kindOf, storedType, TEXT, type Bound, type Operand } from '../../../sql/operand.js';
+import { MIRRORED, OPERATORS } from '../../../sql/operators.js';
 import { join, row, sql, trusted, type Sql } from '../../../sql/sql.js';
-import { MIRRORED, OPERATORS } from '../../common/operators.js';
 import { encode, isTextual, typeName } from './types.js';
 import { untyped } from './values.js';
 import { nearNumber, nearNumbers } from './whole-numbers.js';

@@ -3,6 +3,7 @@ import type { FunctionDialect } from '../../../sql/dialect.js';
 import { isNullOperand, isNumeric, storedType, type Operand } from '../../../sql/operand.js';
 import { sql, trusted, type Sql } from '../../../sql/sql.js';
 import { builtInFunctions, type OwnFunctions } from '../../common/functions.js';
+import { calendarFunctions } from './calendar.js';
 import { jsonPath } from './json-path.js';
 import { concat, textOf } from './json.js';
 import { asText, predicates } from './predicates.js';
@@ -17,6 +18,7 @@ const scalars: OwnFunctions<'postgres'>['scalars'] = {
     return texts.length === 0 ? sql`''::text` : concat(texts);
   },
   ...textFunctions,
+  ...calendarFunctions,
   length: ([value]) => length(value),
   abs: ([value], type) => sql`abs(${widen(value, type)})`,
   negate: ([value], type) => sql`(- ${widen(value, type)})`,
@@ -62,11 +64,15 @@ function exactly(name: Sql, value: Operand, type: ValueType, more: Sql = sql``):
 }
 
 function arithmetic(operator: Arithmetic['operator'], left: Operand, right: Operand, type: ValueType): Sql {
-  if (!isNumeric(type)) return sql`(${left.sql} ${trusted(operator)} ${right.sql})::${typeName(type)}`;
+  if (!isNumeric(type)) return sql`(${multiple(left)} ${trusted(operator)} ${multiple(right)})::${typeName(type)}`;
   if (operator === '/') return sql`(${cast(left, type)} / nullif(${cast(right, type)}, 0))`;
   if (operator !== '%') return sql`(${widen(left, type)} ${trusted(operator)} ${widen(right, type)})`;
   if (storedType(type).kind !== 'float') return sql`(${widen(left, type)} % nullif(${widen(right, type)}, 0))`;
   return sql`(${left.sql}::numeric % nullif(${right.sql}::numeric, 0))::float8`;
+}
+
+function multiple({ sql: value, times }: Operand): Sql {
+  return times ? sql`(${value} * ${times.sql})` : value;
 }
 
 /** Integers are worked in 64 bits and big integers without a bound, so that neither overflows at its column's size. */

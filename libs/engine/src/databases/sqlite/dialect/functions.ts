@@ -6,6 +6,7 @@ import { shiftOf, type Shift } from '../../common/durations.js';
 import { builtInFunctions, type OwnFunctions } from '../../common/functions.js';
 import { resultType, roundingDigits, scaleOf } from '../../common/scale.js';
 import { mayGrow, replaceWithinSize, substring } from '../../common/text.js';
+import { calendarFunctions } from './calendar.js';
 import { jsonPath } from './documents.js';
 import { concat, textOf, json } from './json.js';
 import { predicates } from './predicates.js';
@@ -21,6 +22,7 @@ const scalars: OwnFunctions<'sqlite'>['scalars'] = {
     const texts = args.filter((arg) => !isNullOperand(arg)).map((arg) => textOf(arg.sql, storedType(arg.type)));
     return concat([sql`''`, ...texts.map((text) => sql`coalesce(${text}, '')`)]);
   },
+  ...calendarFunctions,
   substring: ([text, start, length]) =>
     named((start as Operand).sql, (from) =>
       substring(text.sql, from, length?.sql, { greatest: sql`max`, least: sql`min` }),
@@ -103,7 +105,12 @@ function exact(result: Sql, type: ValueType): Sql {
   return scale ? sql`round(${result}, ${scale})` : result;
 }
 
-function shifted({ moment, months, microseconds }: Shift): Sql {
+function shifted({ moment, months, microseconds, times }: Shift): Sql {
+  if (times) {
+    const start = months ? monthsLater(sql`fc_let.v`, sql`(cast(${months} as integer) * fc_let.n)`) : sql`fc_let.v`;
+    const both = sql`select ${instantOf(moment)} as v, ${times} as n`;
+    return sql`(select ${start} + cast(${microseconds} as integer) * fc_let.n / 1000 from (${both}) fc_let)`;
+  }
   const start = months ? named(instantOf(moment), (instant) => monthsLater(instant, months)) : instantOf(moment);
   return sql`(${start} + cast(${microseconds} as integer) / 1000)`;
 }

@@ -1,4 +1,4 @@
-import { sql } from '../../sql/sql.js';
+import { sql } from './sql.js';
 
 export const OPERATORS = { '==': sql`=`, '<': sql`<`, '<=': sql`<=`, '>': sql`>`, '>=': sql`>=` };
 
