@@ -102,6 +102,8 @@ describe('times', () => {
     ['startOf(?nothing, at)', 'INVALID_VALUE', '?nothing'],
     ['at + 1.5 * #P1D', 'INVALID_VALUE', 'whole number'],
     ['at + n / 2 * #P1D', 'INVALID_QUERY', 'an integer'],
+    ['n * #P1D', 'INVALID_QUERY', 'only move a date'],
+    ['at + (n * #P1D + #P1D)', 'INVALID_QUERY', 'only move a date'],
     ['due - at', 'INVALID_QUERY', 'daysBetween(from, to)'],
     ['date_trunc("week", at)', 'UNKNOWN_NAME', 'startOf("month", at)'],
     ['datediff(due, at)', 'UNKNOWN_NAME', 'daysBetween'],
@@ -109,11 +111,6 @@ describe('times', () => {
   ])('%s is an %s', async (value, code, words) => {
     const { errorCode, message, hint } = await app.fails.query(`Visit { v: ${value} }`, ARGS);
     expect([errorCode, `${message} ${hint}`]).toEqual([code, expect.stringContaining(words)]);
-  });
-
-  it('gives a multiple of a duration as a value only where there is a type for it', async () => {
-    const { body } = await app.post('query', { code: 'Visit @id == 1 { v: n * #P1D }' });
-    expect(body.errorCode ?? body.result.v).toBe(byEngine('INVALID_QUERY', { postgresql: 'P2D' }));
   });
 
   it('refuses a statement that would hold too many tables of zones', async () => {

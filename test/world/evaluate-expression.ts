@@ -134,6 +134,7 @@ function call(name: string, args: readonly syntax.Expression[], at: Place): Json
   const values = args.map((arg) => evaluate(arg, at));
   if (name === 'if') return values[0] ? values[1] : values[2];
   if (name === 'coalesce') return values.find((value) => value !== null) ?? null;
+  if (name === 'search' && values[1] === '') return true;
   if (name === 'concat') return values.join('');
   return name in TESTS
     ? test(name, values[0], values[1])

@@ -50,6 +50,8 @@ export interface Scope {
   /** Set inside a test: the collections that its paths go through, by path. */
   readonly crossings?: Map<string, RowSet>;
   readonly refuseEmpty?: boolean;
+  /** The expression that is one side of an arithmetic operator. */
+  readonly term?: syntax.Expression;
   /** In a write: the expression that is a field's whole new value. */
   readonly assigned?: syntax.Expression;
 }

@@ -1,6 +1,6 @@
 import type { syntax } from '#language';
 import type { ValueType } from '../../model/value-type.js';
-import type { Expr } from '../../tree/expr.js';
+import type { Expr, Arithmetic } from '../../tree/expr.js';
 import { describeType } from '../../values/describe-type.js';
 import { readDuration } from '../../values/duration.js';
 import { invalidQuery, labelOf } from '../errors.js';
@@ -14,15 +14,17 @@ import { DATETIME, FLOAT, INTERVAL, isMoment, isNumeric, widestNumber } from '..
 export function checkArithmetic(node: syntax.Arithmetic, scope: Scope): Expr {
   const { context } = scope;
   const { operator } = node;
-  const first = context.operand(node.left, scope);
-  const second = context.operand(node.right, scope);
+  const first = context.operand(node.left, { ...scope, term: node.left });
+  const second = context.operand(node.right, { ...scope, term: node.right });
   const multiple = operator === '*' ? checkMultiple(first, second, context) : undefined;
+  if (multiple && scope.term !== node) throw strayMultiple(node);
   if (multiple) return multiple;
   const timed = operator === '+' || operator === '-' ? timeTypes(node, first, second, context) : undefined;
   const left = timed ? fit(first, timed[0], operator, context) : fitNumber(first, operator, context);
   const right = timed ? fit(second, timed[1], operator, context) : fitNumber(second, operator, context);
   const numeric = operator === '/' ? FLOAT : widestNumber([left.type, right.type]);
   const type = timed ? (timed.includes(DATETIME) ? DATETIME : INTERVAL) : numeric;
+  if (type === INTERVAL && [left, right].some(isMultiple)) throw strayMultiple(node);
   return { kind: 'arithmetic', type, operator, left, right };
 }
 
@@ -47,12 +49,21 @@ function checkMultiple(first: Operand, second: Operand, context: CheckContext): 
   if (!isDuration(duration, context)) return undefined;
   const right = fitWhole(count, { what: 'the factor', function: '*' }, context);
   const inner = duration.kind === 'typed' ? duration.expr : undefined;
-  if (inner?.kind === 'arithmetic' && inner.operator === '*') {
+  if (inner && isMultiple(inner)) {
     const type = widestNumber([inner.right.type, right.type]);
     return { ...inner, right: { kind: 'arithmetic', type, operator: '*', left: inner.right, right } };
   }
   const left = fitGiven(duration, { what: 'the duration', function: '*', type: INTERVAL }, context);
   return { kind: 'arithmetic', type: INTERVAL, operator: '*', left, right };
+}
+
+function isMultiple(expr: Expr): expr is Arithmetic {
+  return expr.kind === 'arithmetic' && expr.operator === '*' && expr.type.kind === 'interval';
+}
+
+/** Only PostgreSQL has a value for it. */
+function strayMultiple({ span }: syntax.Expression): Error {
+  return invalidQuery('A multiple of a duration can only move a date.', span, 'For example: start + nights * #P1D.');
 }
 
 function isDuration(operand: Operand, context: CheckContext): boolean {

@@ -18,7 +18,7 @@ export interface Shift {
 /** Without a type for durations, only a given one can be used, and only to move a moment. */
 export function shiftOf(operator: Arithmetic['operator'], left: Operand, right: Operand): Shift {
   const [moment, { bound, times }] = kindOf(left) === 'interval' ? [right, left] : [left, right];
-  if (!bound || operator === '*' || kindOf(moment) === 'interval') {
+  if (!bound || kindOf(moment) === 'interval') {
     return unsupported('calculate with durations', 'Add a literal or an argument to a date: start + #P3D.');
   }
   const signed = (amount: bigint): string => String(operator === '-' ? -amount : amount);
