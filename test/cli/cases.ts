@@ -92,3 +92,7 @@ export const CASES: Case[] = [
     { name: 'Xi' },
   ],
 ];
+
+export function scriptOf([verb, text]: Case): string {
+  return verb === 'run' ? text : `${verb} ${text}`;
+}

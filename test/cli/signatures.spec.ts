@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { type JsonSchema, type SchemaDocument, signatureOf } from '#checker';
 import { DEFAULT_LIMITS, parseScript } from '#language';
 import { useApp } from '../support/index.js';
-import { CASES } from './cases.js';
+import { CASES, scriptOf } from './cases.js';
 import { workshopSetup } from './workshop.js';
 
 const app = useApp(workshopSetup());
@@ -16,7 +16,7 @@ const signature = (code: string) => signatureOf(parseScript(code, { limits: DEFA
 const faults = (schema: JsonSchema, value: unknown) => z.fromJSONSchema(schema).safeParse(value).error?.issues ?? [];
 
 describe("a script's JSON Schemas", () => {
-  it.each(CASES.map(([verb, text, , args]) => [verb === 'run' ? text : `${verb} ${text}`, args ?? {}] as const))(
+  it.each(CASES.map((each) => [scriptOf(each), each[3] ?? {}] as const))(
     'admit the arguments and the real answer of %s',
     async (code, args) => {
       const schemas = signature(code)!;

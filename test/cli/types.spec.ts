@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { afterEach, beforeEach, describe, expect, it } from '@jest/globals';
 import { useApp } from '../support/index.js';
-import { CASES } from './cases.js';
+import { CASES, scriptOf } from './cases.js';
 import { CLIENT, Project } from './project.js';
 import { workshopSetup } from './workshop.js';
 
@@ -36,8 +36,10 @@ const MISUSES = `
   api.from('Job').select('due', 'note').many().then((jobs) => jobs[0]?.note?.length);
 `;
 
+const OPERATIONS = Object.fromEntries(CASES.map((each, index) => [`case${index}`, scriptOf(each)]));
+
 describe('generated types', () => {
-  const app = useApp(workshopSetup());
+  const app = useApp(workshopSetup({ operations: OPERATIONS }));
   let project: Project;
   const generate = () => project.fatcoach(['generate', '--schema', `${app.url}/fc`]);
 
@@ -57,6 +59,22 @@ describe('generated types', () => {
       );
     }
     project.write({ 'src/app.ts': `import { typeOf } from 'same';\n${CLIENT}${lines.join('\n')}` });
+    expect(await generate()).toMatchObject({ code: 0 });
+    expect(project.compile()).toBe('');
+  });
+
+  it("are the same for the app's own operations, whose texts the command does not see", async () => {
+    const lines = CASES.flatMap((each, index) => {
+      const given = JSON.stringify(each[3] ?? {});
+      return [
+        `const result${index} = await api.run(${JSON.stringify(scriptOf(each))}, ${given});`,
+        `typeOf(await api.op('case${index}', ${given})).is<typeof result${index}>();`,
+      ];
+    });
+    const misuse = `
+      // @ts-expect-error: a wrong field in a filter
+      api.op('case${CASES.findIndex(([, text]) => text.includes('?where'))}', { where: { dew: 1 }, order: [] });`;
+    project.write({ 'src/app.ts': `import { typeOf } from 'same';\n${CLIENT}${lines.join('\n')}${misuse}` });
     expect(await generate()).toMatchObject({ code: 0 });
     expect(project.compile()).toBe('');
   });

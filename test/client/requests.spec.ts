@@ -16,8 +16,11 @@ const doorman: CanActivate = {
   },
 };
 
-const operations = { 'longest/top': 'query Book sort pages desc limit ?top { title }' };
-const options = { guards: [doorman], operations, idempotency: { caller: () => 'reader' } };
+const operations = {
+  'longest/top': 'query Book sort pages desc limit ?top { title }',
+  discard: 'delete Book @id == ?id',
+};
+const options = { guards: [doorman], operations, idempotency: { caller: () => 'reader' }, dryRun: true };
 const app = useApp(librarySetup({ options, entities: [IdempotencyRecord] }));
 beforeAll(() => {
   client = createClient({ url: `${app.url}/fc/` });
@@ -40,6 +43,20 @@ describe('sending text', () => {
     ]);
     expect(await client.op('longest/top', { top: 1 })).toEqual([[{ '@id': 3, title: 'Eels' }]]);
     expect(await client.schema()).toMatchObject({ masters: expect.arrayContaining(['Author', 'Book', 'Tag']) });
+  });
+
+  it('tries a script or an operation, and saves nothing', async () => {
+    expect(await client.dryRun('delete Book | pages > ?pages |', { pages: 200 })).toEqual([{ count: 2 }]);
+    expect(await client.dryRun({ op: 'discard' }, { id: 1 })).toEqual([{ '@id': 1 }]);
+    expect(await app.sql('select id from book')).toHaveLength(5);
+  });
+
+  it('gives the refusal where the app explains it', async () => {
+    const strict = await app.twin({ options: { access: { read: true, write: '$isStaff' }, explain: true } });
+    await expect(createClient({ url: `${strict.url}/fc` }).delete('Book @id == 1')).rejects.toMatchObject({
+      code: 'FORBIDDEN',
+      refusal: { entity: 'Book', action: 'delete', rule: '$isStaff', phase: 'before', missing: ['isStaff'] },
+    });
   });
 
   it('sends dates and bigints', async () => {
