@@ -15,7 +15,7 @@ addEventListener(
     if (event.key !== 'F9' && !(event.key === 'Enter' && (event.ctrlKey || event.metaKey))) return;
     event.preventDefault();
     event.stopPropagation();
-    if (!event.repeat) void workbench.run();
+    if (!event.repeat) void (event.key === 'F9' && event.shiftKey ? workbench.dryRun() : workbench.run());
   },
   { capture: true },
 );

@@ -3,6 +3,7 @@ import type { ConsoleExample, ConsoleOptions } from '../src/options.js';
 import { setText, textOf } from './editor/base.js';
 import { CodeEditor } from './editor/code-editor.js';
 import { createObjectEditor } from './editor/object-editor.js';
+import { operationIn } from './editor/parse.js';
 import { Explorer } from './explorer/explorer.js';
 import { starterQuery } from './explorer/starter-query.js';
 import type { Draft } from './library/draft.js';
@@ -11,11 +12,12 @@ import { RunHistory } from './library/history.js';
 import { Output } from './results/output.js';
 import type { Fault, Reply } from './session/http.js';
 import { parseObject, printObject, type JsonObject } from './session/json.js';
-import { request, requestModel, routeFor, withVerbs } from './session/requests.js';
+import { asScript, request, requestSchema, routeFor, withVerbs } from './session/requests.js';
 import { stored } from './session/storage.js';
 import { UserSwitch } from './session/user-switch.js';
 import { withoutIdentity } from './session/users.js';
 import { debounce } from './ui/debounce.js';
+import { button } from './ui/dom.js';
 
 const PAUSE_MS = 500;
 
@@ -32,9 +34,15 @@ export class Workbench {
   private readonly explorer = new Explorer((entity) => this.startQuery(entity));
   readonly output = new Output({
     explorer: this.explorer.element,
-    explain: () => this.request('explain', withVerbs(this.draft)),
+    explain: () => this.explain(),
     goTo: (location) => this.code.goTo(location),
   });
+
+  readonly dryRunButton = button(
+    { hidden: '', title: 'Runs the code and saves nothing (Shift+F9)', 'aria-keyshortcuts': 'Shift+F9' },
+    () => void this.dryRun(),
+    'Dry run',
+  );
 
   private readonly savedDraft = stored<Draft>('localStorage', 'draft');
   /** Headers hold tokens, so they go when the browser's tab is closed. */
@@ -57,17 +65,13 @@ export class Workbench {
     await this.loadSchema();
   }
 
-  /** Does nothing while a request is under way, so that a second key press cannot write twice. */
-  async run(): Promise<void> {
-    const { draft } = this;
-    if (this.running || draft.code.trim() === '') return;
-    this.running = true;
-    this.output.showRunning();
-    const route = routeFor(draft.code);
-    const reply = await this.request(route, draft);
-    this.running = false;
-    this.output.show(reply, route === 'run');
-    this.history.add(draft, reply.fault !== undefined);
+  run(): Promise<void> {
+    return this.send(routeFor(this.draft.code), this.draft);
+  }
+
+  /** The server refuses a caller who may not, so this never becomes a real run. */
+  dryRun(): Promise<void> {
+    return this.send('dry-run', this.draft);
   }
 
   openExample(example: ConsoleExample): void {
@@ -89,6 +93,24 @@ export class Workbench {
     setText(this.code.view, starterQuery(entity));
   }
 
+  /** Does nothing while a request is under way, so that a second key press cannot write twice. */
+  private async send(route: string, draft: Draft): Promise<void> {
+    if (this.running || draft.code.trim() === '') return;
+    this.running = true;
+    this.output.showRunning();
+    const isDry = route === 'dry-run';
+    const reply = await this.request(route, isDry ? asScript(draft) : draft);
+    this.running = false;
+    const isScript = route === 'run' || (isDry && operationIn(draft.code) === undefined);
+    this.output.show(reply, { isScript, isDry });
+    this.history.add(draft, reply.fault !== undefined);
+  }
+
+  private async explain(): Promise<Reply> {
+    if (operationIn(this.draft.code) !== undefined) return { fault: { message: 'An operation has no SQL to show.' } };
+    return this.request('explain', withVerbs(this.draft));
+  }
+
   private async request(route: string, draft: Draft): Promise<Reply> {
     await this.users.settled;
     return request(route, textOf(this.headers), draft);
@@ -106,10 +128,11 @@ export class Workbench {
     const headers = textOf(this.headers);
     if (headers === this.schemaHeaders) return;
     this.schemaHeaders = headers;
-    const { model, fault } = await requestModel(headers);
+    const { schema, fault } = await requestSchema(headers);
     if (headers !== this.schemaHeaders) return;
-    this.code.setModel(model);
-    if (model) this.explorer.show(model);
+    this.code.setModel(schema?.model);
+    this.dryRunButton.hidden = !schema?.document.dryRun;
+    if (schema) this.explorer.show(schema);
     else this.explorer.showFault(fault);
   }
 

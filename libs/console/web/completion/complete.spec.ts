@@ -31,6 +31,7 @@ describe('complete', () => {
     ['query Order { goods: lines.product { ¦', 'price', 'quantity'],
     ['query Order { *, -¦', 'status', 'count'],
     ['query Order { n: ¦', 'count', 'limit'],
+    ['query Order { n: c¦', 'canWrite', 'changed'],
     ['query Order { /* lines { */ ¦', 'status', 'quantity'],
     ['query Order { lines.product.¦', 'price', 'status'],
     ['query Order { address.¦', 'city', '@id'],

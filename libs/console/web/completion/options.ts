@@ -37,7 +37,9 @@ export function functionOptions(model: Model): Completion[] {
     label: name,
     detail: `(${args.map(({ kind }) => kind).join(', ')})`,
   }));
-  const builtIn = Array.from(CALLABLE.values(), (label) => {
+  // An app's function hides a built-in one of the same name.
+  const offered = [...CALLABLE].filter(([key, name]) => !definitionOf(name).onlyInRules && !model.functions.has(key));
+  const builtIn = offered.map(([, label]) => {
     const { usage, help } = definitionOf(label);
     return { label, detail: `(${usage})`, info: help };
   });

@@ -8,6 +8,11 @@ export function parse(code: string): syntax.Script | FcError {
   });
 }
 
+/** The name in `op checkout`. That is the console's own way to call an operation, and no statement of the language. */
+export function operationIn(code: string): string | undefined {
+  return /^\s*op[ \t]+([^\s{|]+)\s*$/.exec(code.replace(/^[ \t]*\/\/.*$/gm, ''))?.[1];
+}
+
 /** Gives a refusal as a value. */
 export function attempt<T>(work: () => T): T | FcError {
   try {

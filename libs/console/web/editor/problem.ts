@@ -1,6 +1,6 @@
 import { checkScript, type Model } from '#checker';
 import { FcError, tokenize, type Span } from '#language';
-import { attempt, parse } from './parse.js';
+import { attempt, operationIn, parse } from './parse.js';
 
 export interface Problem extends Span {
   readonly message: string;
@@ -9,7 +9,7 @@ export interface Problem extends Span {
 /** The first fault that the server would find in the text alone. */
 export function findProblem(code: string, model: Model | undefined): Problem | undefined {
   const last = tokenize(code).findLast(({ kind }) => kind !== 'comment');
-  if (!last) return undefined;
+  if (!last || operationIn(code) !== undefined) return undefined;
   const script = parse(code);
   const error = script instanceof FcError ? script : attempt(() => model && checkScript(script, model));
   // The app may have raised its limits, and only the server knows.

@@ -1,9 +1,13 @@
-import type { Entity, Member } from '#checker';
+import type { Entity, EntityDocument, Member } from '#checker';
 import { html } from '../ui/dom.js';
 import { describeType } from './describe.js';
 import { membersOf } from './islands.js';
 
-export function entityCard(entity: Entity): HTMLElement[] {
+const ACTIONS = ['create', 'update', 'delete'] as const;
+
+type Permissions = NonNullable<EntityDocument['may']>;
+
+export function entityCard(entity: Entity, may?: Permissions): HTMLElement[] {
   const kind = entity.parent ? `detail of ${entity.parent.target.name}` : entity.role;
   const rows = membersOf(entity).map((member) =>
     html(
@@ -17,8 +21,17 @@ export function entityCard(entity: Entity): HTMLElement[] {
   );
   return [
     html('h2', {}, entity.name, html('small', {}, kind), html('small', {}, entity.description)),
+    ...(may ? [permissionList(may)] : []),
     html('table', {}, html('tbody', {}, ...rows)),
   ];
+}
+
+function permissionList(may: Permissions): HTMLElement {
+  const items = ACTIONS.map((action) => {
+    const answer = may[action] === 'some' ? 'some rows' : may[action] ? 'yes' : 'no';
+    return html('li', { class: may[action] ? 'tag allowed' : 'tag' }, `${action}: ${answer}`);
+  });
+  return html('ul', { class: 'may', 'aria-label': 'What this caller may do' }, ...items);
 }
 
 function traitsOf(entity: Entity, member: Member): string[] {

@@ -1,6 +1,7 @@
-import type { Entity, Model } from '#checker';
+import type { Entity } from '#checker';
 import { faultView } from '../results/fault.js';
 import type { Fault } from '../session/http.js';
+import type { Schema } from '../session/requests.js';
 import { html, notice } from '../ui/dom.js';
 import { diagram } from './diagram.js';
 import { entityCard } from './entity-card.js';
@@ -13,14 +14,15 @@ export class Explorer {
 
   constructor(private readonly onChoose: (entity: Entity) => void) {}
 
-  show(model: Model): void {
+  show({ model, document }: Schema): void {
     if (model.entities.size === 0) return this.element.replaceChildren(notice('No entity is open to this caller.'));
     const card = html(
       'div',
       { class: 'card', tabindex: 0 },
       notice('Choose an entity to see its fields and start a query.'),
     );
-    const onFocus = (entity: Entity): void => card.replaceChildren(...entityCard(entity));
+    const onFocus = (entity: Entity): void =>
+      card.replaceChildren(...entityCard(entity, document.all[entity.name]?.may));
     this.element.replaceChildren(
       html('ul', { class: 'legend' }, ...LEGEND.map((name) => html('li', { class: name }, name))),
       html('div', { class: 'canvas' }, diagram(model, { onFocus, onChoose: this.onChoose })),

@@ -32,7 +32,7 @@ export class Output {
   private readonly table = html('div', { class: 'sheet', tabindex: 0 }, notice(NOTHING_YET));
   private readonly sql = html('div', { class: 'sheet', tabindex: 0 });
   private readonly status = html('div', { class: 'status', role: 'status' });
-  private readonly fault = html('div', { class: 'run-fault' });
+  private readonly notes = html('div', { class: 'run-notes' });
   private readonly tabs: Tabs<'JSON' | 'Table' | 'SQL' | 'Model'>;
   private resultTab: 'JSON' | 'Table' = 'JSON';
   private explanation?: Promise<Reply>;
@@ -57,13 +57,15 @@ export class Output {
   }
 
   /** A script's result is a list with an entry for each statement. */
-  show(reply: Reply, isScript = false): void {
+  show(reply: Reply, { isScript = false, isDry = false } = {}): void {
     const { http, fault } = reply;
     const result = resultOf(reply);
     const results = fault ? [] : isScript && Array.isArray(result) ? result : [result];
     const badge = html('b', { class: fault ? 'failed' : 'passed' }, String(http?.status ?? 'Failed'));
-    this.status.replaceChildren(badge, http ? summarize(http, results) : '');
-    this.fault.replaceChildren(...(fault ? [faultView(fault, this.options.goTo)] : []));
+    this.status.replaceChildren(badge, (isDry ? 'Not saved · ' : '') + (http ? summarize(http, results) : ''));
+    this.notes.replaceChildren();
+    if (isDry) this.notes.append(html('p', { class: 'dry-run' }, 'Dry run: nothing was saved.'));
+    if (fault) this.notes.append(faultView(fault, this.options.goTo));
     setText(this.json, JSON.stringify(fault ? (reply.body ?? fault) : result, null, 2));
     this.table.replaceChildren(...resultTables(results));
     this.tabs.show(this.tabs.current === 'SQL' && !fault ? 'SQL' : this.resultTab);
@@ -74,10 +76,10 @@ export class Output {
     if (this.tabs.current === 'SQL') void this.explain();
   }
 
-  /** The last run's fault stands above whichever view of its result is open. */
+  /** What is said about the last run stands above whichever view of its result is open. */
   private onResultTab(name: 'JSON' | 'Table', content: HTMLElement): void {
     this.resultTab = name;
-    content.before(this.fault);
+    content.before(this.notes);
   }
 
   private async explain(): Promise<void> {

@@ -1,4 +1,4 @@
-import type { Issue, Location } from '#language';
+import type { Issue, Location, Refusal } from '#language';
 import { isObject, parseJson, type JsonObject } from './json.js';
 
 /** Why something did not work: the server's refusal, or a fault found before anything was sent. */
@@ -8,6 +8,7 @@ export interface Fault {
   readonly hint?: string;
   readonly location?: Location;
   readonly issues?: readonly Issue[];
+  readonly refusal?: Refusal;
 }
 
 export interface Reply {

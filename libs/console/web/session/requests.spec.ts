@@ -6,6 +6,8 @@ it.each([
   ['// why\ndelete Album @id == 1', 'delete'],
   ['query Album { ...Card } fragment Card on Album { title }', 'query'],
   ['a = create Album { title: "X" } query Album @id == ?a { title }', 'run'],
+  ['// Pay\nop orders/pay\n', 'op/orders%2Fpay'],
+  ['op {name}', 'query'],
 ])('sends %j to %s', (code, route) => {
   expect(routeFor(code)).toBe(route);
 });

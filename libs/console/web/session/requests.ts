@@ -1,12 +1,14 @@
 import { modelFromDocument, type Model, type SchemaDocument } from '#checker';
-import { FcError, print, type syntax } from '#language';
-import { parse } from '../editor/parse.js';
+import { DEFAULT_LIMITS, FcError, parseScript, print } from '#language';
+import { attempt, operationIn, parse } from '../editor/parse.js';
 import type { Draft } from '../library/draft.js';
 import { resultOf, routeUrl, send, type Fault, type Reply } from './http.js';
 import { parseObject } from './json.js';
 
 /** One statement goes to its verb's route, so that the result has the shape that an app would get. */
-export function routeFor(code: string): syntax.Verb | 'run' {
+export function routeFor(code: string): string {
+  const operation = operationIn(code);
+  if (operation !== undefined) return `op/${encodeURIComponent(operation)}`;
   const script = parse(code);
   // The server will refuse it too, and on this route it does not stop at a verb that is left out.
   if (script instanceof FcError) return script.code === 'SYNTAX_ERROR' ? 'query' : 'run';
@@ -20,22 +22,41 @@ export function withVerbs({ code, args }: Draft): Draft {
   return { code: script instanceof FcError ? code : print(script), args };
 }
 
+/** For `dry-run`. A text that has its verbs goes as typed, so that an error's place is the editor's. */
+export function asScript(draft: Draft): Draft {
+  const asTyped = attempt(() => parseScript(draft.code, { limits: DEFAULT_LIMITS }));
+  return asTyped instanceof FcError ? withVerbs(draft) : draft;
+}
+
 /** Calls one of the module's routes with what the panes hold; without a draft it is a `GET`. */
 export async function request(route: string, headersText: string, draft?: Draft): Promise<Reply> {
   const headers = parseObject(headersText);
   const args = parseObject(draft?.args ?? '');
   if (!headers) return notAnObject('headers', '{ "Authorization": "Bearer …" }');
   if (!args) return notAnObject('arguments', '{ "name": "value" }');
-  return send(routeUrl(route), { headers, body: draft && { code: draft.code, args } });
+  return send(routeUrl(route), { headers, body: draft && { ...subjectOf(route, draft.code), args } });
 }
 
-type ModelReply = { model: Model; fault?: undefined } | { model?: undefined; fault: Fault };
+function subjectOf(route: string, code: string): { code?: string; op?: string } {
+  const op = operationIn(code);
+  if (op === undefined) return { code };
+  return route === 'dry-run' ? { op } : {};
+}
 
-export async function requestModel(headersText: string): Promise<ModelReply> {
+/** The caller's schema as it came, and the model made from it. */
+export interface Schema {
+  readonly document: SchemaDocument;
+  readonly model: Model;
+}
+
+type SchemaReply = { schema: Schema; fault?: undefined } | { schema?: undefined; fault: Fault };
+
+export async function requestSchema(headersText: string): Promise<SchemaReply> {
   const reply = await request('schema', headersText);
   if (reply.fault) return { fault: reply.fault };
   try {
-    return { model: modelFromDocument(resultOf(reply) as SchemaDocument) };
+    const document = resultOf(reply) as SchemaDocument;
+    return { schema: { document, model: modelFromDocument(document) } };
   } catch (error) {
     return { fault: { message: 'The answer is not a schema.', hint: String(error) } };
   }
