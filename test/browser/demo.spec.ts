@@ -31,6 +31,13 @@ describe('writing', () => {
     expect(await ui.editor('Code').innerText()).toBe('query Country { code}');
   });
 
+  it('offers the functions of queries, and not those of rules', async () => {
+    await ui.write('query Order { x: ');
+    await page.keyboard.type('c');
+    await page.getByRole('option', { name: /^canWrite/ }).waitFor();
+    expect(await page.getByRole('option', { name: /^changed/ }).count()).toBe(0);
+  });
+
   it('types over a coloured selection, and wraps one in brackets', async () => {
     await ui.editor('Code').press('ControlOrMeta+a');
     await page.keyboard.type('1');
@@ -95,6 +102,40 @@ describe('running', () => {
   });
 });
 
+describe('dry runs', () => {
+  it('give the answer, say that it is not saved, and save nothing', async () => {
+    await ui.write('create Country { name: "Chile", code: "CL" } returning { name }');
+    await page.getByRole('button', { name: 'Dry run', exact: true }).click();
+    await ui.panel('JSON').getByText('Dry run: nothing was saved.').waitFor();
+    expect(await ui.result()).toMatchObject([{ name: 'Chile' }]);
+    expect(await (await ui.openTab('Table')).innerText()).toMatch(/nothing was saved.*Chile/s);
+
+    await ui.write('Country | code == "CL" | { name }');
+    expect(await ui.run('Shift+F9')).toMatch(/^200\s+Not saved · 0 rows/);
+    expect(await ui.run()).toMatch(/^200\s+0 rows/);
+    expect(await page.getByText('nothing was saved').count()).toBe(0);
+  });
+
+  it('try an operation, which can then be run', async () => {
+    await ui.write('op checkout');
+    await ui.write('{ "order": 10 }', 'Arguments');
+    expect(await ui.run('Shift+F9')).toMatch(/^200\s+Not saved/);
+    expect(await ui.run()).toMatch(/^200/);
+    expect(await ui.result()).toMatchObject({ number: 1010 });
+    expect(await ui.run()).toMatch(/^409/);
+    expect(await page.locator('.cm-lintRange-error').count()).toBe(0);
+  });
+
+  it('are offered only to a caller who may use them', async () => {
+    const offer = page.getByRole('button', { name: 'Dry run', exact: true });
+    await offer.waitFor();
+    await ui.runAs('Visitor');
+    await offer.waitFor({ state: 'hidden' });
+    await ui.write('query Country { name }');
+    expect(await ui.run('Shift+F9')).toMatch(/^403/);
+  });
+});
+
 describe('users', () => {
   it('signs in as another user, whose rules and schema then apply', async () => {
     await ui.write('query User @id == 1 { email }');
@@ -106,6 +147,28 @@ describe('users', () => {
     expect(await ui.result()).toEqual({ '@id': 1, email: null });
     await ui.write('query Product { cost }');
     expect(await page.locator('.cm-lintRange-error').innerText()).toBe('cost');
+  });
+
+  it('shows which rule refused only to a caller whom the explain rule allows', async () => {
+    await ui.write('update Order @id == 29 { status: "open" }');
+    expect(await ui.run()).toMatch(/^403/);
+    expect(await page.getByRole('alert').getByRole('definition').allInnerTexts()).toEqual([
+      'change Order',
+      expect.stringContaining('@old.status == "open"'),
+      'after the write, which was undone',
+    ]);
+
+    await ui.runAs('Customer');
+    expect(await ui.run()).toMatch(/^403/);
+    expect(await page.getByRole('alert').getByRole('definition').count()).toBe(0);
+  });
+
+  it("shows on an entity's card what the caller may do", async () => {
+    await ui.runAs('Customer');
+    await page.getByRole('button', { name: 'Query AuditEntry' }).waitFor({ state: 'detached' });
+    await page.getByRole('button', { name: 'Query User', exact: true }).click();
+    const may = page.getByRole('list', { name: 'What this caller may do' }).getByRole('listitem');
+    expect(await may.allInnerTexts()).toEqual(['create: no', 'update: some rows', 'delete: no']);
   });
 
   it('shows SQL and plan only to a caller whom the explain rule allows', async () => {

@@ -88,7 +88,8 @@ it.each(consoleOptions.examples!.map((example) => [example.name, example] as con
   'the console\'s example "%s" gives rows',
   async (_, { code, args, user }) => {
     const person = user === 'Administrator' ? demo.admin : user === 'Customer' ? demo.customer : demo.visitor;
-    const result = (await person.run(code, args)).at(-1);
+    const operation = /^op (\w+)$/.exec(code)?.[1];
+    const result = operation ? await person.op(operation, args) : (await person.run(code, args)).at(-1);
     expect(Object.keys(result.items ?? result)).not.toHaveLength(0);
   },
 );

@@ -37,3 +37,23 @@ it('uses the server at DATABASE_URL', async () => {
   await expectDataToSurviveRestart();
   expect(await database.sql(`select name from country where code = 'NO'`)).toEqual([{ name: 'Norway' }]);
 });
+
+it('upgrades data from before orders had numbers, and keeps the tables that it does not know', async () => {
+  const database = await createDatabase();
+  afterTest(database.drop);
+  process.env.DATABASE_URL = database.url;
+  await (await startModule(AppModule)).close();
+  await database.sql(`
+    drop table counter, audit_entry;
+    alter table "order" drop column number, drop constraint order_status_check,
+      add constraint order_status_check check (status in ('open', 'paid', 'shipped', 'cancelled'));
+    delete from order_line where order_id = 5;
+    delete from "order" where id = 5;
+    create table notes as select 1 as id`);
+
+  const customer = await signIn((await startModule(AppModule)).url, 'customer');
+  expect(await customer.op('checkout', { order: 1 })).toMatchObject({ number: 1001 });
+  const code = 'Order { customer: 2, lines: [{ product: 1, quantity: 1 }] } returning { number }';
+  expect(await customer.create(code)).toMatchObject({ number: 1120 });
+  expect(await database.sql('select id from notes')).toEqual([{ id: 1 }]);
+});

@@ -42,9 +42,9 @@ const examples: ConsoleExample[] = [
     description: 'No filter here: the rule on Order adds it. Switch user and run it again.',
     user: 'Customer',
     code: `query Order sort placedAt desc limit 10 {
-  status, placedAt
+  number, status, placedAt
   total: sum(lines, unitPrice * quantity)
-  editable: can(update)
+  deletable: can(delete)
 }`,
   },
   {
@@ -54,17 +54,46 @@ const examples: ConsoleExample[] = [
     code: 'query User limit 4 { name, email, address { city, country.name } }',
   },
   {
-    name: 'Place an order',
-    description: 'An order and its lines in one write. The server sets the prices.',
+    name: 'Start an order',
+    description: 'An order and its lines in one write. The server sets the number and the prices.',
     user: 'Customer',
     code: `create Order { customer: 2, lines: ?lines }
-returning { status, lines { quantity, unitPrice, product.name } }`,
+returning { number, status, lines { quantity, unitPrice, product.name } }`,
     args: {
       lines: [
         { product: 1, quantity: 2 },
         { product: 7, quantity: 1 },
       ],
     },
+  },
+  {
+    name: 'Check out',
+    description: 'An operation in code, which reserves the stock. It works once for an order, so try a dry run first.',
+    user: 'Customer',
+    code: 'op checkout',
+    args: { order: 1 },
+  },
+  {
+    name: 'Cancel an order',
+    description: 'A rule over the old and the new status allows this step. Try "paid" instead, or no lines.',
+    user: 'Customer',
+    code: `order = create Order { customer: 2, lines: [{ product: 3, quantity: 1 }] }
+update Order @id == ?order { status: ?status } returning { number, status }`,
+    args: { status: 'cancelled' },
+  },
+  {
+    name: 'Ship an order',
+    description: 'Then try "open": the administrator is told which rule refused.',
+    user: 'Administrator',
+    code: 'update Order @id == 3 { status: ?status } returning { number, status }',
+    args: { status: 'shipped' },
+  },
+  {
+    name: 'The audit log',
+    description: 'A listener records each change, and who made it, in the same transaction.',
+    user: 'Administrator',
+    code: `update Product @id == 2 { stock: stock + 5 }
+query AuditEntry sort @id desc limit 10 { at, userId, action, entity, rowId, oldValues, newValues }`,
   },
   {
     name: 'A script',

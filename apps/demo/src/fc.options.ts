@@ -1,7 +1,7 @@
 import type { FcOptions } from 'fatcoach';
 import { AuthModule } from './auth/auth.module.js';
 import { TokenGuard, type SignedRequest } from './auth/token.guard.js';
-import { isAdmin, VISITOR, type Viewer } from './auth/viewer.js';
+import { isAdmin, isSignedIn, VISITOR, type Viewer } from './auth/viewer.js';
 import { consoleOptions } from './console.js';
 
 export const fcOptions: FcOptions = {
@@ -22,4 +22,5 @@ export const fcOptions: FcOptions = {
   runtimeModels: true,
   console: consoleOptions,
   explain: isAdmin,
+  dryRun: isSignedIn,
 };

@@ -1,6 +1,7 @@
 import type { EntityManager } from '@mikro-orm/core';
 import type { User } from '../people/user.entity.js';
 import { Category } from '../shop/category.entity.js';
+import { Counter, ORDER_NUMBERS } from '../shop/counter.entity.js';
 import { OrderLine } from '../shop/order-line.entity.js';
 import { Order } from '../shop/order.entity.js';
 import { Product } from '../shop/product.entity.js';
@@ -41,6 +42,7 @@ export async function seedShop(em: EntityManager, customers: readonly User[]): P
 
   const onSale = products.filter((product) => product.published);
   for (let index = 0; index < ORDERS; index++) createOrder(em, cycle(customers, index), onSale, index);
+  em.create(Counter, { name: ORDER_NUMBERS.name, next: ORDER_NUMBERS.first + ORDERS });
   for (let index = 0; index < REVIEWS; index++) {
     em.create(Review, {
       ...cycle(VERDICTS, index),
@@ -89,6 +91,7 @@ function createProduct(em: EntityManager, { noun, category }: Kind, index: numbe
 
 function createOrder(em: EntityManager, customer: User, products: readonly Product[], index: number): void {
   const order = em.create(Order, {
+    number: ORDER_NUMBERS.first + index,
     customer,
     status: cycle(STATUSES, index),
     placedAt: hoursAfterOpening(200 + index * 131),

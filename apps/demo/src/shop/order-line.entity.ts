@@ -1,10 +1,12 @@
 import { Reference, type Rel } from '@mikro-orm/core';
 import { Entity, ManyToOne, PrimaryKey, Property } from '@mikro-orm/decorators/legacy';
-import { CheckIf, DeriveFrom, Detail, Linked } from 'fatcoach';
+import { Access, CheckIf, DeriveFrom, Detail, Linked } from 'fatcoach';
 import { Order } from './order.entity.js';
 import { Product } from './product.entity.js';
 
+// The checkout reserves stock for these lines, so from then on nobody may change them.
 @Detail({ expose: ['order', 'product', 'quantity', 'unitPrice'], writable: ['product', 'quantity'] })
+@Access({ write: '@parent.status == "open"' })
 @Entity()
 export class OrderLine {
   @PrimaryKey()

@@ -1,25 +1,45 @@
 import { Collection, type Opt, type Rel } from '@mikro-orm/core';
 import { Entity, Enum, ManyToOne, OneToMany, PrimaryKey, Property } from '@mikro-orm/decorators/legacy';
-import { Access, DeriveFrom, Linked, Master, Owned, rule } from 'fatcoach';
+import { Access, DeriveFrom, Invariant, Linked, Master, Owned, rule } from 'fatcoach';
 import { isSignedIn, type Viewer } from '../auth/viewer.js';
 import { User } from '../people/user.entity.js';
 import { OrderLine } from './order-line.entity.js';
 
-const STATUSES = ['open', 'paid', 'shipped', 'cancelled'] as const;
+const STATUSES = ['open', 'placed', 'paid', 'shipped', 'cancelled'] as const;
 
-// These rules guard the lines too. `write` must hold before and after, so a customer cannot mark an order as paid.
+const OWN_OR_ADMIN = 'customer == $userId or $isAdmin';
+
+// No step leads to "placed". Only the checkout takes that one, since it must reserve the stock.
+const STEPS = `
+  (@old.status == "open" and status in ["open", "cancelled"])
+  or (@old.status == "placed" and status == "cancelled")
+  or ($isAdmin and (
+    not changed(status)
+    or (@old.status == "placed" and status == "paid")
+    or (@old.status == "paid" and status in ["shipped", "cancelled"])
+  ))`;
+
+// These rules guard the lines too.
 @Master({
-  expose: ['status', 'placedAt', 'note', 'version', 'customer', 'lines'],
+  expose: ['number', 'status', 'placedAt', 'note', 'version', 'customer', 'lines'],
   writable: ['status', 'note', 'customer', 'lines'],
 })
 @Access({
   read: (viewer: Viewer) => viewer.isAdmin || (isSignedIn(viewer) && rule`customer == ${viewer.userId}`),
-  write: '(customer == $userId and status == "open") or $isAdmin',
+  create: `status == "open" and (${OWN_OR_ADMIN})`,
+  update: OWN_OR_ADMIN,
+  change: STEPS,
+  // A later order may hold stock, which cancelling returns and deleting would lose.
+  delete: `status == "open" and (${OWN_OR_ADMIN})`,
 })
+@Invariant('some(lines)', { message: 'must have at least one line', field: 'lines' })
 @Entity()
 export class Order {
   @PrimaryKey()
   id!: number;
+
+  @Property({ type: 'integer', unique: true, comment: 'Counts up with no gaps' })
+  number!: number;
 
   @Enum({ items: [...STATUSES], type: 'string' })
   status: Opt<(typeof STATUSES)[number]> = 'open';
@@ -35,6 +55,7 @@ export class Order {
   version!: Opt<number>;
 
   @Linked()
+  @Access({ update: false })
   @ManyToOne(() => User)
   customer!: Rel<User>;
 

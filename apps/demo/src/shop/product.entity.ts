@@ -1,6 +1,6 @@
 import { Collection, type Opt, type Rel } from '@mikro-orm/core';
 import { Entity, ManyToOne, OneToMany, PrimaryKey, Property } from '@mikro-orm/decorators/legacy';
-import { Access, CheckIf, Computed, Linked, Master } from 'fatcoach';
+import { Access, CheckIf, Computed, Invariant, Linked, Master } from 'fatcoach';
 import { isAdmin } from '../auth/viewer.js';
 import { Category } from './category.entity.js';
 import { Review } from './review.entity.js';
@@ -39,6 +39,7 @@ import { Review } from './review.entity.js';
   ],
 })
 @Access({ read: 'published or $isAdmin', write: isAdmin })
+@Invariant('stock >= 0', { message: 'must not be negative', field: 'stock' })
 @Entity()
 export class Product {
   @PrimaryKey()
@@ -61,8 +62,7 @@ export class Product {
   @Property({ type: 'decimal', precision: 10, scale: 2, nullable: true, comment: 'What the shop pays for one' })
   cost?: string;
 
-  @CheckIf((stock: number) => stock >= 0, 'must not be negative')
-  @Property({ type: 'integer' })
+  @Property({ type: 'integer', comment: 'What is left to sell' })
   stock: Opt<number> = 0;
 
   @Property({ type: 'boolean' })
