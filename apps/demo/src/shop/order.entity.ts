@@ -38,7 +38,7 @@ export class Order {
   @PrimaryKey()
   id!: number;
 
-  @Property({ type: 'integer', unique: true, comment: 'Counts up with no gaps' })
+  @Property({ type: 'integer', unique: true, comment: 'Counts up from 1001' })
   number!: number;
 
   @Enum({ items: [...STATUSES], type: 'string' })

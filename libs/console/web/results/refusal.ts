@@ -11,7 +11,7 @@ export function refusalView(refusal: Refusal): HTMLElement {
   const facts: Record<string, Child> = {
     Refused: code(`${action} ${subject}`.trim()),
     By: by && REFUSERS[by],
-    Rule: rule === false ? 'closed to this caller' : rule && code(rule),
+    Rule: rule === false ? 'closed to this caller' : rule && code(rule.trim()),
     Tested: action === 'read' || action === 'call' ? undefined : PHASES[phase],
     'The context lacks': missing.length > 0 ? code(missing.map((name) => `$${name}`).join(', ')) : undefined,
   };
