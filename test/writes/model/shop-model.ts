@@ -24,7 +24,7 @@ export interface WareState {
   labels: number[];
 }
 
-export type ErrorCode = 'INVALID_VALUE' | 'NOT_FOUND' | 'CONFLICT';
+export type ErrorCode = 'INVALID_VALUE' | 'NOT_FOUND' | 'CONFLICT' | 'FORBIDDEN';
 
 /** The model's refusal. Where a write has several faults, the product may report any of them. */
 export class Refusal extends Error {
@@ -42,6 +42,10 @@ export function settle({ baskets, wares }: ShopState, found: readonly ErrorCode[
   if (items.some(({ amount }) => amount <= 0) || wares.some(({ stock }) => stock < 0)) codes.push('INVALID_VALUE');
   if (baskets.some((basket) => new Set(basket.items.map(({ place }) => place)).size < basket.items.length))
     codes.push('CONFLICT');
+  // The invariants. They hold on the first rows, and so on every row after each write.
+  if (baskets.some((basket) => basket.items.reduce((sum, { amount }) => sum + amount, 0) > 16))
+    codes.push('INVALID_VALUE');
+  if (wares.some((ware) => items.filter(({ sku }) => sku === ware.sku).length > 2)) codes.push('INVALID_VALUE');
   if (codes.length > 0) throw new Refusal(codes);
 }
 

@@ -84,15 +84,18 @@ const moveItem = fc.tuple(title, place, title).map(([from, place, to]): Write =>
   code: (ids) => `update Item @id == ${ids.item(from, place)} { @parent: ${ids.basket(to)} }`,
   apply(shop, faults) {
     const [source, target] = [basketIn(shop, from, faults), basketIn(shop, to, faults)];
-    target.items.push(takeItem(source, place, faults));
+    const moved = takeItem(source, place, faults);
+    if (source !== target && moved.amount > 4) faults.push('FORBIDDEN');
+    target.items.push(moved);
     for (const basket of new Set([source, target])) basket.version++;
   },
 }));
 
 const wrapAll = fc.tuple(title, paper).map(([except, paper]): Write => ({
   code: () => `update Basket | title != "${except}" | { wrap: ${json(paper && { paper })} }`,
-  apply(shop) {
+  apply(shop, faults) {
     for (const basket of shop.baskets.filter(({ title }) => title !== except)) {
+      if (basket.paper && !paper && basket.items.length > 1) faults.push('FORBIDDEN');
       if (basket.paper ?? paper) basket.version++;
       basket.paper = paper;
     }
@@ -120,6 +123,7 @@ const upsertWare = fc
       `upsert Ware by sku { sku: "${sku}", stock: ${stock}, labels: ${remove ? `@add [${add}] @del [${remove}]` : json(add)} }`,
     apply(shop, faults) {
       if (add.some((label) => !LABELS.includes(label))) faults.push('NOT_FOUND');
+      if (shop.wares.some((ware) => ware.sku === sku && stock > ware.stock + 5)) faults.push('FORBIDDEN');
       const staying = remove
         ? shop.wares.find((ware) => ware.sku === sku)?.labels.filter((label) => !remove.includes(label))
         : [];
