@@ -159,7 +159,7 @@ export class Engine {
     });
     return {
       ...model,
-      ...(await describeOperations(model, scripts, this.pipeline.logic, caller)),
+      ...(await describeOperations(model, scripts, this.pipeline.logic, caller, this.limits.general)),
       dryRun: (await isOpenIfKnown(this.options.dryRun, caller)) || undefined,
     };
   }

@@ -193,9 +193,11 @@ export function hasRules({ access, unlisted }: FieldMapping | Link): boolean {
   return access !== undefined || unlisted === true;
 }
 
-/** With those of its bases. */
+/** Those of its bases come first. */
 export function invariantsOf(schema: Schema, entity: Entity): Invariant[] {
-  return lineage(entity).flatMap((each) => schema.table(each).invariants);
+  return lineage(entity)
+    .toReversed()
+    .flatMap((each) => schema.table(each).invariants);
 }
 
 /** The references that are part of the entity's `@id`. */

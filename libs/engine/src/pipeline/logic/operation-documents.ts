@@ -1,5 +1,6 @@
 import type { StandardJSONSchemaV1, StandardSchemaV1 } from '@standard-schema/spec';
 import { type OperationDocument, type SchemaDocument, signatureOf } from '#checker';
+import type { Limits } from '#language';
 import type { Caller } from '../../request/caller.js';
 import { memoize } from '../../write/memoize.js';
 import type { Scripts, TextOperation } from '../parse.js';
@@ -14,6 +15,7 @@ export async function describeOperations(
   { operations: texts }: Scripts,
   { operations: inCode }: AppLogic,
   caller: Caller,
+  limits: Limits,
 ): Promise<Pick<SchemaDocument, 'operations' | 'signatures'>> {
   const operations: string[] = [];
   const described: [string, OperationDocument][] = [];
@@ -22,7 +24,7 @@ export async function describeOperations(
     operations.push(name);
     if ('run' in operation) described.push([name, memoize(operation, 'document', () => describeCode(operation))]);
     // A text that is sent as text has its types from the source that it was found in.
-    else if (!operation.isSentAsText) described.push([name, describeText(model, operation)]);
+    else if (!operation.isSentAsText) described.push([name, describeText(model, operation, limits)]);
   }
   return { operations, signatures: described.length > 0 ? Object.fromEntries(described) : undefined };
 }
@@ -32,12 +34,16 @@ export function isOpenIfKnown(gate: Gate | undefined, caller: Caller): Promise<b
   return isOpen(gate, caller).catch(() => false);
 }
 
-function describeText(model: SchemaDocument, operation: TextOperation): OperationDocument {
+function describeText(model: SchemaDocument, operation: TextOperation, limits: Limits): OperationDocument {
   const known = signatures.get(model) ?? new Map<TextOperation, OperationDocument>();
   signatures.set(model, known);
   const { script, description } = operation;
   if (!known.has(operation))
-    known.set(operation, { description, readOnly: !script.writes || undefined, ...signatureOf(script, model) });
+    known.set(operation, {
+      description,
+      readOnly: !script.writes || undefined,
+      ...(signatureOf(script, model, limits) ?? { result: { type: 'array' } }),
+    });
   return known.get(operation) as OperationDocument;
 }
 

@@ -11,7 +11,7 @@ import { serialOf, type Term } from './terms.js';
 type Path = readonly Member[];
 
 /** Some databases go through all the old values for each row, so one statement is given only so many. */
-const ROWS_AT_ONCE = 500;
+const ROWS_AT_ONCE = 512;
 const BYTES_AT_ONCE = 128 * 1024;
 
 /** One row before the flush: what finds it again, and the JSON text of each value, by the name of its path. */
