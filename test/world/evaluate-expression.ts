@@ -12,6 +12,8 @@ export interface Place {
   args: Record<string, unknown>;
   /** In a group: its rows, and the values of its keys and items. */
   group?: Node[];
+  /** In an item: the whole list, in its order, and the rank of the current row. */
+  list?: { places: Place[]; index: number; rank: number };
 }
 
 const TO_MANY = ['people', 'tags', 'notes'];
@@ -130,7 +132,11 @@ function step(from: Json, name: string): Json {
 }
 
 function call(name: string, args: readonly syntax.Expression[], at: Place): Json {
-  if (['some', 'none', 'every', 'count', 'sum', 'min', 'max'].includes(name)) return overRows(name, args, at);
+  if (['some', 'none', 'every', 'count', 'countDistinct', 'sum', 'min', 'max'].includes(name))
+    return overRows(name, args, at);
+  if (name === 'median') return percentile(0.5, valuesOver(args, at));
+  if (name === 'percentile') return percentile(evaluate(args[0]!, at), valuesOver(args.slice(1), at));
+  if (['rank', 'running', 'previous'].includes(name)) return overList(name, args[0], at.list!);
   const values = args.map((arg) => evaluate(arg, at));
   if (name === 'if') return values[0] ? values[1] : values[2];
   if (name === 'coalesce') return values.find((value) => value !== null) ?? null;
@@ -145,14 +151,37 @@ function partOf(name: string, instant: string, zone?: string): Json {
   return (localParts(Date.parse(instant), zone) as Json)[name];
 }
 
-function overRows(name: string, [collection, inner]: readonly syntax.Expression[], at: Place): Json {
+function overList(
+  name: string,
+  value: syntax.Expression | undefined,
+  { places, index, rank }: NonNullable<Place['list']>,
+): Json {
+  if (!value) return rank;
+  if (name === 'previous') return index === 0 ? null : evaluate(value, places[index - 1]!);
+  return places.slice(0, index + 1).reduce((sum, at) => sum + evaluate(value, at), 0);
+}
+
+function percentile(fraction: number, all: Json[]): Json {
+  const sorted = all.filter((value) => value !== null).sort((a, b) => a - b);
+  const position = fraction * (sorted.length - 1);
+  const [low, high] = [sorted[Math.floor(position)], sorted[Math.ceil(position)]];
+  return sorted.length === 0 ? null : low + (position % 1) * (high - low);
+}
+
+/** In a group, a path through a collection stands for those of all its rows. */
+function valuesOver([collection, inner]: readonly syntax.Expression[], at: Place): Json[] {
   const each = (rows: Node[], value?: syntax.Expression) =>
     rows.map((row) => (value ? evaluate(value, { ...at, group: undefined, rows: [row, ...at.rows] }) : row));
-  const all = at.group ? each(at.group, collection) : each(follow(collection as syntax.Path, at), inner);
+  return at.group ? each(at.group, collection).flat() : each(follow(collection as syntax.Path, at), inner);
+}
+
+function overRows(name: string, args: readonly syntax.Expression[], at: Place): Json {
+  const all = valuesOver(args, at);
   const values = all.filter((value) => value !== null);
   if (name === 'some' || name === 'none') return values.some(Boolean) === (name === 'some');
   if (name === 'every') return all.every(Boolean);
   if (name === 'count') return values.filter(Boolean).length;
+  if (name === 'countDistinct') return new Set(values).size;
   if (name === 'sum') return values.reduce((sum, value) => sum + value, 0);
   return values.reduce(
     (best, value) => ((name === 'min' ? value < best : value > best) ? value : best),

@@ -1,5 +1,6 @@
 import { DEFAULT_LIMITS, parseScript, type syntax } from '#language';
 import type { Json } from '../support/index.js';
+import { DAY, localParts } from './calendar.js';
 import { evaluate, follow, type Node, type Place } from './evaluate-expression.js';
 import type { Request } from './random-queries.js';
 import type { World } from './rows.js';
@@ -36,18 +37,26 @@ function list(rows: Node[], { clauses, selection }: Read, outer: Place): Json {
     .map((row): Place => ({ ...outer, rows: [row, ...outer.rows] }))
     .filter((at) => !filter || evaluate(filter, at));
   const entries = (group ? grouped(places, group, outer) : places).map((at) => {
-    const item = object(selection, at);
-    const sorting = group ? { ...at, rows: [item] } : at;
+    const sortable = {
+      ...selection,
+      items: selection.items.filter((item) => 'alias' in item && item.alias?.text !== 'w'),
+    };
+    const sorting = group ? { ...at, rows: [object(sortable, at)] } : at;
     const last = group ? Object.values(at.rows[0]!) : [at.rows[0]!.id];
-    return { item, keys: [...(sort?.keys ?? []).map((key) => evaluate(key.value, sorting)), ...last] };
+    return { at, keys: [...(sort?.keys ?? []).map((key) => evaluate(key.value, sorting)), ...last] };
   });
-  if (group?.keys.length === 0) return entries[0]!.item;
+  if (group?.keys.length === 0) return object(selection, entries[0]!.at);
 
   entries.sort((a, b) => a.keys.map((key, index) => order(key, b.keys[index], sort?.keys[index])).find(Boolean) ?? 0);
   const size = limit ? evaluate(limit, outer) : Infinity;
   const at = position ? evaluate(position.value, outer) : 0;
   const skipped = position?.kind === 'page' ? (at - 1) * size : at;
-  const items = entries.slice(skipped, skipped + size).map((entry) => entry.item);
+  const written = entries.map(({ keys }) => JSON.stringify(keys.slice(0, sort?.keys.length ?? 0)));
+  const ordered = entries.map((entry) => entry.at);
+  const items = ordered
+    .map((each, index) => ({ ...each, list: { places: ordered, index, rank: written.indexOf(written[index]!) + 1 } }))
+    .slice(skipped, skipped + size)
+    .map((each) => object(selection, each));
   return clauses.with ? { items, total: entries.length } : items;
 }
 
@@ -58,15 +67,32 @@ function order(a: Json, b: Json, key?: syntax.SortKey): number {
   return (a === null ? 1 : -1) * (key?.nulls ? (key.nulls === 'first' ? -1 : 1) : sign);
 }
 
-function grouped(places: Place[], { keys, having }: syntax.Group, outer: Place): Place[] {
+function grouped(places: Place[], { keys, fill, having }: syntax.Group, outer: Place): Place[] {
   const groups = new Map<string, Node[]>(keys.length === 0 ? [['{}', []]] : []);
+  const named = (values: Json[]) =>
+    JSON.stringify(Object.fromEntries(keys.map((key, at) => [key.alias!.text, values[at]])));
+  for (const period of fill ? periods(fill, keys[0]!.value as syntax.Call, outer) : []) groups.set(named([period]), []);
   for (const at of places) {
-    const values = JSON.stringify(Object.fromEntries(keys.map((key) => [key.alias!.text, evaluate(key.value, at)])));
-    groups.set(values, [...(groups.get(values) ?? []), at.rows[0]!]);
+    // Only the first key may go through a collection.
+    const [first, ...rest] = keys.map((key) => evaluate(key.value, at));
+    for (const each of new Set(!Array.isArray(first) ? [first] : first.length > 0 ? first : [null])) {
+      const values = named([each, ...rest]);
+      groups.set(values, [...(groups.get(values) ?? []), at.rows[0]!]);
+    }
   }
   return [...groups]
     .map(([values, group]): Place => ({ ...outer, group, rows: [JSON.parse(values), ...outer.rows] }))
     .filter((at) => !having || evaluate(having, at));
+}
+
+function periods({ from, to }: syntax.Fill, key: syntax.Call, at: Place): string[] {
+  const unit = key.name.text === 'date' ? 'day' : evaluate(key.args[0]!, at);
+  const startOf = (instant: number): string => (localParts(instant) as Json)[`${unit}Start`];
+  const [first, last] = [from, to].map((date) => Date.parse(startOf(Date.parse(evaluate(date, at))))) as [
+    number,
+    number,
+  ];
+  return Array.from({ length: (last - first) / DAY + 1 }, (_, index) => startOf(first + index * DAY));
 }
 
 function object({ items }: syntax.Selection, at: Place): Node {

@@ -72,6 +72,8 @@ export class Expressions {
           rows,
           (path, each) => `${dice.pick(['sum', 'min', 'max'])}(${path}, ${this.number(each, depth - 1)})`,
         ),
+      () => this.over(rows, (path, each) => `${this.statistic()}${path}, ${this.number(each, depth - 1)})`),
+      () => this.over(rows, (path) => `countDistinct(${path}.name)`),
       () => (this.hazards ? `(if(${this.condition(rows, 0)}, 1e308, 0) / 1 * (10 / 1))` : field()),
     );
   }
@@ -88,6 +90,15 @@ export class Expressions {
       () => `substring(${inner()}, ${this.field(rows, 'rank')}, ${this.value(RANKS)})`,
       () => `replace(${inner()}, ${this.value(NAMES)}, ${this.dice.either(field, () => this.value(NAMES))})`,
       () => this.over(rows, (path) => `${this.dice.pick(['min', 'max'])}(${path}.name)`),
+    );
+  }
+
+  /** The start of a call, up to its collection or value. The fractions keep every result exact. */
+  statistic(): string {
+    return this.dice.either(
+      () => 'countDistinct(',
+      () => 'median(',
+      () => `percentile(${this.value([0, 0.25, 0.75, 1])}, `,
     );
   }
 

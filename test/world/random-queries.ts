@@ -1,6 +1,6 @@
 import type { Dice } from './dice.js';
 import { REFERENCES, type EntityName } from './model.js';
-import { Expressions, type Rows } from './random-expressions.js';
+import { DAYS, Expressions, type Rows } from './random-expressions.js';
 
 export interface Request {
   code: string;
@@ -30,7 +30,7 @@ function list(write: Expressions, rows: Rows, depth: number): string {
   const { dice } = write;
   const where = dice.oneIn(3) ? '' : filter(write, rows);
   if (dice.oneIn(7)) return `${where} ${groups(write, rows)}`;
-  return `${where} ${dice.oneIn(2) ? sort(write, rows) : ''} ${window(write)} ${selection(write, rows, depth)}`;
+  return `${where} ${dice.oneIn(2) ? sort(write, rows) : ''} ${window(write)} ${selection(write, rows, depth, true)}`;
 }
 
 function filter(write: Expressions, rows: Rows): string {
@@ -67,17 +67,49 @@ function window(write: Expressions): string {
 function groups(write: Expressions, rows: Rows): string {
   const { dice } = write;
   const own: Rows = [rows[0]];
-  const keys = dice.some(0, 2, (index) => [`g${index}`, dice.oneIn(2) ? write.number(own, 0) : write.text(own, 1)]);
-  const items = [...keys.map(([name]) => name), 'n: count()', `s: ${dice.pick(['sum', 'min', 'max'])}(rank)`].join(
-    ', ',
+  const [fill, keys] = rows[0] === 'Person' && dice.oneIn(3) ? periods(write) : ['', groupKeys(write, own)];
+  const across = () =>
+    rows[0] === 'Team' ? `${write.statistic()}people.rank)` : `countDistinct(${write.collection(rows[0])[0]}.rank)`;
+  const measure = dice.either(
+    () => `${dice.pick(['sum', 'min', 'max'])}(rank)`,
+    () => `${write.statistic()}${write.number(own, 0)})`,
   );
-  if (keys.length === 0) return `group { ${items} }`;
-  const having = dice.oneIn(3) ? `having count() ${dice.pick(['>', '=='])} ${write.value([1, 2])}` : '';
+  const items = [
+    ...keys.map((_, index) => `g${index}`),
+    'n: count()',
+    `s: ${measure}`,
+    ...dice.some(0, 1, () => `c: ${across()}`),
+  ];
+  if (keys.length === 0) return `group { ${items.join(', ')} }`;
+  if (dice.oneIn(3))
+    items.push(`w: ${dice.pick(['rank()', 'running(count())', 'previous(g0)', `previous(${measure})`])}`);
+  const having = dice.oneIn(3) ? `having count() ${dice.pick(['>', '==', '<'])} ${write.value([1, 2])}` : '';
   const order = dice.oneIn(2) ? `sort ${dice.pick(['n', 's desc'])}` : '';
-  return `group ${keys.map(([name, key]) => `${name}: ${key}`).join(', ')} ${having} ${order} ${window(write)} { ${items} }`;
+  const named = keys.map((key, index) => `g${index}: ${key}`).join(', ');
+  return `group ${named} ${fill} ${having} ${order} ${window(write)} { ${items.join(', ')} }`;
 }
 
-function selection(write: Expressions, rows: Rows, depth: number): string {
+function groupKeys(write: Expressions, own: Rows): string[] {
+  const { dice } = write;
+  const facet = () => `${write.collection(own[0])[0]}.${dice.pick(['rank', 'name', '@id'])}`;
+  const key = () => (dice.oneIn(2) ? write.number(own, 0) : write.text(own, 1));
+  return dice.some(0, 2, (index) => (index === 0 && dice.oneIn(3) ? facet() : key()));
+}
+
+function periods(write: Expressions): [fill: string, keys: string[]] {
+  return [`fill ${write.value(DAYS)} to ${write.value(DAYS)}`, [write.day()]];
+}
+
+function windowItem(write: Expressions, rows: Rows): string {
+  return write.dice.either(
+    () => 'rank()',
+    () => `running(${write.number(rows, 1)})`,
+    () => `previous(${write.text(rows, 0)})`,
+    () => `rank - previous(${write.number(rows, 1)})`,
+  );
+}
+
+function selection(write: Expressions, rows: Rows, depth: number, inList = false): string {
   const { dice } = write;
   const references = Object.entries(REFERENCES[rows[0]]);
   const values = [
@@ -99,5 +131,6 @@ function selection(write: Expressions, rows: Rows, depth: number): string {
     3,
     (index) => `k${index}: ${depth > 0 && dice.oneIn(2) ? nested() : dice.either(...values)}`,
   );
+  if (inList && dice.oneIn(5)) items.push(`w: ${windowItem(write, rows)}`);
   return `{ ${items.join(', ')} }`;
 }

@@ -3,6 +3,8 @@ export const KEYWORDS = {
   verbs: ['query', 'create', 'update', 'delete', 'upsert'],
   /** In the order in which they are written. */
   clauses: ['group', 'having', 'sort', 'limit', 'page', 'offset', 'after', 'before', 'with'],
+  /** After the key of a `group`. */
+  fill: ['fill', 'to'],
   writeClauses: ['by', 'returning'],
   /** What may follow `with`. */
   extras: ['total', 'cursors'],

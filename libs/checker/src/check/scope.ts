@@ -1,6 +1,6 @@
 import { limitExceeded, type Span, type syntax } from '#language';
 import type { Entity } from '../model/model.js';
-import type { Expr, GroupKey, Input, Row, RowSet } from '../tree/expr.js';
+import type { Expr, GroupKey, Input, Row, RowSet, WindowValue } from '../tree/expr.js';
 import type { Budget } from './budget.js';
 import type { Catalog } from './catalog.js';
 import type { Environment } from './environment.js';
@@ -49,6 +49,8 @@ export interface Scope {
   readonly group?: Group;
   /** Set inside a test: the collections that its paths go through, by path. */
   readonly crossings?: Map<string, RowSet>;
+  /** Set in the items of a list: the window functions that they use, with their places. */
+  readonly windows?: Map<WindowValue, Span>;
   readonly refuseEmpty?: boolean;
   /** The expression that is one side of an arithmetic operator. */
   readonly term?: syntax.Expression;
@@ -67,6 +69,8 @@ export interface Group {
   readonly keys: Expr[];
   /** By alias and by printed expression. */
   readonly named: Map<string, NamedKey>;
+  /** The one collection that a key may go through, by its path. */
+  readonly crossings: Map<string, RowSet>;
 }
 
 export interface NamedKey {

@@ -49,9 +49,9 @@ interface PredicateOrAggregate extends Common {
   readonly sql: SqlByDialect;
 }
 
-/** These become `case`, `coalesce`, `exists` or a rule's condition, which the compiler writes for every database. */
+/** These become `case`, `coalesce`, `exists`, `over` or a rule's condition, which the compiler writes for every database. */
 interface PortableFunction extends Common {
-  readonly kind: 'choice' | 'quantifier' | 'permission';
+  readonly kind: 'choice' | 'quantifier' | 'window' | 'permission';
 }
 
 /** These have no SQL. A `shorthand` is checked as what it stands for, and a write applies a `patch` to what it has read. */

@@ -27,3 +27,8 @@ export const CALLABLE: ReadonlyMap<string, FunctionName> = new Map(
     .filter((name) => FUNCTIONS[name].usage !== null)
     .map((name) => [name.toLowerCase(), name]),
 );
+
+/** The other aggregates are null over no rows. */
+export function isZeroForNoRows(name: FunctionsLike<{ kind: 'aggregate' }>): boolean {
+  return name === 'count' || name === 'countDistinct' || name === 'sum';
+}

@@ -1,4 +1,4 @@
-import { definitionOf } from '../functions/lookup.js';
+import { definitionOf, isZeroForNoRows } from '../functions/lookup.js';
 import type { Call, Expr, Row, RowPath } from '../tree/expr.js';
 
 /** What decides whether a value can be null, beside the expression itself. */
@@ -32,12 +32,15 @@ export function canBeNull(expr: Expr, nulls: Nulls): boolean {
       return ((operator === '/' || operator === '%') && mayBeZero) || canBeNull(left, nulls) || canBeNull(right, nulls);
     }
     case 'aggregate':
-      return expr.name !== 'count' && expr.name !== 'sum';
+    case 'pooledAggregate':
+      return !isZeroForNoRows(expr.name);
+    case 'window':
+      return expr.name === 'previous';
     case 'groupAggregate':
-      if (expr.name === 'count' || expr.name === 'sum') return false;
+      if (isZeroForNoRows(expr.name)) return false;
       return !nulls.grouped?.has(expr.row) || expr.where !== undefined || !expr.value || canBeNull(expr.value, nulls);
     case 'groupKey':
-      return canBeNull(expr.key, nulls);
+      return expr.isFacet === true || canBeNull(expr.key, nulls);
     case 'list':
     case 'and':
     case 'or':

@@ -13,7 +13,8 @@ export interface Known extends Nulls {
 
 export function readResult(read: Read, outer: Known): Shape {
   const { group, rows } = read;
-  const known = group?.keys.length ? { ...outer, grouped: new Set([...(outer.grouped ?? []), rows.row]) } : outer;
+  const known =
+    group?.keys.length && !group.fill ? { ...outer, grouped: new Set([...(outer.grouped ?? []), rows.row]) } : outer;
   const row = outputShape(read.output, known);
   if (read.shape === 'one') return orNull(row, canBeMissing(read, known));
   if (!read.total && !read.cursors) return array(row);

@@ -47,7 +47,9 @@ export type Expr =
   | InvariantTest
   | CanUse
   | GroupKey
-  | GroupAggregate;
+  | GroupAggregate
+  | PooledAggregate
+  | WindowValue;
 
 interface Typed {
   readonly type: ValueType;
@@ -159,12 +161,18 @@ export interface Exists extends Typed {
 
 export type AggregateName = FunctionsLike<{ kind: 'aggregate' }>;
 
-export interface Aggregate extends Typed {
-  readonly kind: 'aggregate';
+/** What an aggregate works out, whichever rows it is over. */
+export interface Aggregation extends Typed {
   readonly name: AggregateName;
-  readonly rows: RowSet;
   readonly value?: Expr;
   readonly where?: Expr;
+  /** Of a `percentile`. */
+  readonly fraction?: Constant | Input;
+}
+
+export interface Aggregate extends Aggregation {
+  readonly kind: 'aggregate';
+  readonly rows: RowSet;
 }
 
 /** Whether the row's class is one of these. */
@@ -203,15 +211,28 @@ export interface GroupKey extends Typed {
   readonly kind: 'groupKey';
   readonly row: Row;
   readonly key: Expr;
+  /** It reads a row of the group's facet, so it is null for the rows that reach none. */
+  readonly isFacet?: boolean;
 }
 
 /** An aggregate over the rows of one group of `row`. */
-export interface GroupAggregate extends Typed {
+export interface GroupAggregate extends Aggregation {
   readonly kind: 'groupAggregate';
-  readonly name: AggregateName;
+  readonly row: Row;
+}
+
+/** An aggregate over the collections of all the rows of one group of `rows.from`, where it cannot be made of each row's own. */
+export interface PooledAggregate extends Aggregation {
+  readonly kind: 'pooledAggregate';
+  readonly rows: RowSet;
+}
+
+/** A value that depends on the place of `row`, or of its group, in its list. */
+export interface WindowValue extends Typed {
+  readonly kind: 'window';
+  readonly name: FunctionsLike<{ kind: 'window' }>;
   readonly row: Row;
   readonly value?: Expr;
-  readonly where?: Expr;
 }
 
 /** About the bytes of the row's fields that have no fixed size, either the lazy ones or the others. Only for the engine. */

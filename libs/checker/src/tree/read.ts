@@ -1,5 +1,5 @@
 import type { Entity, Field } from '../model/model.js';
-import type { Constant, Expr, Input, Row, RowSet } from './expr.js';
+import type { Constant, Expr, Input, Row, RowSet, WindowValue } from './expr.js';
 
 /** A checked query, or one of the relations nested in it. */
 export interface Read {
@@ -10,6 +10,8 @@ export interface Read {
   readonly group?: Grouping;
   /** The order before its tie-break, which is the key or the group's keys. */
   readonly sort: readonly SortKey[];
+  /** Those that its items use. */
+  readonly windows?: readonly WindowValue[];
   readonly limit?: Count;
   /** The limit only saves work, since whoever asked refuses a list of that length. It may be left out. */
   readonly limitIsCeiling?: boolean;
@@ -29,7 +31,17 @@ export interface Position {
 
 export interface Grouping {
   readonly keys: readonly Expr[];
+  /** The collection that some of the keys read. A row is in each group that one of its rows gives. */
+  readonly facet?: RowSet;
+  readonly fill?: Fill;
   readonly having?: Expr;
+}
+
+/** The periods that have a group even without rows, by their first dates. */
+export interface Fill {
+  readonly unit: Constant | Input;
+  readonly first: Expr;
+  readonly last: Expr;
 }
 
 export interface SortKey {

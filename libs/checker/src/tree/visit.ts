@@ -15,8 +15,9 @@ const EXPRESSIONS_IN: Record<Exclude<keyof Read, 'output'>, (read: Read) => read
   rows: NONE,
   shape: NONE,
   filter: ({ filter }) => [filter],
-  group: ({ group }) => [...(group?.keys ?? []), group?.having],
+  group: ({ group }) => [...(group?.keys ?? []), group?.fill?.first, group?.fill?.last, group?.having],
   sort: ({ sort }) => sort.map(({ value }) => value),
+  windows: ({ windows = [] }) => windows,
   limit: ({ limit }) => [limit],
   limitIsCeiling: NONE,
   position: ({ position }) => [position?.value],
@@ -100,7 +101,10 @@ export function partsOf(expr: Expr): readonly Expr[] {
       return expr.where ? [expr.where] : [];
     case 'aggregate':
     case 'groupAggregate':
-      return [expr.value, expr.where].filter((part) => part !== undefined);
+    case 'pooledAggregate':
+      return [expr.value, expr.where, expr.fraction].filter((part) => part !== undefined);
+    case 'window':
+      return expr.value ? [expr.value] : [];
     case 'groupKey':
       return [expr.key];
   }
@@ -113,6 +117,7 @@ export function freeRows(read: Read): Set<Row> {
   visitRead(read, {
     read(inner) {
       bound.add(inner.rows.row);
+      if (inner.group?.facet) bound.add(inner.group.facet.row);
       if (inner !== read) used.add(inner.rows.from);
     },
     output(output) {

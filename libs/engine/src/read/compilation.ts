@@ -13,7 +13,7 @@ import type { Dialect } from '../sql/dialect.js';
 import type { Bound, Operand } from '../sql/operand.js';
 import { Parameters } from '../sql/parameters.js';
 import type { SelectNode } from '../sql/select.js';
-import { sql, type Sql } from '../sql/sql.js';
+import { sql, type Sql, trusted } from '../sql/sql.js';
 import { renderSelect } from './render-select.js';
 
 /** Terms that a statement may come to for each character of text, once its rules and repeated keys are written out. */
@@ -94,6 +94,11 @@ export class Compilation {
 
   render(select: SelectNode): Sql {
     return renderSelect(this.tracker.em, this.context.dialect, select, this.latest);
+  }
+
+  /** A select that takes a lock needs parentheses here, which SQLite, where none does, would refuse. */
+  union(selects: readonly Sql[], operator: 'union' | 'union all'): Sql {
+    return trusted(selects.map((select) => (this.latest ? `(${select})` : select)).join(` ${operator} `));
   }
 
   bind(get: Getter, width?: Bound['width'], input?: Input): Bound {

@@ -24,6 +24,7 @@ export function renderSelect(
   const builder = em.createQueryBuilder<object, string>(table as never, from.alias);
   // Joins here never multiply the rows of a page, so the builder need not page in a sub-select of its own.
   builder.setFlag(QueryFlag.DISABLE_PAGINATE).select(expression(join(select.columns)));
+  if (select.distinct) builder.distinct();
   for (const { name, query, recursive } of select.with ?? []) {
     builder[recursive ? 'withRecursive' : 'with'](name, expression(query));
   }

@@ -1,4 +1,4 @@
-import type { Entity, Expr, GroupAggregate, GroupKey, Output, Read, Relation, Row } from '#checker';
+import type { Entity, Expr, GroupAggregate, GroupKey, Output, Read, Relation, Row, PooledAggregate } from '#checker';
 import type { Tracker } from '../cache/dependencies.js';
 import type { RuleFunction } from '../request/rules.js';
 import type { LookupOptions } from '../request/state.js';
@@ -44,6 +44,7 @@ export interface Projection {
 /** The columns of a grouped select, as the level above it sees them. */
 export interface Grouped {
   column(expr: GroupKey | GroupAggregate): Operand;
+  pooled(expr: PooledAggregate): Operand;
 }
 
 /** The entry points of the recursion: rules hold expressions, expressions open tables, and tables apply rules. */
@@ -57,6 +58,8 @@ interface ScopeState {
   readonly visibility: Visibility;
   readonly rows: ReadonlyMap<Row, Source>;
   readonly groups: ReadonlyMap<Row, Grouped>;
+  /** In the items of a list: the columns that hold its window functions. */
+  readonly windows?: ReadonlyMap<Expr, Operand>;
   /** The select that can still take joins. Without one, a path becomes a sub-select. */
   readonly select?: SelectBuilder;
   /** The item of the nearest list, and the joins that it adds to that list's page. */
@@ -119,6 +122,12 @@ export class SqlScope {
     const source = this.at.rows.get(row);
     if (!source) throw new Error(`A row of ${row.entity.name} is used outside its scope.`);
     return source;
+  }
+
+  group(row: Row): Grouped {
+    const group = this.at.groups.get(row);
+    if (!group) throw new Error(`A group of ${row.entity.name} is used outside its scope.`);
+    return group;
   }
 
   value(expr: Expr): Operand {

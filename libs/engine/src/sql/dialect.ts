@@ -1,4 +1,4 @@
-import type { AggregateName, Arithmetic, Call, CompareOperator, FunctionsLike, ValueType } from '#checker';
+import type { AggregateName, Arithmetic, Call, CompareOperator, FunctionsLike, ValueType, Period } from '#checker';
 import type { Limits } from '#language';
 import type { Condition } from './condition.js';
 import type { Bound, Operand } from './operand.js';
@@ -55,8 +55,12 @@ export interface FunctionDialect {
   predicate(name: PredicateName, args: readonly Operand[]): Condition;
   call(name: ScalarName, args: readonly Operand[], type: ValueType, budget: StatementBudget): Sql;
   arithmetic(operator: Arithmetic['operator'], left: Operand, right: Operand, type: ValueType): Sql;
-  /** `count` and `sum` are zero over no rows. */
-  aggregate(name: AggregateName, value: Operand, type: ValueType): Sql;
+  /** The counts and `sum` are zero over no rows. Only a `percentile` has a `fraction`. */
+  aggregate(name: AggregateName, value: Operand, type: ValueType, fraction?: Operand): Sql;
+  /** `sum` over a window. */
+  runningSum(value: Operand, over: Sql, type: ValueType): Sql;
+  /** The first date of the period after the one that starts on `date`. */
+  nextPeriod(date: Sql, period: Period): Sql;
   /** The value under those keys, or null where it has another type. */
   jsonPath(json: Operand, keys: readonly Operand[], type: ValueType): Operand;
 }

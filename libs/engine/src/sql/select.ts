@@ -5,6 +5,7 @@ import { join, sql, trusted, type Sql } from './sql.js';
 /** One `select`. Its clauses are structure; the expressions inside them are fragments with bound values. */
 export interface SelectNode {
   readonly with?: readonly CommonTable[];
+  readonly distinct?: boolean;
   readonly columns: readonly Sql[];
   readonly from: AliasedTable;
   readonly joins?: readonly Join[];

@@ -10,8 +10,9 @@ import type {
   Sort,
   SortKey,
   With,
+  Fill,
 } from '../syntax/index.js';
-import { expression } from './expression.js';
+import { expression, sum } from './expression.js';
 import type { Reader } from './reader.js';
 import {
   atNumber,
@@ -24,7 +25,7 @@ import {
 } from './terminals.js';
 
 export const CLAUSE_ORDER =
-  'The parts go in this order, each once: | filter |, group, having, sort, limit, ' +
+  'The parts go in this order, each once: | filter |, group, fill, having, sort, limit, ' +
   'one of page, offset, after and before, with, { items }.';
 
 /** Whether `limit` or a later clause starts here, told from a field of that name by what follows the word. */
@@ -74,15 +75,34 @@ export function optionalFilter(reader: Reader): Expression | undefined {
   return reader.bracketed('|', () => expression(reader), hint);
 }
 
-/** group = 'group' [groupKey (',' groupKey)*] ['having' expression] */
+/** group = 'group' [groupKey (',' groupKey)*] [fill] ['having' expression] */
 function optionalGroup(reader: Reader): Group | undefined {
   const start = reader.here;
   if (!reader.accept('group')) return undefined;
   const atEnd = (): boolean =>
-    reader.at('{') || atClause(reader, 'having') || atClause(reader, 'sort') || atPagingNotKey(reader);
+    reader.at('{') ||
+    atFill(reader) ||
+    atClause(reader, 'having') ||
+    atClause(reader, 'sort') ||
+    atPagingNotKey(reader);
   const keys = atEnd() ? [] : commaSeparated(reader, () => groupKey(reader), atEnd);
+  const fill = optionalFill(reader);
   const having = reader.accept('having') ? expression(reader) : undefined;
-  return { keys, having, span: reader.spanFrom(start) };
+  return { keys, fill, having, span: reader.spanFrom(start) };
+}
+
+/** Where a key could start, `fill` is a field, unless what follows could not follow one. */
+function atFill(reader: Reader): boolean {
+  return reader.at('fill') && (reader.atParameter(1) || reader.atKind('temporal', 1) || reader.atKind('string', 1));
+}
+
+/** fill = 'fill' sum 'to' sum */
+function optionalFill(reader: Reader): Fill | undefined {
+  const start = reader.here;
+  if (!reader.accept('fill')) return undefined;
+  const from = sum(reader);
+  reader.expect('to', 'Give the first and the last date: fill ?from to ?to.');
+  return { from, to: sum(reader), span: reader.spanFrom(start) };
 }
 
 /** groupKey = [alias] expression */

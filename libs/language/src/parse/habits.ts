@@ -7,6 +7,10 @@ const FILTER_HINT = 'Put the condition between bars: Album | title == "X" | { ti
 const CAST_HINT = 'There are no casts: a value takes the type of what it is compared with. For text, use concat(x).';
 const PARAMETER_HINT = 'A parameter is written ?name, and its value is sent in "args".';
 
+const PERCENTILE_HINT = 'Write median(x) or percentile(0.95, x), in the same way as sum.';
+const WINDOW_HINT =
+  'A list is its own window, in the order of its "sort": write rank(), running(x) or previous(x). For a partition, nest the list.';
+
 /** Forms that start at the token where parsing failed. */
 const AT_FAULT: readonly Habit[] = [
   [/=>/y, 'Write the condition without an arrow: some(tracks, milliseconds > 1000). "At least" is >=.'],
@@ -61,10 +65,12 @@ const BEFORE_FAULT: readonly Habit[] = [
   [/(?<=delete\s{1,9})from\s+\w/iy, 'Leave out "from": delete Album | title == "X" |.'],
   [/(?:mutation|subscription)\b/y, 'A statement starts with query, create, update, delete or upsert, then an entity.'],
   [/where\s+[\w@(]/iy, FILTER_HINT],
+  [/over\s*\(/iy, WINDOW_HINT],
+  [/within\s+group\b/iy, PERCENTILE_HINT],
   [/case\s+when\b/iy, 'Choose between values with if(condition, a, b).'],
   [
     /(?<=count\s?\(\s{0,9})distinct\s+\w/iy,
-    'Count distinct values with "group" and the total: Customer group country limit 0 with total { country }.',
+    'Write countDistinct(tracks.composer), or after "group" countDistinct(composer).',
   ],
   [/distinct\s+\w/iy, 'Get distinct values with "group": Customer group country { country }.'],
   [/at\s+time\s+zone\b/iy, 'Give the zone to the function that reads the datetime: date(at, "Europe/Rome").'],

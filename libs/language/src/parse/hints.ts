@@ -21,6 +21,7 @@ export function missingSelectionHint(reader: Reader): string {
   if (reader.at('by', -1)) return 'Leave out "by": Invoice group country sort country { country }.';
   if (reader.at('(')) return ARGUMENTS_HINT;
   if (reader.at(',') && reader.atKind('number', 1)) return 'Skip rows with "offset": limit 10 offset 20.';
+  if (reader.at('fill')) return `"fill" follows the key of "group". ${CLAUSE_ORDER}`;
   if (reader.at('having')) return `"having" follows "group". To choose rows, use a filter. ${CLAUSE_ORDER}`;
   if (reader.at('|') || keywords('clauses').includes(reader.spelling())) return CLAUSE_ORDER;
   if (reader.at('}') || reader.at(',')) {

@@ -46,7 +46,7 @@ function field(reader: Reader): Item {
   if (alias && atArguments(reader, 1))
     throw reader.error('A field takes no arguments.', ARGUMENTS_HINT, reader.peek(1));
   const value: Expression = alias ? expression(reader) : barePath(reader);
-  if (atSqlClause(reader)) throw reader.unexpected('"," or "}"');
+  if (atSqlClause(reader) || (value.kind === 'call' && atSqlSuffix(reader))) throw reader.unexpected('"," or "}"');
   if (value.kind !== 'path' || !atNestedPart(reader)) {
     return { kind: 'value', rank, alias, value, span: reader.spanFrom(start) };
   }
@@ -77,6 +77,12 @@ function atSqlClause(reader: Reader): boolean {
   if (reader.at('order')) return reader.at('by', 1) && atOperand(reader, 2);
   if (reader.at('as')) return reader.atName(1) && (reader.at(',', 2) || reader.at('}', 2));
   return reader.at('where') && atOperand(reader, 1) && !reader.at(':', 2) && !reader.onlyNamesRemain();
+}
+
+/** `over (...)` and `within group (...)` */
+function atSqlSuffix(reader: Reader): boolean {
+  if (reader.at('within')) return reader.at('group', 1) && reader.at('(', 2) && reader.at('order', 3);
+  return reader.at('over') && reader.at('(', 1) && !keywords('directions').includes(reader.spelling(2));
 }
 
 /** After a path: whether its clauses or selection follow, rather than the next item. */

@@ -62,9 +62,10 @@ function clauses(node: Clauses): string {
   );
 }
 
-function group({ keys, having }: Group): string {
+function group({ keys, fill, having }: Group): string {
   const printed = keys.map((key) => words(alias(key.alias), beforeSelection(key.value)));
-  return words('group', printed.join(', '), having && `having ${beforeSelection(having)}`);
+  const range = fill && `fill ${printSum(fill.from)} to ${printSum(fill.to)}`;
+  return words('group', printed.join(', '), range, having && `having ${beforeSelection(having)}`);
 }
 
 function sortKey({ value, direction, nulls }: SortKey): string {

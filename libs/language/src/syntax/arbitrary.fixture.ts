@@ -79,7 +79,13 @@ const direction = oneOf('asc', 'desc');
 
 const clauses: Arbitrary<syntax.Clauses> = fc.record({
   filter: optional(value),
-  group: optional(node({ keys: several(node({ alias: optional(name), value })), having: optional(value) })),
+  group: optional(
+    node({
+      keys: several(node({ alias: optional(name), value })),
+      fill: optional(node({ from: value, to: value })),
+      having: optional(value),
+    }).filter(({ keys, fill }) => keys.length > 0 || !fill),
+  ),
   sort: optional(
     node({
       keys: several(node({ value, direction: optional(direction), nulls: optional(oneOf('first', 'last')) }), 1),

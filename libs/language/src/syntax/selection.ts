@@ -32,7 +32,13 @@ export interface With extends Node {
 
 export interface Group extends Node {
   readonly keys: readonly GroupKey[];
+  readonly fill?: Fill;
   readonly having?: Expression;
+}
+
+export interface Fill extends Node {
+  readonly from: Expression;
+  readonly to: Expression;
 }
 
 export interface GroupKey extends Node {

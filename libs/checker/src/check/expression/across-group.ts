@@ -37,7 +37,8 @@ export function acrossGroup(path: syntax.Expression, group: Group, check: () => 
   };
   if (each.name === 'min' || each.name === 'max') return over(each.name, each);
   if (isSameForAll(each, group)) return over('max', each);
-  if (!each.rows.steps.every(hasOneWayBack)) throw sharedRows(each, path);
+  if (each.name !== 'countDistinct' && !each.rows.steps.every(hasOneWayBack)) throw sharedRows(each, path);
+  if (each.name === 'countDistinct' || each.name === 'percentile') return { ...each, kind: 'pooledAggregate' };
   if (each.name !== 'avg' || !each.value) return over('sum', each);
 
   budget.spend(cost, path.span);

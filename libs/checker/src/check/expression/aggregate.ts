@@ -1,12 +1,15 @@
 import type { syntax } from '#language';
 import type { FunctionsLike } from '../../functions/lookup.js';
 import type { ValueType } from '../../model/value-type.js';
-import type { Aggregate, AggregateName, Expr } from '../../tree/expr.js';
+import type { Aggregate, AggregateName, Expr, Aggregation } from '../../tree/expr.js';
 import { describeType } from '../../values/describe-type.js';
+import { Fault } from '../../values/fault.js';
+import { readValue } from '../../values/read-value.js';
 import { invalidQuery, labelOf } from '../errors.js';
 import { both, exists, isPresent, not } from '../nodes.js';
 import { spendSteps, type CheckContext, type Scope } from '../scope.js';
-import { fitNumber, settle } from '../typing/fit.js';
+import { fitNumber, settle, settleWhole } from '../typing/fit.js';
+import { fitGiven } from '../typing/given.js';
 import { operandOf, type Operand } from '../typing/operand.js';
 import { FLOAT, INTEGER, isMoment, isNumeric, isTextual, sumType } from '../typing/types.js';
 import { acrossGroup, forAnyOwner, owningGroup } from './across-group.js';
@@ -15,7 +18,12 @@ import { valueAt } from './route.js';
 
 export type Quantifier = FunctionsLike<{ kind: 'quantifier' }>;
 export type Arguments = readonly [syntax.Expression, ...syntax.Expression[]];
-type Measure = Exclude<AggregateName, 'count'>;
+/** An aggregate of values. `label` is its name as it is written. */
+export interface Measure {
+  readonly name: Exclude<AggregateName, 'count'>;
+  readonly label: string;
+  readonly fraction?: Aggregate['fraction'];
+}
 
 const HAVING = 'A condition on groups goes in "having", not between the bars.';
 
@@ -51,36 +59,56 @@ function countOf(source: syntax.Expression, condition: syntax.Expression | undef
   return { kind: 'aggregate', type: INTEGER, name: 'count', rows: collection.rows, where };
 }
 
-export function checkMeasure(name: Measure, args: Arguments, scope: Scope): Expr {
+export function checkMeasure(kind: Measure, args: Arguments, scope: Scope): Expr {
   const [first, second, third] = args;
   const group = owningGroup(first, scope);
-  if (group) return acrossGroup(first, group, () => measureOf(name, args, group.rows));
+  if (group) return acrossGroup(first, group, () => measureOf(kind, args, group.rows));
   const { context } = scope;
   const rows = groupedRows(first, scope);
   if (rows) {
-    if (third) throw invalidQuery(`Over a group, "${name}" takes a value and at most a condition.`, third.span);
-    const measured = measure(name, context.operand(first, rows), context);
-    return { kind: 'groupAggregate', name, row: rows.row, ...measured, where: optionalCondition(second, rows) };
+    if (third) throw invalidQuery(`Over a group, "${kind.label}" takes a value and at most a condition.`, third.span);
+    const measured = measure(kind, context.operand(first, rows), context);
+    return { kind: 'groupAggregate', row: rows.row, ...measured, where: optionalCondition(second, rows) };
   }
-  return measureOf(name, args, scope);
+  return measureOf(kind, args, scope);
 }
 
-function measureOf(name: Measure, [first, second, third]: Arguments, scope: Scope): Aggregate {
+export function checkPercentile([first, ...args]: Arguments, scope: Scope): Expr {
+  const place = { what: 'the fraction', function: 'percentile', type: FLOAT, read: readFraction };
+  const fraction = fitGiven(scope.context.operand(first, scope), place, scope.context);
+  return checkMeasure({ name: 'percentile', label: 'percentile', fraction }, args as unknown as Arguments, scope);
+}
+
+export function checkMedian(args: Arguments, scope: Scope): Expr {
+  const fraction = { kind: 'constant', type: FLOAT, value: 0.5 } as const;
+  return checkMeasure({ name: 'percentile', label: 'median', fraction }, args, scope);
+}
+
+function readFraction(input: unknown): unknown {
+  const read = readValue(FLOAT, input, 'operand', 0);
+  const fraction = read.ok && read.value;
+  return typeof fraction === 'number' && fraction >= 0 && fraction <= 1
+    ? fraction
+    : new Fault('must be a number from 0 to 1');
+}
+
+function measureOf(kind: Measure, [first, second, third]: Arguments, scope: Scope): Aggregate {
   const { context } = scope;
-  if (!second) return shortMeasure(name, first, scope);
-  const collection = checkCollection(first, name, scope);
-  const measured = measure(name, context.operand(second, collection.scope), context);
+  if (!second) return shortMeasure(kind, first, scope);
+  const collection = checkCollection(first, kind.label, scope);
+  const measured = measure(kind, context.operand(second, collection.scope), context);
   const where = both(collection.where, optionalCondition(third, collection.scope));
-  return { kind: 'aggregate', name, rows: collection.rows, ...measured, where };
+  return { kind: 'aggregate', rows: collection.rows, ...measured, where };
 }
 
 /** `sum(invoices.total)`: the collection is the path up to its last to-many step. */
-function shortMeasure(name: Measure, node: syntax.Expression, scope: Scope): Aggregate {
+function shortMeasure(kind: Measure, node: syntax.Expression, scope: Scope): Aggregate {
+  const start = kind.label === 'percentile' ? 'percentile(0.95, ' : `${kind.label}(`;
   const source = node.kind === 'path' ? sourceOf(node, scope) : undefined;
   if (!source || (source.origin && source.route.throughMany === 0)) {
     const hint = source
-      ? `For all rows together, write: Entity group { x: ${name}(${labelOf(node)}) }. ${HAVING}`
-      : `Name the collection first: ${name}(lines, unitPrice * quantity). Over the rows themselves, add "group".`;
+      ? `For all rows together, write: Entity group { x: ${start}${labelOf(node)}) }. ${HAVING}`
+      : `Name the collection first: ${start}lines, unitPrice * quantity). Over the rows themselves, add "group".`;
     throw invalidQuery(`"${labelOf(node)}" is not a path through a collection.`, node.span, hint);
   }
   const { relations, throughMany, span } = source.route;
@@ -88,7 +116,7 @@ function shortMeasure(name: Measure, node: syntax.Expression, scope: Scope): Agg
   const steps = relations.slice(throughMany);
   spendSteps(inner, steps.length, steps.length, span);
   const value = operandOf(node, valueAt({ row: rows.row, steps }, source.route, scope.context));
-  return { kind: 'aggregate', name, rows, ...measure(name, value, scope.context), where };
+  return { kind: 'aggregate', rows, ...measure(kind, value, scope.context), where };
 }
 
 /** The scope of the group's rows, unless the aggregate is over something else: an entity, or a path from `^`. */
@@ -105,13 +133,14 @@ function counted(node: syntax.Expression, rows: Scope): Expr {
   return value.type.kind === 'boolean' ? value : isPresent(value);
 }
 
-function measure(name: Measure, operand: Operand, context: CheckContext): { type: ValueType; value: Expr } {
-  if (name === 'sum' || name === 'avg' || operand.kind === 'json') {
-    const value = fitNumber(operand, name, context);
-    return { type: name === 'avg' ? FLOAT : sumType(value.type), value };
+function measure({ name, label, fraction }: Measure, operand: Operand, context: CheckContext): Aggregation {
+  if (name === 'countDistinct') return { name, type: INTEGER, value: settleWhole(operand, label, context) };
+  if ((name !== 'min' && name !== 'max') || operand.kind === 'json') {
+    const value = fitNumber(operand, label, context);
+    return { name, type: name === 'avg' || fraction ? FLOAT : sumType(value.type), value, fraction };
   }
   const value = settle(operand, context);
-  if (hasExtremes(value.type)) return { type: value.type, value };
+  if (hasExtremes(value.type)) return { name, type: value.type, value };
   const message = `"${labelOf(operand.node)}" is ${describeType(value.type)}, but "${name}" takes numbers, text or times.`;
   throw invalidQuery(message, operand.node.span);
 }

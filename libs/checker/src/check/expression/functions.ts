@@ -2,13 +2,22 @@ import type { syntax } from '#language';
 import { definitionOf, type FunctionName, type FunctionsLike } from '../../functions/lookup.js';
 import type { AppFunction } from '../../model/model.js';
 import type { ValueType } from '../../model/value-type.js';
-import type { AggregateName, Call, Expr } from '../../tree/expr.js';
+import type { Call, Expr } from '../../tree/expr.js';
 import { labelOf } from '../errors.js';
 import type { CheckContext, Scope } from '../scope.js';
 import { fit } from '../typing/fit.js';
 import { operandOf, type Operand } from '../typing/operand.js';
 import { TEXT } from '../typing/types.js';
-import { checkCount, checkMeasure, checkQuantifier, type Arguments, type Quantifier } from './aggregate.js';
+import {
+  checkCount,
+  checkMeasure,
+  checkQuantifier,
+  type Arguments,
+  type Quantifier,
+  checkMedian,
+  checkPercentile,
+  type Measure,
+} from './aggregate.js';
 import { checkChanged } from './changed.js';
 import { checkContains, checkSetTest } from './container.js';
 import { checkMerge } from './merge.js';
@@ -17,6 +26,7 @@ import { checkCan, checkCanWrite } from './permission.js';
 import { checkChoice, checkConcat, checkNumberFunction } from './scalar.js';
 import { checkSearch, checkSubstring } from './text.js';
 import { checkStartOf, checkToday, checkZoned } from './time.js';
+import { checkWindow } from './window.js';
 
 /** How calls of one function are checked, whether it is the language's or the app's. */
 export interface Callee {
@@ -54,6 +64,12 @@ const CUSTOM_CHECKS: Record<FunctionsLike<{ usage: string; signature: { arity: u
   avg: measure('avg'),
   min: measure('min'),
   max: measure('max'),
+  countDistinct: measure('countDistinct'),
+  percentile: typed((node, scope) => checkPercentile(argumentsOf(node), scope)),
+  median: typed((node, scope) => checkMedian(argumentsOf(node), scope)),
+  rank: typed((node, scope) => checkWindow('rank', node, scope)),
+  running: typed((node, scope) => checkWindow('running', node, scope)),
+  previous: typed((node, scope) => checkWindow('previous', node, scope)),
   can: typed((node, scope) => checkCan(argumentsOf(node), scope)),
   canWrite: typed((node, scope) => checkCanWrite(argumentsOf(node)[0], scope)),
   changed: typed((node, scope) => checkChanged(argumentsOf(node)[0], scope)),
@@ -123,8 +139,8 @@ function quantifier(name: Quantifier): CheckCall {
   return typed((node, scope) => checkQuantifier(name, argumentsOf(node), scope));
 }
 
-function measure(name: Exclude<AggregateName, 'count'>): CheckCall {
-  return typed((node, scope) => checkMeasure(name, argumentsOf(node), scope));
+function measure(name: Measure['name']): CheckCall {
+  return typed((node, scope) => checkMeasure({ name, label: name }, argumentsOf(node), scope));
 }
 
 function checkIf(node: syntax.Call, scope: Scope): Operand {

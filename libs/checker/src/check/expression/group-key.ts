@@ -2,23 +2,39 @@ import { printExpression, type syntax } from '#language';
 import type { GroupKey } from '../../tree/expr.js';
 import { invalidQuery, labelOf } from '../errors.js';
 import { groupKeyName } from '../meaning.js';
+import { readsRow } from '../nodes.js';
 import type { Group, NamedKey, SelectionKeys } from '../scope.js';
 import { settle } from '../typing/fit.js';
 import { holdsEmbeddable } from '../typing/types.js';
 import { follow } from './route.js';
 
-export function addGroupKey(node: syntax.Expression, { rows, keys, named }: Group): NamedKey {
+/** With `mayCross`, a path in the key may go through a collection. */
+export function addGroupKey(
+  node: syntax.Expression,
+  { rows, keys, named, crossings }: Group,
+  mayCross = false,
+): NamedKey {
   const text = groupKeyName(node);
   const known = named.get(text);
   if (known) return known;
-  const key = settle(rows.context.operand(node, rows), rows.context);
+  const key = settle(rows.context.operand(node, mayCross ? { ...rows, crossings } : rows), rows.context);
+  const [facet, second] = crossings.values();
+  if (second) throw secondFacet(node);
   if (key.kind === 'constant' || key.kind === 'input' || holdsEmbeddable(key.type)) {
     throw invalidQuery(`Rows cannot be grouped by "${labelOf(node)}".`, node.span, 'Group by fields that hold values.');
   }
-  const added: NamedKey = { node, value: { kind: 'groupKey', type: key.type, row: rows.row, key } };
+  const added: NamedKey = {
+    node,
+    value: { kind: 'groupKey', type: key.type, row: rows.row, key, isFacet: facet && readsRow(key, facet.row) },
+  };
   keys.push(key);
   named.set(text, added);
   return added;
+}
+
+export function secondFacet({ span }: syntax.Expression): Error {
+  const hint = 'Send a query for each facet. The fields of a related row need no key: group tags { tags { name } }.';
+  return invalidQuery('Only one key of a group may go through a collection, and only through one.', span, hint);
 }
 
 /** The key that a path names. One that goes on from a key is the same for a whole group, so it joins the keys. */
@@ -29,7 +45,7 @@ export function findGroupKey(path: syntax.Path, group: Group): GroupKey | undefi
     if (key && length === path.steps.length) return key.value;
     if (key?.node.kind !== 'path') continue;
     const steps = [...key.node.steps, ...path.steps.slice(length)];
-    return addGroupKey({ ...key.node, steps, span: path.span }, group).value;
+    return addGroupKey({ ...key.node, steps, span: path.span }, group, key.value.isFacet).value;
   }
   return undefined;
 }

@@ -2,9 +2,10 @@ import type { syntax } from '#language';
 import type { Expr, RowSet } from '../../tree/expr.js';
 import type { ObjectOutput, Read } from '../../tree/read.js';
 import { invalidQuery } from '../errors.js';
+import { assertNoWindow } from '../expression/window.js';
 import { both } from '../nodes.js';
 import type { Scope, SelectionKeys } from '../scope.js';
-import { groupScope } from './group.js';
+import { groupScope, groupingOf } from './group.js';
 import { checkPaging } from './paging.js';
 import { checkSort, type RankedKey } from './sort.js';
 
@@ -36,7 +37,8 @@ export function checkRead(request: ReadRequest, select: CheckSelection): { read:
   assertClausesApply(request);
   const scope = { ...request.scope, single: isOne && (request.scope.parent?.single ?? !request.scope.parent) };
   const shown = clauses.group ? groupScope(clauses.group, selections, scope) : scope;
-  const { output, keys: values, ranked } = select(selections, shown);
+  const windows: Scope['windows'] = isOne ? undefined : new Map();
+  const { output, keys: values, ranked } = select(selections, { ...shown, windows });
 
   const { context } = scope;
   const filterScope = clauses.group ? scope : { ...scope, keys: { values, first: false } };
@@ -44,9 +46,19 @@ export function checkRead(request: ReadRequest, select: CheckSelection): { read:
   const keyed = { ...shown, keys: { values, first: true } };
   const having = clauses.group?.having && context.condition(clauses.group.having, keyed);
   const sort = one === 'reference' ? [] : checkSort(clauses.sort, ranked, keyed);
-  const group = shown.group && { keys: shown.group.keys, having };
+  for (const expr of [filter, having, ...sort.map(({ value }) => value)]) assertNoWindow(expr, windows);
+  const group = clauses.group && shown.group && groupingOf(clauses.group, shown.group, having);
   const paging = checkPaging(clauses, sort, scope);
-  const read: Read = { rows, shape: isOne ? 'one' : 'list', filter, group, sort: isOne ? [] : sort, ...paging, output };
+  const read: Read = {
+    rows,
+    shape: isOne ? 'one' : 'list',
+    filter,
+    group,
+    sort: isOne ? [] : sort,
+    windows: windows?.size ? [...windows.keys()] : undefined,
+    ...paging,
+    output,
+  };
   return { read, ranked: one === 'reference' ? ranked : [] };
 }
 

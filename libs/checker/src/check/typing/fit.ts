@@ -17,6 +17,7 @@ import {
   NUMBER,
   TEXT,
   widestNumber,
+  holdsEmbeddable,
 } from './types.js';
 
 /** Gives an operand the type that `place` takes, or one that compares with it. */
@@ -42,6 +43,17 @@ export function fit(operand: Operand, type: ValueType, place: string | undefined
 export function settle(operand: Operand, context: CheckContext): Expr {
   if (operand.kind === 'typed') return operand.expr;
   return fit(operand, guess(operand, context) ?? JSON_VALUE, undefined, context);
+}
+
+/** The same, but for an embeddable, whose hidden fields would count too. */
+export function settleWhole(operand: Operand, place: string, context: CheckContext): Expr {
+  const value = settle(operand, context);
+  if (!holdsEmbeddable(value.type)) return value;
+  throw invalidQuery(
+    `"${place}" cannot take "${labelOf(operand.node)}" as a whole.`,
+    operand.node.span,
+    'Name one of its fields.',
+  );
 }
 
 export function fitNumber(operand: Operand, place: string | undefined, context: CheckContext): Expr {

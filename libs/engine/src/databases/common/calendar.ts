@@ -22,6 +22,15 @@ export function periodIn([unit]: CallArguments): Period {
   return knownText(unit) as Period;
 }
 
+/** In the words that every database has. */
+export const PERIOD_LENGTHS: Readonly<Record<Period, readonly [count: number, unit: Sql]>> = {
+  day: [1, sql`day`],
+  week: [7, sql`day`],
+  month: [1, sql`month`],
+  quarter: [3, sql`month`],
+  year: [1, sql`year`],
+};
+
 /**
  * Where an instant, in seconds, is looked up in a zone's table. One past the table moves to the same day in a year of
  * the cycle with the same calendar: a century later, the weekdays have moved on as far as they do in four years.

@@ -19,7 +19,7 @@ export type CallArguments = readonly [Operand, ...Operand[]];
 
 type ScalarSql = (args: CallArguments, type: ValueType, budget: StatementBudget) => Sql;
 type PredicateSql = (subject: Operand, other: Operand) => Condition;
-type AggregateSql = (value: Operand, type: ValueType) => Sql;
+type AggregateSql = (value: Operand, type: ValueType, fraction?: Operand) => Sql;
 
 /** A dialect's code for exactly those functions that the table leaves to it. */
 export interface OwnFunctions<Name extends DialectName> {
@@ -47,8 +47,8 @@ export function builtInFunctions<Name extends DialectName>(
   return {
     call: (name, args, type, budget) =>
       fromTemplate(name, args) ?? own.scalars[name as InDialect<Name, 'scalar'>](args as CallArguments, type, budget),
-    aggregate: (name, value, type) =>
-      fromTemplate(name, [value]) ?? own.aggregates[name as InDialect<Name, 'aggregate'>](value, type),
+    aggregate: (name, value, type, fraction) =>
+      fromTemplate(name, [value]) ?? own.aggregates[name as InDialect<Name, 'aggregate'>](value, type, fraction),
     predicate(name, args) {
       const text = fromTemplate(name, args);
       return text ? test(text) : own.predicates[name as InDialect<Name, 'predicate'>](...(args as [Operand, Operand]));

@@ -33,8 +33,17 @@ const SETTINGS = [
   "sql_mode = replace(@@sql_mode, 'NO_BACKSLASH_ESCAPES', '')",
 ].join(' ');
 
+/** Each recursion of ours ends by itself. After 1,000 rounds MySQL would fail it, and MariaDB cut it without a word. */
+const ROUNDS = 2 ** 32 - 1;
+
 /** MariaDB takes a column of an outer row for one that is not grouped. It alone reads this comment. */
-const WITHOUT_FULL_GROUP_BY = "/*M! set statement sql_mode = replace(@@sql_mode, 'ONLY_FULL_GROUP_BY', '') for */ ";
+const MARIADB_SETTINGS = `/*M! set statement sql_mode = replace(@@sql_mode, 'ONLY_FULL_GROUP_BY', ''), max_recursive_iterations = ${ROUNDS} for */ `;
+
+/** They hold for the one statement, since the app shares the connection. */
+function withSettings(text: string): string {
+  const hint = text.includes('with recursive ') ? `/*+ set_var(cte_max_recursion_depth = ${ROUNDS}) */ ` : '';
+  return `${MARIADB_SETTINGS}${text.replace('select ', `select ${hint}`)}`;
+}
 
 /** MySQL and MariaDB, which MikroORM reaches through mysql2. */
 export function mysqlDriver(config: Configuration): Driver {
@@ -94,7 +103,7 @@ export class MySqlChannel implements Channel {
 
   private send(template: Template): Promise<string | null> {
     const { text, values } = withListsSpread(template.text, template.values);
-    const statement = plainStatement(`${WITHOUT_FULL_GROUP_BY}${text}`);
+    const statement = plainStatement(withSettings(text));
     return new Promise((resolve, reject) => {
       this.client.execute(statement, values, (error, rows) => {
         // Clients choose the texts, and the server has one small store of prepared statements for all its users.

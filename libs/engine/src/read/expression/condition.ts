@@ -15,11 +15,11 @@ import type { SqlScope } from '../scope.js';
 import { isOneOf } from '../sources/classes.js';
 import { allowed, allowsMember } from '../sources/row-policy.js';
 import { meetsRule } from '../sources/rule-condition.js';
+import { anyRow } from './aggregate.js';
 import { bindValue, getterOf, isBoundValue, traitOf, type BoundValue } from './bound-value.js';
 import { aroundDays, compareDays } from './day-range.js';
 import { amongInstants } from './instant-list.js';
 import { search } from './search.js';
-import { anyRow } from './value.js';
 
 /**
  * `positive` is false under an odd number of `not`s. A rule's unknown test counts as whichever value works against

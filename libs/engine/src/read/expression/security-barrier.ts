@@ -42,7 +42,10 @@ function raises(scope: SqlScope, expr: Expr): boolean {
       return !isLeakproof(expr.name, expr);
     case 'aggregate':
     case 'groupAggregate':
+    case 'window':
       return !isLeakproof(expr.name, { args: partsOf(expr), type: expr.type });
+    // It works out its group's filter and keys again.
+    case 'pooledAggregate':
     case 'appCall':
     case 'arithmetic':
       return true;

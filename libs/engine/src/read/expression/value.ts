@@ -1,17 +1,16 @@
 import {
   FUNCTIONS,
   isPredicate,
-  type Aggregate,
   type AppCall,
   type Arithmetic,
   type Call,
-  type Exists,
   type Expr,
   type Field,
   type ListValue,
   type Snapshot,
+  type Row,
 } from '#checker';
-import { exists, not, test, when, type Condition } from '../../sql/condition.js';
+import { when } from '../../sql/condition.js';
 import {
   columnsOf,
   fromCondition,
@@ -21,24 +20,19 @@ import {
   operand,
   plainOf,
   tuple,
-  withBothNulls,
   withPrecisionOf,
   type Operand,
 } from '../../sql/operand.js';
-import { derivedTable } from '../../sql/select.js';
 import { join, sql, trusted } from '../../sql/sql.js';
 import { gidOf } from '../output/field.js';
 import type { SqlScope } from '../scope.js';
 import { classNameOf } from '../sources/classes.js';
 import { fieldOf } from '../sources/fields.js';
 import { oldKeyOf, snapshotOf } from '../sources/old-values.js';
-import { atEndOf, idOf, masked } from '../sources/references.js';
-import { openJoinPath, openRows } from '../sources/rows.js';
+import { atEndOf, idOf } from '../sources/references.js';
 import { storedSize } from '../sources/stored-size.js';
-import { keyOf } from '../sources/tables.js';
+import { aggregate } from './aggregate.js';
 import { bindValue, boundText } from './bound-value.js';
-import { applyFilter, behindBarrier } from './security-barrier.js';
-import { inTime, scanning, testedInTime } from './time-limit.js';
 
 export function valueOf(scope: SqlScope, expr: Expr): Operand {
   switch (expr.kind) {
@@ -73,10 +67,14 @@ export function valueOf(scope: SqlScope, expr: Expr): Operand {
     case 'aggregate':
       return aggregate(scope, expr);
     case 'groupKey':
-    case 'groupAggregate': {
-      const group = scope.at.groups.get(expr.row);
-      if (!group) throw new Error(`A group of ${expr.row.entity.name} is used outside its scope.`);
-      return group.column(expr);
+    case 'groupAggregate':
+      return scope.group(expr.row).column(expr);
+    case 'pooledAggregate':
+      return scope.group(expr.rows.from as Row).pooled(expr);
+    case 'window': {
+      const column = scope.at.windows?.get(expr);
+      if (!column) throw new Error(`${expr.name}() is used outside its list.`);
+      return column;
     }
     case 'and':
     case 'or':
@@ -166,49 +164,4 @@ function appCall(scope: SqlScope, { function: fn, args }: AppCall): Operand {
   const texts = args.map((arg, index) => scope.dialect.argument(plainOf(scope.value(arg)), fn.args[index] ?? arg.type));
   const result = sql`(${trusted(scope.schema.functionSql(fn)(...texts))})`;
   return scope.dialect.stored(result, fn.returns, true);
-}
-
-/** What `count` counts when it counts rows. */
-export const EACH_ROW = operand(sql`*`, { kind: 'integer' }, false);
-
-export function anyRow(scope: SqlScope, { rows, where }: Exists): Condition {
-  const inner = scanning(scope, rows, where);
-  const opened = openJoinPath(inner, rows);
-  applyFilter(opened, where);
-  return testedInTime(scope, inner, rows, exists(opened.source.select.toSql([sql`1`])));
-}
-
-export function aggregate(scope: SqlScope, expr: Aggregate): Operand {
-  scope.compilation.subselects.add('many');
-  const inner = scanning(scope, expr.rows, expr.where);
-  const value = aggregateSelect(inner, expr);
-  return { ...value, sql: inTime(inner, value.sql) };
-}
-
-function aggregateSelect(scope: SqlScope, expr: Aggregate): Operand {
-  const { name } = expr;
-  const opened = openRows(scope, expr.rows);
-  const { select, alias } = opened.source;
-  applyFilter(opened, expr.where);
-  const measured = expr.value ? behindBarrier(opened, expr.value) : EACH_ROW;
-  // With its second null filtered out, the column's index can give the least or the greatest.
-  if (measured.eitherNull) select.filter(not(measured.eitherNull));
-  const value = withBothNulls(measured);
-  const type = scope.dialect.resultType(name, [value], expr.type);
-  const nullable = name !== 'count' && name !== 'sum';
-  if (!expr.value || value.sql.includes(`${alias}.`)) {
-    return operand(sql`(${select.toSql([scope.dialect.aggregate(name, value, type)])})`, type, nullable);
-  }
-  // SQL gives an aggregate that names only outer rows to the outer select, so the value is tied to the row's key,
-  // or else made a column first.
-  if (opened.source.entity.key) {
-    const typed = operand(scope.dialect.cast(value, value.type), value.type);
-    // An older SQLite would fold `is not null` away.
-    const key = keyOf(opened.scope, opened.source).sql;
-    const tied = masked(typed, test(sql`${key} = ${key}`));
-    return operand(sql`(${select.toSql([scope.dialect.aggregate(name, tied, type)])})`, type, nullable);
-  }
-  const column = scope.dialect.aggregate(name, operand(sql`${alias}.v`, value.type), type);
-  const values = select.toSql([sql`${scope.dialect.cast(value, value.type)} as v`]);
-  return operand(sql`(${scope.render({ columns: [column], from: derivedTable(values, alias) })})`, type, nullable);
 }

@@ -1,4 +1,13 @@
-import { freeRows, type Expr, type Output, type Read, type Row, type RowPath, type ValueType } from '#checker';
+import {
+  freeRows,
+  type Expr,
+  type Output,
+  type Read,
+  type Row,
+  type RowPath,
+  type ValueType,
+  visitRead,
+} from '#checker';
 import { isNull, not } from '../../sql/condition.js';
 import type { Dialect } from '../../sql/dialect.js';
 import { BOOLEAN, columnsOf, type Operand } from '../../sql/operand.js';
@@ -31,7 +40,7 @@ export interface Decorrelated {
 /** A limit that keeps the database from merging a derived table into the select around it. */
 export const NO_MERGE = sql`9223372036854775807`;
 
-const NOTHING: Output = { kind: 'value', value: { kind: 'constant', value: true, type: BOOLEAN } };
+export const NOTHING: Output = { kind: 'value', value: { kind: 'constant', value: true, type: BOOLEAN } };
 
 /** The rows outside a read that a derived table of its rows would have to see, and in this database cannot. */
 export function outerRowsOutOfReach(scope: SqlScope, read: Read): Row[] {
@@ -40,8 +49,11 @@ export function outerRowsOutOfReach(scope: SqlScope, read: Read): Row[] {
   return [...(read.rows.from ? free.add(read.rows.from) : free)];
 }
 
-export function isPaged({ limit, limitIsCeiling, position, cursors }: Read): boolean {
-  return (limit !== undefined && !limitIsCeiling) || position !== undefined || cursors === true;
+/** Whether its rows must be numbered in a derived table, as they must for a window function too. */
+export function isPaged({ limit, limitIsCeiling, position, cursors, windows }: Read): boolean {
+  return (
+    (limit !== undefined && !limitIsCeiling) || position !== undefined || cursors === true || windows !== undefined
+  );
 }
 
 /** Whether the read is decorrelated wherever it is nested, and so is better fetched for known parents only. */
@@ -50,9 +62,16 @@ export function isAlwaysDecorrelated(dialect: Dialect, read: Read): boolean {
 }
 
 /** Groups are ordered and paged above the copies, where only their keys can be seen. */
-export function assertCanDecorrelate({ rows, shape, group, sort }: Read): void {
-  const clauses: Read = { rows, shape, group: { keys: [], having: group?.having }, sort, output: NOTHING };
+export function assertCanDecorrelate({ rows, shape, group, sort, windows }: Read): void {
+  const above = { keys: [], facet: group?.facet, having: group?.having };
+  const clauses: Read = { rows, shape, group: above, sort, windows, output: NOTHING };
   if (freeRows(clauses).size > 0) unsupported('page nested groups whose "having" or "sort" uses an enclosing row');
+  visitRead(clauses, {
+    expr({ kind }) {
+      if (kind === 'pooledAggregate')
+        unsupported('page nested groups by a distinct count or a percentile of a collection');
+    },
+  });
 }
 
 export function decorrelate(outer: SqlScope, read: Read): Decorrelated {

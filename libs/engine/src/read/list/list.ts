@@ -25,6 +25,7 @@ import {
   type Slice,
 } from './paging.js';
 import { leadingRanges, type Range } from './ranges.js';
+import { withWindows } from './windows.js';
 
 /** A select whose one column, `j`, is the list. */
 export function listSelect(
@@ -34,9 +35,9 @@ export function listSelect(
   lock: Lock = false,
 ): JsonSql & { unguarded: boolean } {
   const needsDecorrelation = outerRowsOutOfReach(scope, read).length > 0;
-  const matches = matchesOf(scope, read, needsDecorrelation && isPaged(read));
+  const found = matchesOf(scope, read, needsDecorrelation && isPaged(read));
+  const { matches, order } = withWindows(read, { matches: found, order: orderOf(found, read) });
   const { alias } = matches;
-  const order = orderOf(matches, read);
   const keyset = read.cursors || isCursor(read) ? keysetOf(scope, read, order) : undefined;
   const start = keyset?.start;
   const keyed = keyset && (read.cursors || start?.backward) ? keyset : undefined;

@@ -30,6 +30,13 @@ export function openJoinPath(scope: SqlScope, rows: RowSet): SourceScope {
   return { source, scope: scope.withRow(rows.row, source) };
 }
 
+/** The same, joined into the select of the row that the set starts from. */
+export function joinRows({ scope, source: start }: SourceScope, rows: RowSet): SourceScope {
+  const path = new JoinPath(scope, start.select);
+  const source = rows.steps.reduce((from, step) => path.step(from, step), start);
+  return { source, scope: scope.withRow(rows.row, source) };
+}
+
 export function reach(scope: SqlScope, from: Source, steps: readonly Relation[]): Source {
   const last = steps.at(-1);
   if (!last) throw new Error('A set of related rows has at least one step.');

@@ -5,7 +5,7 @@ import type { RequestState } from '../../request/state.js';
 import { schemaNameOf } from '../../schema/columns.js';
 import type { Column } from '../../schema/schema.js';
 import { and, test, type Condition } from '../../sql/condition.js';
-import { plainOf, tuple, type Operand } from '../../sql/operand.js';
+import { plainOf, tuple, type Operand, columnsOf } from '../../sql/operand.js';
 import type { SelectBuilder } from '../../sql/select-builder.js';
 import type { TableRef } from '../../sql/select.js';
 import { sql, trusted, type Sql } from '../../sql/sql.js';
@@ -71,6 +71,11 @@ export function columnOf(scope: SqlScope, source: Source, column: Column): Opera
 export function keyOf(scope: SqlScope, source: Source): Operand {
   const columns = scope.schema.table(source.entity).key.map((column) => plainOf(columnOf(scope, source, column)));
   return tuple(columns, source.entity.key ?? { kind: 'json' });
+}
+
+/** The columns of the key as its index holds them, to find the same row again. */
+export function storedKeyOf(scope: SqlScope, source: Source): Sql[] {
+  return columnsOf(keyOf(scope, source)).map((column) => column.raw ?? column.sql);
 }
 
 /** Under table-per-type inheritance, evaluates SQL on the row's part in the table of one class. */

@@ -2,9 +2,9 @@ import type { Period } from '#checker';
 import type { StatementBudget } from '../../../sql/dialect.js';
 import type { Operand } from '../../../sql/operand.js';
 import { sql, trusted, type Sql } from '../../../sql/sql.js';
-import { periodIn, placeInTable, zoneIn } from '../../common/calendar.js';
+import { periodIn, placeInTable, zoneIn, PERIOD_LENGTHS } from '../../common/calendar.js';
 import type { CallArguments } from '../../common/functions.js';
-import { repeated } from './types.js';
+import { repeated } from '../../common/repeated.js';
 
 /** What `to_seconds` gives for the start of 1970. */
 const EPOCH = 62_167_219_200;
@@ -27,4 +27,9 @@ export const calendarFunctions = {
 function startOf(period: Period, moment: Sql): Sql {
   const unit = trusted(period);
   return sql`(${FIRST_DAY} + interval timestampdiff(${unit}, ${FIRST_DAY}, ${moment}) ${unit})`;
+}
+
+export function nextPeriod(date: Sql, period: Period): Sql {
+  const [count, unit] = PERIOD_LENGTHS[period];
+  return sql`(${date} + interval ${count} ${unit})`;
 }

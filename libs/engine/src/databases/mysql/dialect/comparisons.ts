@@ -8,11 +8,12 @@ import { unsupported } from '../../../sql/unsupported.js';
 import { isDocument } from '../../common/arrays.js';
 import { compareBoolean } from '../../common/booleans.js';
 import { assertNoDuration } from '../../common/durations.js';
+import { repeated } from '../../common/repeated.js';
 import { boundRows, isInstant, written } from '../../common/values.js';
 import { eachRow } from '../lists.js';
 import { canonical } from './documents.js';
 import { json } from './json.js';
-import { encode, repeated, typed } from './types.js';
+import { encode, typed } from './types.js';
 
 export const comparisons: ComparisonDialect = {
   compare,

@@ -4,7 +4,8 @@ import { isNumeric, operand, plainOf, storedType, type Operand } from '../../../
 import { join, sql, trusted, type Sql } from '../../../sql/sql.js';
 import { unsupported } from '../../../sql/unsupported.js';
 import { jsonOrder } from '../../common/json-order.js';
-import { exactText, literal, repeated, typed } from './types.js';
+import { repeated } from '../../common/repeated.js';
+import { exactText, literal, typed } from './types.js';
 
 const NUMBER_NAMES = ['INTEGER', 'UNSIGNED INTEGER', 'DOUBLE', 'DECIMAL'];
 const NUMBER_TYPES = join(NUMBER_NAMES.map(literal));

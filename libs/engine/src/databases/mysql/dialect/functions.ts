@@ -1,20 +1,24 @@
 import type { Arithmetic, ValueType } from '#checker';
-import { isNull, not, when } from '../../../sql/condition.js';
+import { isNull, not, when, test } from '../../../sql/condition.js';
 import type { FunctionDialect } from '../../../sql/dialect.js';
 import { isNullOperand, isNumeric, kindOf, storedType, type Operand } from '../../../sql/operand.js';
 import { join, sql, trusted, type Sql } from '../../../sql/sql.js';
 import { shiftOf, type Shift } from '../../common/durations.js';
 import { builtInFunctions, type OwnFunctions } from '../../common/functions.js';
+import { interpolated } from '../../common/percentile.js';
+import { repeated } from '../../common/repeated.js';
 import { MAX_SCALE, resultType, roundingDigits } from '../../common/scale.js';
 import { substring } from '../../common/text.js';
-import { calendarFunctions } from './calendar.js';
+import { calendarFunctions, nextPeriod } from './calendar.js';
 import { jsonPath } from './documents.js';
-import { textOf } from './json.js';
+import { textOf, floatText, json } from './json.js';
 import { predicates } from './predicates.js';
-import { exactText, repeated, typed } from './types.js';
+import { exactText, typed } from './types.js';
 
 const EXACT: ValueType = { kind: 'decimal' };
 const FLOAT: ValueType = { kind: 'float' };
+/** The most that `max_allowed_packet` can be. */
+const MAX_SORTED_BYTES = 2 ** 30;
 
 const scalars: OwnFunctions<'mysql'>['scalars'] = {
   concat(args) {
@@ -41,14 +45,29 @@ const scalars: OwnFunctions<'mysql'>['scalars'] = {
 const aggregates: OwnFunctions<'mysql'>['aggregates'] = {
   // The average of exact numbers has only four more digits than they have.
   avg: (value) => sql`avg(${typed(value.sql, FLOAT)})`,
+  percentile: (value, _, fraction) => percentile(value, (fraction as Operand).sql),
 };
 
 export const functions: FunctionDialect = {
   ...builtInFunctions('mysql', { scalars, predicates, aggregates, argument: (value) => value.sql }),
   arithmetic,
+  runningSum: (value, over) => sql`coalesce(sum(${value.sql})${over}, 0)`,
+  nextPeriod,
   jsonPath,
   resultType,
 };
+
+/** Only MariaDB has `percentile_cont`, and not as an aggregate. So the values are sorted into a text, which must not be cut. */
+function percentile(value: Operand, fraction: Sql): Sql {
+  const number = repeated(value.sql);
+  const text = kindOf(value) === 'float' ? floatText(number) : sql`concat(${number})`;
+  const list = sql`group_concat(${text} order by ${number})`;
+  const at = (index: Sql): Sql =>
+    typed(sql`substring_index(substring_index(${list}, ',', ${index} + 1), ',', -1)`, FLOAT);
+  const result = interpolated({ count: sql`count(${number})`, at, floor: (each) => sql`floor(${each})` }, fraction);
+  const size = sql`sum(length(${text}) + 1)`;
+  return when(test(sql`${size} > ${json.maxBytes(MAX_SORTED_BYTES)}`), json.refuse('resultBytes', size), result);
+}
 
 /** Beside a column of three-byte characters, MySQL would turn a given emoji into a question mark without a word. */
 function concatenated(value: Operand): Sql {

@@ -1,5 +1,4 @@
 import type { ValueType } from '#checker';
-import { tooComplex } from '../../../execute/errors.js';
 import { isNumeric, storedType, type Bound } from '../../../sql/operand.js';
 import { sql, trusted, type Sql } from '../../../sql/sql.js';
 import { documentText, isDocument } from '../../common/arrays.js';
@@ -7,8 +6,6 @@ import { MAX_SCALE, scaleOf } from '../../common/scale.js';
 import { assertFinite } from '../../common/values.js';
 
 /* In expressions, a datetime is in UTC, as MikroORM writes it, and a boolean is 0 or 1. */
-
-const MAX_REPEATED = 30_000;
 
 export function encode(declared: ValueType, value: unknown): string | Buffer {
   const type = storedType(declared);
@@ -56,10 +53,4 @@ export function literal(text: string): Sql {
 /** Compares character by character, whatever the column's character set and collation. */
 export function exactText(text: Sql): Sql {
   return sql`(convert(${text} using utf8mb4) collate utf8mb4_bin)`;
-}
-
-/** For SQL that names a value twice. There is no way to give it a name, so nesting would double it without end. */
-export function repeated(value: Sql): Sql {
-  if (value.length > MAX_REPEATED) throw tooComplex();
-  return value;
 }

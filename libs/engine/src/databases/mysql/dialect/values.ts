@@ -1,14 +1,15 @@
 import type { ValueType } from '#checker';
 import type { ValueDialect } from '../../../sql/dialect.js';
-import { isNumeric, kindOf, storedType, type Operand } from '../../../sql/operand.js';
+import { isNumeric, kindOf, storedType, type Operand, isNullOperand } from '../../../sql/operand.js';
 import { join, sql, type Sql } from '../../../sql/sql.js';
 import { isStoredAsJson, unmarshalled, type ArraySyntax } from '../../common/arrays.js';
 import { asZeroOrOne } from '../../common/booleans.js';
+import { repeated } from '../../common/repeated.js';
 import { boundType, columnType } from '../../common/scale.js';
 import { withJsonNull, withSecondNull } from '../../common/second-null.js';
 import { arrayOf, written } from '../../common/values.js';
 import { json } from './json.js';
-import { encode, literal, repeated, typed } from './types.js';
+import { encode, literal, typed } from './types.js';
 
 /** The next item, and the comma that ends it. */
 const ITEM = literal('\\G("[^"]*"|[^,"]*),');
@@ -60,6 +61,8 @@ export const values: ValueDialect = {
 
 function cast(value: Operand, type: ValueType): Sql {
   const { kind } = storedType(type);
+  // A column of a recursion takes its type from its first row.
+  if (kind === 'date' && isNullOperand(value)) return typed(value.sql, type);
   if (kind === kindOf(value)) return value.sql;
   const parsed = isNumeric(type) && kindOf(value) === 'text';
   return parsed || kind === 'float' || kind === 'datetime' ? typed(value.sql, type) : value.sql;

@@ -1,7 +1,8 @@
+import type { Period } from '#checker';
 import type { StatementBudget } from '../../../sql/dialect.js';
 import type { Operand } from '../../../sql/operand.js';
 import { sql, trusted, type Sql } from '../../../sql/sql.js';
-import { periodIn, placeInTable, zoneIn } from '../../common/calendar.js';
+import { periodIn, placeInTable, zoneIn, PERIOD_LENGTHS } from '../../common/calendar.js';
 import type { CallArguments } from '../../common/functions.js';
 import { isShort, reused } from './reuse.js';
 
@@ -25,3 +26,8 @@ export const calendarFunctions = {
   startOf: (args: CallArguments): Sql =>
     sql`date_trunc('${trusted(periodIn(args))}', (${(args[1] as Operand).sql})::timestamp)::date`,
 };
+
+export function nextPeriod(date: Sql, period: Period): Sql {
+  const [count, unit] = PERIOD_LENGTHS[period];
+  return sql`(${date} + interval '${count} ${unit}')::date`;
+}

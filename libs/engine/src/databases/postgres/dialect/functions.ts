@@ -3,7 +3,7 @@ import type { FunctionDialect } from '../../../sql/dialect.js';
 import { isNullOperand, isNumeric, storedType, type Operand } from '../../../sql/operand.js';
 import { sql, trusted, type Sql } from '../../../sql/sql.js';
 import { builtInFunctions, type OwnFunctions } from '../../common/functions.js';
-import { calendarFunctions } from './calendar.js';
+import { calendarFunctions, nextPeriod } from './calendar.js';
 import { jsonPath } from './json-path.js';
 import { concat, textOf } from './json.js';
 import { asText, predicates } from './predicates.js';
@@ -29,7 +29,9 @@ const scalars: OwnFunctions<'postgres'>['scalars'] = {
 };
 
 const aggregates: OwnFunctions<'postgres'>['aggregates'] = {
-  sum: (value, type) => sql`coalesce(sum(${value.sql}), ${zero(storedType(type))})`,
+  sum: (value, type) => sum(value, sql``, type),
+  percentile: (value, type, fraction) =>
+    sql`percentile_cont(${cast(fraction as Operand, type)}) within group (order by ${cast(value, type)})`,
   avg: (value, type) => sql`avg(${value.sql})::${typeName(type)}`,
   min: (value) => extreme('min', value),
   max: (value) => extreme('max', value),
@@ -43,6 +45,8 @@ export const functions: FunctionDialect = {
     argument: (value, declared) => (declared?.kind === 'text' ? asText(value) : value.sql),
   }),
   arithmetic,
+  runningSum: sum,
+  nextPeriod,
   jsonPath,
   resultType: (_operation, _args, type) => type,
 };
@@ -78,6 +82,10 @@ function multiple({ sql: value, times }: Operand): Sql {
 /** Integers are worked in 64 bits and big integers without a bound, so that neither overflows at its column's size. */
 function widen(value: Operand, type: ValueType): Sql {
   return storedType(type).kind === 'bigint' ? sql`${value.sql}::numeric` : cast(value, type);
+}
+
+function sum(value: Operand, over: Sql, type: ValueType): Sql {
+  return sql`coalesce(sum(${value.sql})${over}, ${zero(storedType(type))})`;
 }
 
 function zero(type: ValueType): Sql {

@@ -3,7 +3,7 @@ import type { StatementBudget } from '../../../sql/dialect.js';
 import type { Operand } from '../../../sql/operand.js';
 import { join, sql, type Sql } from '../../../sql/sql.js';
 import type { ZoneTable } from '../../../sql/zones.js';
-import { periodIn, placeInTable, zoneIn } from '../../common/calendar.js';
+import { periodIn, placeInTable, zoneIn, PERIOD_LENGTHS } from '../../common/calendar.js';
 import type { CallArguments } from '../../common/functions.js';
 import { instantOf, named } from './types.js';
 
@@ -51,4 +51,9 @@ function startOf(period: Period, instant: Sql): Sql {
     case 'year':
       return date(instant, sql`, 'start of year'`);
   }
+}
+
+export function nextPeriod(date: Sql, period: Period): Sql {
+  const [count, unit] = PERIOD_LENGTHS[period];
+  return sql`date(${date}, '+${count} ${unit}')`;
 }

@@ -4,9 +4,11 @@ import { isNullOperand, isNumeric, storedType, type Operand } from '../../../sql
 import { sql, trusted, type Sql } from '../../../sql/sql.js';
 import { shiftOf, type Shift } from '../../common/durations.js';
 import { builtInFunctions, type OwnFunctions } from '../../common/functions.js';
+import { interpolated } from '../../common/percentile.js';
+import { repeated } from '../../common/repeated.js';
 import { resultType, roundingDigits, scaleOf } from '../../common/scale.js';
 import { mayGrow, replaceWithinSize, substring } from '../../common/text.js';
-import { calendarFunctions } from './calendar.js';
+import { calendarFunctions, nextPeriod } from './calendar.js';
 import { jsonPath } from './documents.js';
 import { concat, textOf, json } from './json.js';
 import { predicates } from './predicates.js';
@@ -39,7 +41,8 @@ const scalars: OwnFunctions<'sqlite'>['scalars'] = {
 };
 
 const aggregates: OwnFunctions<'sqlite'>['aggregates'] = {
-  sum: (value, type) => sql`coalesce(${exact(sql`sum(${value.sql})`, type)}, 0)`,
+  sum: (value, type) => sum(value, sql``, type),
+  percentile: (value, _, fraction) => percentile(repeated(value.sql), (fraction as Operand).sql),
 };
 
 export const functions: FunctionDialect = {
@@ -50,9 +53,25 @@ export const functions: FunctionDialect = {
     argument: (value, declared) => (declared?.kind === 'datetime' ? instantOf(value) : value.sql),
   }),
   arithmetic,
+  runningSum: sum,
+  nextPeriod,
   jsonPath,
   resultType,
 };
+
+function sum(value: Operand, over: Sql, type: ValueType): Sql {
+  return sql`coalesce(${exact(sql`sum(${value.sql})${over}`, type)}, 0)`;
+}
+
+/** SQLite works out an aggregate that is named several times only once. `quote` keeps every digit of a float. */
+function percentile(value: Sql, fraction: Sql): Sql {
+  const list = sql`'[' || group_concat(nullif(quote(${value} + 0.0), 'NULL') order by ${value}) || ']'`;
+  const at = (index: Sql): Sql => sql`json_extract(${list}, '$[' || (${index}) || ']')`;
+  return interpolated(
+    { count: sql`count(${value})`, at, floor: (number) => sql`cast(${number} as integer)` },
+    fraction,
+  );
+}
 
 /** A float that is too large for an integer has no fraction. */
 function truncated(number: Sql): Sql {
