@@ -79,7 +79,19 @@ it('@nestjs/swagger lists the mounted routes with their bodies and answers', asy
   );
   const { paths } = SwaggerModule.createDocument(app.nest, new DocumentBuilder().build());
 
-  const routes = ['query', 'create', 'update', 'delete', 'upsert', 'run', 'op/{name}', 'dry-run', 'explain', 'schema'];
+  const routes = [
+    'query',
+    'create',
+    'update',
+    'delete',
+    'upsert',
+    'run',
+    'op/{name}',
+    'dry-run',
+    'export',
+    'explain',
+    'schema',
+  ];
   expect(Object.keys(paths)).toEqual(routes.map((route) => `/fc/${route}`));
   const json = (schema: object) => ({ content: { 'application/json': { schema } } });
   expect(paths['/fc/create']?.post).toMatchObject({

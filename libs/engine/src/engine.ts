@@ -1,7 +1,7 @@
 import type { MikroORM } from '@mikro-orm/core';
 import type { SqlEntityManager } from '@mikro-orm/sql';
 import { describeModel, type Entity, type SchemaDocument } from '#checker';
-import { FcError } from '#language';
+import { FcError, type TimeLimit } from '#language';
 import { documentView } from './access/document-view.js';
 import type { Finding } from './audit/finding.js';
 import { findingsIn } from './audit/findings.js';
@@ -18,12 +18,13 @@ import { Diagnosis } from './inspect/diagnosis.js';
 import { Domains } from './inspect/domains.js';
 import { Inspection } from './inspect/inspection.js';
 import type { Outcome } from './pipeline/execute.js';
+import type { ExportTarget } from './pipeline/export/exporter.js';
 import { CallerLimits } from './pipeline/limits.js';
 import { hears, isMeantBy, isOpen, type ListenerTarget } from './pipeline/logic/app-logic.js';
 import type { Enclosing } from './pipeline/logic/attempt.js';
 import { describeOperations, isOpenIfKnown } from './pipeline/logic/operation-documents.js';
 import type { EngineOptions } from './pipeline/options.js';
-import { type Mode, Pipeline } from './pipeline/pipeline.js';
+import { type Admitted, Pipeline } from './pipeline/pipeline.js';
 import type { Explanation } from './pipeline/query-runner.js';
 import type { EngineRequest } from './pipeline/request.js';
 import { buildServedModel, type ServedModel } from './pipeline/served-model.js';
@@ -36,6 +37,7 @@ const DOCUMENT_SIZE_PER_ENTITY = 4_000;
 
 interface Admission extends Pick<EngineRequest, 'caller' | 'cancellation' | 'delivery' | 'size'> {
   readonly enclosing?: Enclosing;
+  readonly timeLimit?: TimeLimit;
 }
 
 /** Answers requests in the language, for one MikroORM instance. It knows nothing of Nest or HTTP. */
@@ -126,7 +128,8 @@ export class Engine {
 
   execute(request: EngineRequest): Promise<Outcome> {
     const enclosing = this.pipeline.attempts.enclosing(this.em);
-    const start = (): Promise<Outcome> => this.handle(request, 'run', enclosing);
+    const start = (): Promise<Outcome> =>
+      this.handle(request, (admitted) => this.pipeline.handle(admitted, 'run'), { enclosing });
     if (request.dryRun && !request.fromApp) return this.authorizeDryRun(request.caller).then(start);
     if (enclosing) return enclosing.attempt?.track(start()) ?? start();
     // Not `andThen`: in a sandbox such as Jest, a promise that Node made is no `instanceof Promise`.
@@ -136,7 +139,15 @@ export class Engine {
   async explain(request: EngineRequest): Promise<Explanation[]> {
     if (!(await isOpen(this.options.explain, request.caller)))
       throw new FcError('FORBIDDEN', 'You may not see the SQL of a query.');
-    return (await this.handle(request, 'explain')).result.data as Explanation[];
+    const { result } = await this.handle(request, (admitted) => this.pipeline.handle(admitted, 'explain'));
+    return result.data as Explanation[];
+  }
+
+  /** Writes a list to the sink, and settles once the sink has taken all of it. */
+  async export(request: EngineRequest, target: ExportTarget): Promise<void> {
+    if (!(await isOpen(this.options.export, request.caller)))
+      throw new FcError('FORBIDDEN', 'You may not export.', { hint: 'The option "export" says who may.' });
+    await this.handle(request, (admitted) => this.pipeline.export(admitted, target), { timeLimit: 'exportTimeoutMs' });
   }
 
   /** The model, cut to what the caller may use. */
@@ -161,6 +172,7 @@ export class Engine {
       ...model,
       ...(await describeOperations(model, scripts, this.pipeline.logic, caller, this.limits.general)),
       dryRun: (await isOpenIfKnown(this.options.dryRun, caller)) || undefined,
+      export: (await isOpenIfKnown(this.options.export, caller)) || undefined,
     };
   }
 
@@ -172,13 +184,17 @@ export class Engine {
     return currentManager(this.orm.em) as SqlEntityManager;
   }
 
-  private handle(request: EngineRequest, mode: Mode, enclosing?: Enclosing): Promise<Outcome> {
+  private handle<T>(
+    request: EngineRequest,
+    work: (admitted: Admitted) => Promise<T>,
+    { enclosing, timeLimit }: Pick<Admission, 'enclosing' | 'timeLimit'> = {},
+  ): Promise<T> {
     const { source } = request;
     const size = request.size ?? ('code' in source ? source.code.length : 0);
-    return this.admitted({ ...request, size, enclosing }, (budget) => {
-      const handleOn = (served: ServedModel): Promise<Outcome> =>
+    return this.admitted({ ...request, size, enclosing, timeLimit }, (budget) => {
+      const handleOn = (served: ServedModel): Promise<T> =>
         traced('fatcoach.request', { 'fatcoach.route': source.route }, () =>
-          this.pipeline.handle({ request, served, em: this.em, budget, enclosing }, mode),
+          work({ request, served, em: this.em, budget, enclosing }),
         );
       return this.models ? this.models.live.serve(handleOn) : handleOn(this.staticModel);
     });
@@ -186,7 +202,7 @@ export class Engine {
 
   /** Runs `work` under the caller's limits, once the database has been checked and the process has room. */
   private async admitted<T>(
-    { caller, cancellation, delivery, size = 0, enclosing }: Admission,
+    { caller, cancellation, delivery, size = 0, enclosing, timeLimit }: Admission,
     work: (budget: RequestBudget) => Promise<T>,
   ): Promise<T> {
     const { em, inspection } = this;
@@ -196,7 +212,7 @@ export class Engine {
       inspection.isComplete ? work(budget) : inspection.beforeRequest(em, budget.deadline).then(() => work(budget));
     try {
       return await andThen(this.limits.of(caller), (limits) =>
-        this.requests.run({ em, limits, size, cancellation, delivery, nested, partOf }, inspected),
+        this.requests.run({ em, limits, size, cancellation, delivery, nested, partOf, timeLimit }, inspected),
       );
     } catch (error) {
       if (error instanceof FcError && error.refusal)

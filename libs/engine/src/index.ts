@@ -35,3 +35,5 @@ export type {
   OperationOptions,
 } from './pipeline/logic/app-logic.js';
 export type { OperationDefinition } from './pipeline/logic/text-operations.js';
+export type { ExportSink } from './pipeline/export/file.js';
+export { type ExportFormat, isExportFormat } from './pipeline/export/formats.js';

@@ -1,5 +1,5 @@
 export { FcError, type ErrorCode, type ErrorDetails, type Issue, type Refusal } from './error.js';
-export { DEFAULT_LIMITS, limitExceeded, type Limits } from './limits.js';
+export { DEFAULT_LIMITS, limitExceeded, type Limits, type TimeLimit } from './limits.js';
 export { locate, type Location, type Span } from './span.js';
 export type * as syntax from './syntax/index.js';
 export { copyTree } from './syntax/copy-tree.js';

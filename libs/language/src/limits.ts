@@ -22,6 +22,10 @@ export interface Limits {
   readonly resultBytes: number;
   /** The time that a request may take. */
   readonly timeoutMs: number;
+  /** Rows in an export. */
+  readonly exportRows: number;
+  /** The time that an export may take, its download included. */
+  readonly exportTimeoutMs: number;
   /** The connections of each pool that requests may hold. By default, all but a fifth. */
   readonly connections?: number;
 }
@@ -37,9 +41,12 @@ export const DEFAULT_LIMITS: Limits = {
   writeBytes: 32 * 1024 * 1024,
   resultBytes: 32 * 1024 * 1024,
   timeoutMs: 10_000,
+  exportRows: 1_000_000,
+  exportTimeoutMs: 300_000,
 };
 
-type SizeLimit = Exclude<keyof Limits, 'timeoutMs' | 'connections'>;
+export type TimeLimit = 'timeoutMs' | 'exportTimeoutMs';
+type SizeLimit = Exclude<keyof Limits, TimeLimit | 'connections'>;
 
 const WORDING: Record<SizeLimit, (bound: number) => readonly [message: string, advice: string]> = {
   codeLength: (n) => [`The text is longer than ${n} characters`, 'Pass long values as arguments'],
@@ -51,6 +58,7 @@ const WORDING: Record<SizeLimit, (bound: number) => readonly [message: string, a
   writes: (n) => [`The request would write more than ${n} rows`, 'Write them in several requests'],
   writeBytes: (n) => [`The request would write more than ${n} bytes`, 'Write the rows in several requests'],
   resultBytes: (n) => [`The result is larger than ${n} bytes`, 'Select fewer rows or fields'],
+  exportRows: (n) => [`The export would hold more than ${n} rows`, 'Filter it'],
 };
 
 export function limitExceeded(limit: SizeLimit, limits: Limits, span?: Span): FcError {

@@ -1,6 +1,11 @@
 import type { CanActivate, FactoryProvider, ModuleMetadata, Type } from '@nestjs/common';
 import type { ConsoleOptions } from '#console';
 import type { EngineOptions } from '#engine';
+import type { Limits as AllLimits } from '#language';
+
+/** Optional in the public type, since an app may spell out all the others. */
+type OptionalLimit = 'writeBytes' | 'exportRows' | 'exportTimeoutMs';
+export interface Limits extends Omit<AllLimits, OptionalLimit>, Partial<Pick<AllLimits, OptionalLimit>> {}
 
 export type Guard = Type<CanActivate> | CanActivate;
 

@@ -40,5 +40,6 @@ export type {
 export type { Action, BoundRule, EntityRules, Instruction, MemberRules, Rule } from '#engine';
 export type { ComputedResolver, FunctionDefinition, TypeName } from '#engine';
 
-export { FcError, type ErrorCode, type Issue, type Limits, type Refusal } from '#language';
+export { FcError, type ErrorCode, type Issue, type Refusal } from '#language';
+export type { Limits } from './fc.options.js';
 export type { ConsoleExample, ConsoleOptions, ConsoleSignIn, ConsoleUser } from '#console';

@@ -12,6 +12,8 @@ export interface SchemaDocument {
   readonly signatures?: Readonly<Record<string, OperationDocument>>;
   /** The caller may use the route `dry-run`. */
   readonly dryRun?: true;
+  /** The caller may use the route `export`. */
+  readonly export?: true;
 }
 
 /** The types are in JSON Schema 2020-12, and absent where they are not known. */

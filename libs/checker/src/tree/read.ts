@@ -56,6 +56,8 @@ export interface ObjectOutput {
   readonly kind: 'object';
   readonly row: Row;
   readonly entries: readonly Entry[];
+  /** The keys that the text names, in its order. */
+  readonly written?: readonly string[];
   /** Set on fields picked from an embeddable or from JSON: the object is null unless this holds. */
   readonly when?: Expr;
 }

@@ -75,3 +75,13 @@ export async function executeOn(
   });
   return rows;
 }
+
+/** The rows of a select, one at a time, where the driver can give them so. */
+export function streamOn(
+  connection: KyselyConnection,
+  sql: string,
+  parameters: readonly unknown[],
+): AsyncIterable<{ rows: Record<string, unknown>[] }> {
+  const queryId = { queryId: `fatcoach-${++queries}` };
+  return connection.streamQuery({ sql, parameters, query: { kind: 'SelectQueryNode' }, queryId }, 1);
+}

@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import type { EventEmitter } from 'node:events';
 import type { AbstractSqlConnection } from '@mikro-orm/sql';
 import { executeOn, type KyselyConnection } from './kysely.js';
 import { incompatible, MYSQL2, UnusableConnection, verify } from './libraries.js';
@@ -19,14 +20,19 @@ export interface MySqlPool {
 export interface MySqlClient {
   readonly threadId: number;
   readonly config: { readonly pool: MySqlPool };
-  readonly stream: { readonly destroyed: boolean; destroy(): void };
+  readonly stream: EventEmitter & { readonly destroyed: boolean; destroy(): void };
   /** What is running, if anything. */
   readonly _command?: { readonly sql?: string } | null;
   /** Prepares the statement on the server, and binds the values. */
   execute(statement: MySqlStatement, values: unknown[], done: (error: Error | null, rows?: unknown[][]) => void): void;
+  /** Emits `result` for each row, and then `error` or `end`. */
+  execute(statement: MySqlStatement, values: unknown[]): EventEmitter;
+  pause(): void;
+  resume(): void;
   unprepare(statement: MySqlStatement): void;
   query(statement: { sql: string; timeout: number }, done: (error: Error | null) => void): void;
-  on(event: 'error', listener: () => void): void;
+  on(event: 'error', listener: (error: Error) => void): void;
+  off(event: 'error', listener: (error: Error) => void): void;
   destroy(): void;
 }
 

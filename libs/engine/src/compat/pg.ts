@@ -51,6 +51,8 @@ export interface Preparation {
   readonly close: readonly string[];
   /** A select of one row, which runs first in the same round trip and the same transaction. */
   readonly prelude?: string;
+  /** Gets the first column of every row, in place of the answer. */
+  readonly onRow?: (text: string | null) => void;
 }
 
 /**
@@ -93,6 +95,7 @@ export class PgQuery {
 
   handleDataRow({ fields }: { fields: readonly (string | null)[] }): void {
     if (this.preparation.prelude && this.preludeAnswer === undefined) this.preludeAnswer = fields[0];
+    else if (this.preparation.onRow) this.preparation.onRow(fields[0] ?? null);
     else if (this.answer === undefined) this.answer = offHeap(fields[0]);
   }
 

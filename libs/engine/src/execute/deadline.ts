@@ -1,8 +1,8 @@
-import type { FcError } from '#language';
+import type { TimeLimit } from '#language';
 import { abandoned, busy, type Resource, timedOut } from './errors.js';
 import type { Cancellation } from './session.js';
 
-type Listener = (reason: FcError) => void;
+type Listener = (reason: Error) => void;
 
 /** Node runs a timer with a longer delay at once. */
 export const LONGEST_TIMER_MS = 2 ** 31 - 1;
@@ -11,7 +11,7 @@ const LAST_STRETCH = 0.1;
 /** Stops a request when its time is up or its client leaves. */
 export class Deadline {
   /** Why the request was stopped, once it has been. */
-  reason: FcError | undefined;
+  reason: Error | undefined;
   /** Time that runs out in a queue is the server's fault, and is reported as such. */
   queuedFor: Resource | undefined;
 
@@ -23,6 +23,7 @@ export class Deadline {
   constructor(
     private readonly timeoutMs: number,
     cancellation?: Cancellation,
+    private readonly limit?: TimeLimit,
   ) {
     this.timer = setTimeout(() => this.expire(), Math.min(timeoutMs, LONGEST_TIMER_MS));
     this.stopListening = cancellation?.onCancel(() => this.stop(abandoned()));
@@ -37,7 +38,7 @@ export class Deadline {
   }
 
   /** Reads the clock, since no timer fires while SQLite, a compilation or the app's own code holds the thread. */
-  poll(): FcError | undefined {
+  poll(): Error | undefined {
     if (!this.reason && this.remainingMs <= 0) this.expire();
     return this.reason;
   }
@@ -65,6 +66,11 @@ export class Deadline {
     });
   }
 
+  /** The same for a request that waits very many times, since it leaves no listener behind. */
+  during<T>(work: Promise<T>): Promise<T> {
+    return new Promise((resolve, reject) => void work.then(resolve, reject).then(this.onStop(reject)));
+  }
+
   end(): void {
     clearTimeout(this.timer);
     this.stopListening?.();
@@ -72,13 +78,13 @@ export class Deadline {
     this.listeners.length = 0;
   }
 
-  stop(reason: FcError): void {
+  stop(reason: Error): void {
     if (this.reason) return;
     this.reason = reason;
     for (const listener of this.listeners.splice(0)) listener(reason);
   }
 
   private expire(): void {
-    this.stop(this.queuedFor ? busy(this.queuedFor) : timedOut(this.timeoutMs));
+    this.stop(this.queuedFor ? busy(this.queuedFor) : timedOut(this.timeoutMs, this.limit));
   }
 }

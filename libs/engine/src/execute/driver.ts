@@ -46,11 +46,21 @@ export interface Channel {
   readonly maxParameters: number;
   /** Answers with the first column of the first row. `text` is the statement's, after the app's `onQuery`. */
   query(statement: SqlStatement, text: string, values: readonly unknown[], context: StatementContext): Promise<Answer>;
+  /** In a transaction: reads the first column of every row, no faster than `consume` takes them. */
+  stream(
+    statement: SqlStatement,
+    text: string,
+    values: readonly unknown[],
+    context: StatementContext,
+    consume: ConsumeRows,
+  ): Promise<void>;
   /** Stops whatever is running. Never fails, and once it is done it can stop nothing more. */
   interrupt(): Promise<void>;
   /** Keeps the connection from being used again. */
   discard(): void;
 }
+
+export type ConsumeRows = (rows: (string | null)[]) => Promise<void>;
 
 /** A long text may come as its bytes. */
 export type Answer = string | Buffer | null;

@@ -1,4 +1,4 @@
-import { type ErrorCode, FcError } from '#language';
+import { type ErrorCode, FcError, type TimeLimit } from '#language';
 
 /** The failures that any database can have. The database's own words stay in `cause`, which no client sees. */
 
@@ -7,11 +7,12 @@ export function unreachable(cause: unknown): FcError {
 }
 
 /** What a request may have to queue for. */
-export type Resource = 'connection' | 'memory';
+export type Resource = 'connection' | 'memory' | 'export';
 
 const SHORTAGES: Record<Resource, string> = {
   connection: 'No database connection came free within the time limit.',
   memory: 'The server is busy with other large requests.',
+  export: 'The server is busy with other exports.',
 };
 
 export function busy(resource: Resource): FcError {
@@ -22,9 +23,9 @@ export function closing(): FcError {
   return new FcError('UNAVAILABLE', 'The server is shutting down.', { hint: 'Try again shortly.' });
 }
 
-export function timedOut(timeoutMs: number): FcError {
-  return new FcError('TIMEOUT', `The request took more than ${timeoutMs} ms (limits.timeoutMs).`, {
-    hint: 'Ask for less at once, or raise the option limits.timeoutMs.',
+export function timedOut(timeoutMs: number, limit: TimeLimit = 'timeoutMs'): FcError {
+  return new FcError('TIMEOUT', `The request took more than ${timeoutMs} ms (limits.${limit}).`, {
+    hint: `Ask for less at once, or raise the option limits.${limit}.`,
   });
 }
 

@@ -36,6 +36,11 @@ export class Executor {
     return this.batcher.endOfTurn();
   }
 
+  /** How many connections to the primary requests may hold at once. */
+  connectionsFor(em: SqlEntityManager, limits: Limits): Promise<number> {
+    return this.serverFor(em, 'write').share(limits);
+  }
+
   read<T>(options: ReadOptions, work: Work<T>): Promise<T> {
     const em = currentManager(options.em);
     if (em.isInTransaction()) return this.readInAppTransaction(em, options, work);

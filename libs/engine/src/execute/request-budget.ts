@@ -1,7 +1,7 @@
 // Imported, since an app's tests may fake the global timers.
 import { clearTimeout, setImmediate, setTimeout } from 'node:timers';
 import { getHeapStatistics } from 'node:v8';
-import type { Limits } from '#language';
+import type { Limits, TimeLimit } from '#language';
 import { DataMemory } from './data-memory.js';
 import { Deadline, LONGEST_TIMER_MS } from './deadline.js';
 import { busy } from './errors.js';
@@ -49,8 +49,9 @@ export class RequestBudget {
     cancellation?: Cancellation,
     private readonly nested = false,
     private readonly partOf?: RequestBudget,
+    timeLimit: TimeLimit = 'timeoutMs',
   ) {
-    this.deadline = partOf?.deadline ?? new Deadline(limits.timeoutMs, cancellation);
+    this.deadline = partOf?.deadline ?? new Deadline(limits[timeLimit], cancellation, timeLimit);
   }
 
   /** Comes before anything is parsed. Each of these methods gives a promise only when there is a wait. */
@@ -86,6 +87,12 @@ export class RequestBudget {
   holdResult(length: number): Promise<void> | undefined {
     this.resultBytes += length;
     return this.holdData(length * BYTES_PER_RESULT);
+  }
+
+  /** For a request that is done with all that it has read so far. */
+  releaseData(): void {
+    if (this.holdsData) DATA.release(this);
+    this.holdsData = false;
   }
 
   /** With a delivery, the result stays counted until its client has taken it. */

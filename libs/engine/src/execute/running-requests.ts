@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { SqlEntityManager } from '@mikro-orm/sql';
-import type { Limits } from '#language';
+import type { Limits, TimeLimit } from '#language';
 import { closing } from './errors.js';
 import type { Executor } from './executor.js';
 import { RequestBudget } from './request-budget.js';
@@ -22,14 +22,14 @@ export class RunningRequests {
 
   /** Runs `work` once the process has room for it. */
   async run<T>(
-    { em, limits, size, cancellation, delivery, nested, partOf }: RunOptions,
+    { em, limits, size, cancellation, delivery, nested, partOf, timeLimit }: RunOptions,
     work: (budget: RequestBudget) => Promise<T>,
   ): Promise<T> {
     if (this.isClosing && !nested) throw closing();
     const others = this.perManager.get(em) ?? 0;
     // A guard or a resolver has the manager of its request, and a hook its transaction.
     const isNested = nested || (!cancellation && (others > 0 || em.isInTransaction()));
-    const budget = new RequestBudget(limits, cancellation, isNested, partOf);
+    const budget = new RequestBudget(limits, cancellation, isNested, partOf, timeLimit);
     const place = this.free.pop() ?? this.running.length;
     this.running[place] = budget;
     this.perManager.set(em, others + 1);
@@ -79,4 +79,5 @@ interface RunOptions {
   readonly nested?: boolean;
   /** Set where it does so inside that request's transaction. */
   readonly partOf?: RequestBudget;
+  readonly timeLimit?: TimeLimit;
 }

@@ -1,5 +1,5 @@
 import type { AbstractSqlConnection } from '@mikro-orm/sql';
-import { FcError } from '#language';
+import { FcError, type Limits } from '#language';
 import { connectionUnder, type KyselyClient, type KyselyTransaction } from '../compat/kysely.js';
 import type { Channel, Driver, Lease, Pool, WriteEntry } from './driver.js';
 import { unreachable } from './errors.js';
@@ -48,6 +48,16 @@ export class Server {
   async enterWrite(transaction: KyselyTransaction, joined: boolean): Promise<WriteEntry> {
     const { pool } = this.current() ?? (await this.open());
     return (await pool.enterWrite?.(await connectionUnder(transaction), joined)) ?? {};
+  }
+
+  /** How many connections requests may hold at once. */
+  async share({ connections }: Limits): Promise<number> {
+    try {
+      const { pool, semaphore } = this.current() ?? (await this.open());
+      return Math.min(connections ?? semaphore.capacity, pool.size);
+    } catch (error) {
+      throw unreachable(error);
+    }
   }
 
   /** Whether all of its connections have been given back. */

@@ -1,6 +1,6 @@
 import type { SqlEntityManager } from '@mikro-orm/sql';
 import type { TransactionListener } from '../compat/transaction-end.js';
-import type { Snapshot, SqlStatement } from './driver.js';
+import type { ConsumeRows, Snapshot, SqlStatement } from './driver.js';
 import type { RequestBudget } from './request-budget.js';
 
 /** One request's access to the database. */
@@ -17,6 +17,8 @@ export interface Session {
 
   /** Values are strings, numbers, booleans, buffers or null, as the database reads them; for MySQL, also rows of them. */
   run(statement: SqlStatement, values: readonly unknown[]): Promise<string | null>;
+  /** In a transaction: the same for a statement of many rows. Nothing else can run on the session meanwhile. */
+  stream?(statement: SqlStatement, values: readonly unknown[], consume: ConsumeRows): Promise<void>;
 }
 
 export type Work<T> = (session: Session) => Promise<T>;

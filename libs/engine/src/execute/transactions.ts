@@ -8,7 +8,7 @@ import { Interruption } from './cancellation.js';
 import { noteFailure } from './failed-statement.js';
 import type { RequestBudget } from './request-budget.js';
 import { explainedCommitError } from './rolled-back.js';
-import { runStatement, type StatementTarget } from './run-statement.js';
+import { runStatement, type StatementTarget, streamStatement } from './run-statement.js';
 import { Semaphore } from './semaphore.js';
 import type { Server } from './server.js';
 import type { Session, Work } from './session.js';
@@ -209,15 +209,17 @@ async function workIn<T>(transaction: KyselyTransaction, target: StatementTarget
     (error, sql) => noteFailure(error, { sql }),
   );
   em.setTransactionContext(transaction);
+  const inTurn = <R>(send: () => Promise<R>): Promise<R> =>
+    withConnection(transaction, () => {
+      deadline.check();
+      if (transaction.isCommitted || transaction.isRolledBack) throw new Error('The transaction is over.');
+      return send();
+    });
   const session: Session = {
     em,
     inTransaction: true,
-    run: (statement, values) =>
-      withConnection(transaction, () => {
-        deadline.check();
-        if (transaction.isCommitted || transaction.isRolledBack) throw new Error('The transaction is over.');
-        return runStatement(target, statement, values);
-      }),
+    run: (statement, values) => inTurn(() => runStatement(target, statement, values)),
+    stream: (statement, values, consume) => inTurn(() => streamStatement(target, statement, values, consume)),
   };
 
   const result = await TransactionContext.create(em, () => work(session));

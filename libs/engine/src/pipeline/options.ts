@@ -34,6 +34,8 @@ export interface EngineOptions extends Pick<SchemaOptions, 'marks' | 'functions'
   readonly explain?: Gate;
   /** Who may use the route `dry-run`. Nobody, by default. */
   readonly dryRun?: Gate;
+  /** Who may use the route `export`. Nobody, by default. */
+  readonly export?: Gate;
   /** Gives the app's listeners and operations in code, which exist only once all its providers do. */
   readonly logic?: () => AppLogic;
 }

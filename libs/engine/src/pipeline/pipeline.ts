@@ -9,6 +9,7 @@ import { createRequestState, type RequestState } from '../request/state.js';
 import { holdExpanded } from './check.js';
 import { execute, type Outcome, type Progress } from './execute.js';
 import { ExplainRunner } from './explain.js';
+import { Exporter, type ExportTarget, notAList } from './export/exporter.js';
 import { withIdempotency } from './idempotency.js';
 import { type AppLogic, type CodeOperation, NO_LOGIC } from './logic/app-logic.js';
 import { Attempt, Attempts, type Enclosing } from './logic/attempt.js';
@@ -39,12 +40,14 @@ export interface Admitted {
 /** Takes a request from its text or tree to its answer. */
 export class Pipeline {
   readonly attempts: Attempts;
+  private readonly exporter: Exporter;
 
   constructor(
     private readonly executor: Executor,
     private readonly options: EngineOptions,
   ) {
     this.attempts = new Attempts(executor.isTransient);
+    this.exporter = new Exporter(executor);
   }
 
   get logic(): AppLogic {
@@ -54,20 +57,32 @@ export class Pipeline {
   handle(admitted: Admitted, mode: Mode): Promise<Outcome> {
     const { source } = admitted.request;
     const operation = source.route === 'op' ? this.logic.operations.get(source.name) : undefined;
-    return source.route === 'op' && operation ? this.call(admitted, source.name, operation) : this.run(admitted, mode);
+    if (source.route === 'op' && operation) return this.call(admitted, source.name, operation);
+    return this.withPrepared(admitted, (prepared, progress) => this.inSession(admitted, prepared, mode, progress));
   }
 
-  private async run(admitted: Admitted, mode: Mode): Promise<Outcome> {
+  async export(admitted: Admitted, target: ExportTarget): Promise<void> {
+    const { source } = admitted.request;
+    if (source.route === 'op' && this.logic.operations.has(source.name)) throw notAList();
+    // The checker knows one bound for all lists. The compiler gives the root and the nested ones each their own.
+    const limits = { ...admitted.budget.limits, rows: Number.MAX_SAFE_INTEGER };
+    await this.withPrepared(admitted, (prepared) => this.exporter.send(admitted, prepared, target), limits);
+  }
+
+  private async withPrepared<T>(
+    admitted: Admitted,
+    work: (prepared: PreparedRequest, progress: Progress) => Promise<T>,
+    limits = admitted.budget.limits,
+  ): Promise<T> {
     const { request, served, em, budget } = admitted;
     const script = this.parse(served, request, budget.limits);
-    const state = createRequestState(em, request.caller, budget, request.args);
+    const state = createRequestState(em, request.caller, budget, request.args, limits);
     const progress = { statement: 0 };
     if (request.source.route === 'op') await admitText(served, request.source.name, state);
     try {
       const turn = holdExpanded(state, script);
       if (turn) await turn;
-      const prepared = await prepare(served, script, state);
-      return await this.inSession(admitted, prepared, mode, progress);
+      return await work(await prepare(served, script, state), progress);
     } catch (error) {
       if (!(error instanceof FcError)) throw error;
       const refused = refusedBy(error);

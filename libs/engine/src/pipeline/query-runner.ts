@@ -1,6 +1,7 @@
 import { DriverException, type EntityMetadata } from '@mikro-orm/core';
 import type { Read } from '#checker';
 import { type FcError, limitExceeded } from '#language';
+import type { ConsumeRows } from '../execute/driver.js';
 import { noteFailure } from '../execute/failed-statement.js';
 import type { Session } from '../execute/session.js';
 import { traced } from '../execute/tracing.js';
@@ -18,6 +19,13 @@ export interface Explanation {
   readonly plan: string;
 }
 
+/** A list that is read in parts. */
+export interface RowStream {
+  read(consume: ConsumeRows): Promise<void>;
+  /** Finishes some of its rows. Where that takes further statements, it must wait until `read` is done. */
+  present(rows: readonly string[]): Promise<JsonResult[]>;
+}
+
 interface BoundQuery {
   readonly compiled: QueryPlan;
   readonly values: readonly unknown[];
@@ -28,6 +36,9 @@ const PARAMETER_WEIGHT = 200;
 
 /** The reads that have met an item too long for a cap. They keep a running sum from then on. */
 const withLongItems = new WeakSet<Read>();
+
+/** Plans are cached under their read, so the plan that streams one needs a copy. */
+const streamed = new WeakMap<Read, Read>();
 
 /** A read that shares its resolvers' calls with no other. */
 export function readAlone(served: ServedModel, session: Session, state: RequestState, read: Read): Promise<JsonResult> {
@@ -56,8 +67,7 @@ export class QueryRunner {
         withLongItems.add(read);
         return this.read(state, read, alone);
       }
-      if (error instanceof DriverException) noteFailure(error, { entities: compiled.tables });
-      throw this.refusedArgument(compiled, error) ?? error;
+      throw this.failure(compiled, error);
     }
     const { present } = compiled;
     if (!present) return JsonResult.ofText(text);
@@ -67,6 +77,31 @@ export class QueryRunner {
     await presentation.batches.dispatch(presentation);
     if (alone) await this.resolve(state);
     return JsonResult.ofData(data);
+  }
+
+  /** For a plain list, in a transaction. */
+  async stream(state: RequestState, read: Read): Promise<RowStream> {
+    const copy = streamed.get(read) ?? { ...read };
+    streamed.set(read, copy);
+    const { compiled, values } = await this.compileAndBind({ ...state, lookup: { streams: true } }, copy);
+    const { session } = this;
+    const { statement, present } = compiled;
+    return {
+      read: async (consume) => {
+        if (!session.stream) throw new Error('A list can only be streamed in a transaction.');
+        await session
+          .stream(statement, values, consume)
+          .catch((error) => Promise.reject(this.failure(compiled, error)));
+      },
+      present: async (rows) => {
+        if (!present) return rows.map((row) => JsonResult.ofText(row));
+        const presentation = this.presentation(state);
+        const items = rows.map((row) => present(JSON.parse(row), presentation));
+        await presentation.batches.dispatch(presentation);
+        await this.resolve(state);
+        return items.map((item) => JsonResult.ofData(item));
+      },
+    };
   }
 
   async explain(state: RequestState, read: Read): Promise<Explanation> {
@@ -96,6 +131,11 @@ export class QueryRunner {
       for (const table of compiled.tables) this.tables.add(table);
       return { compiled, values: compiled.parameters.map(({ get }) => get(state)) };
     });
+  }
+
+  private failure(compiled: QueryPlan, error: unknown): Error {
+    if (error instanceof DriverException) noteFailure(error, { entities: compiled.tables });
+    return this.refusedArgument(compiled, error) ?? (error as Error);
   }
 
   /** Only the database can tell whether a text is a value of a type of its own, such as `inet`. */

@@ -12,6 +12,7 @@ import { valueOf } from './expression/value.js';
 import { listSelect } from './list/list.js';
 import { matchesOf } from './list/matches.js';
 import { pageBoundsOf } from './list/paging.js';
+import { streamSelect } from './list/stream.js';
 import type { JsonSql } from './output/json.js';
 import { outputJson } from './output/output.js';
 import type { Present } from './output/presentation.js';
@@ -46,9 +47,8 @@ export function compileRead(context: CompilerContext, tracker: Tracker, read: Re
     latest,
   );
   const scope = new SqlScope(compilation, COMPILERS, { visibility, rows: new Map(), groups: new Map() });
-  const maxRows = batchedRead ? MAX_PARENTS : compilation.maxRows;
-  const root = read.shape === 'list' ? listSelect(scope, read, maxRows, lock) : rowSelect(scope, read, lock);
-  const { text, values } = compilation.parameters.render(withinSize(scope, root.sql), context.dialect);
+  const root = options.streams ? streamSelect(scope, read, limits.exportRows) : wholeSelect(scope, read, lock);
+  const { text, values } = compilation.parameters.render(root.sql, context.dialect);
   const { subselects, lookups, isCapped } = compilation;
   const tables = [...compilation.tables];
   const statement = {
@@ -60,6 +60,16 @@ export function compileRead(context: CompilerContext, tracker: Tracker, read: Re
         : { tables: tables.map(({ tableName }) => tableName), columns: [...lookups] },
   };
   return { statement, parameters: values, tables, present: root.present, isCapped };
+}
+
+/** A select whose one value is the whole answer. */
+function wholeSelect(scope: SqlScope, read: Read, lock: Lock): JsonSql {
+  const { batchedRead, maxRows } = scope.compilation;
+  const root =
+    read.shape === 'list'
+      ? listSelect(scope, read, batchedRead ? MAX_PARENTS : maxRows, lock)
+      : rowSelect(scope, read, lock);
+  return { ...root, sql: withinSize(scope, root.sql) };
 }
 
 /**

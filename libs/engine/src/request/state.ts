@@ -37,11 +37,17 @@ export interface Budget {
 
 const NO_BINDINGS: ReadonlyMap<string, unknown> = new Map();
 
-export function createRequestState(em: SqlEntityManager, caller: Caller, budget: Budget, args: Args): RequestState {
+export function createRequestState(
+  em: SqlEntityManager,
+  caller: Caller,
+  budget: Budget,
+  args: Args,
+  limits = budget.limits,
+): RequestState {
   return {
     em,
     caller,
-    limits: budget.limits,
+    limits,
     budget,
     args,
     bindings: NO_BINDINGS,
@@ -94,6 +100,8 @@ export interface LookupOptions {
   readonly readsValues?: boolean;
   /** A value whose serializer throws is undefined, so that a write can still replace it. */
   readonly skipsFailedSerializers?: boolean;
+  /** The root list comes as a row for each item, up to `limits.exportRows`. */
+  readonly streams?: boolean;
   /** In the second statement of a batched relation, the read that it is for. Its root list has no bound of its own. */
   readonly batchedRead?: Read;
 }

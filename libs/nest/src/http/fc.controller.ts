@@ -1,12 +1,13 @@
-import { Get, Header, HttpCode, Inject, Post, Req, Res, UseGuards, applyDecorators } from '@nestjs/common';
+import { Get, Header, HttpCode, Inject, Logger, Post, Req, Res, UseGuards, applyDecorators } from '@nestjs/common';
 import type { Caller } from '#engine';
 import { CallerFactory } from '../caller/caller.factory.js';
 import { HttpExecutionContext } from '../caller/execution-context.js';
 import { EngineRunner } from '../engine-runner.js';
-import { ClientConnection, sendJson, type HttpRequest, type HttpResponse } from './platform.js';
+import { FileResponse } from './file-response.js';
+import { ClientConnection, rawResponse, sendJson, type HttpRequest, type HttpResponse } from './platform.js';
 import { bodyText, lazyBody } from './lazy-body.js';
 import { ApiRoute } from './openapi.js';
-import { readRequest, type RouteName } from './read-request.js';
+import { readFormat, readRequest, type RouteName } from './read-request.js';
 import { RouteGuard } from './route.guard.js';
 
 /** Data for Nest to serialize, or nothing once it is sent. */
@@ -16,6 +17,8 @@ type Handler = RouteName | 'explain' | 'schema';
 
 const Route = (path: string, summary: string): MethodDecorator =>
   applyDecorators(Post(path), HttpCode(200), ApiRoute(path, summary));
+
+const logger = new Logger('FcModule');
 
 const Passthrough = (): ParameterDecorator => Res({ passthrough: true });
 
@@ -72,6 +75,24 @@ export class FcController {
   @Route('dry-run', 'Try a script or an operation, and keep nothing of it')
   dryRun(@Req() request: HttpRequest, @Res() response: HttpResponse): Reply {
     return this.execute('dryRun', request, response);
+  }
+
+  @Route('export', 'Download a list as CSV or NDJSON')
+  async export(@Req() request: HttpRequest, @Res() response: HttpResponse): Promise<void> {
+    const sink = new FileResponse(response);
+    try {
+      await this.engineRunner.run(async (engine) => {
+        const [parsed, format] = [readRequest('export', request), readFormat(request)];
+        const caller = await this.callerOf('export', request, response);
+        await engine.export({ ...parsed, caller, cancellation: new ClientConnection(response) }, { format, sink });
+      }, request);
+    } catch (error) {
+      if (!sink.isOpen) throw error;
+      // The client learns only that the file is not whole.
+      if (!rawResponse(response).destroyed) logger.warn(`An export was broken off: ${String(error)}`);
+      return sink.abort();
+    }
+    return sink.end();
   }
 
   @Route('explain', "Show the SQL and the database's plan for queries")

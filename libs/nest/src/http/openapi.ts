@@ -11,6 +11,8 @@ const object = (properties: object, required?: string[]): object => ({ type: 'ob
 const CODE = { ...TEXT, description: 'Text in the FatCoach language.' };
 const ARGS = { type: 'object', nullable: true, additionalProperties: true, description: 'A value for each ?name.' };
 
+const CODE_OR_OP = { code: CODE, op: { ...TEXT, description: 'An operation, in place of code.' }, args: ARGS };
+
 const ERROR = object(
   {
     statusCode: INTEGER,
@@ -31,6 +33,10 @@ const ERROR = object(
 );
 
 const SUCCESS = { description: STATUS_CODES[200], schema: object({ result: {} }, ['result']) };
+const FILE = {
+  description: 'The file.',
+  content: { 'text/csv': { schema: TEXT }, 'application/x-ndjson': { schema: TEXT } },
+};
 const FAILURE = { description: 'A refusal; see errorCode.', schema: ERROR };
 
 const header = (name: string, description: string, schema: object): object => ({
@@ -58,9 +64,9 @@ function parametersOf(path: string): object[] {
     case 'run':
       return [CODE_BODY, READ_HEADER, KEY_HEADER];
     case 'dry-run':
-      return [
-        body(object({ code: CODE, op: { ...TEXT, description: 'An operation, in place of code.' }, args: ARGS })),
-      ];
+      return [body(object(CODE_OR_OP))];
+    case 'export':
+      return [body(object({ ...CODE_OR_OP, format: { ...TEXT, enum: ['csv', 'ndjson'] } }, ['format'])), READ_HEADER];
     case 'op/:name':
       return [NAME, body(object({ args: ARGS })), READ_HEADER, KEY_HEADER];
     default:
@@ -73,6 +79,6 @@ export function ApiRoute(path: string, summary: string): MethodDecorator {
   return applyDecorators(
     ApiOperation({ summary }),
     ApiParameters(parametersOf(path)),
-    ApiResponses({ 200: SUCCESS, default: FAILURE }),
+    ApiResponses({ 200: path === 'export' ? FILE : SUCCESS, default: FAILURE }),
   );
 }

@@ -1,4 +1,5 @@
 import type { IncomingHttpHeaders, ServerResponse } from 'node:http';
+import type { Readable } from 'node:stream';
 import type { AbstractHttpAdapter } from '@nestjs/core';
 import type { Cancellation, Delivery } from '#engine';
 
@@ -12,8 +13,12 @@ export interface HttpRequest {
 /** Express extends Node's response; Fastify wraps it. */
 export type HttpResponse = (ServerResponse | { readonly raw: ServerResponse }) & {
   header(name: string, value: string): unknown;
-  send(body: string | Buffer): unknown;
+  send(body: string | Buffer | Readable): unknown;
 };
+
+export function rawResponse(response: HttpResponse): ServerResponse {
+  return 'raw' in response ? response.raw : response;
+}
 
 /** Sends text that is already JSON. */
 export function sendJson(response: HttpResponse, json: string): void {
@@ -41,7 +46,7 @@ export class ClientConnection implements Cancellation, Delivery {
   private readonly response: ServerResponse;
 
   constructor(response: HttpResponse) {
-    this.response = 'raw' in response ? response.raw : response;
+    this.response = rawResponse(response);
   }
 
   /** The engine removes its listener before the response is sent, so any `close` until then is a disconnect. */

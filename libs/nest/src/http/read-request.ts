@@ -1,8 +1,8 @@
-import type { Args, EngineRequest, RequestSource } from '#engine';
+import { type Args, type EngineRequest, type ExportFormat, isExportFormat, type RequestSource } from '#engine';
 import { FcError } from '#language';
 import type { HttpRequest } from './platform.js';
 
-export type RouteName = RequestSource['route'] | 'dryRun';
+export type RouteName = RequestSource['route'] | 'dryRun' | 'export';
 type Body = Readonly<Record<string, unknown>>;
 
 const JSON_TYPE = /^application\/json\s*(;|$)/i;
@@ -21,12 +21,18 @@ export function readRequest(route: RouteName, request: HttpRequest): Omit<Engine
   };
 }
 
+export function readFormat(request: HttpRequest): ExportFormat {
+  const { format } = readBody(request);
+  if (isExportFormat(format)) return format;
+  throw new FcError('BAD_REQUEST', 'The body needs "format", which is "csv" or "ndjson".');
+}
+
 function readSource(route: RouteName, request: HttpRequest, body: Body): RequestSource {
   if (route === 'op') return { route, name: request.params.name ?? '' };
-  if (route !== 'dryRun') return { route, code: readCode(body) };
-  if (body.op === undefined) return { route: 'run', code: readCode(body) };
+  if (route !== 'dryRun' && route !== 'export') return { route, code: readCode(body) };
+  if (body.op === undefined) return { route: route === 'export' ? 'query' : 'run', code: readCode(body) };
   if (typeof body.op === 'string' && body.code === undefined) return { route: 'op', name: body.op };
-  throw new FcError('BAD_REQUEST', 'A dry run takes either "code" or "op", the name of an operation.');
+  throw new FcError('BAD_REQUEST', 'The body takes either "code" or "op", the name of an operation.');
 }
 
 function readBody({ headers, body = {} }: HttpRequest): Body {

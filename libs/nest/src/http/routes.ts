@@ -7,7 +7,7 @@ import type { FcOptions } from '../fc.options.js';
 import { FcConsoleController } from './console.controller.js';
 import { FcController } from './fc.controller.js';
 
-const POST_ROUTE = /\/(query|create|update|delete|upsert|run|dry-run|explain|op\/[^/]+)\/?$/i;
+const POST_ROUTE = /\/(query|create|update|delete|upsert|run|dry-run|explain|export|op\/[^/]+)\/?$/i;
 
 const RAW_JSON_HANDLERS = ['query', 'create', 'update', 'delete', 'upsert', 'run', 'op', 'dryRun'] as const;
 

@@ -29,8 +29,9 @@ export function checkSelection(selections: readonly syntax.Selection[], scope: S
     // A key that only repeats a field's name is left to the field.
     if (entry.aliased || entry.only) keys.set(entry.key, keys.has(entry.key) ? ambiguous(entry.key, scope) : use);
   }
+  const written = wanted.flatMap(({ key, isImplied }) => (isImplied ? [] : [key.text]));
   return {
-    output: { kind: 'object', row: scope.row, entries: checked.map(({ entry }) => entry) },
+    output: { kind: 'object', row: scope.row, entries: checked.map(({ entry }) => entry), written },
     keys,
     ranked: checked.flatMap(({ ranked }) => ranked),
   };

@@ -13,6 +13,8 @@ export interface Wanted {
   readonly aliased: boolean;
   readonly entity: Entity;
   readonly item: syntax.ValueItem | syntax.NestedItem;
+  /** The text does not name it. */
+  readonly isImplied?: true;
   /** What the item's rank sorts by, where that is not simply the key's value. */
   readonly sortsBy?: syntax.Expression;
 }
@@ -51,7 +53,7 @@ function keptClasses(entity: Entity, excluded: readonly Entity[]): Entity[] {
 }
 
 function idOfRow(entity: Entity): Wanted {
-  return writeOut(named('@id', { start: 0, end: 0 }), entity);
+  return { ...writeOut(named('@id', { start: 0, end: 0 }), entity), isImplied: true };
 }
 
 function named(text: string, span: Span): syntax.ValueItem {

@@ -11,7 +11,8 @@ import {
 } from '../../compat/mysql2.js';
 import { hooksOf } from '../../compat/orm-connection.js';
 import { cancelUntilIdle } from '../../execute/cancellation.js';
-import type { Channel, Driver, Pool, SqlStatement } from '../../execute/driver.js';
+import type { Channel, ConsumeRows, Driver, Pool, SqlStatement, StatementContext } from '../../execute/driver.js';
+import { pumpRows, type RowListener } from '../../execute/row-pump.js';
 import { fitToCharacterSets, type Template } from './character-sets.js';
 import { isTransient, mixesTexts, NOT_JSON, translateError } from './errors.js';
 import { withListsSpread } from './lists.js';
@@ -79,6 +80,10 @@ function checkedJson(answer: string | null): string | null {
   }
 }
 
+function firstColumn(row: unknown[] | undefined): string | null {
+  return (row?.[0] as string | Buffer | null | undefined)?.toString() ?? null;
+}
+
 const KILL_TIMEOUT_MS = 2000;
 
 /** One connection of mysql2's. */
@@ -90,15 +95,53 @@ export class MySqlChannel implements Channel {
     private readonly password?: ConnectionConfig['password'],
   ) {}
 
-  async query(_statement: SqlStatement, text: string, values: readonly unknown[]): Promise<string | null> {
+  query(_statement: SqlStatement, text: string, values: readonly unknown[]): Promise<string | null> {
+    return this.fitting({ text, values }, (template) => this.send(template).then(checkedJson));
+  }
+
+  stream(
+    _statement: SqlStatement,
+    text: string,
+    values: readonly unknown[],
+    _context: StatementContext,
+    consume: ConsumeRows,
+  ): Promise<void> {
+    const checked: ConsumeRows = (rows) => consume(rows.map(checkedJson));
+    return this.fitting({ text, values }, (template) =>
+      pumpRows(this.client, (listener) => this.start(template, listener), checked),
+    );
+  }
+
+  private async fitting<T>(template: Template, run: (template: Template) => Promise<T>): Promise<T> {
     try {
-      return checkedJson(await this.send({ text, values }));
+      return await run(template);
     } catch (error) {
-      const fitted =
-        mixesTexts(error as Error) && (await fitToCharacterSets({ text, values }, (trial) => this.send(trial)));
+      const fitted = mixesTexts(error as Error) && (await fitToCharacterSets(template, (trial) => this.send(trial)));
       if (!fitted) throw error;
-      return checkedJson(await this.send(fitted));
+      return run(fitted);
     }
+  }
+
+  private start(template: Template, listener: RowListener): void {
+    const { client } = this;
+    const { text, values } = withListsSpread(template.text, template.values);
+    const statement = plainStatement(withSettings(text));
+    const end = (error?: Error): void => {
+      client.off('error', end);
+      client.stream.off('close', lost);
+      if (!client.stream.destroyed) client.unprepare(statement);
+      listener.end(error);
+    };
+    const lost = (): void =>
+      end(Object.assign(new Error('The connection was lost.'), { code: 'PROTOCOL_CONNECTION_LOST' }));
+    client
+      .execute(statement, values)
+      .on('result', (row: unknown[]) => listener.row(firstColumn(row)))
+      .on('error', end)
+      .on('end', () => end());
+    // A statement without a callback is not told that its connection has gone.
+    client.on('error', end);
+    client.stream.on('close', lost);
   }
 
   private send(template: Template): Promise<string | null> {
@@ -109,7 +152,7 @@ export class MySqlChannel implements Channel {
         // Clients choose the texts, and the server has one small store of prepared statements for all its users.
         if (!this.client.stream.destroyed) this.client.unprepare(statement);
         if (error) reject(error);
-        else resolve((rows?.[0]?.[0] as string | Buffer | null | undefined)?.toString() ?? null);
+        else resolve(firstColumn(rows?.[0]));
       });
     });
   }

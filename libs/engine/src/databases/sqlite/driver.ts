@@ -1,7 +1,8 @@
 import type { AbstractSqlConnection, SqlEntityManager } from '@mikro-orm/sql';
-import { executeOn, type KyselyConnection } from '../../compat/kysely.js';
+import { executeOn, type KyselyConnection, streamOn } from '../../compat/kysely.js';
 import type { Deadline } from '../../execute/deadline.js';
 import type { Channel, Driver, Pool, WriteEntry } from '../../execute/driver.js';
+import { CHUNK_SIZE } from '../../execute/row-pump.js';
 import { withBase64 } from './bytes.js';
 import { IN_TIME } from './dialect/index.js';
 import { translateError, isTransient } from './errors.js';
@@ -61,7 +62,22 @@ function channelOf(connection: KyselyConnection, running: Running): Channel {
       const rows = await executeOn(connection, text, values);
       const [first] = rows;
       if (first && 'detail' in first) return planText(rows);
-      return typeof first?.j === 'string' ? withBase64(first.j) : null;
+      return jsonIn(first);
+    },
+    async stream(_statement, text, values, { budget }, consume) {
+      running.deadline = budget.deadline;
+      const chunk: (string | null)[] = [];
+      let size = 0;
+      for await (const { rows } of streamOn(connection, text, values)) {
+        for (const json of rows.map(jsonIn)) {
+          chunk.push(json);
+          size += json?.length ?? 0;
+        }
+        if (size < CHUNK_SIZE) continue;
+        size = 0;
+        await consume(chunk.splice(0));
+      }
+      if (chunk.length > 0) await consume(chunk);
     },
     // No other code runs while a statement does, so it has to stop by itself.
     interrupt: () => Promise.resolve(),
@@ -69,6 +85,10 @@ function channelOf(connection: KyselyConnection, running: Running): Channel {
       // There is no other connection to take its place.
     },
   };
+}
+
+function jsonIn(row: Record<string, unknown> | undefined): string | null {
+  return typeof row?.j === 'string' ? withBase64(row.j) : null;
 }
 
 /** `explain query plan` gives a tree, as a row for each step. */

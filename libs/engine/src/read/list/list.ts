@@ -98,7 +98,7 @@ function guarded(scope: SqlScope, rows: ListRows, item: Sql, most: number): Pick
 }
 
 /** The JSON of one row, and the joined columns that the page's sub-select must expose for it. */
-function itemOf(
+export function itemOf(
   { scope, alias, outside, opened }: Matches,
   read: Read,
   lock: Lock,

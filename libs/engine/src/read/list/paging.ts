@@ -30,7 +30,7 @@ export function pageBoundsOf(
   maxRows: number,
   lookAhead: boolean,
 ): PageBounds {
-  const size = limit && limitOf(scope, limit);
+  const size = limit && limitOf(scope, limit, maxRows);
   const extra = Number(lookAhead);
   const limitSql = limit && size ? countSql(scope, [limit], (state) => size(state) + extra) : maxRows + 1;
   if (position?.kind !== 'page' && position?.kind !== 'offset') return { limit: size, limitSql };
@@ -43,12 +43,14 @@ export function pageBoundsOf(
   return { limit: size, offset, limitSql, offsetSql };
 }
 
-function limitOf(scope: SqlScope, limit: Count): Counter {
+/** Only the list of an export may be longer than the statement's others. */
+function limitOf(scope: SqlScope, limit: Count, ownMax: number): Counter {
   const count = counter(scope, limit, 'limit', 0);
   const { limits, maxRows } = scope.compilation;
+  const [name, most] = ownMax > maxRows ? (['exportRows', ownMax] as const) : (['rows', maxRows] as const);
   return (state) => {
     const size = count(state);
-    if (size > maxRows) throw limitExceeded('rows', limits, limit.kind === 'input' ? limit.span : undefined);
+    if (size > most) throw limitExceeded(name, limits, limit.kind === 'input' ? limit.span : undefined);
     return size;
   };
 }

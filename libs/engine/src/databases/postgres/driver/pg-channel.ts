@@ -1,8 +1,9 @@
 import { PgQuery, type PgClient, type PgPool, type Preparation, submittable } from '../../../compat/pg.js';
 import { cancelUntilIdle } from '../../../execute/cancellation.js';
-import type { Answer, Channel, SqlStatement, StatementContext } from '../../../execute/driver.js';
+import type { Answer, Channel, ConsumeRows, SqlStatement, StatementContext } from '../../../execute/driver.js';
 import { schemaChanged, unreachable } from '../../../execute/errors.js';
 import { RetryRequest } from '../../../execute/retry.js';
+import { pumpRows, type RowListener } from '../../../execute/row-pump.js';
 import { endsConnection, isStalePlan, isUnknownStatement } from '../errors.js';
 import { requestCancel } from './cancel-request.js';
 import { JIT_OFF, JIT_ON, type Planning } from './planning.js';
@@ -33,15 +34,29 @@ export class PgChannel implements Channel {
     return asked?.then(() => budget.deadline.check()).then(run) ?? run();
   }
 
+  /** A cursor would rule out parallel plans, and take a round trip for each chunk. So the socket is paused. */
+  stream(
+    statement: SqlStatement,
+    text: string,
+    values: readonly unknown[],
+    _context: StatementContext,
+    consume: ConsumeRows,
+  ): Promise<void> {
+    const start = ({ row, end }: RowListener): void =>
+      void this.run(statement, text, values, true, row).then(() => end(), end);
+    return pumpRows(this.client.connection.stream, start, consume);
+  }
+
   private run(
     statement: SqlStatement,
     text: string,
     values: readonly unknown[],
     inTransaction: boolean,
+    onRow?: Preparation['onRow'],
   ): Promise<Answer> {
     return new Promise((resolve, reject) => {
       const prelude = this.planning.needsJitOff(statement) ? JIT_OFF : undefined;
-      const preparation = { ...this.preparationOf(statement, text), prelude };
+      const preparation = { ...(onRow ? UNNAMED : this.preparationOf(statement, text)), prelude, onRow };
       this.send(text, values, preparation, (error, answer = null, jit) => {
         if (error) return reject(this.recoverFrom(error, preparation));
         if (jit !== undefined && !inTransaction) this.planning.noteJit(jit);

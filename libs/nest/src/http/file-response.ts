@@ -1,0 +1,52 @@
+import type { ServerResponse } from 'node:http';
+import { PassThrough } from 'node:stream';
+import type { ExportSink } from '#engine';
+import { ClientConnection, type HttpResponse, rawResponse } from './platform.js';
+
+/** Streams a download. Only `end` ends it well, so that a client never takes part of a file for the whole. */
+export class FileResponse implements ExportSink {
+  isOpen = false;
+  private isComplete = false;
+  private readonly body = new PassThrough();
+  private readonly raw: ServerResponse;
+
+  constructor(private readonly response: HttpResponse) {
+    this.raw = rawResponse(response);
+  }
+
+  open(fileName: string, contentType: string): void {
+    const { response, raw, body } = this;
+    this.isOpen = true;
+    response.header('Content-Type', contentType);
+    response.header('Content-Disposition', `attachment; filename="${fileName}"`);
+    // Nest ends a response that has begun if an interceptor fails, as on a time limit of the app's.
+    const end = raw.end.bind(raw);
+    raw.end = (...args: unknown[]) => (this.isComplete ? end(...(args as [])) : (void this.abort(), raw));
+    if ('raw' in response) response.send(body);
+    else body.pipe(response);
+  }
+
+  write(bytes: Buffer): Promise<void> {
+    return new Promise((resolve) => (this.body.write(bytes) ? resolve() : this.body.once('drain', resolve)));
+  }
+
+  /** Settles once the response is over, since Fastify would answer again for a handler that returned before. */
+  end(): Promise<void> {
+    this.isComplete = true;
+    this.body.end();
+    return this.over();
+  }
+
+  abort(): Promise<void> {
+    const { raw } = this;
+    // HTTP/1.0, which nginx speaks by default, has no chunks: there an orderly close marks the end of a body.
+    if (raw.req.httpVersion === '1.0' && raw.socket && !('encrypted' in raw.socket)) raw.socket.resetAndDestroy();
+    raw.destroy();
+    this.body.destroy();
+    return this.over();
+  }
+
+  private over(): Promise<void> {
+    return new Promise((resolve) => new ClientConnection(this.response).onEnd(resolve));
+  }
+}
