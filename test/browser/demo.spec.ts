@@ -1,27 +1,25 @@
-import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, it } from '@jest/globals';
-import type { Browser, Page } from 'playwright-core';
-import { ConsolePage, launchBrowser } from './console-page.js';
+import { afterAll, beforeAll, describe, expect, it } from '@jest/globals';
+import type { Page } from 'playwright-core';
+import type { ConsolePage } from './console-page.js';
 import { startDemo, type Demo } from './demo.js';
+import { useConsole } from './use-console.js';
 
 let demo: Demo;
-let browser: Browser;
 let ui: ConsolePage;
 let page: Page;
 
 beforeAll(async () => {
   demo = await startDemo();
-  browser = await launchBrowser();
 });
-afterAll(() => Promise.all([browser?.close(), demo?.stop()]));
+afterAll(() => demo?.stop());
 
-beforeEach(async () => {
-  ui = await ConsolePage.open(browser, demo.url);
-  page = ui.page;
-});
-afterEach(async () => {
-  await page.close();
-  expect(ui.incidents).toEqual([]);
-});
+useConsole(
+  () => demo.url,
+  (opened) => {
+    ui = opened;
+    page = opened.page;
+  },
+);
 
 describe('writing', () => {
   it('completes a field from the schema', async () => {

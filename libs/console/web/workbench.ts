@@ -1,5 +1,6 @@
 import type { Entity } from '#checker';
 import type { ConsoleExample, ConsoleOptions } from '../src/options.js';
+import { keysByStatement } from './chart/group-keys.js';
 import { setText, textOf } from './editor/base.js';
 import { CodeEditor } from './editor/code-editor.js';
 import { createObjectEditor } from './editor/object-editor.js';
@@ -102,7 +103,7 @@ export class Workbench {
     const reply = await this.request(route, isDry ? asScript(draft) : draft);
     this.running = false;
     const isScript = route === 'run' || (isDry && operationIn(draft.code) === undefined);
-    this.output.show(reply, { isScript, isDry });
+    this.output.show(reply, { isScript, isDry, keys: keysByStatement(draft.code) });
     this.history.add(draft, reply.fault !== undefined);
   }
 

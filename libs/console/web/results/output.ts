@@ -2,6 +2,7 @@ import { json } from '@codemirror/lang-json';
 import { foldGutter, foldKeymap } from '@codemirror/language';
 import { EditorView, keymap, placeholder } from '@codemirror/view';
 import type { Location } from '#language';
+import { resultCharts } from '../chart/chart.js';
 import { createViewer, setText } from '../editor/base.js';
 import { resultOf, type Reply } from '../session/http.js';
 import { html, notice } from '../ui/dom.js';
@@ -17,9 +18,19 @@ interface OutputOptions {
   readonly goTo: (location: Location) => void;
 }
 
+interface Run {
+  /** A script's result is a list with an entry for each statement. */
+  readonly isScript?: boolean;
+  readonly isDry?: boolean;
+  /** For each statement, the items that are keys of its groups. */
+  readonly keys?: readonly (readonly string[])[];
+}
+
+type ResultTab = 'JSON' | 'Table' | 'Chart';
+
 const NOTHING_YET = 'Press F9 to run the code.';
 
-/** The right-hand side: the last result as JSON and as a table, the SQL, and the model. */
+/** The right-hand side: the last result as JSON, a table and a chart, the SQL, and the model. */
 export class Output {
   readonly element: HTMLElement;
   private readonly json = createViewer('Result', [
@@ -30,11 +41,14 @@ export class Output {
     EditorView.lineWrapping,
   ]);
   private readonly table = html('div', { class: 'sheet', tabindex: 0 }, notice(NOTHING_YET));
+  private readonly chart = html('div', { class: 'charts' }, notice(NOTHING_YET));
   private readonly sql = html('div', { class: 'sheet', tabindex: 0 });
   private readonly status = html('div', { class: 'status', role: 'status' });
   private readonly notes = html('div', { class: 'run-notes' });
-  private readonly tabs: Tabs<'JSON' | 'Table' | 'SQL' | 'Model'>;
-  private resultTab: 'JSON' | 'Table' = 'JSON';
+  private readonly tabs: Tabs<ResultTab | 'SQL' | 'Model'>;
+  private resultTab: ResultTab = 'JSON';
+  /** Draws the last result, which waits until someone looks. */
+  private drawChart?: () => void;
   private explanation?: Promise<Reply>;
 
   constructor(private readonly options: OutputOptions) {
@@ -43,6 +57,7 @@ export class Output {
       [
         { name: 'JSON', content: this.json.dom, onShow: () => this.onResultTab('JSON', this.json.dom) },
         { name: 'Table', content: this.table, onShow: () => this.onResultTab('Table', this.table) },
+        { name: 'Chart', content: this.chart, onShow: () => this.onChartTab() },
         { name: 'SQL', content: this.sql, onShow: () => void this.explain() },
         { name: 'Model', content: options.explorer },
       ],
@@ -56,18 +71,17 @@ export class Output {
     this.status.replaceChildren('Running…');
   }
 
-  /** A script's result is a list with an entry for each statement. */
-  show(reply: Reply, { isScript = false, isDry = false } = {}): void {
+  show(reply: Reply, { isScript, isDry, keys = [] }: Run = {}): void {
     const { http, fault } = reply;
     const result = resultOf(reply);
     const results = fault ? [] : isScript && Array.isArray(result) ? result : [result];
-    const badge = html('b', { class: fault ? 'failed' : 'passed' }, String(http?.status ?? 'Failed'));
-    this.status.replaceChildren(badge, (isDry ? 'Not saved · ' : '') + (http ? summarize(http, results) : ''));
+    this.showStatus(reply, (isDry ? 'Not saved · ' : '') + (http ? summarize(http, results) : ''));
     this.notes.replaceChildren();
     if (isDry) this.notes.append(html('p', { class: 'dry-run' }, 'Dry run: nothing was saved.'));
     if (fault) this.notes.append(faultView(fault, this.options.goTo));
     setText(this.json, JSON.stringify(fault ? (reply.body ?? fault) : result, null, 2));
     this.table.replaceChildren(...resultTables(results));
+    this.drawChart = () => this.chart.replaceChildren(...resultCharts(results, keys));
     this.tabs.show(this.tabs.current === 'SQL' && !fault ? 'SQL' : this.resultTab);
   }
 
@@ -76,8 +90,19 @@ export class Output {
     if (this.tabs.current === 'SQL') void this.explain();
   }
 
+  private showStatus({ http, fault }: Reply, summary: string): void {
+    const badge = html('b', { class: fault ? 'failed' : 'passed' }, String(http?.status ?? 'Failed'));
+    this.status.replaceChildren(badge, summary);
+  }
+
+  private onChartTab(): void {
+    this.onResultTab('Chart', this.chart);
+    this.drawChart?.();
+    this.drawChart = undefined;
+  }
+
   /** What is said about the last run stands above whichever view of its result is open. */
-  private onResultTab(name: 'JSON' | 'Table', content: HTMLElement): void {
+  private onResultTab(name: ResultTab, content: HTMLElement): void {
     this.resultTab = name;
     content.before(this.notes);
   }

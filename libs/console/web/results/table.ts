@@ -1,15 +1,13 @@
 import { isObject, type JsonObject } from '../session/json.js';
 import { button, html, notice } from '../ui/dom.js';
 import { gridOf, isPage } from './grid.js';
+import { statementSections } from './statements.js';
 
 /** Rows drawn at a time: a result may hold many thousands, each with lists of its own. */
 const BATCH = { outer: 100, nested: 10 };
 
 export function resultTables(results: readonly unknown[]): HTMLElement[] {
-  return results.map((result, index) => {
-    const heading = results.length > 1 ? html('h2', {}, `Statement ${index + 1}`) : undefined;
-    return html('section', {}, heading, statementTable(result));
-  });
+  return statementSections(results.map(statementTable));
 }
 
 function statementTable(result: unknown): HTMLElement {
