@@ -20,6 +20,11 @@ describe('colour', () => {
     expect(wordsIn('keyword', 'query Plan | page == 1 | { limit, first, group: a.sort, page }')).toEqual(['query']);
   });
 
+  it('knows "fill" and "to" by the bounds that follow them', () => {
+    const text = 'Trip group d: date(to) fill ?from to today() { d, fill: max(to) }';
+    expect(wordsIn('keyword', text)).toEqual(['group', 'fill', 'to']);
+  });
+
   it('colours text that does not parse', () => {
     expect(wordsIn('comment', 'query { ) // note\n"open')).toEqual(['// note']);
   });

@@ -22,6 +22,7 @@ const BEFORE_ENTITY = new Set<string>([...keywords('verbs'), 'on']);
 const CONSTANTS = keywords('constants');
 const DIRECTIONS = keywords('directions', 'nullOrder');
 const EXTRAS = keywords('extras');
+const FILL = keywords('fill');
 const LEADING_WORDS = new Set(keywords('verbs', 'fragments', 'clauses', 'writeClauses', 'logical', 'comparisons'));
 
 export function colour(text: string): Coloured[] {
@@ -44,6 +45,12 @@ function wordStyle(tokens: readonly Token[], index: number): string | undefined 
   if (BEFORE_ENTITY.has(before)) return 'typeName';
   if (LEADING_WORDS.has(word)) return [',', '}', '.', ')', '==', '!='].includes(after) ? undefined : 'keyword';
   if (DIRECTIONS.includes(word)) return ['{', ',', '|', 'sort'].includes(before) ? undefined : 'keyword';
+  if (FILL.includes(word) && startsBound(tokens[index + 1])) return 'keyword';
   if (EXTRAS.includes(word)) return (before === ',' ? at(-3) : before) === 'with' ? 'keyword' : undefined;
   return after === '(' ? 'macroName' : undefined;
+}
+
+/** What the bounds of `fill` start with, and what does not follow a field. */
+function startsBound(token: Token | undefined): boolean {
+  return token?.kind === 'parameter' || token?.kind === 'temporal' || token?.value === 'today';
 }
