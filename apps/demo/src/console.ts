@@ -15,6 +15,15 @@ const examples: ConsoleExample[] = [
 }`,
   },
   {
+    name: 'A search box',
+    description: 'Finds every word, in any order, whatever its case and accents.',
+    code: `query Product
+  | search(concat(name, " ", description), ?words) |
+  sort name
+  { name, description, price }`,
+    args: { words: 'RED tráv' },
+  },
+  {
     name: 'Search and page',
     description: 'Arguments, one of the app’s SQL functions, and cursors. Pass "next" as "after" for more.',
     code: `query Product | matches(description, ?words) and price < ?max |
@@ -36,6 +45,23 @@ const examples: ConsoleExample[] = [
   group country: @parent.customer.address.country.name
   sort revenue desc
   { country, items: sum(quantity), revenue: sum(unitPrice * quantity) }`,
+  },
+  {
+    name: 'Revenue by month',
+    description: 'Months in a time zone, empty ones too, with a running total. Open the Chart tab, or try "week".',
+    user: 'Administrator',
+    code: `query Order
+  | status in ["paid", "shipped"]
+    and date(placedAt, ?zone) between ?from and ?to |
+  group period: startOf(?unit, placedAt, ?zone)
+  fill ?from to ?to
+  sort period
+{
+  period
+  revenue: sum(lines, unitPrice * quantity)
+  toDate: running(sum(lines, unitPrice * quantity))
+}`,
+    args: { unit: 'month', zone: 'America/New_York', from: '2025-01-01', to: '2025-12-31' },
   },
   {
     name: 'My orders',
