@@ -13,9 +13,16 @@ import { pages, type PagesOptions } from './pages.js';
 import { QueryBuilder } from './query-builder.js';
 import { cacheSchema } from './schema-cache.js';
 import type { ArgsOf, Checked, Method, Rest, ResultOf, RowsMethod } from './signatures.js';
-import { createTransport, type ClientOptions, type RequestOptions } from './transport.js';
+import { createCall, fileOf, resultOf, type ClientOptions, type RequestOptions, type Send } from './transport.js';
+
+export interface ExportOptions extends RequestOptions {
+  /** `csv` unless given. */
+  readonly format?: 'csv' | 'ndjson';
+}
 
 type OperationName<Name extends string> = [keyof Operations] extends [never] ? Name : Checked<Operations, Name>;
+
+type Subject = string | { readonly op: string };
 
 export interface Client {
   readonly query: Method<QueryTexts>;
@@ -36,6 +43,15 @@ export interface Client {
     ...rest: Rest<ArgsOf<Operations, Name>>
   ) => Promise<ResultOf<Operations, Name>>) &
     Method<RunTexts>;
+  /** Gives a query's list as a file that is still arriving. Reading its body rejects if the download breaks. */
+  readonly export: (<Name extends string>(
+    operation: { readonly op: OperationName<Name> },
+    ...rest: Rest<ArgsOf<Operations, Name>, ExportOptions>
+  ) => Promise<Response>) &
+    (<Text extends string>(
+      text: Checked<QueryTexts, Text>,
+      ...rest: Rest<ArgsOf<QueryTexts, Text>, ExportOptions>
+    ) => Promise<Response>);
   /** Walks through a query that has `after ?cursor with cursors`, one request for each page. */
   readonly pages: <Text extends string>(
     text: Checked<QueryTexts, Text>,
@@ -50,7 +66,8 @@ export interface Client {
 }
 
 export function createClient(options: ClientOptions): Client {
-  const send = createTransport(options);
+  const call = createCall(options);
+  const send: Send = async (name, body, request) => resultOf(await call(name, body, request));
   const shapes = cacheSchema(send);
   const route =
     (name: string) =>
@@ -66,11 +83,17 @@ export function createClient(options: ClientOptions): Client {
     run: route('run'),
     op: (name: string, args?: object, request?: RequestOptions) =>
       send(`op/${encodeURIComponent(name)}`, { args }, request),
-    dryRun: <Result>(what: string | { op: string }, args?: object, request?: RequestOptions): Promise<Result> =>
-      send('dry-run', typeof what === 'string' ? { code: what, args } : { op: what.op, args }, request),
+    dryRun: <Result>(what: Subject, args?: object, request?: RequestOptions): Promise<Result> =>
+      send('dry-run', bodyOf(what, args), request),
+    export: async (what: Subject, args?: object, request?: ExportOptions) =>
+      fileOf(await call('export', { ...bodyOf(what, args), format: request?.format ?? 'csv' }, request)),
     pages: (code: string, args?: object, request?: PagesOptions) => pages(send, code, args, request),
     from: (entity) => new QueryBuilder(send, entity),
     entity: (entity) => new EntityClient(send, entity, shapes),
     schema: (request) => send('schema', undefined, request),
   };
+}
+
+function bodyOf(what: Subject, args?: object): object {
+  return typeof what === 'string' ? { code: what, args } : { op: what.op, args };
 }

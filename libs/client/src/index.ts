@@ -1,4 +1,4 @@
-export { createClient, type Client } from './client.js';
+export { createClient, type Client, type ExportOptions } from './client.js';
 export type { EntityClient, Written } from './entity-client.js';
 export type { CreateData, Edited, EntityName, Id, SortKey, UpdateData, Where } from './entity-types.js';
 export { FcClientError, type ErrorCode, type ErrorLocation, type Issue, type Refusal } from './error.js';

@@ -23,14 +23,17 @@ export interface RequestOptions {
 }
 
 /** Posts `body` to a route, or gets the route where there is no body. */
+export type Call = (route: string, body: object | undefined, options?: RequestOptions) => Promise<Response>;
+
+/** A `Call` that gives the answer's result. */
 export type Send = <Result>(route: string, body: object | undefined, options?: RequestOptions) => Promise<Result>;
 
-export function createTransport(client: ClientOptions): Send {
+export function createCall(client: ClientOptions): Call {
   const base = client.url.replace(/\/$/, '');
   return async (route, body, { signal, headers, idempotencyKey, primary } = {}) => {
     const json = body && JSON.stringify(body, exactly);
     // Called bare: a browser refuses fetch as a method of another object.
-    const response = await (client.fetch ?? fetch)(`${base}/${route}`, {
+    return (client.fetch ?? fetch)(`${base}/${route}`, {
       method: json ? 'POST' : 'GET',
       body: json,
       signal,
@@ -41,10 +44,19 @@ export function createTransport(client: ClientOptions): Send {
         'fc-read': primary ? 'primary' : undefined,
       }),
     });
-    const answer = parse(await response.text());
-    if (response.ok && 'result' in Object(answer)) return Object(answer).result;
-    throw new FcClientError(response.status, answer);
   };
+}
+
+export async function resultOf<Result>(response: Response): Promise<Result> {
+  const answer = parse(await response.text());
+  if (response.ok && 'result' in Object(answer)) return Object(answer).result;
+  throw new FcClientError(response.status, answer);
+}
+
+/** Leaves an export's body unread. Its type tells it from a page that a proxy sent with status 200. */
+export async function fileOf(response: Response): Promise<Response> {
+  if (response.ok && /csv|ndjson/.test(response.headers.get('content-type') ?? '')) return response;
+  throw new FcClientError(response.status, parse(await response.text()));
 }
 
 /** JSON has no bigint, and would turn NaN or an invalid date into null, which clears a field. */

@@ -10,6 +10,8 @@ typeOf(await client.delete('Book @id == ?id', { id: 1 }, { idempotencyKey: 'k' }
 typeOf(await client.op('longest', { top: 3 })).is<[{ '@id': number }[]]>();
 typeOf(await client.dryRun({ op: 'longest' }, { top: 3 })).is<[{ '@id': number }[]]>();
 typeOf(await client.dryRun('delete Book @id == ?id', { id: 1 })).is<[{ '@id': number }]>();
+typeOf(await client.export('Book { title }')).is<Response>();
+typeOf(await client.export({ op: 'longest' }, { top: 3 }, { format: 'ndjson', primary: true })).is<Response>();
 typeOf(await client.query(madeAtRunTime, { any: 1 })).is<unknown>();
 typeOf(await client.query(`Book { ${madeAtRunTime} }`)).is<unknown>();
 await client.query('Book | ?where | sort ?order { @id }', { where: { pages: { $gt: 1 } }, order: ['title desc'] });
@@ -40,5 +42,13 @@ await client.dryRun({ op: 'shortest' });
 await client.dryRun({ op: 'longest' }, { top: '3' });
 // @ts-expect-error a missing argument
 await client.dryRun('delete Book @id == ?id');
+// @ts-expect-error a wrong field
+await client.export('Book { titel }');
+// @ts-expect-error a missing argument
+await client.export('Book | ?where | sort ?order { @id }', { order: [] });
+// @ts-expect-error an argument of the wrong type
+await client.export({ op: 'longest' }, { top: '3' });
+// @ts-expect-error no such format
+await client.export('Book { title }', {}, { format: 'xlsx' });
 // @ts-expect-error only the cursor is supplied
 client.pages('Book limit ?size after ?cursor with cursors { @id }');

@@ -8,6 +8,8 @@ typeOf(await client.query('Anything { at, all }', { given: 1 })).is<unknown>();
 typeOf(await client.op('any')).is<unknown>();
 typeOf(await client.dryRun({ op: 'any' }, { given: 1 })).is<unknown>();
 typeOf(await client.dryRun('delete Anything | true |')).is<unknown>();
+typeOf(await client.export('Anything { at }', { given: 1 })).is<Response>();
+typeOf(await client.export({ op: 'any' })).is<Response>();
 
 const query = client.from('Anything').where({ at: 1 }).sort('all desc').select('at');
 const row = await query.include('others', (others) => others.limit(1)).one();

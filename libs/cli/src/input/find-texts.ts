@@ -7,6 +7,7 @@ import type { FoundText, Problem, SourceFile } from './source.js';
 const ROUTES = new Map<string, FoundText['route']>([
   ['query', 'query'],
   ['pages', 'query'],
+  ['export', 'query'],
   ['create', 'create'],
   ['update', 'update'],
   ['delete', 'delete'],
