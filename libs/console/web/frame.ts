@@ -37,7 +37,14 @@ function codePane(workbench: Workbench): HTMLElement {
     'Run',
     html('kbd', { 'aria-hidden': 'true' }, 'F9'),
   );
-  const bar = html('div', { class: 'bar' }, html('small', {}, 'Ctrl+Space completes'), workbench.dryRunButton, run);
+  const bar = html(
+    'div',
+    { class: 'bar' },
+    html('small', {}, 'Ctrl+Space completes'),
+    workbench.downloads.element,
+    workbench.dryRunButton,
+    run,
+  );
   return html(
     'section',
     { class: 'pane titled', 'aria-label': 'Request' },

@@ -10,6 +10,7 @@ import { starterQuery } from './explorer/starter-query.js';
 import type { Draft } from './library/draft.js';
 import { draftOf } from './library/examples.js';
 import { RunHistory } from './library/history.js';
+import { Downloads, save, type Format } from './results/downloads.js';
 import { Output } from './results/output.js';
 import type { Fault, Reply } from './session/http.js';
 import { parseObject, printObject, type JsonObject } from './session/json.js';
@@ -44,6 +45,8 @@ export class Workbench {
     () => void this.dryRun(),
     'Dry run',
   );
+
+  readonly downloads = new Downloads((format) => void this.download(format));
 
   private readonly savedDraft = stored<Draft>('localStorage', 'draft');
   /** Headers hold tokens, so they go when the browser's tab is closed. */
@@ -107,14 +110,25 @@ export class Workbench {
     this.history.add(draft, reply.fault !== undefined);
   }
 
+  /** The whole file comes before any of it is saved, so a download that breaks leaves none. */
+  private async download(format: Format): Promise<void> {
+    if (this.running) return;
+    this.running = true;
+    this.output.showRunning();
+    const reply = await this.request('export', this.draft, { format });
+    this.running = false;
+    if (reply.file) save(reply.file);
+    this.output.showDownload(reply);
+  }
+
   private async explain(): Promise<Reply> {
     if (operationIn(this.draft.code) !== undefined) return { fault: { message: 'An operation has no SQL to show.' } };
     return this.request('explain', withVerbs(this.draft));
   }
 
-  private async request(route: string, draft: Draft): Promise<Reply> {
+  private async request(route: string, draft: Draft, more?: JsonObject): Promise<Reply> {
     await this.users.settled;
-    return request(route, textOf(this.headers), draft);
+    return request(route, textOf(this.headers), draft, more);
   }
 
   private become(identity: JsonObject, fault: Fault | undefined): void {
@@ -133,12 +147,14 @@ export class Workbench {
     if (headers !== this.schemaHeaders) return;
     this.code.setModel(schema?.model);
     this.dryRunButton.hidden = !schema?.document.dryRun;
+    this.downloads.element.hidden = !schema?.document.export;
     if (schema) this.explorer.show(schema);
     else this.explorer.showFault(fault);
   }
 
   private onDraftChange(): void {
     this.savedDraft.write(this.draft);
+    this.downloads.offerFor(this.draft.code);
     this.refreshSqlSoon();
   }
 

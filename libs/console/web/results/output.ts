@@ -49,6 +49,7 @@ export class Output {
   private resultTab: ResultTab = 'JSON';
   /** Draws the last result, which waits until someone looks. */
   private drawChart?: () => void;
+  private showsFault = false;
   private explanation?: Promise<Reply>;
 
   constructor(private readonly options: OutputOptions) {
@@ -76,6 +77,7 @@ export class Output {
     const result = resultOf(reply);
     const results = fault ? [] : isScript && Array.isArray(result) ? result : [result];
     this.showStatus(reply, (isDry ? 'Not saved · ' : '') + (http ? summarize(http, results) : ''));
+    this.showsFault = fault !== undefined;
     this.notes.replaceChildren();
     if (isDry) this.notes.append(html('p', { class: 'dry-run' }, 'Dry run: nothing was saved.'));
     if (fault) this.notes.append(faultView(fault, this.options.goTo));
@@ -83,6 +85,16 @@ export class Output {
     this.table.replaceChildren(...resultTables(results));
     this.drawChart = () => this.chart.replaceChildren(...resultCharts(results, keys));
     this.tabs.show(this.tabs.current === 'SQL' && !fault ? 'SQL' : this.resultTab);
+  }
+
+  /** A file leaves the last result in view, but not the last error. */
+  showDownload(reply: Reply): void {
+    const { http, file, fault = { message: 'The answer is not a file.' } } = reply;
+    if (!http || !file) return this.show({ ...reply, fault });
+    this.showStatus(reply, `${file.name} · ${summarize(http, [])}`);
+    if (!this.showsFault) return;
+    this.notes.replaceChildren();
+    setText(this.json, '');
   }
 
   /** For when the code or the caller has changed under the SQL in view. */

@@ -3,8 +3,12 @@ import { isPage } from './grid.js';
 
 /** Such as `3 rows · 12 ms · 1.4 kB`. */
 export function summarize({ milliseconds, bytes }: NonNullable<Reply['http']>, results: readonly unknown[]): string {
-  const size = bytes < 1000 ? `${bytes} B` : `${(bytes / 1000).toFixed(1)} kB`;
-  return [...countOf(results), `${milliseconds.toFixed(0)} ms`, size].join(' · ');
+  return [...countOf(results), `${milliseconds.toFixed(0)} ms`, sizeOf(bytes)].join(' · ');
+}
+
+function sizeOf(bytes: number): string {
+  if (bytes < 1000) return `${bytes} B`;
+  return bytes < 1e6 ? `${(bytes / 1000).toFixed(1)} kB` : `${(bytes / 1e6).toFixed(1)} MB`;
 }
 
 function countOf(results: readonly unknown[]): string[] {

@@ -15,6 +15,8 @@ export interface Reply {
   /** Absent where no answer came. */
   readonly http?: { readonly status: number; readonly milliseconds: number; readonly bytes: number };
   readonly body?: unknown;
+  /** In place of `body`, where the answer is an attachment. */
+  readonly file?: File;
   readonly fault?: Fault;
 }
 
@@ -36,17 +38,25 @@ export function resultOf({ body }: Reply): unknown {
 /** Never throws: whatever goes wrong is the reply's fault. */
 export async function send(url: URL | string, message: Message): Promise<Reply> {
   const start = performance.now();
+  let response: Response | undefined;
   try {
-    const response = await fetch(url, requestFor(message));
-    const bytes = await response.arrayBuffer();
-    const http = { status: response.status, milliseconds: performance.now() - start, bytes: bytes.byteLength };
-    const text = new TextDecoder().decode(bytes);
+    response = await fetch(url, requestFor(message));
+    const blob = await response.blob();
+    const http = { status: response.status, milliseconds: performance.now() - start, bytes: blob.size };
+    const name = response.ok ? attachmentName(response.headers) : undefined;
+    if (name !== undefined) return { http, file: new File([blob], name, { type: blob.type }) };
+    const text = await blob.text();
     const json = parseJson(text);
     const body = json === undefined ? text : json;
     return { http, body, fault: response.ok ? undefined : faultOf(response.status, body) };
   } catch (error) {
-    return { fault: { message: 'The request got no answer.', hint: String(error) } };
+    const message = response ? 'The answer broke off before its end.' : 'The request got no answer.';
+    return { fault: { message, hint: String(error) } };
   }
+}
+
+function attachmentName(headers: Headers): string | undefined {
+  return /^attachment;.*?filename="([^"]+)"/.exec(headers.get('Content-Disposition') ?? '')?.[1];
 }
 
 function requestFor({ headers = {}, body }: Message): RequestInit {

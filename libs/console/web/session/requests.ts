@@ -3,7 +3,7 @@ import { DEFAULT_LIMITS, FcError, parseScript, print } from '#language';
 import { attempt, operationIn, parse } from '../editor/parse.js';
 import type { Draft } from '../library/draft.js';
 import { resultOf, routeUrl, send, type Fault, type Reply } from './http.js';
-import { parseObject } from './json.js';
+import { parseObject, type JsonObject } from './json.js';
 
 /** One statement goes to its verb's route, so that the result has the shape that an app would get. */
 export function routeFor(code: string): string {
@@ -29,12 +29,12 @@ export function asScript(draft: Draft): Draft {
 }
 
 /** Calls one of the module's routes with what the panes hold; without a draft it is a `GET`. */
-export async function request(route: string, headersText: string, draft?: Draft): Promise<Reply> {
+export async function request(route: string, headersText: string, draft?: Draft, more?: JsonObject): Promise<Reply> {
   const headers = parseObject(headersText);
   const args = parseObject(draft?.args ?? '');
   if (!headers) return notAnObject('headers', '{ "Authorization": "Bearer …" }');
   if (!args) return notAnObject('arguments', '{ "name": "value" }');
-  return send(routeUrl(route), { headers, body: draft && { ...subjectOf(route, draft.code), args } });
+  return send(routeUrl(route), { headers, body: draft && { ...subjectOf(route, draft.code), args, ...more } });
 }
 
 function subjectOf(route: string, code: string): { code?: string; op?: string } {
