@@ -23,4 +23,5 @@ export const fcOptions: FcOptions = {
   console: consoleOptions,
   explain: isAdmin,
   dryRun: isSignedIn,
+  export: isAdmin,
 };
