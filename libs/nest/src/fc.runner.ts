@@ -1,5 +1,7 @@
 import { type Args, type Caller, type EngineRequest, type RequestSource, toJsonData } from '#engine';
+import { FcError } from '#language';
 import type { EngineRunner } from './engine-runner.js';
+import { trustedErrors } from './http/http-exception.js';
 
 export type FcCallOptions = Pick<EngineRequest, 'primary' | 'idempotencyKey'>;
 
@@ -38,7 +40,12 @@ export class FcRunner {
         // The engine takes only the JSON that a client would send.
         const json = toJsonData(args ?? {}) as Args;
         const request = { ...options, source: sourceOf(text), args: json, caller, dryRun, fromApp: true };
-        return (await engine.execute(request)).result.data as Result;
+        try {
+          return (await engine.execute(request)).result.data as Result;
+        } catch (error) {
+          if (caller.trusted && error instanceof FcError) trustedErrors.add(error);
+          throw error;
+        }
       }, this.request);
   }
 }

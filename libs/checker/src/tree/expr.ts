@@ -91,6 +91,8 @@ export interface FieldValue extends Typed {
 export interface RowValue extends Typed {
   readonly kind: 'id' | 'type' | 'gid';
   readonly of: RowPath;
+  /** On an `id` in `changed()`: the key that the reference holds, even where a filter hides its row. */
+  readonly asStored?: true;
 }
 
 /** Null where the JSON holds another type than `type`. */

@@ -59,6 +59,38 @@ export function afterEachQuery(
   return () => void (transaction.executeQuery = executeQuery);
 }
 
+export interface QueryWatcher {
+  /** May throw, which refuses the statement. */
+  before(sql: string): void;
+  failed(error: Error, sql: string): void;
+}
+
+const watchers = new WeakMap<KyselyConnection, QueryWatcher[]>();
+
+/** Sees all that Kysely sends on the connection, under whichever savepoint. Gives the way to stop. */
+export function watchQueries(connection: KyselyConnection, watcher: QueryWatcher): () => void {
+  const all = watchers.get(connection) ?? startWatching(connection);
+  all.push(watcher);
+  return () => void (all.includes(watcher) && all.splice(all.indexOf(watcher), 1));
+}
+
+function startWatching(connection: KyselyConnection): QueryWatcher[] {
+  const all: QueryWatcher[] = [];
+  watchers.set(connection, all);
+  const execute = connection.executeQuery.bind(connection);
+  connection.executeQuery = async (query, options) => {
+    const sql = typeof query.sql === 'string' ? query.sql : '';
+    for (const watcher of all) watcher.before(sql);
+    try {
+      return await execute(query, options);
+    } catch (error) {
+      for (const watcher of all) watcher.failed(error as Error, sql);
+      throw error;
+    }
+  };
+  return all;
+}
+
 let queries = 0;
 
 /** Kysely hands `sql` to its driver untouched, so it may be anything that the driver takes. */

@@ -1,11 +1,18 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type EntityManager, type IsolationLevel, type SessionContext, TransactionContext } from '@mikro-orm/core';
 import type { AbstractSqlConnection, SqlEntityManager } from '@mikro-orm/sql';
-import { aroundEachQuery, type KyselyClient, type KyselyTransaction, withConnection } from '../compat/kysely.js';
+import {
+  aroundEachQuery,
+  connectionUnder,
+  type KyselyClient,
+  type KyselyTransaction,
+  withConnection,
+} from '../compat/kysely.js';
 import { internalsOf } from '../compat/orm-connection.js';
 import { listenToEnd, takeListeners, type TransactionListener } from '../compat/transaction-end.js';
 import { Interruption } from './cancellation.js';
 import { noteFailure } from './failed-statement.js';
+import { FailureWatch } from './failure-watch.js';
 import type { RequestBudget } from './request-budget.js';
 import { explainedCommitError } from './rolled-back.js';
 import { runStatement, type StatementTarget, streamStatement } from './run-statement.js';
@@ -51,9 +58,13 @@ export async function inOwnTransaction<T>(options: OwnOptions, work: Work<T>): P
   const listeners: TransactionListener[] = [events];
   let transaction: KyselyTransaction | undefined;
   let running: Promise<T> | undefined;
+  let watch: FailureWatch | undefined;
   try {
     transaction = await converting(em, begin(reservation.client, server, em, options.snapshot));
-    if (!options.snapshot) await converting(em, server.enterWrite(transaction, false));
+    if (!options.snapshot) {
+      await converting(em, server.enterWrite(transaction, false));
+      watch = new FailureWatch(await connectionUnder(transaction), server.driver);
+    }
     await applySessionContext(transaction, connection, em);
     await events.afterStart(transaction);
     const owned: Work<T> = (session) =>
@@ -64,6 +75,7 @@ export async function inOwnTransaction<T>(options: OwnOptions, work: Work<T>): P
       await deadline.race(listener.beforeCommit(transaction));
       listeners.push(...(await takeListeners(connection, transaction)));
     }
+    await watch?.assertUsable();
     deadline.check();
     // Not raced: the answer must say truly whether the commit happened.
     await commit(transaction, connection, em, commitErrors);
@@ -79,8 +91,10 @@ export async function inOwnTransaction<T>(options: OwnOptions, work: Work<T>): P
       await Promise.allSettled([connection.rollback(transaction, undefined, em.getLoggerContext())]);
     }
     if (isStuck || !transaction?.isRolledBack) channel.discard();
-    throw error;
+    // Whatever the app's code made of a deadlock, the request runs again.
+    throw watch?.transient ? em.getDriver().convertException(watch.transient) : error;
   } finally {
+    watch?.stop();
     interruption.release(reservation);
     for (const listener of listeners) {
       if (transaction)
@@ -166,6 +180,9 @@ async function underSavepoint<T>(outer: KyselyTransaction, options: JoinedOption
   await events?.beforeStart(outer);
 
   const inSavepoint = async (savepoint: KyselyTransaction): Promise<T> => {
+    const watch = options.writes ? new FailureWatch(await connectionUnder(savepoint), server.driver) : undefined;
+    // Work that is stuck may outlast its transaction.
+    if (watch) budget.deadline.onStop(watch.stop);
     const interruption = new Interruption(channel, budget.deadline);
     try {
       if (events?.awaitsEnd) await listenToEnd(connection, savepoint, events);
@@ -174,12 +191,14 @@ async function underSavepoint<T>(outer: KyselyTransaction, options: JoinedOption
       const joined: Work<T> = (session) =>
         work({ ...session, snapshot: entry.snapshot, listenToEnd: (each) => listenToEnd(connection, savepoint, each) });
       const result = await workIn(savepoint, { em, connection, channel, budget, inTransaction: true }, joined);
+      await watch?.assertUsable();
       if (entry.leave) await converting(em, entry.leave());
       return result;
     } catch (error) {
       await events?.beforeRollback(savepoint);
       throw error;
     } finally {
+      watch?.stop();
       interruption.disarm();
       await interruption.pending;
     }

@@ -72,7 +72,7 @@ export class Scripts {
       const script = this.operations.get(source.name)?.script;
       if (script) return script;
       throw new FcError('NOT_FOUND', 'There is no such operation.', {
-        hint: 'GET schema lists those that the app\'s option "operations" registers.',
+        hint: 'GET schema lists those that you may call.',
       });
     }
     if ('tree' in source) return this.fromTree(source.tree, source.route, limits);

@@ -13,7 +13,7 @@ import { Exporter, type ExportTarget, notAList } from './export/exporter.js';
 import { withIdempotency } from './idempotency.js';
 import { type AppLogic, type CodeOperation, NO_LOGIC } from './logic/app-logic.js';
 import { Attempt, Attempts, type Enclosing } from './logic/attempt.js';
-import { authorizeCall, readInput, runOperation } from './logic/code-operations.js';
+import { authorizeCall, inputsFor, runOperation } from './logic/code-operations.js';
 import { ListenerCalls } from './logic/listener-calls.js';
 import { requireContext } from './logic/text-operations.js';
 import type { EngineOptions } from './options.js';
@@ -94,8 +94,10 @@ export class Pipeline {
   private async call(admitted: Admitted, name: string, operation: CodeOperation): Promise<Outcome> {
     const { caller, args } = admitted.request;
     await authorizeCall(name, operation.access, caller);
-    const input = await admitted.budget.deadline.race(readInput(operation, args));
-    return this.inTransaction(admitted, ({ attempt }) => runOperation(name, operation, input, attempt), operation);
+    const nextInput = await admitted.budget.deadline.race(inputsFor(operation, args, admitted.budget.limits));
+    const run = async ({ attempt }: Writing): Promise<Outcome> =>
+      runOperation(name, operation, await nextInput(), attempt);
+    return this.inTransaction(admitted, run, operation);
   }
 
   private parse({ scripts }: ServedModel, { source, fromApp }: EngineRequest, limits: Limits): ParsedScript {

@@ -8,9 +8,6 @@ const PREFIX = 'fcm_';
 /** Matches every table of a run-time model. For MikroORM's `schemaGenerator.skipTables`. */
 export const RUNTIME_TABLES = new RegExp(`^${PREFIX}`);
 
-/** The property that holds a detail's owner. No field can have this name, and clients know it as `@parent`. */
-export const PARENT_PROPERTY = '_parent';
-
 export function columnName(name: string): string {
   return name.replace(/([a-z0-9])([A-Z])/g, '$1_$2').toLowerCase();
 }

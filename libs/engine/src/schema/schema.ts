@@ -206,3 +206,6 @@ export function keyLinks(entity: Entity): Relation[] {
     .filter((member) => member.kind === 'relation')
     .filter(({ primary }) => primary);
 }
+
+/** The ORM's property that holds `@parent` in a run-time entity. */
+export const PARENT_PROPERTY = '_parent';

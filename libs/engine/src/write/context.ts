@@ -76,7 +76,7 @@ export interface Listeners {
 }
 
 export interface HeardChange {
-  /** The class of its island's master. */
-  readonly master: Entity;
+  /** The class of its island's master, and of the former one if it has moved. */
+  readonly masters: readonly Entity[];
   readonly change: Change;
 }

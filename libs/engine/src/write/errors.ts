@@ -90,3 +90,6 @@ function placed(message: string, { path, span }: Place = {}): [message: string, 
 function inner(place?: Place): Place | undefined {
   return place?.path ? place : undefined;
 }
+
+/** For a new row that is not found under its key. Nothing could be tested on it, or told of it. */
+export const KEY_ALTERED = 'has a key that its column pads, rounds or trims. Give the key as it is stored';

@@ -1,7 +1,7 @@
 import { Inject, Injectable, Scope, type InjectionToken, type Type } from '@nestjs/common';
 import { ContextIdFactory, ModuleRef, ModulesContainer, type ContextId } from '@nestjs/core';
 import { constructorDependencies, declaredScope } from '../compat/injection-metadata.js';
-import { findProviderModule } from '../compat/provider-module.js';
+import { findProviderModule, moduleOf, type Registration } from '../compat/provider-module.js';
 
 type Binding = { readonly singleton: unknown } | { readonly perRequest: (id: ContextId) => Promise<unknown> };
 
@@ -32,10 +32,19 @@ export class ProviderLocator {
   }
 
   async get<T>(token: unknown, request: object = {}): Promise<T> {
-    const binding = await this.bindingOf(token);
+    return this.instanceOf(token, await this.bindingOf(token), request);
+  }
+
+  /** The instance of that very provider, whoever else uses its token. */
+  async getRegistered<T>(provider: Registration, request: object = {}): Promise<T> {
+    const binding = getOrCreate(this.bindings, provider, () => bindingIn(moduleOf(provider), provider.token as Type));
+    return this.instanceOf(provider, await binding, request);
+  }
+
+  private instanceOf<T>(key: unknown, binding: Binding, request: object): T | Promise<T> {
     if ('singleton' in binding) return binding.singleton as T;
     const { id, instances } = getOrCreate(this.scopes, request, () => this.createScope(request));
-    return getOrCreate(instances, token, () => binding.perRequest(id)) as Promise<T>;
+    return getOrCreate(instances, key, () => binding.perRequest(id)) as Promise<T>;
   }
 
   private bindingOf(token: unknown): Promise<Binding> {
@@ -46,10 +55,7 @@ export class ProviderLocator {
     if (typeof token === 'object') return { singleton: token };
     const type = token as Type;
     const host = findProviderModule(this.modules, type);
-    if (host) {
-      if (this.isRequestScoped(type)) return { perRequest: (id) => host.resolve(type, id) };
-      return { singleton: await host.resolve(type) };
-    }
+    if (host) return bindingIn(host, type);
     if (typeof token !== 'function') throw new Error(`FcModule cannot use ${nameOf(token)}: no module provides it.`);
     if (this.needsRequest(type)) return { perRequest: (id) => this.moduleRef.create(type, id) };
     return { singleton: await this.moduleRef.create(type) };
@@ -69,6 +75,11 @@ export class ProviderLocator {
     this.moduleRef.registerRequestByContextId(request, id);
     return { id, instances: new Map() };
   }
+}
+
+async function bindingIn(host: ModuleRef, type: Type): Promise<Binding> {
+  if (host.introspect(type).scope === Scope.REQUEST) return { perRequest: (id) => host.resolve(type, id) };
+  return { singleton: await host.resolve(type) };
 }
 
 interface Store<Key, Value> {

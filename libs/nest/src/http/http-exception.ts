@@ -30,6 +30,10 @@ export const HTTP_ERRORS: Record<ErrorCode, readonly [status: number, type: Exce
 
 const causes = new WeakMap<object, FcError>();
 
+/** The errors of requests that no rule restricted, which may name what the outer caller cannot see. */
+export const trustedErrors = new WeakSet<FcError>();
+const FAULTS_OF_TEXT: readonly ErrorCode[] = ['SYNTAX_ERROR', 'UNKNOWN_NAME', 'INVALID_QUERY'];
+
 export function toHttpException(cause: FcError, mayExplain = false): HttpException {
   const { code: errorCode, message, hint, location, issues, statement } = cause;
   const [statusCode, Exception] = HTTP_ERRORS[errorCode];
@@ -48,5 +52,8 @@ export function asOuterError(error: unknown): unknown {
   const inner = causes.get(error as object);
   if (!inner) return error;
   const { code, message, hint, issues, refusal } = inner;
-  return Object.assign(new FcError(code, message, { hint, issues }), { refusal });
+  if (!trustedErrors.has(inner)) return Object.assign(new FcError(code, message, { hint, issues }), { refusal });
+  if (FAULTS_OF_TEXT.includes(code))
+    return new Error(`A trusted request of the app's is wrong: ${message} ${hint ?? ''}`.trim(), { cause: inner });
+  return new FcError(code, message, { issues });
 }

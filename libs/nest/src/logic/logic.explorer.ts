@@ -10,7 +10,7 @@ import { asOuterError } from '../http/http-exception.js';
 import { type Heard, LISTENS, OPERATION, type OperationMark } from './decorators.js';
 import type { CommitEvent, OperationCall, WriteEvent } from './events.js';
 import { type Instance, logicFaults, serves } from './logic-faults.js';
-import { type MarkedProvider, markedProviders, methodsOf, toTarget } from './marked-providers.js';
+import { markedControllers, type MarkedProvider, markedProviders, methodsOf, toTarget } from './marked-providers.js';
 
 type Argument = WriteEvent | CommitEvent | OperationCall<unknown>;
 
@@ -38,7 +38,12 @@ export class LogicExplorer implements OnModuleInit {
 
   onModuleInit(): void {
     const instances = this.explorers().map(({ instance }) => instance);
-    const faults = logicFaults(markedProviders(this.discovery), instances);
+    const faults = [
+      ...markedControllers(this.discovery).map(
+        (name) => `${name}: a listener or an operation must be a provider, not a controller.`,
+      ),
+      ...logicFaults(markedProviders(this.discovery), instances),
+    ];
     if (faults.length > 0) throw new ModelError(faults);
     this.found = this.discover();
   }
@@ -99,12 +104,15 @@ export class LogicExplorer implements OnModuleInit {
   }
 
   private async invoke(
-    { token }: MarkedProvider,
+    { registration }: MarkedProvider,
     method: string,
     argument: Argument,
     { request }: RequestCaller,
   ): Promise<unknown> {
-    const instance = await this.providers.get<Record<string, (argument: Argument) => unknown>>(token, request);
+    const instance = await this.providers.getRegistered<Record<string, (argument: Argument) => unknown>>(
+      registration,
+      request,
+    );
     try {
       return await instance[method]?.(argument);
     } catch (error) {

@@ -89,6 +89,8 @@ export class Attempts {
       const attempt = new Attempt(session, options, parent);
       if (attempt.root.failure) throw attempt.root.failure;
       if (attempt.depth > MAX_DEPTH) throw tooDeep();
+      if (outer?.dryRun && !parent && !options.dryRun && !options.readOnly)
+        throw new Error('A dry run could not undo a write in another transaction.');
       if (parent?.readOnly && !options.readOnly) throw new FcError('FORBIDDEN', 'A read-only operation cannot write.');
       try {
         return await this.within({ depth: attempt.depth, attempt }, async () => {

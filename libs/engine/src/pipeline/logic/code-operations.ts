@@ -1,6 +1,6 @@
 import type { StandardSchemaV1 } from '@standard-schema/spec';
 import { type DataFault, type DataPlace, invalidData, placeUnder } from '#checker';
-import { FcError, limitExceeded, type Refusal } from '#language';
+import { FcError, limitExceeded, type Limits, type Refusal } from '#language';
 import { keepingStoredValues } from '../../compat/stored-values.js';
 import { traced } from '../../execute/tracing.js';
 import type { Caller } from '../../request/caller.js';
@@ -21,8 +21,19 @@ export function refusedCall(operation: string, why: Pick<Refusal, 'rule' | 'miss
   return Object.assign(new FcError('FORBIDDEN', 'You may not call this operation.'), { refusal });
 }
 
-/** Comes before a connection is taken. */
-export async function readInput({ input }: CodeOperation, args: Args): Promise<unknown> {
+/** Checks the input before a connection is taken. Each attempt then gets its own, since the code may change it. */
+export async function inputsFor(operation: CodeOperation, args: Args, limits: Limits): Promise<() => unknown> {
+  let text: string;
+  try {
+    text = JSON.stringify(args);
+  } catch {
+    throw limitExceeded('nesting', limits);
+  }
+  const unused = [await readInput(operation, args)];
+  return () => (unused.length > 0 ? unused.pop() : readInput(operation, JSON.parse(text) as Args));
+}
+
+async function readInput({ input }: CodeOperation, args: Args): Promise<unknown> {
   const read = input ? await input['~standard'].validate(args) : { value: args };
   if (read.issues) throw invalidData(faultsOf(read.issues));
   return read.value;

@@ -108,13 +108,18 @@ export class ListenerCalls implements Listeners {
   }
 
   private callsFor(method: ListenerMethod, changes: readonly HeardChange[]): [Listener, Change[]][] {
-    const masters = [...new Set(changes.map(({ master }) => master))];
+    const masters = [...new Set(changes.flatMap(({ masters }) => masters))];
     return this.app.listeners.flatMap((listener): [Listener, Change[]][] => {
       const heard = new Set(
         masters.filter((each) => listener.methods.includes(method) && hears(this.app.schema, listener, each)),
       );
       return heard.size > 0
-        ? [[listener, changes.flatMap(({ master, change }) => (heard.has(master) ? change : []))]]
+        ? [
+            [
+              listener,
+              changes.flatMap(({ masters, change }) => (masters.some((each) => heard.has(each)) ? change : [])),
+            ],
+          ]
         : [];
     });
   }

@@ -42,7 +42,7 @@ export function valueOf(scope: SqlScope, expr: Expr): Operand {
     case 'field':
       return atEndOf(scope, expr.of, (inner, source) => fieldOf(inner, source, expr.fields));
     case 'id':
-      return withPrecisionOf(expr.type, idOf(scope, expr.of));
+      return withPrecisionOf(expr.type, idOf(expr.asStored ? scope.with({ visibility: 'all' }) : scope, expr.of));
     case 'type':
       return atEndOf(scope, expr.of, classNameOf);
     case 'gid':

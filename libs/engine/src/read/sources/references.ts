@@ -71,8 +71,9 @@ function foreignKey(scope: SqlScope, from: Source, relation: Relation): Operand 
   const isKey = join.to.length === key.length && join.to.every((column, index) => column.name === key[index]?.name);
   const holdsId = from.old || (scope.schema.link(relation).owning && !join.fixed && isKey);
   if (!holdsId || !relation.target.key) return undefined;
-  if (shows(scope, from, relation, joinedSource(scope, from, relation)) !== true) return undefined;
+  // A link to a row that a filter hides must not pass for none, or a rule would let it be replaced.
   if (from.old) return oldReference(scope, from, relation);
+  if (shows(scope, from, relation, joinedSource(scope, from, relation)) !== true) return undefined;
   const columns = join.from.map((column, index) =>
     columnOf(scope, from, { ...column, type: key[index]?.type ?? column.type }),
   );

@@ -11,7 +11,8 @@ import {
   type LinkedDefinition,
   type Ownership,
 } from '../definition.js';
-import { columnName, PARENT_PROPERTY, pivotName, tableName } from '../names.js';
+import { PARENT_PROPERTY } from '../../schema/schema.js';
+import { columnName, pivotName, tableName } from '../names.js';
 import { scalarProperty, type PropertySchema } from './scalars.js';
 
 /** Says in MikroORM's terms what valid definitions say. Each call of `build` makes new classes. */

@@ -1,6 +1,7 @@
-import { type Entity, placeUnder } from '#checker';
+import { type Entity, invalidData, placeUnder } from '#checker';
 import type { Change, ListenerMethod, RowValues } from '../../request/changes.js';
 import type { HeardChange } from '../context.js';
+import { KEY_ALTERED } from '../errors.js';
 import { needsUpdate } from '../flush/flush-order.js';
 import type { WritePlan } from '../plan/plan.js';
 import type { PlannedRow } from '../plan/planned-row.js';
@@ -72,6 +73,8 @@ export class ChangeRecorder {
       this.plan,
       rows.filter(({ change }) => change !== 'delete'),
     );
+    for (const row of rows) if (row.isNew && !now.has(row)) this.plan.fault(this.plan.placeOf(row), KEY_ALTERED);
+    if (this.plan.faults.length > 0) throw invalidData(this.plan.faults);
     const masters = new Map<PlannedRow, Change['master']>();
     const changes = rows.flatMap((row) => {
       const [before, after] = [this.stored.get(row), now.get(row)];
@@ -94,11 +97,11 @@ export class ChangeRecorder {
   private rowsHeardIn(...methods: readonly ListenerMethod[]): PlannedRow[] {
     const { schema, context, rows } = this.plan;
     if (!context.listeners.exist) return [];
-    const masters = [...new Set(rows.map(({ master }) => master.entity))];
+    const masters = [...new Set(rows.flatMap(mastersOf))];
     const heard = new Set(masters.filter((master) => methods.some((each) => context.listeners.hear(master, each))));
     const mayChange = (row: PlannedRow): boolean =>
       row.change !== 'update' || row.links.size > 0 || needsUpdate(schema, row);
-    return rows.filter((row) => row.change && heard.has(row.master.entity) && mayChange(row));
+    return rows.filter((row) => row.change && mastersOf(row).some((each) => heard.has(each)) && mayChange(row));
   }
 
   /** Nothing for an update that changes only the version. */
@@ -116,12 +119,16 @@ export class ChangeRecorder {
     const change = { ...values, entity: entity.name, id, master: masters.get(master), links };
     // Not enumerable, so that a change is plain data to whatever stores or compares it.
     Object.defineProperties(change, { set: { value: methods.set }, refuse: { value: methods.refuse } });
-    return { master: master.entity, change: change as Change };
+    return { masters: mastersOf(row), change: change as Change };
   }
 
   private isOnlyVersion(entity: Entity, { after = {} }: Values): boolean {
     return Object.keys(after).every((name) => name === this.plan.schema.table(entity).version?.name);
   }
+}
+
+function mastersOf({ master, movedFrom }: PlannedRow): Entity[] {
+  return movedFrom ? [master.entity, movedFrom.master.entity] : [master.entity];
 }
 
 /** Frozen, since an assignment to them would change nothing. A subscriber may have turned an update into a delete. */

@@ -3,7 +3,7 @@ import type { EntityProperty } from '@mikro-orm/core';
 import { type Entity, isA, type Member, type Relation, type ValueType } from '#checker';
 import type { LinkChange, RowValues } from '../../request/changes.js';
 import { toJsonData } from '../../request/json-form.js';
-import { mappingOf, type Schema } from '../../schema/schema.js';
+import { mappingOf, PARENT_PROPERTY, type Schema } from '../../schema/schema.js';
 import { findRelated } from '../find/look-up.js';
 import { readStored } from '../find/stored-rows.js';
 import { valueOf } from '../find/terms.js';
@@ -19,7 +19,7 @@ export type Links = Record<string, LinkChange>;
 /** The fields and references that the row's own tables hold, hidden ones too. */
 export function storedMembers(schema: Schema, entity: Entity): readonly Member[] {
   return memoize(entity, 'stored members', () => {
-    const stored = membersOf(entity).filter((member) => isStored(schema, member));
+    const stored = membersOf(entity).filter((member) => isStored(schema, member) && member.name !== PARENT_PROPERTY);
     const propertyOf = (member: Member): EntityProperty | undefined => mappingOf(schema, member).property;
     // A hidden reference to the owner is there under its own name too.
     const isTwin = (member: Member): boolean =>

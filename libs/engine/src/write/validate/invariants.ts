@@ -1,5 +1,6 @@
 import { type Entity, placeUnder, type Relation } from '#checker';
 import { holdingProperty, type Invariant, invariantsOf } from '../../schema/schema.js';
+import { KEY_ALTERED } from '../errors.js';
 import { byId, findByIds, rowOf } from '../find/look-up.js';
 import type { OldValues } from '../find/old-values.js';
 import { serialOf, type Term, valueOf } from '../find/terms.js';
@@ -64,6 +65,7 @@ export class InvariantValidator {
       const outcomes = byId(found);
       for (const row of rows) {
         const values = outcomes.get(idText(row.id))?.values;
+        if (!values && row.isNew) plan.fault(plan.placeOf(row), KEY_ALTERED);
         for (const { field, message } of invariants.filter((_, index) => values && values[index] !== true)) {
           const place = plan.placeOf(row);
           // The field of a row that a cascade has reached is no part of the caller's data.
