@@ -1,4 +1,4 @@
-import type { syntax } from '#language';
+import { type syntax, deepPath, isDeepCall } from '#language';
 import type { Json } from '../support/index.js';
 import { DAY, localParts } from './calendar.js';
 
@@ -110,7 +110,7 @@ export function evaluate(node: syntax.Expression, at: Place): Json {
 
 /** Through a collection, one value for each row of the path's last step to many: null where a reference is missing. */
 function valueAt({ up, steps }: syntax.Path, at: Place): Json {
-  const split = steps.findLastIndex((each) => TO_MANY.includes(each.text)) + 1;
+  const split = steps.findLastIndex((each) => TO_MANY.includes(each.text) || each.deep) + 1;
   const valueOn = (from: Place, start: number): Json => {
     const value = follow({ up: start, steps: steps.slice(split) }, from);
     return value?.id ?? value;
@@ -121,8 +121,26 @@ function valueAt({ up, steps }: syntax.Path, at: Place): Json {
 
 /** A value, a row, or, after a step to many, a list that holds each row once. */
 export function follow({ up, steps }: Pick<syntax.Path, 'up' | 'steps'>, at: Place): Json {
-  const [first, ...rest] = steps.map((step) => (step.text === '@id' ? 'id' : step.text)) as [string];
-  return rest.reduce(step, at.tables[first] ?? step(at.rows[up], first));
+  const table = at.tables[steps[0]!.text];
+  return steps.slice(table ? 1 : 0).reduce((from, { text, deep }) => {
+    if (deep) return walk(from, text, deep.most ? evaluate(deep.most, at) : Infinity);
+    return step(from, text === '@id' ? 'id' : text);
+  }, table ?? at.rows[up]);
+}
+
+/** Level by level. Each row is a copy that has its depth. */
+function walk(from: Json, name: string, most: number): Node[] {
+  const found = new Map<number, Node>();
+  let level: Node[] = [from ?? []].flat();
+  for (let depth = 1; depth <= most && level.length > 0; depth++) {
+    level = step(level, name).filter((row: Node) => !found.has(row.id));
+    for (const row of level) found.set(row.id, { ...row, '@depth': depth });
+  }
+  return [...found.values()];
+}
+
+function pathOf(node: syntax.Expression): syntax.Path {
+  return isDeepCall(node) ? deepPath(node)! : (node as syntax.Path);
 }
 
 function step(from: Json, name: string): Json {
@@ -172,7 +190,7 @@ function percentile(fraction: number, all: Json[]): Json {
 function valuesOver([collection, inner]: readonly syntax.Expression[], at: Place): Json[] {
   const each = (rows: Node[], value?: syntax.Expression) =>
     rows.map((row) => (value ? evaluate(value, { ...at, group: undefined, rows: [row, ...at.rows] }) : row));
-  return at.group ? each(at.group, collection).flat() : each(follow(collection as syntax.Path, at), inner);
+  return at.group ? each(at.group, collection).flat() : each(follow(pathOf(collection!), at), inner);
 }
 
 function overRows(name: string, args: readonly syntax.Expression[], at: Place): Json {

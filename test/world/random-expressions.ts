@@ -74,6 +74,8 @@ export class Expressions {
         ),
       () => this.over(rows, (path, each) => `${this.statistic()}${path}, ${this.number(each, depth - 1)})`),
       () => this.over(rows, (path) => `countDistinct(${path}.name)`),
+      () =>
+        rows[0] === 'Person' ? `sum(deep(${dice.pick(['boss', 'people', 'tags.people.boss'])}), @depth)` : field(),
       () => (this.hazards ? `(if(${this.condition(rows, 0)}, 1e308, 0) / 1 * (10 / 1))` : field()),
     );
   }
@@ -119,9 +121,14 @@ export class Expressions {
       );
       many ||= name in COLLECTIONS[target];
       steps.push(name);
+      if (target === next && !steps[0]!.startsWith('deep') && this.dice.oneIn(3)) {
+        const most = this.dice.oneIn(3) ? `, ${this.value([0, 1, 2, 20])}` : '';
+        steps.splice(0, steps.length, `deep(${steps.join('.')}${most})`, ...steps.slice(1).fill(''));
+        many = true;
+      }
       target = next;
     }
-    return [steps.join('.'), target];
+    return [steps.filter(Boolean).join('.'), target];
   }
 
   /** As a literal or as an argument. */

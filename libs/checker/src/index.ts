@@ -26,3 +26,4 @@ export * from './functions/definition.js';
 export * from './functions/lookup.js';
 export { FUNCTIONS } from './functions/table.js';
 export type { Period } from './values/period.js';
+export * from './tree/walk.js';

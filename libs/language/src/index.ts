@@ -10,3 +10,4 @@ export type { Token, TokenKind } from './scan/token.js';
 export { tokenize } from './scan/tokenize.js';
 export { didYouMean, suggest } from './suggest.js';
 export { KEYWORDS, keywords } from './keywords.js';
+export { deepPath, isDeepCall } from './syntax/deep.js';

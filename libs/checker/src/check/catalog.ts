@@ -18,6 +18,8 @@ const HABITS = new Map([
   ['length', COUNTING],
   ['current_date', CLOCK],
   ['current_timestamp', CLOCK],
+  ['ancestors', 'Repeat a reference with deep, as in above: deep(parent) { name }.'],
+  ['descendants', 'Repeat a collection with deep, as in below: deep(children) { name }.'],
   ['edges', NO_WRAPPER],
   ['nodes', NO_WRAPPER],
   ['undefined', 'Write null.'],

@@ -19,6 +19,9 @@ export function labelOf(node: syntax.Expression): string {
   return shorten(node.kind === 'path' && node.up === 0 ? dotted(node.steps) : printExpression(node));
 }
 
-export function dotted(steps: readonly syntax.Name[]): string {
-  return steps.map((step) => step.text).join('.');
+export function dotted(steps: readonly syntax.Step[]): string {
+  const walk = steps.find((step) => step.deep);
+  return walk
+    ? printExpression({ kind: 'path', up: 0, steps, span: walk.span })
+    : steps.map((step) => step.text).join('.');
 }

@@ -25,7 +25,7 @@ export class Fragments {
     if (!fragment) throw this.unknown(name);
     if (this.finite.has(fragment)) return fragment;
     if (trail.includes(fragment)) {
-      const hint = 'Write out as many levels as you need.';
+      const hint = 'Write out as many levels as you need, or list them all: below: deep(children) { parent, @depth }.';
       throw invalidQuery(`The fragment "${shorten(name.text)}" includes itself.`, name.span, hint);
     }
     if (trail.length >= this.limits.nesting) throw limitExceeded('nesting', this.limits, name.span);

@@ -1,7 +1,8 @@
 import type { Span } from '#language';
-import type { Entity } from '../model/model.js';
+import type { Entity, Relation } from '../model/model.js';
 import type { Call, CompareOperator, Constant, Expr, Row, RowPath, RowSet, RowValue } from '../tree/expr.js';
 import { rowUsedBy, someExpr } from '../tree/visit.js';
+import { isWalk } from '../tree/walk.js';
 import { invalidQuery } from './errors.js';
 import { BOOLEAN } from './typing/types.js';
 
@@ -38,6 +39,12 @@ export function exists(rows: RowSet, where: Expr | undefined): Expr {
 
 export function test(name: Call['name'], args: readonly Expr[]): Expr {
   return { kind: 'call', type: BOOLEAN, name, args };
+}
+
+/** A variable for the rows that the steps lead to. */
+export function rowAfter(steps: readonly Relation[], entity: Entity): Row {
+  const last = steps.at(-1);
+  return last && isWalk(last) ? { entity, hasDepth: true } : { entity };
 }
 
 export function entityAt({ row, steps }: RowPath): Entity {

@@ -343,6 +343,14 @@ export const FUNCTIONS = {
     signature: { arity: [3, 3] },
     leakproof: needsNoNumericCast,
   },
+  deep: {
+    kind: 'shorthand',
+    usage: 'path[, steps]',
+    help: 'The rows that the path reaches, and those that its last step leads on to, again and again.',
+    signature: { arity: [1, 2] },
+    leakproof: false,
+    overridable: true,
+  },
   some: {
     kind: 'quantifier',
     usage: 'collection[, condition]',

@@ -41,6 +41,7 @@ export function canBeNull(expr: Expr, nulls: Nulls): boolean {
       return !nulls.grouped?.has(expr.row) || expr.where !== undefined || !expr.value || canBeNull(expr.value, nulls);
     case 'groupKey':
       return expr.isFacet === true || canBeNull(expr.key, nulls);
+    case 'depth':
     case 'list':
     case 'and':
     case 'or':

@@ -6,6 +6,15 @@ import type { ValueType } from '../model/value-type.js';
 /** A variable that ranges over the rows of an entity. Rows are told apart by identity. */
 export interface Row {
   readonly entity: Entity;
+  /** Set on the rows of a `deep(...)`. */
+  readonly hasDepth?: boolean;
+}
+
+/** `deep(...)` around a path's step: a collection that is in no model. The steps before it lead to where it starts. */
+export interface Walk extends Relation {
+  readonly repeats: Relation;
+  /** The most times that the step is taken. */
+  readonly most?: Constant | Input;
 }
 
 /** The row that zero or more references lead to. */
@@ -29,6 +38,7 @@ export type Expr =
   | Input
   | FieldValue
   | RowValue
+  | Depth
   | JsonPath
   | ListValue
   | Logical
@@ -93,6 +103,12 @@ export interface RowValue extends Typed {
   readonly of: RowPath;
   /** On an `id` in `changed()`: the key that the reference holds, even where a filter hides its row. */
   readonly asStored?: true;
+}
+
+/** `@depth` */
+export interface Depth extends Typed {
+  readonly kind: 'depth';
+  readonly row: Row;
 }
 
 /** Null where the JSON holds another type than `type`. */

@@ -73,6 +73,7 @@ export function partsOf(expr: Expr): readonly Expr[] {
     case 'id':
     case 'type':
     case 'gid':
+    case 'depth':
     case 'is':
     case 'can':
     case 'canUse':

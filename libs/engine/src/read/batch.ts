@@ -1,4 +1,14 @@
-import { freeRows, visitOutput, type Expr, type Output, type Read, type Row, type ValueType } from '#checker';
+import {
+  freeRows,
+  visitOutput,
+  type Expr,
+  type Output,
+  type Read,
+  type Row,
+  type ValueType,
+  relationOf,
+  visitRead,
+} from '#checker';
 import { BOOLEAN } from '../sql/operand.js';
 import type { CompilerContext } from './compilation.js';
 import { amongKeys, idAt, isAlwaysDecorrelated } from './list/decorrelate.js';
@@ -33,14 +43,24 @@ export function batched(scope: SqlScope, read: Read): JsonSql | undefined {
     const second = lookUp(row, steps.reduce(arrivalOver, source), read.output, read.filter);
     return deferred(scope, idAt({ row: from, steps }, row.entity.key), second);
   }
-  if (!from.entity.key || outside.some((each) => each !== from)) return undefined;
+  if (!from.entity.key || outside.some((each) => each !== from) || usesDepth(read, from)) return undefined;
   const second = lookUp(from, source, { kind: 'read', read });
   return deferred(scope, idAt({ row: from, steps: [] }, from.entity.key), second, read);
 }
 
 function shouldBatch({ schema, dialect }: BatchContext, read: Read): boolean {
   if (dialect.shallow && (read.shape === 'list' || nests(read.output))) return true;
-  return isAlwaysDecorrelated(dialect, read) || read.rows.steps.some((step) => schema.link(step).fetch === 'batch');
+  return (
+    isAlwaysDecorrelated(dialect, read) ||
+    read.rows.steps.some((step) => schema.link(relationOf(step)).fetch === 'batch')
+  );
+}
+
+/** The second statement finds the row by its key, and not by the walk. */
+function usesDepth(read: Read, row: Row): boolean {
+  let found = false;
+  visitRead(read, { expr: (expr) => (found ||= expr.kind === 'depth' && expr.row === row) });
+  return found;
 }
 
 function nests(output: Output): boolean {

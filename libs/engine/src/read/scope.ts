@@ -28,12 +28,31 @@ export interface Source {
   readonly old?: boolean;
   /** The relation that led to it, after those that led to its owners. Their `filters` options apply. */
   readonly reachedBy: readonly Relation[];
+  /** Which rows it can be at most, where that is known. */
+  readonly provenance?: Provenance;
+  /** Set on the rows of a walk. */
+  readonly depth?: WalkDepth;
   /** What has been joined to it, so that a path named twice is joined once. */
   readonly joined: Map<string, Source>;
   /** The aliases of those joins that have every row which the caller can read. */
   readonly reusable: Map<Relation, Sql>;
   /** Set on a row of a page, for the expressions of the page's items. */
   readonly projection?: Projection;
+}
+
+/** A filter on a whole entity, a select of keys, or a relation from rows that have a provenance in turn. */
+export type Provenance =
+  | { readonly row: Row; readonly filter: Expr; readonly rule?: RuleScope }
+  | { readonly entity: Entity; readonly keys: () => Sql }
+  | { readonly from: Provenance; readonly relation: Relation };
+
+export interface WalkDepth {
+  /** Its name is the statement's only one of its kind, so it needs no alias, in the select or above a page of it. */
+  readonly column: Sql;
+  /** Whether it is among the columns of the source's own table. */
+  readonly isInRow: boolean;
+  /** Without this, the column may not hold the depth. */
+  isUsed: boolean;
 }
 
 export interface Projection {

@@ -113,6 +113,8 @@ export interface ClauseDialect {
   readonly checksKeysByRow?: true;
   /** Set where a statement that fails leaves its transaction unusable, unless that goes back to a savepoint. */
   readonly abortsOnError?: true;
+  /** Set where a recursion is taken for far larger than it is, so that a table which is joined to it would be scanned. */
+  readonly overratesRecursion?: true;
   /** Set where a lateral join may be evaluated only once for each value of the outer columns that it names. */
   readonly memoizes?: true;
   /**

@@ -1,9 +1,10 @@
 import { keywords } from '../keywords.js';
 import type { Span } from '../span.js';
+import { isDeepCall } from '../syntax/deep.js';
 import type { ArithmeticOperator, ComparisonOperator, Expression, Logical } from '../syntax/index.js';
 import { call, list, map } from './collections.js';
 import type { Reader } from './reader.js';
-import { atNumber, atOperand, optionalLiteral, optionalParameter, path } from './terminals.js';
+import { atNumber, atOperand, optionalLiteral, optionalParameter, path, walk } from './terminals.js';
 
 type Production = (reader: Reader) => Expression;
 
@@ -117,7 +118,7 @@ function unary(reader: Reader): Expression {
   return { kind: 'negate', operand, span: reader.spanFrom(minus) };
 }
 
-/** primary = literal | parameter | '$' word | list | map | '(' expression ')' | call | path */
+/** primary = literal | parameter | '$' word | list | map | '(' expression ')' | call | walk | path */
 function primary(reader: Reader): Expression {
   const value = optionalLiteral(reader) ?? optionalParameter(reader);
   if (value) return value;
@@ -128,13 +129,19 @@ function primary(reader: Reader): Expression {
   if (reader.at('[')) return list(reader, expression);
   if (reader.at('{')) return map(reader, expression);
   if (reader.at('(')) return parenthesized(reader);
-  if (reader.atName() && reader.at('(', 1)) return call(reader, expression);
+  if (reader.atName() && reader.at('(', 1)) return callOrWalk(reader);
   if (reader.atName() || reader.at('^')) return field(reader);
   throw reader.unexpected('a value', missingValueHint(reader));
 }
 
+function callOrWalk(reader: Reader): Expression {
+  const result = call(reader, expression);
+  return isDeepCall(result) && reader.at('.') ? walk(reader, result) : result;
+}
+
 function missingValueHint(reader: Reader): string {
-  if (reader.at('*', -1)) return 'To select every field, put a comma before the "*".';
+  if (reader.at('*', -1))
+    return 'To select every field, put a comma before the "*". To repeat a step, write deep(children).';
   if (reader.at('|', -1) && reader.at('|')) return 'With no condition, leave the bars out.';
   return 'A value is a field, a literal such as 1 or "text", a ?parameter or a function call.';
 }

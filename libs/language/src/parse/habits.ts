@@ -7,6 +7,7 @@ const FILTER_HINT = 'Put the condition between bars: Album | title == "X" | { ti
 const CAST_HINT = 'There are no casts: a value takes the type of what it is compared with. For text, use concat(x).';
 const PARAMETER_HINT = 'A parameter is written ?name, and its value is sent in "args".';
 
+const TREE_HINT = 'Repeat a step with deep: Category @id == 1 { below: deep(children) { name, @depth } }.';
 const PERCENTILE_HINT = 'Write median(x) or percentile(0.95, x), in the same way as sum.';
 const WINDOW_HINT =
   'A list is its own window, in the order of its "sort": write rank(), running(x) or previous(x). For a partition, nest the list.';
@@ -34,6 +35,7 @@ const AT_FAULT: readonly Habit[] = [
     'A path takes names only. Test a list with contains(tags, "x"), and put an odd key in backticks.',
   ],
   [/:\s*(?:asc|desc)\b/iy, 'The direction follows the key without a colon: sort title desc.'],
+  [/(?<=\w\*\s{0,9}(?:\{\s{0,9}[\w@]{1,80}\s{0,9})?)[{}.,|)]/y, TREE_HINT],
   [/--/y, 'A comment starts with //.'],
   [/\(\s*\$/y, `Parameters are not declared. ${PARAMETER_HINT} For example: Album @id == ?id { title }.`],
   [/where\b/iy, FILTER_HINT],
@@ -67,6 +69,7 @@ const BEFORE_FAULT: readonly Habit[] = [
   [/where\s+[\w@(]/iy, FILTER_HINT],
   [/over\s*\(/iy, WINDOW_HINT],
   [/within\s+group\b/iy, PERCENTILE_HINT],
+  [/with\s+recursive\b|connect\s+by\b/iy, TREE_HINT],
   [/case\s+when\b/iy, 'Choose between values with if(condition, a, b).'],
   [
     /(?<=count\s?\(\s{0,9})distinct\s+\w/iy,

@@ -1,11 +1,12 @@
 import { keywords } from '../keywords.js';
 import { excerpt } from '../scan/token.js';
+import { isDeepCall } from '../syntax/deep.js';
 import type { Expression, InlineFragment, Item, Path, Rank, Selection, Spread } from '../syntax/index.js';
 import { atClause, atPaging, clauses, optionalDirection } from './clauses.js';
 import { expression } from './expression.js';
 import { ARGUMENTS_HINT, itemHint, missingSelectionHint } from './hints.js';
 import type { Reader } from './reader.js';
-import { atOperand, braced, name, optionalAlias, path } from './terminals.js';
+import { atOperand, braced, name, optionalAlias, path, walk } from './terminals.js';
 
 /** selection = '{' (item [','])* '}' */
 export function selection(reader: Reader): Selection {
@@ -38,7 +39,7 @@ function spread(reader: Reader): Spread | InlineFragment {
   return { kind: 'spread', name: fragment, span: reader.spanFrom(dots) };
 }
 
-/** field = [rank] (path | alias expression | [alias] path clauses selection) */
+/** field = [rank] (path | alias expression | [alias] path clauses selection | alias walk clauses selection) */
 function field(reader: Reader): Item {
   const start = reader.here;
   const rank = optionalRank(reader);
@@ -47,10 +48,11 @@ function field(reader: Reader): Item {
     throw reader.error('A field takes no arguments.', ARGUMENTS_HINT, reader.peek(1));
   const value: Expression = alias ? expression(reader) : barePath(reader);
   if (atSqlClause(reader) || (value.kind === 'call' && atSqlSuffix(reader))) throw reader.unexpected('"," or "}"');
-  if (value.kind !== 'path' || !atNestedPart(reader)) {
+  if ((value.kind !== 'path' && !isDeepCall(value)) || !atNestedPart(reader)) {
     return { kind: 'value', rank, alias, value, span: reader.spanFrom(start) };
   }
-  const nested = { path: value, clauses: clauses(reader), selection: selection(reader) };
+  const rows = value.kind === 'path' ? value : walk(reader, value);
+  const nested = { path: rows, clauses: clauses(reader), selection: selection(reader) };
   return { kind: 'nested', rank, alias, ...nested, span: reader.spanFrom(start) };
 }
 

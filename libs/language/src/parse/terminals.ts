@@ -1,5 +1,6 @@
 import { temporalForm } from '../scan/literals.js';
-import type { Literal, Name, NumberLiteral, Parameter, Path } from '../syntax/index.js';
+import { deepPath } from '../syntax/deep.js';
+import type { Literal, Name, NumberLiteral, Parameter, Path, Call } from '../syntax/index.js';
 import type { Reader } from './reader.js';
 
 /** name = word | quoted | '@' word */
@@ -23,11 +24,28 @@ export function path(reader: Reader): Path {
   const start = reader.here;
   let up = 0;
   for (; reader.accept('^'); up++) reader.expect('.', 'A field of the enclosing row is written ^.name.');
-  const steps = [name(reader, 'a field')];
+  const steps = [name(reader, 'a field'), ...furtherSteps(reader)];
+  return { kind: 'path', up, steps, span: reader.spanFrom(start) };
+}
+
+/** walk = 'deep' '(' path [',' expression] ')' ('.' name)*, of which `call` has been read */
+export function walk(reader: Reader, call: Call): Path {
+  const start = deepPath(call);
+  if (!start)
+    throw reader.error(
+      '"deep" takes a path, and at most a number of steps.',
+      'Write deep(children) or deep(children, 3).',
+      call.span,
+    );
+  return { ...start, steps: [...start.steps, ...furtherSteps(reader)], span: reader.spanFrom(call.span) };
+}
+
+function furtherSteps(reader: Reader): Name[] {
+  const steps: Name[] = [];
   while (reader.accept('.')) {
     steps.push(name(reader, 'a field after "."', 'For every field of a relation, write artist { * }.'));
   }
-  return { kind: 'path', up, steps, span: reader.spanFrom(start) };
+  return steps;
 }
 
 /** parameter = '?' word | '$' word */

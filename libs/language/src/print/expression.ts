@@ -87,7 +87,11 @@ function subject(test: { readonly operand: Expression; readonly negated: boolean
 }
 
 function printPath({ up, steps }: Path): string {
-  return '^.'.repeat(up) + steps.map((step, index) => (index === 0 ? printLeadingName : printName)(step)).join('.');
+  return steps.reduce((before, step, index) => {
+    const text = index === 0 ? before + printLeadingName(step) : `${before}.${printName(step)}`;
+    if (!step.deep) return text;
+    return step.deep.most ? `deep(${text}, ${printExpression(step.deep.most)})` : `deep(${text})`;
+  }, '^.'.repeat(up));
 }
 
 function printLeadingName(name: Name): string {

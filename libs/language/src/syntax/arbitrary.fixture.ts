@@ -30,6 +30,14 @@ const string = tagged('string', {
 const nothing = tagged('null', {});
 const path = tagged('path', { up: oneOf(0, 0, 0, 2), steps: several(name, 1) });
 const barePath = path.map((value) => ({ ...value, up: 0 }));
+const deepStep = fc
+  .tuple(name, optional(fc.oneof(number, parameter)))
+  .map(([step, most]) => ({ ...step, deep: { most } }));
+/** One that ends in its walk is a path only before a selection. */
+const walk = (after: number): Arbitrary<syntax.Path> =>
+  fc
+    .tuple(path, deepStep, several(name, after))
+    .map(([start, step, rest]) => ({ ...start, steps: [...start.steps.slice(1), step, ...rest] }));
 const temporal = oneOf<syntax.TemporalLiteral>(
   { kind: 'temporal', form: 'date', text: '2020-10-25', span },
   { kind: 'temporal', form: 'time', text: '15:10:30', span },
@@ -40,6 +48,7 @@ const leaf = fc.oneof(
   path,
   path,
   path,
+  walk(1),
   parameter,
   number,
   string,
@@ -115,7 +124,7 @@ function selection(depth: number): Arbitrary<syntax.Selection> {
     items.push(
       tagged('inline', { entity: name, selection: inner }),
       tagged('nested', { rank, path: barePath, clauses, selection: inner }),
-      tagged('nested', { rank, alias: name, path, clauses, selection: inner }),
+      tagged('nested', { rank, alias: name, path: fc.oneof(path, walk(0)), clauses, selection: inner }),
     );
   }
   return node({ items: several(fc.oneof(...items)) });

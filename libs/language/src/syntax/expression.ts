@@ -90,7 +90,12 @@ export interface ContextValue extends Node {
 export interface Path extends Node {
   readonly kind: 'path';
   readonly up: number;
-  readonly steps: readonly Name[];
+  readonly steps: readonly Step[];
+}
+
+/** In `deep(a.b, 3).c` the step `b` has `deep`: it is taken again and again, at most `most` times. */
+export interface Step extends Name {
+  readonly deep?: { readonly most?: Expression };
 }
 
 export interface Call extends Node {

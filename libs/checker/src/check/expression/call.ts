@@ -4,6 +4,7 @@ import { unknownName } from '../catalog.js';
 import { invalidQuery, shorten } from '../errors.js';
 import type { Scope } from '../scope.js';
 import type { Operand } from '../typing/operand.js';
+import { asPath } from './deep.js';
 import { appCallee, builtInCallee } from './functions.js';
 
 /** What people who know SQL or JavaScript try first. */
@@ -25,6 +26,7 @@ const OTHER_NAMES: ReadonlyMap<string, string> = new Map(
     rank: ['row_number', 'dense_rank'],
     running: ['cumsum'],
     previous: ['lag'],
+    deep: ['recursive', 'descendants', 'ancestors', 'tree'],
     weekday: ['dayofweek', 'dow', 'isodow'],
     substring: ['substr', 'slice', 'left', 'mid'],
     search: ['unaccent', 'to_tsvector', 'match'],
@@ -53,7 +55,9 @@ export function checkCall(node: syntax.Call, scope: Scope): Operand {
   const callee = own ? appCallee(own) : builtIn && builtInCallee(builtIn);
   if (!callee) throw unknownFunction(node.name, scope);
   const [least, most] = callee.arity;
-  if (node.args.length >= least && node.args.length <= most) return callee.check(node, scope);
+  const args = node.args.map((arg) => asPath(arg, scope.context));
+  const call = args.every((arg, index) => arg === node.args[index]) ? node : { ...node, args };
+  if (args.length >= least && args.length <= most) return callee.check(call, scope);
   const message = `"${callee.name}" takes ${describeArity(least, most)}, not ${node.args.length}.`;
   throw invalidQuery(message, node.span, `Write ${callee.name}(${callee.usage}).`);
 }

@@ -9,7 +9,7 @@ import { noOldRow, originOf } from './route.js';
 /** `changed(status)` is `@old.status != status`, or else that the row is new. */
 export function checkChanged(node: syntax.Expression, scope: Scope): Expr {
   const { span } = node;
-  if (node.kind !== 'path' || node.steps[0]?.text === '@old')
+  if (node.kind !== 'path' || node.steps[0]?.text === '@old' || node.steps.some((step) => step.deep))
     throw invalidQuery('"changed" takes a field or a reference.', span, 'Write changed(status).');
   const origin = originOf(node, scope);
   if (!origin.old) throw noOldRow('changed()', span, origin);

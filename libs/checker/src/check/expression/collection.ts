@@ -2,7 +2,7 @@ import type { syntax } from '#language';
 import type { Entity, Relation } from '../../model/model.js';
 import type { Expr, RowSet } from '../../tree/expr.js';
 import { invalidQuery, labelOf } from '../errors.js';
-import { compare, exists, idOf } from '../nodes.js';
+import { compare, exists, idOf, rowAfter } from '../nodes.js';
 import { enter, type Scope } from '../scope.js';
 import { follow, type ResolvedPath, startOf } from './route.js';
 
@@ -23,7 +23,7 @@ export interface Collection {
 
 /** The entity that a path starts with. A field of the same name wins. */
 export function leadingEntity(node: syntax.Expression, { context, entity }: Scope): Entity | undefined {
-  const name = node.kind === 'path' && node.up === 0 ? node.steps[0]?.text : undefined;
+  const name = node.kind === 'path' && node.up === 0 && !node.steps[0]?.deep ? node.steps[0]?.text : undefined;
   return name === undefined || context.catalog.findMember(entity, name) ? undefined : context.catalog.findEntity(name);
 }
 
@@ -53,7 +53,7 @@ export function checkCollection(node: syntax.Expression, place: string, scope: S
 
 /** The rows that `steps`, the first of a source's relations, reach. */
 export function collect({ origin, start, route }: PathSource, steps: readonly Relation[], scope: Scope): Collection {
-  const row = { entity: steps.at(-1)?.target ?? start };
+  const row = rowAfter(origin ? steps : [], steps.at(-1)?.target ?? start);
   const inner = enter(scope, row, steps.length + (origin ? 0 : 1), route.span);
   if (origin) return { rows: { row, from: origin.row, steps }, scope: inner };
   if (steps.length === 0) return { rows: { row, steps }, scope: inner };

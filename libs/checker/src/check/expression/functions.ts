@@ -20,6 +20,7 @@ import {
 } from './aggregate.js';
 import { checkChanged } from './changed.js';
 import { checkContains, checkSetTest } from './container.js';
+import { pathOfCall } from './deep.js';
 import { checkMerge } from './merge.js';
 import { quantified } from './path.js';
 import { checkCan, checkCanWrite } from './permission.js';
@@ -56,6 +57,7 @@ const CUSTOM_CHECKS: Record<FunctionsLike<{ usage: string; signature: { arity: u
   round: numeric('round'),
   coalesce: (node, scope) => checkChoice(node, operands(node.args, scope), scope.context),
   if: checkIf,
+  deep: (node, scope) => scope.context.operand(pathOfCall(node), scope),
   some: quantifier('some'),
   none: quantifier('none'),
   every: quantifier('every'),

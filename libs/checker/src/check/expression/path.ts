@@ -1,7 +1,7 @@
 import type { syntax } from '#language';
 import type { Expr, RowPath, RowSet } from '../../tree/expr.js';
 import { dotted, invalidQuery, labelOf } from '../errors.js';
-import { exists } from '../nodes.js';
+import { exists, rowAfter } from '../nodes.js';
 import { type Scope, spendSteps } from '../scope.js';
 import { findGroupKey, notAGroupKey } from './group-key.js';
 import { follow, type ResolvedPath, startOf, valueAt } from './route.js';
@@ -36,7 +36,7 @@ export function spendRoute({ relations, rest, throughMany, span }: ResolvedPath,
 
 function selectionKey(node: syntax.Path, { keys, context, entity }: Scope): Expr | undefined {
   const [name] = node.steps;
-  if (!keys || !name || node.up > 0 || node.steps.length > 1) return undefined;
+  if (!keys || !name || name.deep || node.up > 0 || node.steps.length > 1) return undefined;
   if (!keys.first && context.catalog.findMember(entity, name.text)) return undefined;
   return keys.values.get(name.text)?.(node.span);
 }
@@ -48,7 +48,7 @@ function rowPathOf(node: syntax.Path, route: ResolvedPath, origin: Scope, { cros
   const beyond = route.relations.length - steps.length + route.rest.length;
   const collection = '^.'.repeat(node.up) + dotted(node.steps.slice(0, node.steps.length - beyond));
   if (!crossings) throw manyValues(node, route, collection);
-  const rows = crossings.get(collection) ?? { row: { entity: last.target }, from: origin.row, steps };
+  const rows = crossings.get(collection) ?? { row: rowAfter(steps, last.target), from: origin.row, steps };
   crossings.set(collection, rows);
   return { row: rows.row, steps: route.relations.slice(steps.length) };
 }

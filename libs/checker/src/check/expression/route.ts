@@ -6,9 +6,10 @@ import { readValue } from '../../values/read-value.js';
 import { invalidQuery, invalidValue } from '../errors.js';
 import { idOf } from '../nodes.js';
 import type { CheckContext, Scope } from '../scope.js';
-import { JSON_VALUE, TEXT } from '../typing/types.js';
+import { JSON_VALUE, TEXT, INTEGER } from '../typing/types.js';
+import { checkWalk } from './deep.js';
 
-const META = new Set(['@id', '@type', '@gid']);
+const META = new Set(['@id', '@type', '@gid', '@depth']);
 const PROPERTY_LIKE = new Set([
   'length',
   'year',
@@ -50,7 +51,7 @@ export function originOf(node: syntax.Path, scope: Scope): Scope {
 export function startOf(node: syntax.Path, scope: Scope): { origin: Scope; path: syntax.Path } {
   const origin = originOf(node, scope);
   const [first, ...steps] = node.steps;
-  if (first?.text !== '@old') return { origin, path: node };
+  if (first?.text !== '@old' || first.deep) return { origin, path: node };
   if (!origin.old) throw noOldRow('"@old"', node.span, origin);
   const [next] = steps;
   const member = next && !META.has(next.text) ? scope.context.catalog.member(origin.entity, next) : undefined;
@@ -81,10 +82,11 @@ export function follow(start: Entity, { steps, span }: syntax.Path, scope: Scope
     const member = context.catalog.member(end, step, relations.length === 0 ? around : {});
     context.catalog.touch(end, member, step.span);
     if (member.kind === 'field') break;
-    relations.push(member);
+    relations.push(step.deep ? checkWalk(step, member, scope) : member);
     end = member.target;
   }
   const rest = steps.slice(relations.length);
+  for (const step of rest) if (step.deep) checkWalk(step, undefined, scope);
   const { limits } = context.environment;
   if (rest.length > limits.nesting) throw limitExceeded('nesting', limits, span);
   return { relations, throughMany: relations.findLastIndex((relation) => relation.many) + 1, end, rest, span };
@@ -105,8 +107,18 @@ export function selectableAt(of: RowPath, { end, rest, span }: ResolvedPath, con
   if (field?.kind === 'field') return descend({ kind: 'field', type: field.type, of, fields: [field] }, inner, context);
   if (inner[0]) throw invalidQuery(`"${first.text}" has no fields.`, inner[0].span);
   if (first.text === '@type') return { kind: 'type', type: TEXT, of };
+  if (first.text === '@depth') return depthOf(of, first.span);
   const id = idOf(of, first.span);
   return first.text === '@gid' ? { kind: 'gid', type: TEXT, of } : id;
+}
+
+function depthOf({ row, steps }: RowPath, span: Span): Expr {
+  if (row.hasDepth && steps.length === 0) return { kind: 'depth', type: INTEGER, row };
+  throw invalidQuery(
+    'Only the rows of a deep(...) have a "@depth".',
+    span,
+    'For example: below: deep(children) { @depth }.',
+  );
 }
 
 export function lastField({ fields }: FieldValue): Field {

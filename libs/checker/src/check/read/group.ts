@@ -3,6 +3,7 @@ import type { Expr } from '../../tree/expr.js';
 import type { Fill, Grouping } from '../../tree/read.js';
 import { rowUsedBy, someExpr } from '../../tree/visit.js';
 import { invalidQuery, shorten } from '../errors.js';
+import { asPath } from '../expression/deep.js';
 import { addGroupKey, secondFacet } from '../expression/group-key.js';
 import type { Group, Scope } from '../scope.js';
 import { gather } from '../selection/gather.js';
@@ -13,7 +14,7 @@ import { DATE, TEXT } from '../typing/types.js';
 export function groupScope(clause: syntax.Group, selections: readonly syntax.Selection[], rows: Scope): Scope {
   const group: Group = { rows, keys: [], named: new Map(), crossings: new Map() };
   const keys = clause.keys.map((key) => selectedKey(key, selections, rows) ?? key);
-  const added = keys.map(({ alias, value }) => ({ alias, key: addGroupKey(value, group, true) }));
+  const added = keys.map(({ alias, value }) => ({ alias, key: addGroupKey(asPath(value, rows.context), group, true) }));
   const [, second] = new Set(added.map(({ key }) => key).filter(({ value }) => value.isFacet));
   if (second) throw secondFacet(second.node);
   const aliases = new Set<string>();

@@ -7,7 +7,7 @@ import { invalidQuery, labelOf } from '../errors.js';
 import { findGroupKey, notAGroupKey } from '../expression/group-key.js';
 import { checkPath } from '../expression/path.js';
 import { follow, originOf } from '../expression/route.js';
-import { compare, entityAt, idOf, isPresent } from '../nodes.js';
+import { compare, entityAt, idOf, isPresent, rowAfter } from '../nodes.js';
 import { checkRead, type ReadRequest, type Selected } from '../read/read.js';
 import type { RankedKey } from '../read/sort.js';
 import { enter, type Group, type Scope } from '../scope.js';
@@ -35,7 +35,7 @@ export function nestedOutput(nested: Nested, scope: Scope, select: CheckNestedSe
   const { relations: steps, end, rest, throughMany } = follow(origin.entity, path, scope);
   if (rest.length > 0) return pickedOutput(nested, scope, select);
 
-  const row = { entity: end };
+  const row = rowAfter(steps, end);
   const rows = { row, from: origin.row, steps };
   const one = throughMany === 0 ? 'reference' : undefined;
   const { read, ranked } = checkRead(

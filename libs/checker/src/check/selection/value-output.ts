@@ -3,14 +3,17 @@ import type { ValueType } from '../../model/value-type.js';
 import type { RowPath } from '../../tree/expr.js';
 import type { Output } from '../../tree/read.js';
 import type { Catalog } from '../catalog.js';
+import { asPath } from '../expression/deep.js';
 import { spendRoute } from '../expression/path.js';
 import { follow, lastField, originOf, type ResolvedPath, selectableAt } from '../expression/route.js';
+import { rowAfter } from '../nodes.js';
 import type { Scope } from '../scope.js';
 import { settle } from '../typing/fit.js';
 
 /** What an item without `{ }` gives. Only here can a path be a list, or end in a computed or serialized field. */
-export function valueOutput(node: syntax.Expression, scope: Scope): Output {
+export function valueOutput(written: syntax.Expression, scope: Scope): Output {
   const { context } = scope;
+  const node = asPath(written, context);
   const origin = node.kind === 'path' ? originOf(node, scope) : undefined;
   if (node.kind !== 'path' || !origin || origin.group) {
     const value = settle(context.operand(node, scope), context);
@@ -23,7 +26,7 @@ export function valueOutput(node: syntax.Expression, scope: Scope): Output {
   const isComputed = member?.kind === 'field' && member.needs !== undefined;
   if (throughMany === 0 && !(isComputed && steps.length > 0)) return outputAt({ row: origin.row, steps }, route, scope);
 
-  const row = { entity: end };
+  const row = rowAfter(steps, end);
   const output = outputAt({ row, steps: [] }, route, scope);
   const shape = throughMany > 0 ? 'list' : 'one';
   return { kind: 'read', read: { rows: { row, from: origin.row, steps }, shape, sort: [], output } };

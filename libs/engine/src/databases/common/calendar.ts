@@ -36,10 +36,15 @@ export const PERIOD_LENGTHS: Readonly<Record<Period, readonly [count: number, un
  * the cycle with the same calendar: a century later, the weekdays have moved on as far as they do in four years.
  * `whole` is the instant as an integer, and `divide` the operator that leaves no fraction.
  */
-export function placeInTable(seconds: Sql, whole: Sql, divide: Sql): Sql {
+export function placeInTable(
+  seconds: Sql,
+  whole: Sql,
+  divide: Sql,
+  isIrregular = test(sql`${seconds} < ${REGULAR_FROM}`),
+): Sql {
   const since = sql`((${whole} - ${MARCH_2000}) % ${FOUR_CENTURIES})`;
   const moved = sql`(${since} - ${since} ${divide} ${CENTURY} * ${CENTURY - FOUR_YEARS}) % ${CYCLE_DAYS * DAY}`;
-  return when(test(sql`${seconds} < ${REGULAR_FROM}`), seconds, sql`${CYCLE_START} + ${moved}`);
+  return when(isIrregular, seconds, sql`${CYCLE_START} + ${moved}`);
 }
 
 function knownText(value: Operand | undefined): string {

@@ -40,9 +40,12 @@ const ROUNDS = 2 ** 32 - 1;
 /** MariaDB takes a column of an outer row for one that is not grouped. It alone reads this comment. */
 const MARIADB_SETTINGS = `/*M! set statement sql_mode = replace(@@sql_mode, 'ONLY_FULL_GROUP_BY', ''), max_recursive_iterations = ${ROUNDS} for */ `;
 
+/** Under a hash join in a recursion, MySQL 8.4 can test a condition, such as a rule's, on another row than its own. */
+const MYSQL_HINTS = `/*+ set_var(cte_max_recursion_depth = ${ROUNDS}) set_var(optimizer_switch = 'block_nested_loop=off') */ `;
+
 /** They hold for the one statement, since the app shares the connection. */
 function withSettings(text: string): string {
-  const hint = text.includes('with recursive ') ? `/*+ set_var(cte_max_recursion_depth = ${ROUNDS}) */ ` : '';
+  const hint = text.includes('with recursive ') ? MYSQL_HINTS : '';
   return `${MARIADB_SETTINGS}${text.replace('select ', `select ${hint}`)}`;
 }
 

@@ -6,23 +6,26 @@ import { sql } from '../../sql/sql.js';
 import { jsonOf } from '../output/json.js';
 import type { SqlScope } from '../scope.js';
 import { masked } from '../sources/references.js';
+import { isReversible, reversedWalk } from '../sources/reversed-walk.js';
 import { openJoinPath, openRows, type SourceScope } from '../sources/rows.js';
 import { keyOf } from '../sources/tables.js';
-import { applyFilter, behindBarrier } from './security-barrier.js';
+import { applyFilter, behindBarrier, canRaise } from './security-barrier.js';
 import { inTime, scanning, testedInTime } from './time-limit.js';
 
 /** What `count` counts when it counts rows. */
 export const EACH_ROW = operand(sql`*`, { kind: 'integer' }, false);
 
-export function anyRow(scope: SqlScope, { rows, where }: Exists): Condition {
+export function anyRow(scope: SqlScope, expr: Exists): Condition {
+  const { rows, where } = expr;
+  if (where && isReversible(scope, expr) && !canRaise(scope, where)) return reversedWalk(scope, expr);
   const inner = scanning(scope, rows, where);
-  const opened = openJoinPath(inner, rows);
+  const opened = openJoinPath(inner, rows, where);
   applyFilter(opened, where);
   return testedInTime(scope, inner, rows, exists(opened.source.select.toSql([sql`1`])));
 }
 
 export function aggregate(scope: SqlScope, expr: Aggregate): Operand {
-  return aggregateOver(openRows(scanning(scope, expr.rows, expr.where), expr.rows), expr);
+  return aggregateOver(openRows(scanning(scope, expr.rows, expr.where), expr.rows, expr.where), expr);
 }
 
 /** A sub-select of the aggregate of these rows. */

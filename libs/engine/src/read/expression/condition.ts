@@ -1,4 +1,4 @@
-import { isPredicate, someExpr, type CompareOperator, type Expr, type In } from '#checker';
+import { isPredicate, someExpr, type CompareOperator, type Expr, type In, isWalk } from '#checker';
 import { dependOn } from '../../cache/dependencies.js';
 import { and, not, or, type Condition } from '../../sql/condition.js';
 import type { PredicateName } from '../../sql/dialect.js';
@@ -157,6 +157,8 @@ const PLAIN = ['text', 'boolean', 'integer'];
 export function isUnknown(scope: SqlScope, expr: Expr, positive: boolean): boolean {
   const lenient = positive && expr.kind === 'in' ? expr.list : undefined;
   return someExpr(expr, (inner) => {
+    const walks = 'rows' in inner ? inner.rows.steps.filter(isWalk) : [];
+    if (walks.some(({ most }) => most && isUnknown(scope, most, positive))) return true;
     if (inner.kind !== 'input' || inner.source !== 'context') return false;
     const strict = inner !== lenient && inner.type.kind !== 'json';
     return traitOf(scope, inner, (value) => value === null || (strict && Array.isArray(value) && value.includes(null)));

@@ -1,4 +1,4 @@
-import { isLeakproof, partsOf, type Expr } from '#checker';
+import { isLeakproof, partsOf, type Expr, isWalk } from '#checker';
 import { and, test, truthOf, when } from '../../sql/condition.js';
 import type { Operand } from '../../sql/operand.js';
 import { sql } from '../../sql/sql.js';
@@ -37,6 +37,8 @@ export function canRaise(scope: SqlScope, expr: Expr): boolean {
 
 /** Lists every kind, so that a new one does not compile until someone has decided whether it can raise. */
 function raises(scope: SqlScope, expr: Expr): boolean {
+  // A walk may be too long.
+  if ('rows' in expr && expr.rows.steps.some(isWalk)) return true;
   switch (expr.kind) {
     case 'call':
       return !isLeakproof(expr.name, expr);
@@ -61,6 +63,7 @@ function raises(scope: SqlScope, expr: Expr): boolean {
     case 'id':
     case 'type':
     case 'gid':
+    case 'depth':
     case 'list':
     case 'and':
     case 'or':

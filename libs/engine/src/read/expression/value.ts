@@ -24,6 +24,7 @@ import {
   type Operand,
 } from '../../sql/operand.js';
 import { join, sql, trusted } from '../../sql/sql.js';
+import { unsupported } from '../../sql/unsupported.js';
 import { gidOf } from '../output/field.js';
 import type { SqlScope } from '../scope.js';
 import { classNameOf } from '../sources/classes.js';
@@ -47,6 +48,13 @@ export function valueOf(scope: SqlScope, expr: Expr): Operand {
       return atEndOf(scope, expr.of, classNameOf);
     case 'gid':
       return gidOf(scope, expr.of);
+    case 'depth': {
+      const { depth = unsupported('page or group a list that uses the "@depth" of an enclosing row') } = scope.source(
+        expr.row,
+      );
+      depth.isUsed = true;
+      return operand(depth.column, expr.type, false);
+    }
     case 'size':
       return storedSize(scope, scope.source(expr.row), expr);
     case 'snapshot':

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { partsOf, rootOf, type Expr, type Read, type RowPath, type RowSet } from '#checker';
+import { partsOf, rootOf, type Expr, type Read, type RowPath, type RowSet, isWalk } from '#checker';
 import type { RequestState } from '../../request/state.js';
 import type { Getter } from '../compilation.js';
 import { getterOf, isBoundValue } from '../expression/bound-value.js';
@@ -56,6 +56,8 @@ export function sortSignature(scope: SqlScope, { rows, sort }: Read): (state: Re
   const values: Getter[] = [];
   const describe = (expr: Expr): unknown => {
     if (isBoundValue(expr)) values.push(getterOf(scope, expr));
+    for (const { most } of 'rows' in expr ? expr.rows.steps.filter(isWalk) : [])
+      if (most) values.push(getterOf(scope, most));
     return [labelOf(expr), ...partsOf(expr).map(describe)];
   };
   const keys = sort.map(({ value, descending, nullsFirst }) => [describe(value), descending, nullsFirst]);

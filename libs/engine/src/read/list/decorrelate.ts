@@ -78,9 +78,10 @@ export function decorrelate(outer: SqlScope, read: Read): Decorrelated {
   const copies = outerRowsOutOfReach(outer, read).map((row) => {
     if (!row.entity.key || outer.at.groups.has(row))
       unsupported('page or group a list that depends on rows without ids');
-    const { scope, source } = openRows(outer, { row, steps: [], reachedBy: outer.source(row).reachedBy });
     // In a batch's second statement, only the parents that the first one found are copied.
-    if (outer.compilation.batchedRead === read) source.select.filter(scope.condition(amongKeys(row)));
+    const found = outer.compilation.batchedRead === read ? amongKeys(row) : undefined;
+    const { scope, source } = openRows(outer, { row, steps: [], reachedBy: outer.source(row).reachedBy }, found);
+    if (found) source.select.filter(scope.condition(found));
     const outside = columnsOf(keyOf(outer, outer.source(row)));
     const correlation = columnsOf(keyOf(scope, source)).map((inner, index) => ({
       inner,

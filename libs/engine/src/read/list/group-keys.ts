@@ -58,7 +58,7 @@ function joinFacet(outer: SqlScope, read: Read, rows: SourceScope, facet: RowSet
 function ownersOf(outer: SqlScope, read: Read, { source }: SourceScope, keys: readonly Expr[]): SourceScope {
   if (!source.entity.key) unsupported('group rows without ids by a collection');
   if (outerRowsOutOfReach(outer, read).length === 0) {
-    const owners = openRows(outer, read.rows);
+    const owners = openRows(outer, read.rows, read.filter);
     applyFilter(owners, read.filter);
     return owners;
   }

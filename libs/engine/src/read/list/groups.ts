@@ -104,7 +104,7 @@ export class Groups implements Grouped {
 
 /** A sub-select that finds the rows of the group with those `keys` again, and joins their collections. */
 export function pooledAggregate(outer: SqlScope, read: Read, keys: readonly Operand[], expr: PooledAggregate): Operand {
-  const owners = openRows(outer, read.rows);
+  const owners = openRows(outer, read.rows, read.filter);
   applyFilter(owners, read.filter);
   for (const [index, key] of groupKeysOf(outer, read, owners).entries())
     owners.source.select.filter(compare(owners.scope, '==', key, keys[index] as Operand));

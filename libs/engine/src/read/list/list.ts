@@ -2,13 +2,15 @@ import type { Read } from '#checker';
 import { exists, or, test, when, type Condition } from '../../sql/condition.js';
 import { operand, TEXT } from '../../sql/operand.js';
 import { derivedTable, type Join, type Lock } from '../../sql/select.js';
-import { sql, type Sql } from '../../sql/sql.js';
+import { sql, type Sql, join } from '../../sql/sql.js';
 import { assemble, listOf, orNull, type JsonSql, type Piece } from '../output/json.js';
 import { outputJson } from '../output/output.js';
 import { place, type Present } from '../output/presentation.js';
 import { capFor, sizeOfValue, withRunningSize } from '../output/size-guard.js';
 import type { SqlScope } from '../scope.js';
+import { areFew } from '../sources/origins.js';
 import { PageProjection } from '../sources/projection.js';
+import { storedKeyOf } from '../sources/tables.js';
 import type { Cursor } from './cursor.js';
 import { isPaged, outerRowsOutOfReach } from './decorrelate.js';
 import { keysetOf, type Keyset, type Start } from './keyset.js';
@@ -43,16 +45,14 @@ export function listSelect(
   const keyed = keyset && (read.cursors || start?.backward) ? keyset : undefined;
   const bounds = pageBoundsOf(scope, read, maxRows, read.cursors === true);
 
-  const { item, projected, joins } = itemOf(matches, read, lock);
+  const part = { order: start?.backward ? order.map(reversed) : order, bounds, start, withKeys: keyset !== undefined };
+  const { item, projected, joins } = itemOf(
+    needsDecorrelation ? matches : knowingPage(matches, read, part),
+    read,
+    lock,
+  );
   const each = keyed ? listOf(scope, [item.sql, cursorKeys(scope, alias, order)]) : orNull(item.sql);
-  const slice = {
-    order: start?.backward ? order.map(reversed) : order,
-    bounds,
-    start,
-    withKeys: keyset !== undefined,
-    projected,
-    joins,
-  };
+  const slice = { ...part, projected, joins };
   const page = !needsDecorrelation
     ? pagedRows(matches, slice, lock)
     : (matches.correlation ? rankedRows : wholeRows)(matches, slice);
@@ -95,6 +95,19 @@ function guarded(scope: SqlScope, rows: ListRows, item: Sql, most: number): Pick
   const cap = capFor(scope, most);
   if (cap !== undefined && dialect.capped) return { ...rows, text: dialect.capped(item, cap) };
   return dialect.unmerged ? withRunningSize(scope, rows.select(sql`${item} as j`)) : { ...rows, text: item };
+}
+
+/** Where a walk cannot see the row that it starts from, it can start from those of the page. */
+function knowingPage(matches: Matches, read: Read, slice: Omit<Slice, 'projected'>): Matches {
+  const { scope, opened } = matches;
+  if (scope.dialect.lateral || !opened || areFew(scope, opened.source.provenance)) return matches;
+  const { source } = opened;
+  const keys = (): Sql =>
+    pagedRows(matches, { ...slice, projected: [] }, false).select(join(storedKeyOf(scope, source)));
+  return {
+    ...matches,
+    scope: scope.withRow(read.rows.row, { ...source, provenance: { entity: source.entity, keys } }),
+  };
 }
 
 /** The JSON of one row, and the joined columns that the page's sub-select must expose for it. */

@@ -37,7 +37,7 @@ export function matchesOf(scope: SqlScope, read: Read, decorrelated = false): Ma
   const needsDecorrelation = group !== undefined && outerRowsOutOfReach(scope, read).length > 0;
   if (needsDecorrelation && group.keys.length === 0) return soleGroup(scope, read, group);
   const copies = decorrelated || needsDecorrelation ? decorrelate(scope, read) : undefined;
-  const opened = openRows(copies?.scope ?? scope, read.rows);
+  const opened = openRows(copies?.scope ?? scope, read.rows, read.filter);
   const { source } = opened;
   copies?.joinTo(source.select);
   applyFilter(opened, read.filter);
@@ -57,6 +57,12 @@ export function matchesOf(scope: SqlScope, read: Read, decorrelated = false): Ma
     correlation: copies?.correlation,
     outside,
   };
+}
+
+/** What a derived table selects, so that it can stand for the matches under their alias. */
+export function ownColumns({ alias, opened }: Matches): Sql[] {
+  const depth = opened?.source.depth;
+  return [sql`${alias}.*`, ...(depth && !depth.isInRow ? [depth.column] : [])];
 }
 
 function correlated({ correlation = [], ...matches }: Matches): Matches {

@@ -1,4 +1,14 @@
-import type { DefaultOrder, Expr, Field, Member, Read, Relation, Row, SortKey } from '#checker';
+import {
+  type DefaultOrder,
+  type Expr,
+  type Field,
+  type Member,
+  type Read,
+  type Relation,
+  type Row,
+  type SortKey,
+  isWalk,
+} from '#checker';
 import { columnsOf, isNullOperand, plainOf, type Operand } from '../../sql/operand.js';
 import type { OrderTerm } from '../../sql/select.js';
 import type { Sql } from '../../sql/sql.js';
@@ -98,7 +108,7 @@ function defaultOrder(
         keysOf({ value: valueAt(rows.row, path), descending, nullsFirst }),
       );
   const relation = rows.steps.at(-1);
-  const link = relation && rows.steps.length === 1 ? scope.schema.link(relation).join : undefined;
+  const link = relation && rows.steps.length === 1 && !isWalk(relation) ? scope.schema.link(relation).join : undefined;
   const position = rows.from && link?.kind === 'pivot' && positionIn(scope, scope.source(rows.from), link, source);
   return [...mapped(relation?.order ?? []), ...(position ? [ascending(position)] : []), ...mapped(source.entity.order)];
 }

@@ -8,7 +8,7 @@ import { join, sql, type Sql } from '../../sql/sql.js';
 import { getterOf } from '../expression/bound-value.js';
 import type { SqlScope } from '../scope.js';
 import type { Start } from './keyset.js';
-import type { Matches } from './matches.js';
+import { type Matches, ownColumns } from './matches.js';
 import { orderTerms, sortable, type OrderKey } from './order.js';
 import { leadingRanges, rangesFrom, type Range } from './ranges.js';
 
@@ -168,7 +168,7 @@ function page(matches: Matches, slice: Slice, lock: Lock): Sql {
   return scope.render({ ...all(join(parts, ' union all ')), orderBy: merged, limit, offset, lock });
 }
 
-function pageColumns({ alias }: Matches, { order, withKeys, projected }: Slice): Sql[] {
+function pageColumns(matches: Matches, { order, withKeys, projected }: Slice): Sql[] {
   const keys = withKeys ? order.map((key, index) => sql`${sortable(key)} as fc_key${index}`) : [];
-  return [sql`${alias}.*`, sql`1 as fc_one`, ...keys, ...projected];
+  return [...ownColumns(matches), sql`1 as fc_one`, ...keys, ...projected];
 }

@@ -5,7 +5,7 @@ import { join, sql, type Sql } from '../../sql/sql.js';
 import { behindBarrier } from '../expression/security-barrier.js';
 import type { SqlScope } from '../scope.js';
 import { typedNull } from './group-keys.js';
-import type { Matches } from './matches.js';
+import { type Matches, ownColumns } from './matches.js';
 import { orderOf, orderTerms, sortable, type OrderKey } from './order.js';
 
 /** Matches, with their total order. */
@@ -22,7 +22,7 @@ export function withWindows(read: Read, ordered: Ordered): Ordered {
   if (!read.windows) return ordered;
   const { matches, order } = ordered;
   const { alias, select } = matches;
-  const columns = [sql`${alias}.*`];
+  const columns = ownColumns(matches);
   const expose = ({ sql: text, type, nullable }: Operand): Operand => {
     const name = sql`fc_window${columns.length}`;
     columns.push(sql`${text} as ${name}`);

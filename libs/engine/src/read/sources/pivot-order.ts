@@ -5,8 +5,8 @@ import { operand, type Operand } from '../../sql/operand.js';
 import { sql, type Sql } from '../../sql/sql.js';
 import type { Source, SqlScope } from '../scope.js';
 import { pivotMatches } from './join-conditions.js';
+import { pivotArrival } from './join-path.js';
 import { mask, pivotPolicy } from './row-policy.js';
-import { pivotArrival } from './rows.js';
 import { columnAt, newSource, tableOf } from './tables.js';
 
 /** The target's position in an ordered many-to-many collection. Cursors hold it, so it is read as a field is. */

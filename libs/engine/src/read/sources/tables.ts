@@ -1,5 +1,5 @@
 import type { EntityMetadata } from '@mikro-orm/core';
-import type { Entity, Relation } from '#checker';
+import { type Entity, type Relation, relationOf } from '#checker';
 import { dependOn } from '../../cache/dependencies.js';
 import type { RequestState } from '../../request/state.js';
 import { schemaNameOf } from '../../schema/columns.js';
@@ -41,9 +41,17 @@ export function newSource(entity: Entity, alias: Sql, select: SelectBuilder, tra
 }
 
 /** How a source was reached. */
-export type Arrival = Pick<Source, 'onIsland' | 'reachedBy'>;
+export type Arrival = Pick<Source, 'onIsland' | 'reachedBy' | 'provenance' | 'old'>;
 
-export function arrivalOver({ onIsland, reachedBy }: Arrival, step: Relation): Arrival {
+export function arrivalOver(from: Arrival, step: Relation): Arrival {
+  const isKnown = from.provenance && !from.old;
+  return {
+    ...islandAfter(from, relationOf(step)),
+    provenance: isKnown ? { from: from.provenance, relation: step } : undefined,
+  };
+}
+
+function islandAfter({ onIsland, reachedBy }: Arrival, step: Relation): Arrival {
   if (step.role === 'linked') return { onIsland: false, reachedBy: [step] };
   if (step.role === 'owned') return { onIsland, reachedBy: [...reachedBy, step] };
   return { onIsland, reachedBy: reachedBy.at(-1)?.role === 'owned' ? reachedBy.slice(0, -1) : [] };

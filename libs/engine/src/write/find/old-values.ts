@@ -1,4 +1,4 @@
-import { type Entity, type Member, type Row, visitExpr } from '#checker';
+import { type Entity, type Member, type Row, visitExpr, relationOf } from '#checker';
 import type { CheckedRule } from '../../access/rule-checker.js';
 import { splitBySize } from '../../request/split-by-size.js';
 import { memoize } from '../memoize.js';
@@ -73,7 +73,11 @@ function oldPathsIn({ expr, old }: CheckedRule): Path[] {
     visitExpr(expr, {
       expr(each) {
         const start: { row?: Row; steps: Path } | undefined =
-          'of' in each ? each.of : 'rows' in each ? { row: each.rows.from, steps: each.rows.steps } : undefined;
+          'of' in each
+            ? each.of
+            : 'rows' in each
+              ? { row: each.rows.from, steps: each.rows.steps.map(relationOf) }
+              : undefined;
         if (!start?.row || start.row !== old) return;
         paths.push(start.steps.length === 0 && each.kind === 'field' ? each.fields : start.steps.slice(0, 1));
       },

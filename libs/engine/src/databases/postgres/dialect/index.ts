@@ -15,6 +15,7 @@ const clauses: ClauseDialect = {
   keepsDerivedOrder: true,
   seeksRows: true,
   memoizes: true,
+  overratesRecursion: true,
 
   sortKeys: (value) => [value],
 
