@@ -52,6 +52,7 @@ describe('times', () => {
     ['at + ?minus * ?step', '2024-01-31T19:00:15.250Z'],
     ['due + #PT1H * n * 3', '2024-03-01T06:00:00.000Z'],
     ['at + ?nothing * #P1D', null],
+    ['at + n * ?nothing', null],
   ])('%s is %j, and null for null', async (value, expected) => {
     const rows = await app.query(`Visit { v: ${value} }`, ARGS);
     expect(rows.map((row: { v: unknown }) => row.v)).toEqual([expected, null]);

@@ -60,16 +60,37 @@ interface Operators<T> {
   $lte?: T;
   $in?: readonly (T | null)[];
   $nin?: readonly (T | null)[];
-  $like?: Extract<T, string> extends never ? never : string;
-  $ilike?: Extract<T, string> extends never ? never : string;
+  $between?: readonly [T, T];
+  $like?: IfText<T>;
+  $ilike?: IfText<T>;
+  $icontains?: IfText<T>;
+  $startsWith?: IfText<T>;
+  $endsWith?: IfText<T>;
+  $search?: IfText<T>;
+  $contains?: IfText<T> | Container<T> | (T extends readonly (infer Item)[] ? Item : never);
+  $contained?: Container<T>;
+  $overlap?: Extract<T, readonly unknown[]>;
+  $hasKey?: IfJson<T, string>;
+  $hasKeys?: IfJson<T, readonly string[]>;
+  $hasSomeKeys?: IfJson<T, readonly string[]>;
 }
+
+type IfText<T> = Extract<T, string> extends never ? never : string;
+type IfJson<T, Value> = Record<string, string> extends T ? Value : never;
+/** An array or JSON. */
+type Container<T> = Extract<T, readonly unknown[]> | IfJson<T, T>;
 
 type Test<T> = T | null | Operators<NonNullable<T>>;
 
-interface Quantifiers<E> {
+interface CollectionTests<E> {
   $some?: Where<E>;
   $none?: Where<E>;
   $every?: Where<E>;
+  $size?: number | Operators<number>;
+  $sum?: Where<E>;
+  $avg?: Where<E>;
+  $min?: Where<E>;
+  $max?: Where<E>;
 }
 
 interface Connectives<E> {
@@ -85,7 +106,7 @@ export type Where<E> = E extends keyof Entities
   ? Connectives<E> & { [F in keyof Operands<E>]?: Test<Operands<E>[F]> } & {
       [R in keyof Relations<E>]?:
         | Test<Id<Target<E, R>>>
-        | (Where<Target<E, R>> & (Relation<E, R>['many'] extends true ? Quantifiers<Target<E, R>> : unknown));
+        | (Where<Target<E, R>> & (Relation<E, R>['many'] extends true ? CollectionTests<Target<E, R>> : unknown));
     }
   : Args;
 
@@ -98,7 +119,11 @@ type SortPath<E, Steps extends unknown[] = []> = Steps['length'] extends 2
     | (keyof Operands<E> & string)
     | { [R in ReferenceName<E>]: R | `${R}.${SortPath<Target<E, R>, [...Steps, R]>}` }[ReferenceName<E>];
 
-/** One key of a sort as data, for `?order`: `'album.title desc'`. */
+/** What follows the collection is left to the server too. */
+type SortAggregate<E, R extends string = Exclude<RelationName<E>, ReferenceName<E>>> =
+  `count(${R})` | `${'count' | 'sum' | 'avg' | 'min' | 'max'}(${RelationName<E>}.${string})`;
+
+/** One key of a sort as data, for `?order`: `'album.title desc'`, `'count(tracks)'`. */
 export type SortKey<E> = E extends keyof Entities
-  ? `${SortPath<E>}${'' | ' asc' | ' desc'}${'' | ' nulls first' | ' nulls last'}`
+  ? `${SortPath<E> | SortAggregate<E>}${'' | ' asc' | ' desc'}${'' | ' nulls first' | ' nulls last'}`
   : string;

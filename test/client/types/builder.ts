@@ -47,6 +47,9 @@ for await (const page of titles.pages()) typeOf(page.items).is<{ '@id': number; 
 books.where({ title: { $ilike: 'a%' }, pages: null, author: 1, $or: [{ price: { $lt: 5 } }, { '@id': { $in: [1] } }] });
 books.where({ author: { mentor: { name: 'X' } }, chapters: { $every: { heading: { $ne: '' } } }, tags: 'new' });
 books.sort('author.mentor.name desc nulls last', 'title', '@id asc');
+books.where({ title: { $search: 'a b', $contains: 'a' }, pages: { $between: [1, 9] }, tags: { $size: 0 } });
+books.where({ author: { books: { $size: { $gt: 2 }, $sum: { pages: { $lt: 500 } } } } });
+books.sort('count(chapters) desc', 'max(author.books.pages)');
 void books.where`count(chapters) > ${3}`;
 
 // @ts-expect-error no such entity
@@ -61,6 +64,16 @@ books.where({ author: { nam: 'X' } });
 books.where({ pages: { $gt: 'many' } });
 // @ts-expect-error a pattern on a number
 books.where({ pages: { $like: '1%' } });
+// @ts-expect-error a search in a number
+books.where({ pages: { $search: '1' } });
+// @ts-expect-error a range with one end
+books.where({ pages: { $between: [1] } });
+// @ts-expect-error a key of something that is not JSON
+books.where({ title: { $hasKey: 'a' } });
+// @ts-expect-error the size of a reference
+books.where({ author: { $size: 1 } });
+// @ts-expect-error a count of a field
+books.sort('count(title)');
 // @ts-expect-error a quantifier on a reference
 books.where({ author: { $some: {} } });
 // @ts-expect-error text has to be a template, so that values are bound

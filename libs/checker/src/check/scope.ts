@@ -52,8 +52,8 @@ export interface Scope {
   /** Set in the items of a list: the window functions that they use, with their places. */
   readonly windows?: Map<WindowValue, Span>;
   readonly refuseEmpty?: boolean;
-  /** The expression that is one side of an arithmetic operator. */
-  readonly term?: syntax.Expression;
+  /** One side of an arithmetic operator, and whether that adds it to a date or takes it from one. */
+  readonly term?: { readonly node: syntax.Expression; readonly movesDate?: boolean };
   /** In a write: the expression that is a field's whole new value. */
   readonly assigned?: syntax.Expression;
 }

@@ -83,7 +83,10 @@ class Printer {
     if (shape.kind === 'row') return this.print(this.data.row(shape.entity, shape.mode));
     return shape.kind === 'filter'
       ? { type: 'object', description: `A filter on ${name}, as data.` }
-      : { type: 'string', description: `A path from ${name}, which "asc" or "desc" may follow.` };
+      : {
+          type: 'string',
+          description: `A path from ${name}, or its count(), sum(), avg(), min() or max(), which "asc" or "desc" may follow.`,
+        };
   }
 }
 

@@ -68,6 +68,8 @@ function optionsIn(frame: Frame, model: Model): Completion[] {
       return enumOptions(frame.member);
     case 'aggregate':
       return frame.expects === 'operand' ? [...readableOptions(frame.row), ...entityOptions(model)] : [];
+    case 'walk':
+      return frame.expects === 'operand' && !frame.subject ? readableOptions(frame.row) : [];
     case 'expression':
       return frame.expects === 'operand' ? operands(frame, model) : keywordOptions(OPERATORS);
   }
@@ -87,6 +89,8 @@ function inClause(frame: Frame, model: Model): Completion[] {
   if (clause === 'returning') return [];
   if (clause === 'by') return expects === 'operand' ? readableOptions(frame.subject) : [];
   if (expects === 'operator') {
+    if (frame.isFilling) return keywordOptions(['to']);
+    if (clause === 'group') return keywordOptions(['fill', ...CLAUSES.slice(1)]);
     const own = clause === 'sort' ? ['asc', 'desc', 'nulls first', 'nulls last'] : clause === 'having' ? OPERATORS : [];
     return keywordOptions([...own, ...CLAUSES.slice(CLAUSES.indexOf(clause ?? '') + 1)]);
   }

@@ -22,7 +22,7 @@ export function entityOptions(model: Model): Completion[] {
 
 export function readableOptions(scope: Scope | undefined): Completion[] {
   if (!scope) return [];
-  const identity = scope.entity?.key ? ['@id', '@gid', '@type'] : [];
+  const identity = scope.entity?.key ? ['@id', '@gid', '@type', ...(scope.hasDepth ? ['@depth'] : [])] : [];
   return [...memberOptions(scope, () => true), ...identity.map((label) => ({ label, boost: -OWN }))];
 }
 

@@ -4,6 +4,8 @@ import type { Entity, Member } from '#checker';
 export interface Scope {
   readonly members: ReadonlyMap<string, Member>;
   readonly entity?: Entity;
+  /** Set on the rows of a `deep(...)`. */
+  readonly hasDepth?: boolean;
   /** What `^` leads to. */
   readonly outer?: Scope;
 }

@@ -5,7 +5,7 @@ import { CLAUSES, OPERATORS, takesCollection, VERBS } from './words.js';
 
 /** What is known inside one pair of brackets or bars that is still open, or at the top of the script. */
 export interface Frame {
-  readonly kind: 'script' | 'selection' | 'data' | 'list' | 'expression' | 'aggregate';
+  readonly kind: 'script' | 'selection' | 'data' | 'list' | 'expression' | 'aggregate' | 'walk';
   readonly closer?: string;
   /** The row that a bare name is read on, outside clauses. */
   row?: Scope;
@@ -14,6 +14,8 @@ export interface Frame {
   verb?: string;
   /** The word that opened the present clause; `end` after a statement's braces. */
   clause?: string;
+  /** Between the `fill` of a group and its `to`. */
+  isFilling?: boolean;
   /** The last member named; in data, the present key. */
   member?: Member;
   /** What a `.` would step into. */
@@ -21,6 +23,7 @@ export interface Frame {
   expects: 'entity' | 'item' | 'operand' | 'operator' | 'step';
 }
 
+const FILL = keywords('fill');
 const STATEMENT_CLAUSES = keywords('clauses', 'writeClauses');
 
 /**
@@ -63,6 +66,8 @@ class Walker {
       this.set({ verb: undefined, clause: undefined, expects: 'entity' });
     } else if (afterOperand && subject && (kind === 'script' ? STATEMENT_CLAUSES : CLAUSES).includes(value)) {
       this.set({ clause: value, expects: 'operand' });
+    } else if (afterOperand && clause === 'group' && FILL.includes(value)) {
+      this.set({ expects: 'operand', isFilling: value === 'fill' });
     } else if (OPERATORS.includes(value) && !scopeIn(this.frame)?.members.has(text)) {
       this.set({ expects: 'operand', member: value === 'in' || value === 'not' ? this.frame.member : undefined });
     } else {
@@ -97,16 +102,19 @@ class Walker {
     else if (symbol === '(') this.openParentheses(previous, scope);
     else if (symbol === '.') this.set({ expects: 'step' });
     else if (symbol === '^') this.set({ path: from?.outer, expects: 'operator' });
-    else if (symbol === ',') this.comma();
+    else if (symbol === ',') this.comma(previous);
     else if (symbol === ';' || symbol === '=') this.restart();
     else if (symbol === '*' && frame.expects === 'item') this.set({ subject: undefined });
     else if (symbol === '-' && frame.expects === 'item') return;
     else this.set({ expects: 'operand' });
   }
 
-  private comma(): void {
+  private comma(previous: Token | undefined): void {
     const { kind, clause, path, row } = this.frame;
-    if (kind === 'aggregate')
+    // The fraction of a percentile stands before its collection.
+    if (kind === 'walk' || (kind === 'aggregate' && (previous?.kind === 'number' || previous?.kind === 'parameter')))
+      this.set({ expects: 'operand', subject: path });
+    else if (kind === 'aggregate')
       this.frame = { kind: 'expression', closer: ')', row: within(path, row), expects: 'operand' };
     else if (clause || kind === 'list' || kind === 'expression') this.set({ expects: 'operand' });
     else this.set({ expects: 'item', member: undefined, ...(kind === 'selection' && { subject: undefined }) });
@@ -119,7 +127,8 @@ class Walker {
 
   private openParentheses(callee: Token | undefined, row: Scope | undefined): void {
     const overRows = callee?.kind === 'word' && takesCollection(callee.value);
-    this.open({ kind: overRows ? 'aggregate' : 'expression', closer: ')', row });
+    const isWalk = callee?.kind === 'word' && callee.value === 'deep' && !this.model.functions.has('deep');
+    this.open({ kind: isWalk ? 'walk' : overRows ? 'aggregate' : 'expression', closer: ')', row });
   }
 
   private openBraces(): void {
@@ -143,7 +152,10 @@ class Walker {
       closed = this.frame;
       this.frame = this.enclosing.pop() ?? closed;
     } while (closed.closer !== closer && closed !== this.frame);
-    this.set({ expects: 'operator', path: undefined });
+    const walked = closed.kind === 'walk' ? (closed.subject ?? closed.path) : undefined;
+    const path = walked && { ...walked, hasDepth: true };
+    this.set({ expects: 'operator', path });
+    if (path && this.frame.kind === 'selection' && !this.frame.clause) this.set({ subject: path });
     if (closer !== '}') return;
     if (this.frame.kind === 'script') this.set({ clause: 'end' });
     if (this.frame.kind === 'selection') this.set({ clause: undefined, subject: undefined, expects: 'item' });

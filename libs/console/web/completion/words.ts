@@ -9,5 +9,5 @@ export const CONSTANTS = keywords('constants');
 /** Whether the function's later arguments are read on the rows of its first. */
 export function takesCollection(word: string): boolean {
   const name = CALLABLE.get(word);
-  return name !== undefined && ['quantifier', 'aggregate'].includes(definitionOf(name).kind);
+  return name !== undefined && (name === 'median' || ['quantifier', 'aggregate'].includes(definitionOf(name).kind));
 }

@@ -14,10 +14,12 @@ import { DATETIME, FLOAT, INTERVAL, isMoment, isNumeric, widestNumber } from '..
 export function checkArithmetic(node: syntax.Arithmetic, scope: Scope): Expr {
   const { context } = scope;
   const { operator } = node;
-  const first = context.operand(node.left, { ...scope, term: node.left });
-  const second = context.operand(node.right, { ...scope, term: node.right });
-  const multiple = operator === '*' ? checkMultiple(first, second, context) : undefined;
-  if (multiple && scope.term !== node) throw strayMultiple(node);
+  const first = context.operand(node.left, { ...scope, term: { node: node.left } });
+  const movesDate = (operator === '+' || operator === '-') && timeType(first, context) === DATETIME;
+  const second = context.operand(node.right, { ...scope, term: { node: node.right, movesDate } });
+  const term = scope.term?.node === node ? scope.term : undefined;
+  const multiple = operator === '*' ? checkMultiple(first, second, term?.movesDate, context) : undefined;
+  if (multiple && !term) throw strayMultiple(node);
   if (multiple) return multiple;
   const timed = operator === '+' || operator === '-' ? timeTypes(node, first, second, context) : undefined;
   const left = timed ? fit(first, timed[0], operator, context) : fitNumber(first, operator, context);
@@ -44,9 +46,18 @@ export function checkNegate(node: syntax.Negate, scope: Scope): Expr {
 }
 
 /** A given duration times an integer, with the duration on the left. Undefined where neither side is a duration. */
-function checkMultiple(first: Operand, second: Operand, context: CheckContext): Expr | undefined {
-  const [duration, count] = isDuration(first, context) ? [first, second] : [second, first];
-  if (!isDuration(duration, context)) return undefined;
+function checkMultiple(
+  first: Operand,
+  second: Operand,
+  movesDate: boolean | undefined,
+  context: CheckContext,
+): Expr | undefined {
+  // An argument does not tell that it is one where it is null, or where a text is checked without its arguments.
+  const duration =
+    [first, second].find((side) => isDuration(side, context)) ??
+    [second, first].find((side) => movesDate && side.kind === 'input');
+  if (!duration) return undefined;
+  const count = duration === first ? second : first;
   const right = fitWhole(count, { what: 'the factor', function: '*' }, context);
   const inner = duration.kind === 'typed' ? duration.expr : undefined;
   if (inner && isMultiple(inner)) {
