@@ -49,8 +49,8 @@ function singleObject(output: Output): ObjectOutput | undefined {
 
 function exactData(row: JsonResult): unknown {
   if (!LONG_NUMBER.test(row.text)) return row.data;
-  return JSON.parse(row.text, (_key, value: unknown, context?: { source?: string }) =>
-    typeof value === 'number' && context?.source ? rawJSON(context.source) : value,
+  return JSON.parse(row.text, (_key, value: unknown, { source = '' }: { source?: string } = {}) =>
+    typeof value === 'number' && LONG_NUMBER.test(source) ? rawJSON(source) : value,
   );
 }
 

@@ -29,8 +29,9 @@ export function pageBoundsOf(
   { limit, position }: Read,
   maxRows: number,
   lookAhead: boolean,
+  isExported = false,
 ): PageBounds {
-  const size = limit && limitOf(scope, limit, maxRows);
+  const size = limit && limitOf(scope, limit, isExported);
   const extra = Number(lookAhead);
   const limitSql = limit && size ? countSql(scope, [limit], (state) => size(state) + extra) : maxRows + 1;
   if (position?.kind !== 'page' && position?.kind !== 'offset') return { limit: size, limitSql };
@@ -43,11 +44,10 @@ export function pageBoundsOf(
   return { limit: size, offset, limitSql, offsetSql };
 }
 
-/** Only the list of an export may be longer than the statement's others. */
-function limitOf(scope: SqlScope, limit: Count, ownMax: number): Counter {
+function limitOf(scope: SqlScope, limit: Count, isExported: boolean): Counter {
   const count = counter(scope, limit, 'limit', 0);
   const { limits, maxRows } = scope.compilation;
-  const [name, most] = ownMax > maxRows ? (['exportRows', ownMax] as const) : (['rows', maxRows] as const);
+  const [name, most] = isExported ? (['exportRows', limits.exportRows] as const) : (['rows', maxRows] as const);
   return (state) => {
     const size = count(state);
     if (size > most) throw limitExceeded(name, limits, limit.kind === 'input' ? limit.span : undefined);

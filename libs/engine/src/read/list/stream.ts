@@ -13,7 +13,7 @@ import { withWindows } from './windows.js';
 export function streamSelect(scope: SqlScope, read: Read, maxRows: number): JsonSql {
   const found = matchesOf(scope, read);
   const { matches, order } = withWindows(read, { matches: found, order: orderOf(found, read) });
-  const bounds = pageBoundsOf(scope, read, maxRows, false);
+  const bounds = pageBoundsOf(scope, read, maxRows, false, true);
   const { item, projected, joins } = itemOf(matches, read, false);
   const page = pagedRows(matches, { order, bounds, withKeys: false, projected, joins }, false);
   const select = sql`${page.select(sql`${item.sql} as j`)}${page.orderBy}`;
