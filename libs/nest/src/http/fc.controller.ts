@@ -1,10 +1,22 @@
-import { Get, Header, HttpCode, Inject, Logger, Post, Req, Res, UseGuards, applyDecorators } from '@nestjs/common';
+import {
+  Get,
+  Header,
+  HttpCode,
+  HttpException,
+  Inject,
+  Logger,
+  Post,
+  Req,
+  Res,
+  UseGuards,
+  applyDecorators,
+} from '@nestjs/common';
 import type { Caller } from '#engine';
 import { CallerFactory } from '../caller/caller.factory.js';
 import { HttpExecutionContext } from '../caller/execution-context.js';
 import { EngineRunner } from '../engine-runner.js';
 import { FileResponse } from './file-response.js';
-import { ClientConnection, rawResponse, sendJson, type HttpRequest, type HttpResponse } from './platform.js';
+import { ClientConnection, sendJson, type HttpRequest, type HttpResponse } from './platform.js';
 import { bodyText, lazyBody } from './lazy-body.js';
 import { ApiRoute } from './openapi.js';
 import { readFormat, readRequest, type RouteName } from './read-request.js';
@@ -89,7 +101,8 @@ export class FcController {
     } catch (error) {
       if (!sink.isOpen) throw error;
       // The client learns only that the file is not whole.
-      if (!rawResponse(response).destroyed) logger.warn(`An export was broken off: ${String(error)}`);
+      if (!(error instanceof HttpException)) logger.error(error);
+      else if (!sink.isOver) logger.warn(`An export was broken off: ${error.message}`);
       return sink.abort();
     }
     return sink.end();

@@ -1,4 +1,5 @@
 import type { ServerResponse } from 'node:http';
+import type { Socket } from 'node:net';
 import { PassThrough } from 'node:stream';
 import type { ExportSink } from '#engine';
 import { ClientConnection, type HttpResponse, rawResponse } from './platform.js';
@@ -6,12 +7,17 @@ import { ClientConnection, type HttpResponse, rawResponse } from './platform.js'
 /** Streams a download. Only `end` ends it well, so that a client never takes part of a file for the whole. */
 export class FileResponse implements ExportSink {
   isOpen = false;
+  /** The response is over, as it is once the client has left. */
+  isOver = false;
   private isComplete = false;
   private readonly body = new PassThrough();
   private readonly raw: ServerResponse;
+  private readonly over: Promise<unknown>;
 
   constructor(private readonly response: HttpResponse) {
     this.raw = rawResponse(response);
+    // From the start, since a response of HTTP/2 does not tell later that it has closed.
+    this.over = new Promise((resolve) => new ClientConnection(response).onEnd(() => resolve((this.isOver = true))));
   }
 
   open(fileName: string, contentType: string): void {
@@ -31,22 +37,24 @@ export class FileResponse implements ExportSink {
   }
 
   /** Settles once the response is over, since Fastify would answer again for a handler that returned before. */
-  end(): Promise<void> {
+  async end(): Promise<void> {
     this.isComplete = true;
     this.body.end();
-    return this.over();
+    await this.over;
   }
 
-  abort(): Promise<void> {
+  async abort(): Promise<void> {
     const { raw } = this;
     // HTTP/1.0, which nginx speaks by default, has no chunks: there an orderly close marks the end of a body.
-    if (raw.req.httpVersion === '1.0' && raw.socket && !('encrypted' in raw.socket)) raw.socket.resetAndDestroy();
-    raw.destroy();
+    if (raw.req.httpVersion === '1.0' && isPlainTcp(raw.socket)) raw.socket.resetAndDestroy();
+    // Without an error, HTTP/2 would end the stream with the code NO_ERROR.
+    raw.destroy(raw.req.httpVersionMajor > 1 ? new Error('The export was broken off.') : undefined);
     this.body.destroy();
-    return this.over();
+    await this.over;
   }
+}
 
-  private over(): Promise<void> {
-    return new Promise((resolve) => new ClientConnection(this.response).onEnd(resolve));
-  }
+/** Node can reset no other socket, and throws if it is asked to. */
+function isPlainTcp(socket: Socket | null): socket is Socket {
+  return socket?.remoteFamily !== undefined && !('encrypted' in socket);
 }
