@@ -150,6 +150,11 @@ export class Engine {
     await this.handle(request, (admitted) => this.pipeline.export(admitted, target), { timeLimit: 'exportTimeoutMs' });
   }
 
+  /** Call when the app begins to close. */
+  windDownExports(): void {
+    this.pipeline.exporter.windDown();
+  }
+
   /** The model, cut to what the caller may use. */
   describe(caller: Caller): Promise<SchemaDocument> {
     return this.admitted({ caller }, (budget) => this.documentFor(caller, budget));

@@ -4,6 +4,7 @@ import {
   Inject,
   Logger,
   Module,
+  type BeforeApplicationShutdown,
   type DynamicModule,
   type NestModule,
   type OnApplicationBootstrap,
@@ -29,7 +30,7 @@ const SELF_CHECK = Symbol('FcSelfCheck');
 const logger = new Logger('FcModule');
 
 @Module({})
-export class FcModule implements NestModule, OnModuleInit, OnApplicationBootstrap {
+export class FcModule implements NestModule, OnModuleInit, OnApplicationBootstrap, BeforeApplicationShutdown {
   static forRoot(options: FcOptions = {}): DynamicModule {
     return createModule(options, [{ provide: FC_OPTIONS, useValue: options }]);
   }
@@ -56,6 +57,11 @@ export class FcModule implements NestModule, OnModuleInit, OnApplicationBootstra
   /** After `onModuleInit`, where apps run their migrations. */
   onApplicationBootstrap(): Promise<void> {
     return this.engine.inspectDatabase();
+  }
+
+  /** Nest closes the server next, and the ORM only after that. */
+  beforeApplicationShutdown(): void {
+    this.engine.windDownExports();
   }
 
   onModuleInit(): void {

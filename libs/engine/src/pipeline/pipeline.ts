@@ -40,7 +40,7 @@ export interface Admitted {
 /** Takes a request from its text or tree to its answer. */
 export class Pipeline {
   readonly attempts: Attempts;
-  private readonly exporter: Exporter;
+  readonly exporter: Exporter;
 
   constructor(
     private readonly executor: Executor,

@@ -1,6 +1,7 @@
 import type { ObjectOutput, Read } from '#checker';
 import { FcError } from '#language';
-import { Deadline } from '../../execute/deadline.js';
+import { Deadline, LONGEST_TIMER_MS } from '../../execute/deadline.js';
+import { closing } from '../../execute/errors.js';
 import type { Executor } from '../../execute/executor.js';
 import type { RequestBudget } from '../../execute/request-budget.js';
 import { Semaphore } from '../../execute/semaphore.js';
@@ -17,10 +18,13 @@ export interface ExportTarget {
 }
 
 const MAX_RUNNING = 4;
+const MAX_PIECE = 256 * 1024;
 
 /** Sends lists as files, a few at a time. */
 export class Exporter {
   private readonly running = new Semaphore(MAX_RUNNING, 'export');
+  private readonly budgets = new Set<RequestBudget>();
+  private isClosing = false;
 
   constructor(private readonly executor: Executor) {}
 
@@ -29,10 +33,10 @@ export class Exporter {
     const read = plainListOf(prepared);
     const { contentType, encoderFor } = FORMATS[format];
     const encoder = encoderFor(read.output as ObjectOutput);
-    const toClient: Write = (bytes) => {
+    const toClient: Write = async (bytes) => {
       budget.deadline.check();
       if (!sink.isOpen) sink.open(`${read.rows.row.entity.name.replace(/[^\w-]/g, '_')}.${format}`, contentType);
-      return budget.deadline.during(sink.write(bytes));
+      for (const piece of piecesOf(bytes)) await budget.deadline.during(sink.write(piece));
     };
     let hasBegun = sink.isOpen;
     const readInto = (write: Write): Promise<void> =>
@@ -45,15 +49,25 @@ export class Exporter {
     // A client that reads slowly keeps its connection, so exports get at most half of them.
     const share = Math.floor((await budget.deadline.during(this.executor.connectionsFor(em, budget.limits))) / 2);
     await this.turn(budget, Math.min(share || MAX_RUNNING, MAX_RUNNING));
+    this.budgets.add(budget);
     try {
+      if (this.isClosing) throw closing();
       if (share > 0) return await readInto(toClient);
       await Spool.use(async (spool) => {
         await readInto((bytes) => spool.add(bytes));
         for await (const bytes of spool.chunks()) await toClient(bytes);
       });
     } finally {
+      this.budgets.delete(budget);
       this.running.release();
     }
+  }
+
+  /** A server that closes waits for its responses, so exports get no more time from now on than other requests do. */
+  windDown(): void {
+    this.isClosing = true;
+    for (const { deadline, limits } of this.budgets)
+      setTimeout(() => deadline.stop(closing()), Math.min(limits.timeoutMs, LONGEST_TIMER_MS)).unref();
   }
 
   /** It waits no longer than an ordinary request would, since it holds memory meanwhile. */
@@ -67,6 +81,12 @@ export class Exporter {
       waiting.end();
     }
   }
+}
+
+/** A socket takes any one write whole, and would keep a long row after the export had given up its place and its time limit. */
+function* piecesOf(bytes: Buffer): Generator<Buffer> {
+  if (bytes.length <= MAX_PIECE) return yield bytes;
+  for (let start = 0; start < bytes.length; start += MAX_PIECE) yield Buffer.copyBytesFrom(bytes, start, MAX_PIECE);
 }
 
 export function notAList(): FcError {
