@@ -1,0 +1,44 @@
+import { once } from 'node:events';
+import { connect, constants } from 'node:http2';
+import { expect, it } from '@jest/globals';
+import { MikroORM } from '@mikro-orm/core';
+import { Global, Module } from '@nestjs/common';
+import { NestFactory } from '@nestjs/core';
+import { FastifyAdapter } from '@nestjs/platform-fastify';
+import { FcModule } from 'fatcoach';
+import { afterTest, startApp } from '../../support/index.js';
+import { linesOf } from './download.js';
+import { LARGE, librarySetup, MEDIUM, untilNoStatement } from './library.js';
+
+it('over HTTP/2 a whole file ends its stream, and a broken one resets it with an error', async () => {
+  const setup = librarySetup();
+  const app = await startApp(setup);
+
+  @Global()
+  @Module({
+    imports: [FcModule.forRoot({ ...setup.options, limits: { timeoutMs: 100 } })],
+    providers: [{ provide: MikroORM, useFactory: () => app.orm }],
+    exports: [MikroORM],
+  })
+  class Http2Module {}
+  const nest = await NestFactory.create(Http2Module, new FastifyAdapter({ http2: true }), { logger: false });
+  afterTest(() => nest.close());
+  await nest.listen(0, '127.0.0.1');
+  const session = connect(await nest.getUrl());
+  afterTest(() => session.destroy());
+  const ask = async (code: string) => {
+    const stream = session.request({ ':method': 'POST', ':path': '/fc/export', 'content-type': 'application/json' });
+    await once(stream.on('error', () => undefined).end(JSON.stringify({ code, format: 'ndjson' })), 'response');
+    return stream;
+  };
+
+  expect(linesOf(Buffer.concat(await (await ask(MEDIUM)).toArray()).toString())).toEqual(await app.query(MEDIUM));
+
+  (await ask(LARGE)).close(constants.NGHTTP2_CANCEL);
+  await untilNoStatement(app);
+
+  const stalled = await ask(LARGE);
+  nest.get(FcModule).beforeApplicationShutdown();
+  await new Promise((resolve) => stalled.on('close', resolve));
+  expect(stalled.rstCode).toBe(constants.NGHTTP2_INTERNAL_ERROR);
+});
