@@ -33,6 +33,8 @@ describe.each([
     ['lower(town) == ?odd', []],
     ['town == lower(?odd)', []],
     ['town like ?odd or icontains(town, ?odd) or startsWith(town, ?odd)', []],
+    ['search(town, ?odd) or search(town, "CAFE")', [1]],
+    ['replace(town, "é", ?odd) == concat("Caf", ?odd) and substring(town, 4) == "É"', [1]],
     // Other comparisons of the statement still ignore case.
     ['town == ?odd or town == "CAFÉ"', [1]],
     ['town == ?both or wide == ?both', [3]],

@@ -192,6 +192,17 @@ describe('what the checker lets through, the database can run', () => {
     expect((await app.fails.query(text, { n: 1 })).errorCode).toBe('MISSING_ARGUMENT');
   });
 
+  forEachField('in a statistic and across the rows of a list: %s', async (x) => {
+    const isNumber = takersOf(x).has('avg');
+    const numbers = isNumber ? `m: median(Cell, ${x}), a: avg(Cell, ${x}), r: running(${x}), s: sum(Cell, ${x})` : '';
+    const [first, second] = await app.query(
+      `Cell { v: ${x}, p: previous(${x}), n: countDistinct(Cell, ${x}), ${numbers} }`,
+    );
+    expect(second).toMatchObject({ p: first.v, n: 1, ...(isNumber && { m: first.a, r: first.s }) });
+    expect(await app.query(`Cell group { n: countDistinct(${x}) }`)).toEqual({ n: 1 });
+    expect(await app.query(`Cell sort ${x} { r: rank() }`)).toMatchObject([{ r: 1 }, { r: 2 }]);
+  });
+
   forEachField('as a key to group, sort and page by: %s', async (x) => {
     expect(await app.query(`Cell group k: ${x} sort k desc { k, n: count() }`)).toMatchObject([
       { k: null, n: 1 },
