@@ -2,6 +2,7 @@
 import { availableParallelism, cpus } from 'node:os';
 import { startPostgres } from '../test/support/postgres-server.ts';
 import { Databases } from './data/databases.js';
+import { measureExports } from './measure/export-memory.js';
 import { startChild } from './measure/start-child.js';
 import { measureThroughput } from './measure/throughput.js';
 import { readOptions } from './options.js';
@@ -49,6 +50,7 @@ async function measure(name) {
     const entries = scenario.entries.filter(({ contender }) => options.contenders.includes(contender));
     return { entries: await measureThroughput(scenario, entries, databases, options) };
   }
+  if (name === 'export') return measureExports(await databases.urlOf('reports'));
   const input = { url: await databases.urlOf('1x'), texts: options.texts };
   const child = await startChild('measure/new-texts.js', PROBES[name], input);
   await child.stop();

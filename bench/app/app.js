@@ -4,14 +4,16 @@ import { MikroORM, PostgreSqlDriver } from '@mikro-orm/postgresql';
 import { APP_INTERCEPTOR, NestFactory } from '@nestjs/core';
 import { Controller, Module, Post, Req, Res } from '@nestjs/common';
 import { FcModule, FcService } from '../../dist/nest/src/index.js';
-import { entities, marks } from './entities.js';
+import * as shop from './entities.js';
 import { POOL } from './pool.js';
+import * as reports from './report-entities.js';
 
 /** An interceptor that leaves the data alone, as one for logging or metrics does. */
 const PASS_ON = { intercept: (_context, next) => next.handle() };
 
 /** The Nest app, on Express, that FatCoach and every contender but PostGraphile run in. */
 export async function createApp(setup, controllers = []) {
+  const { entities, marks } = setup.data === 'reports' ? reports : shop;
   class AppModule {}
   Module({
     imports: [

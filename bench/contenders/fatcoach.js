@@ -15,10 +15,17 @@ export const TEXTS = {
   }`,
   skewed: 'Line | state == ?state | limit 20 { quantity, price }',
   deep: 'Customer @id == ?id { sales { total, lines { quantity, product { name } } } }',
+  weekly: `Payment | date(paidAt, ?zone) between ?from and ?to | group week: startOf("week", paidAt, ?zone) sort week {
+    week, payments: count(), total: sum(amount)
+  }`,
+  subtree: 'Folder @id == ?id { name, below: deep(children) { name, depth: @depth } }',
+  export: 'Payment | @id <= ?last | { @id, paidAt, amount, payer, memo }',
 };
+
+const ROUTES = { create: 'create', export: 'export' };
 
 export async function serve(setup) {
   const { app } = await createApp(setup);
-  const url = await listen(app, setup.request === 'create' ? '/fc/create' : '/fc/query');
+  const url = await listen(app, `/fc/${ROUTES[setup.request] ?? 'query'}`);
   return { url, body: { code: TEXTS[setup.request] } };
 }

@@ -56,6 +56,28 @@ const STATEMENTS = {
     ) r`,
     ['below', 'region'],
   ],
+  weekly: () => [
+    `select coalesce(json_agg(r), '[]')::text from (
+      select date_trunc('week', paid_at at time zone $1)::date as week, count(*) as payments, sum(amount)::text as total
+      from payment
+      where paid_at >= $2::date::timestamp at time zone $1 and paid_at < ($3::date + 1)::timestamp at time zone $1
+      group by 1 order by 1
+    ) r`,
+    ['zone', 'from', 'to'],
+  ],
+  // It trusts the tree to have no cycle, which FatCoach cannot.
+  subtree: () => [
+    `with recursive below as (
+      select id, name, 1 as depth from folder where parent_id = $1
+      union all
+      select f.id, f.name, b.depth + 1 from below b join folder f on f.parent_id = b.id
+    )
+    select row_to_json(r)::text from (
+      select id, name, (select coalesce(json_agg(b), '[]') from (select * from below order by id) b) as below
+      from folder where id = $1
+    ) r`,
+    ['id'],
+  ],
 };
 
 /** A named prepared statement on the ORM's own pool. PostgreSQL builds the JSON, and it is sent on unparsed. */

@@ -1,7 +1,6 @@
 import { readFileSync } from 'node:fs';
 import pg from 'pg';
 
-const SHOP = readFileSync(new URL('shop.sql', import.meta.url), 'utf8');
 const TABLES = ['category', 'product', 'customer', 'sale', 'line'];
 const ANALYZE = 'vacuum analyze';
 const NEVER_ANALYZE = TABLES.map((table) => `alter table ${table} set (autovacuum_enabled = off)`).join(';');
@@ -11,6 +10,7 @@ export const DATA_SETS = {
   '10x': { scale: 10, finish: ANALYZE },
   written: { scale: 1, finish: ANALYZE },
   stale: { scale: 10, finish: NEVER_ANALYZE },
+  reports: { file: 'reports.sql', scale: 1, finish: ANALYZE },
 };
 
 export async function withClient(url, work) {
@@ -43,9 +43,10 @@ export class Databases {
     await this.#administer(`create database ${name}`);
     const url = Object.assign(new URL(this.serverUrl), { pathname: name }).href;
     this.#made.set(name, url);
-    const { scale, finish } = DATA_SETS[dataSet];
+    const { file = 'shop.sql', scale, finish } = DATA_SETS[dataSet];
+    const sql = readFileSync(new URL(file, import.meta.url), 'utf8');
     await withClient(url, async (client) => {
-      await client.query(`set bench.scale = ${scale}; ${SHOP}`);
+      await client.query(`set bench.scale = ${scale}; ${sql}`);
       await client.query(finish);
     });
     return url;

@@ -12,13 +12,15 @@ export async function startChild(module, name, input) {
     const died = exited.then(() => Promise.reject(new Error(`${module} ended early.`)));
     return (await Promise.race([once(child, 'message'), died]))[0];
   };
+  const memory = () => {
+    child.send('memory');
+    return reply();
+  };
 
   return {
     output: await reply(),
-    peakMemoryMb() {
-      child.send('memory');
-      return reply();
-    },
+    memoryMb: async () => (await memory()).nowMb,
+    peakMemoryMb: async () => (await memory()).peakMb,
     async stop() {
       child.kill();
       await exited;

@@ -42,7 +42,7 @@ async function start(scenario, entry, databases) {
   const { request, ruled } = scenario;
   const data = dataSetOf(scenario, entry);
   const databaseUrl = await databases.urlOf(data);
-  const setup = { ...entry, request, ruled, url: databaseUrl };
+  const setup = { ...entry, request, ruled, data, url: databaseUrl };
   const child = await startChild(`contenders/${entry.contender}.js`, 'serve', setup);
   const { url, body, argsKey = 'args' } = child.output;
   const variations = await ARGUMENTS[request]({ scale: DATA_SETS[data].scale, post: (other) => post(url, other) });

@@ -3,7 +3,7 @@ import { fileURLToPath } from 'node:url';
 import { format, resolveConfig } from 'prettier';
 import { SCENARIOS } from '../scenarios/scenarios.js';
 import { chart } from './chart.js';
-import { compileTable, conditionsList, measured, memoryTable, throughputTable } from './tables.js';
+import { compileTable, conditionsList, exportTable, measured, memoryTable, throughputTable } from './tables.js';
 
 const [RESULTS, PAGE, CHART] = ['../results.json', '../../docs/performance.md', '../../docs/performance.svg'].map(
   (path) => fileURLToPath(new URL(path, import.meta.url)),
@@ -16,6 +16,7 @@ export function sections(results) {
     ...Object.fromEntries([...groups].map((group) => [group, throughputTable(results, group)])),
     compile: compileTable(results),
     memory: memoryTable(results),
+    export: exportTable(results),
     conditions: conditionsList(results),
   };
 }

@@ -48,6 +48,14 @@ export function memoryTable({ memory }) {
   return table(['Distinct texts', "Node's heap, MB", "The connection's memory, MB", 'Prepared statements'], rows);
 }
 
+export function exportTable(results) {
+  const rows = (results.export?.clients ?? []).map(({ label, fileMb, seconds, beforeMb, growthMb }) => [
+    label,
+    ...[fileMb, seconds, beforeMb, growthMb].map(number),
+  ]);
+  return table(['A million rows as', 'File, MB', 'Seconds', 'The app before, MB', 'Growth, MB'], rows);
+}
+
 /** One line for each set of conditions that figures were taken under. */
 export function conditionsList(results) {
   const byConditions = Object.groupBy(Object.keys(results), (name) => results[name].conditions);

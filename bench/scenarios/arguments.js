@@ -1,4 +1,5 @@
 const VARIATIONS = 500;
+const ZONES = ['Europe/Berlin', 'America/New_York', 'Australia/Sydney', 'Asia/Kolkata', 'America/Santiago'];
 
 /** The same spread of arguments for every contender. */
 const varied = (make) => (context) => Array.from({ length: VARIATIONS }, (_, n) => make(n, context));
@@ -31,6 +32,11 @@ export const ARGUMENTS = {
   shared: varied((n) => ({ after: n })),
   // Each connection first sees only the common value, as it would in life, and settles on a plan for that.
   skewed: varied((n) => ({ state: n >= 250 ? 'held' : 'sent' })),
+  weekly: varied((n) => {
+    const year = 2019 + (n % 6);
+    return { zone: ZONES[n % ZONES.length], from: `${year}-01-01`, to: `${year}-12-31` };
+  }),
+  subtree: varied((n) => ({ id: 1 + spread(n, 100) })),
 
   /** Nine tenths of the way down the table. */
   async cursor({ scale, post }) {

@@ -117,4 +117,20 @@ export const SCENARIOS = {
       { ...fatcoach, label: 'jit = on', ...withSetting('jit=on') },
     ],
   },
+  weekly: {
+    group: 'reports',
+    title: 'A year of weekly totals in a zone, over 150,000 rows',
+    request: 'weekly',
+    data: 'reports',
+    // Each request keeps a core busy for long, so more would only queue past the end of a round.
+    connections: 2,
+    entries: [fatcoach, sql],
+  },
+  subtree: {
+    group: 'reports',
+    title: 'A subtree of 1,000 rows in a tree of 100,000',
+    request: 'subtree',
+    data: 'reports',
+    entries: [fatcoach, sql],
+  },
 };
