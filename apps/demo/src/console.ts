@@ -15,6 +15,16 @@ const examples: ConsoleExample[] = [
 }`,
   },
   {
+    name: 'The category tree',
+    description: 'Each category with all that is above and below it, however deep.',
+    code: `query Category sort name {
+  name
+  above: deep(parent) sort @depth desc { name }
+  below: deep(children) sort @depth, name { name, @depth }
+  products: count(products) + count(deep(children).products)
+}`,
+  },
+  {
     name: 'A search box',
     description: 'Finds every word, in any order, whatever its case and accents.',
     code: `query Product
