@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { beforeEach, describe, expect, it } from '@jest/globals';
 import { warnings } from '../../access/define.js';
-import { until } from '../../support/activity.js';
+import { until, untilBlocked, whileLocked } from '../../support/activity.js';
 import { byEngine, type Json, onlyOn, type TestApp, useApp } from '../../support/index.js';
 import { begin, type Download, expectBroken, linesOf, ndjson, refusal } from './download.js';
 import { COPIES, LARGE, librarySetup, statements, untilNoStatement } from './library.js';
@@ -74,6 +74,18 @@ describe('a client that stalls', () => {
     await untilNoStatement(app);
   });
 });
+
+onlyOn('postgresql', 'it looks at the locks of PostgreSQL').it(
+  'a client that leaves before the first row ends the statement too',
+  () =>
+    whileLocked(app.database.url, 'lock table copy', async () => {
+      const sent = app.post('export', { code: SHORT, format: 'csv' });
+      sent.end(() => undefined);
+      await untilBlocked(app.sql, 1);
+      sent.abort();
+      await untilBlocked(app.sql, 0);
+    }),
+);
 
 describe('exports at once', () => {
   const BUSY = { statusCode: 503, errorCode: 'UNAVAILABLE', message: 'The server is busy with other exports.' };
