@@ -68,7 +68,7 @@ function channelOf(connection: KyselyConnection, running: Running): Channel {
       running.deadline = budget.deadline;
       const chunk: (string | null)[] = [];
       let size = 0;
-      for await (const { rows } of streamOn(connection, text, values)) {
+      for await (const { rows } of rowsOf(connection, text, values)) {
         for (const json of rows.map(jsonIn)) {
           chunk.push(json);
           size += json?.length ?? 0;
@@ -85,6 +85,27 @@ function channelOf(connection: KyselyConnection, running: Running): Channel {
       // There is no other connection to take its place.
     },
   };
+}
+
+/** MikroORM's dialect for `node:sqlite` cannot step through a statement, so there the rows wait in a temporary table. */
+async function* rowsOf(
+  connection: KyselyConnection,
+  text: string,
+  values: readonly unknown[],
+): AsyncGenerator<{ rows: Record<string, unknown>[] }> {
+  try {
+    return yield* streamOn(connection, text, values);
+  } catch (error) {
+    if (!/\biterate is not a function/.test((error as Error).message)) throw error;
+  }
+  // After a failure, the rollback drops it.
+  await executeOn(connection, `create temp table fc_export as ${text}`, values);
+  for (let position = 1; ; position++) {
+    const rows = await executeOn(connection, 'select j from temp.fc_export where rowid = ?', [position]);
+    if (rows.length === 0) break;
+    yield { rows };
+  }
+  await executeOn(connection, 'drop table temp.fc_export', []);
 }
 
 function jsonIn(row: Record<string, unknown> | undefined): string | null {
