@@ -9,6 +9,8 @@ import { inUtc, typeName } from './types.js';
 
 const MAX_ARGUMENTS = 100;
 const SIMPLE_COLUMN = /^\w+\."[^"]+"$/;
+/** The statement counts it itself, so it is an integer whatever the tables hold. */
+const WALK_DEPTH = /^fc\d+_depth$/;
 
 export const json: JsonDialect = {
   json: (value) => jsonOf(readable(value), storedType(value.type)),
@@ -79,7 +81,7 @@ function jsonOf(value: Sql, type: ValueType): Sql {
   const isColumn = SIMPLE_COLUMN.test(value);
   switch (type.kind) {
     case 'integer':
-      return checked(isColumn ? asNumber(value) : value);
+      return WALK_DEPTH.test(value) ? sql`${value}::text` : checked(isColumn ? asNumber(value) : value);
     case 'boolean':
       return isColumn ? sql`(${value} and true)::text` : checked(value);
     case 'bigint':
