@@ -52,7 +52,7 @@ describe('with onlyOperations', () => {
 
 describe('start-up', () => {
   it('lists every rule and operation that does not compile', async () => {
-    const rules = { Person: { read: 'nme == $me' }, 'Tag.name': { write: 'rank = 1' }, Team: { read: 'can(update)' } };
+    const rules = { Person: { read: 'nme == $me' }, 'Tag.name': { write: 'rank = 1' }, Team: { read: 'can(read)' } };
     const starting = startApp(worldSetup({ rules, operations: { broken: 'query Team { title }' } }));
     const { message } = await starting.catch((error) => error);
     for (const fault of [/Person: .*"name"/, /Tag\.name: .*==/, /Team: .*can/, /operations\.broken:1:14/]) {

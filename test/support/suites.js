@@ -25,8 +25,10 @@ export const SLOW = [
   // PGlite, which is slow to start
   'demo/start.spec.ts',
   'execute/pglite.spec.ts',
+  'reports/export/pglite.spec.ts',
   'runtime/blog.spec.ts',
   // The TypeScript compiler
+  'cli/operations.spec.ts',
   'cli/types.spec.ts',
   'client/types.spec.ts',
   // Waits for time limits
