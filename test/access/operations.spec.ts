@@ -55,7 +55,7 @@ describe('start-up', () => {
     const rules = { Person: { read: 'nme == $me' }, 'Tag.name': { write: 'rank = 1' }, Team: { read: 'can(read)' } };
     const starting = startApp(worldSetup({ rules, operations: { broken: 'query Team { title }' } }));
     const { message } = await starting.catch((error) => error);
-    for (const fault of [/Person: .*"name"/, /Tag\.name: .*==/, /Team: .*can/, /operations\.broken:1:14/]) {
+    for (const fault of [/Person: .*"name"/, /Tag\.name: .*==/, /Team \(read\): .*can/, /operations\.broken:1:14/]) {
       expect(message).toMatch(fault);
     }
   });
