@@ -28,6 +28,10 @@ export class FileResponse implements ExportSink {
     // Nest ends a response that has begun if an interceptor fails, as on a time limit of the app's.
     const end = raw.end.bind(raw);
     raw.end = (...args: unknown[]) => (this.isComplete ? end(...(args as [])) : (void this.abort(), raw));
+    // On Fastify, Nest 11 first tries to send the error, and a second head would throw where nothing catches it.
+    const writeHead = raw.writeHead.bind(raw);
+    raw.writeHead = (...args: unknown[]) =>
+      raw.headersSent ? (void this.abort(), raw) : writeHead(...(args as [number]));
     if ('raw' in response) response.send(body);
     else body.pipe(response);
   }
