@@ -182,7 +182,7 @@ async function underSavepoint<T>(outer: KyselyTransaction, options: JoinedOption
   const inSavepoint = async (savepoint: KyselyTransaction): Promise<T> => {
     const watch = options.writes ? new FailureWatch(await connectionUnder(savepoint), server.driver) : undefined;
     // Work that is stuck may outlast its transaction.
-    if (watch) budget.deadline.onStop(watch.stop);
+    const stopListening = watch && budget.deadline.onStop(watch.stop);
     const interruption = new Interruption(channel, budget.deadline);
     try {
       if (events?.awaitsEnd) await listenToEnd(connection, savepoint, events);
@@ -199,6 +199,7 @@ async function underSavepoint<T>(outer: KyselyTransaction, options: JoinedOption
       throw error;
     } finally {
       watch?.stop();
+      stopListening?.();
       interruption.disarm();
       await interruption.pending;
     }
