@@ -47,7 +47,7 @@ export function compileRead(context: CompilerContext, tracker: Tracker, read: Re
     latest,
   );
   const scope = new SqlScope(compilation, COMPILERS, { visibility, rows: new Map(), groups: new Map() });
-  const root = options.streams ? streamSelect(scope, read, limits.exportRows) : wholeSelect(scope, read, lock);
+  const root = options.streams ? streamSelect(scope, read) : wholeSelect(scope, read, lock);
   const { text, values } = compilation.parameters.render(root.sql, context.dialect);
   const { subselects, lookups, isCapped } = compilation;
   const tables = [...compilation.tables];

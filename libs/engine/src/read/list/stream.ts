@@ -10,10 +10,10 @@ import { pageBoundsOf, pagedRows } from './paging.js';
 import { withWindows } from './windows.js';
 
 /** A select with a row for each item of a plain list, in order, whose one column, `j`, is the item. */
-export function streamSelect(scope: SqlScope, read: Read, maxRows: number): JsonSql {
+export function streamSelect(scope: SqlScope, read: Read): JsonSql {
   const found = matchesOf(scope, read);
   const { matches, order } = withWindows(read, { matches: found, order: orderOf(found, read) });
-  const bounds = pageBoundsOf(scope, read, maxRows, false, true);
+  const bounds = pageBoundsOf(scope, read, scope.compilation.limits.exportRows, false, true);
   const { item, projected, joins } = itemOf(matches, read, false);
   const page = pagedRows(matches, { order, bounds, withKeys: false, projected, joins }, false);
   const select = sql`${page.select(sql`${item.sql} as j`)}${page.orderBy}`;
