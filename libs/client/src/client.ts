@@ -9,10 +9,11 @@ import type {
   UpdateTexts,
   UpsertTexts,
 } from './generated.js';
+import { createLive, type LiveHandlers } from './live/start.js';
 import { pages, type PagesOptions } from './pages.js';
 import { QueryBuilder } from './query-builder.js';
 import { cacheSchema } from './schema-cache.js';
-import type { ArgsOf, Checked, Method, Rest, ResultOf, RowsMethod } from './signatures.js';
+import type { ArgsOf, Checked, Method, OrNone, Rest, ResultOf, RowsMethod } from './signatures.js';
 import { createCall, fileOf, resultOf, type ClientOptions, type RequestOptions, type Send } from './transport.js';
 
 export interface ExportOptions extends RequestOptions {
@@ -52,6 +53,17 @@ export interface Client {
       text: Checked<QueryTexts, Text>,
       ...rest: Rest<ArgsOf<QueryTexts, Text>, ExportOptions>
     ) => Promise<Response>);
+  /** Follows a query, or an operation that only reads, as the data changes. Gives the function that stops it. */
+  readonly live: (<Name extends string>(
+    operation: { readonly op: OperationName<Name> },
+    args: OrNone<ArgsOf<Operations, Name>>,
+    handlers: LiveHandlers<ResultOf<Operations, Name>>,
+  ) => () => void) &
+    (<Text extends string>(
+      text: Checked<QueryTexts, Text>,
+      args: OrNone<ArgsOf<QueryTexts, Text>>,
+      handlers: LiveHandlers<ResultOf<QueryTexts, Text>>,
+    ) => () => void);
   /** Walks through a query that has `after ?cursor with cursors`, one request for each page. */
   readonly pages: <Text extends string>(
     text: Checked<QueryTexts, Text>,
@@ -68,6 +80,7 @@ export interface Client {
 export function createClient(options: ClientOptions): Client {
   const call = createCall(options);
   const send: Send = async (name, body, request) => resultOf(await call(name, body, request));
+  const live = createLive(call);
   const shapes = cacheSchema(send);
   const route =
     (name: string) =>
@@ -87,9 +100,11 @@ export function createClient(options: ClientOptions): Client {
       send('dry-run', bodyOf(what, args), request),
     export: async (what: Subject, args?: object, request?: ExportOptions) =>
       fileOf(await call('export', { ...bodyOf(what, args), format: request?.format ?? 'csv' }, request)),
+    live: <Result>(what: Subject, args: object | undefined, handlers: LiveHandlers<Result>) =>
+      live(bodyOf(what, args), handlers),
     pages: (code: string, args?: object, request?: PagesOptions) => pages(send, code, args, request),
-    from: (entity) => new QueryBuilder(send, entity),
-    entity: (entity) => new EntityClient(send, entity, shapes),
+    from: (entity) => new QueryBuilder(send, live, entity),
+    entity: (entity) => new EntityClient(send, live, entity, shapes),
     schema: (request) => send('schema', undefined, request),
   };
 }

@@ -10,6 +10,7 @@ import type {
   UpdateData,
   Where,
 } from './entity-types.js';
+import type { StartLive } from './live/start.js';
 import { QueryBuilder } from './query-builder.js';
 import { quote } from './query-text.js';
 import type { LoadShapes } from './schema-cache.js';
@@ -26,12 +27,13 @@ type Links<E, R> = Readonly<Related<E, R, Id<Target<E, R>>, false>>;
 export class EntityClient<E extends string> {
   constructor(
     private readonly send: Send,
+    private readonly startLive: StartLive,
     private readonly entity: E,
     private readonly shapes: LoadShapes,
   ) {}
 
   query(): QueryBuilder<E> {
-    return new QueryBuilder(this.send, this.entity);
+    return new QueryBuilder(this.send, this.startLive, this.entity);
   }
 
   insert(rows: readonly CreateData<E>[], options?: RequestOptions): Promise<Written<E>[]>;

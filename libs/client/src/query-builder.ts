@@ -10,6 +10,7 @@ import type {
   Target,
   Where,
 } from './entity-types.js';
+import type { LiveHandlers, StartLive } from './live/start.js';
 import { pages, type Page, type PagesOptions } from './pages.js';
 import {
   clausesText,
@@ -38,6 +39,7 @@ type Nullable<E, R, Filtered> = Relation<E, R>['nullable'] | Filtered;
 export class QueryBuilder<E, Names = never, Included = unknown, Filtered extends boolean = false> {
   constructor(
     private readonly send: Send,
+    private readonly startLive: StartLive,
     private readonly entity: string,
     private readonly parts: Parts = NO_PARTS,
   ) {}
@@ -94,7 +96,7 @@ export class QueryBuilder<E, Names = never, Included = unknown, Filtered extends
     Included & Record<R, Related<E, R, Row<Target<E, R>, ItsNames, ItsIncluded>, Nullable<E, R, ItsFiltered>>>,
     Filtered
   > {
-    const parts = refine ? refine(new QueryBuilder(this.send, relation)).parts : NO_PARTS;
+    const parts = refine ? refine(new QueryBuilder(this.send, this.startLive, relation)).parts : NO_PARTS;
     return this.with({ includes: [...this.parts.includes, [relation, parts]] });
   }
 
@@ -105,6 +107,11 @@ export class QueryBuilder<E, Names = never, Included = unknown, Filtered extends
 
   many(options?: RequestOptions): Promise<Row<E, Names, Included>[]> {
     return this.send('query', this.toRequest(), options);
+  }
+
+  /** Follows what `many` gives as the data changes. Gives the function that stops it. */
+  live(handlers: LiveHandlers<Row<E, Names, Included>[]>): () => void {
+    return this.startLive(this.toRequest(), handlers);
   }
 
   /** The first row that `many` would give, or null. */
@@ -144,7 +151,7 @@ export class QueryBuilder<E, Names = never, Included = unknown, Filtered extends
   }
 
   private with<N, I, F extends boolean>(changes: Partial<Parts>): QueryBuilder<E, N, I, F> {
-    return new QueryBuilder(this.send, this.entity, { ...this.parts, ...changes });
+    return new QueryBuilder(this.send, this.startLive, this.entity, { ...this.parts, ...changes });
   }
 }
 

@@ -34,6 +34,9 @@ export type ResultOf<Texts, Text> = Text extends keyof Texts
 export type Rest<Given, Options = RequestOptions> =
   Record<never, never> extends Given ? [args?: Given, options?: Options] : [args: Given, options?: Options];
 
+/** For arguments that something must follow: `undefined` will do where none is required. */
+export type OrNone<Given> = Given | (Record<never, never> extends Given ? undefined : never);
+
 /** A method that takes any of `Texts`, with that text's arguments, and gives that text's result. */
 export type Method<Texts> = <Text extends string>(
   text: Checked<Texts, Text>,

@@ -31,7 +31,7 @@ export type Send = <Result>(route: string, body: object | undefined, options?: R
 export function createCall(client: ClientOptions): Call {
   const base = client.url.replace(/\/$/, '');
   return async (route, body, { signal, headers, idempotencyKey, primary } = {}) => {
-    const json = body && JSON.stringify(body, exactly);
+    const json = body && toJson(body);
     // Called bare: a browser refuses fetch as a method of another object.
     return (client.fetch ?? fetch)(`${base}/${route}`, {
       method: json ? 'POST' : 'GET',
@@ -56,7 +56,15 @@ export async function resultOf<Result>(response: Response): Promise<Result> {
 /** Leaves an export's body unread. Its type tells it from a page that a proxy sent with status 200. */
 export async function fileOf(response: Response): Promise<Response> {
   if (response.ok && /csv|ndjson/.test(response.headers.get('content-type') ?? '')) return response;
-  throw new FcClientError(response.status, parse(await response.text()));
+  throw await errorOf(response);
+}
+
+export async function errorOf(response: Response): Promise<FcClientError> {
+  return new FcClientError(response.status, parse(await response.text()));
+}
+
+export function toJson(body: object): string {
+  return JSON.stringify(body, exactly);
 }
 
 /** JSON has no bigint, and would turn NaN or an invalid date into null, which clears a field. */

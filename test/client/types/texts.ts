@@ -20,6 +20,18 @@ for await (const page of client.pages('Book limit ?size after ?cursor with curso
   typeOf(page.items).is<{ '@id': number }[]>();
 }
 
+client.live('Book { title }', undefined, { onResult: (rows) => typeOf(rows).is<{ '@id': number; title: string }[]>() });
+client.live({ op: 'longest' }, { top: 3 }, { onResult: (result) => typeOf(result).is<[{ '@id': number }[]]>() });
+client.live(madeAtRunTime, { any: 1 }, { onResult: (result) => typeOf(result).is<unknown>() });
+const titles = client.from('Book').select('title');
+titles.live({ onResult: (rows) => typeOf(rows).is<{ '@id': number; title: string }[]>() });
+
+// @ts-expect-error a wrong field
+client.live('Book { titel }', {}, { onResult: () => {} });
+// @ts-expect-error no arguments
+client.live('Book @id == ?id { title }', undefined, { onResult: () => {} });
+// @ts-expect-error an argument of the wrong type
+client.live({ op: 'longest' }, { top: '3' }, { onResult: () => {} });
 // @ts-expect-error a wrong field
 await client.query('Book { titel }');
 // @ts-expect-error a text that has no types

@@ -8,6 +8,9 @@ const ROUTES = new Map<string, FoundText['route']>([
   ['query', 'query'],
   ['pages', 'query'],
   ['export', 'query'],
+  ['live', 'query'],
+  // The hook in docs/client.md.
+  ['useLive', 'query'],
   ['create', 'create'],
   ['update', 'update'],
   ['delete', 'delete'],
