@@ -31,6 +31,8 @@ interface NameHints {
   readonly keys?: Iterable<string>;
   readonly enclosing?: Entity;
   readonly mayBeText?: boolean;
+  /** Those that could stand in its place. */
+  readonly keywords?: readonly string[];
 }
 
 /** The model's names as one caller sees them, and a record of those that a statement reads. */
@@ -116,14 +118,15 @@ export class Catalog {
     if (member?.kind === 'relation') this.record(member.target);
   }
 
-  private memberHint(entity: Entity, name: string, { keys = [], enclosing, mayBeText }: NameHints): string {
+  private memberHint(entity: Entity, name: string, around: NameHints): string {
+    const { keys = [], enclosing, mayBeText, keywords = [] } = around;
     const names = [...entity.members].filter(([, each]) => this.canRead(each)).map(([key]) => key);
     const outer = enclosing?.members.get(name);
     if (outer && this.canRead(outer)) return `For that of the enclosing row, write ^.${name}.`;
     return (
       this.subclassHint(entity, name) ??
       dataKeyHint(name, names) ??
-      didYouMean(name, [...names, ...keys, ...META_NAMES]) ??
+      didYouMean(name, [...names, ...keys, ...META_NAMES, ...keywords]) ??
       this.entityHint(entity, name) ??
       HABITS.get(name) ??
       HABITS.get(name.toLowerCase()) ??

@@ -163,3 +163,20 @@ describe('any query', () => {
     });
   });
 });
+
+describe('a misspelt keyword that parses as a name', () => {
+  it.each([
+    ['Pen | open == ture | { name }', 'ture', 'true'],
+    ['Pen | name != nul | { name }', 'nul', 'null'],
+    ['Keeper { name, pens srot name { name } }', 'srot', 'sort'],
+    ['Keeper { pens gruop climate { climate } }', 'gruop', 'group'],
+    ['Keeper { pens wiht total { name } }', 'wiht', 'with'],
+    ['Pen { big: area > 9 adn open }', 'adn', 'and'],
+  ])('is named in %s', (code, word, keyword) => {
+    expect(refusal(code)).toMatch(new RegExp(`^UNKNOWN_NAME <${word}> .* Did you mean "${keyword}"\\?$`));
+  });
+
+  it('is not suspected where no keyword could stand', () => {
+    expect(refusal('Keeper { name, short, pens { name } }')).toContain('There are:');
+  });
+});

@@ -134,7 +134,32 @@ const SLIPS: Case[] = [
   ['fragment F »{ a } Shop { a }', 'on Track'],
 ];
 
+const MISSPELT: Case[] = [
+  ['»qeury Shop { a }', 'Did you mean "query"?'],
+  ['»craete Shop { a: 1 }', 'Did you mean "create"?'],
+  ['a = »updte Shop @id == 1 { a: 1 }', 'Did you mean "update"?', 'run'],
+  ['query Shop { a } »delte Shop @id == 1', 'Did you mean "delete"?', 'run'],
+  ['Shop { goods »limt 3 { a } }', 'Did you mean "limit"?'],
+  ['Shop { goods »limt 3 { a }, staff limt 3 { a } }', 'Did you mean "limit"?'],
+  ['Shop { goods »srot lower(a) { a } }', 'Did you mean "sort"?'],
+  ['Shop { a: 1 } »retruning { a }', 'Did you mean "returning"?', 'create'],
+  ['delete Shop @id == 1 »retruning { a }', 'Did you mean "returning"?'],
+  ['Shop | a »lkie "x" | { a }', 'Did you mean "like"?'],
+  ['Shop { b: a »LKIE "x" }', 'Did you mean "like"?'],
+  ['Shop | a not »lkie "x" | { a }', 'Did you mean "like"?'],
+  ['Shop | »nto a | { a }', 'Did you mean "not"?'],
+  ['Shop | a »ro b | { a }', 'Did you mean "or"?'],
+  ['Shop { c: a > 1 »adn b > 2 }', 'Did you mean "and"?'],
+  ['Shop | a »betwen 1 and 2 | { a }', 'Did you mean "between"?'],
+  ['Shop sort a »dsec { a }', 'Did you mean "desc"?'],
+  ['Shop sort a »null last { a }', 'Did you mean "nulls"?'],
+  ['Shop limit 1 with »totl { a }', 'Did you mean "total"?'],
+  ['Shop { ...F } »fragmnet F on Shop { a }', 'Did you mean "fragment"?'],
+  ['Shop { a, age »5 }', 'needs a key'],
+];
+
 describe.each([
+  ['misspelt keywords', MISSPELT],
   ['habits from SQL', SQL],
   ['habits from GraphQL and JavaScript', GRAPHQL_AND_JAVASCRIPT],
   ['slips', SLIPS],

@@ -1,4 +1,5 @@
 import { limitExceeded } from '../limits.js';
+import { suggest } from '../suggest.js';
 import type { Fragment, Script, Statement, Verb } from '../syntax/index.js';
 import { trailingHint } from './hints.js';
 import type { Reader } from './reader.js';
@@ -16,7 +17,8 @@ export function script(reader: Reader, defaultVerb: Verb | undefined): Script {
       fragments.push(fragment(reader));
       continue;
     }
-    if (statements.length > 0 && !atAnotherStatement(reader, defaultVerb)) {
+    const last = statements.at(-1);
+    if (last && !atAnotherStatement(reader, last, defaultVerb)) {
       throw reader.unexpected('the end of the statement', trailingHint(reader));
     }
     if (statements.length >= reader.limits.statements) throw limitExceeded('statements', reader.limits, reader.here);
@@ -26,10 +28,11 @@ export function script(reader: Reader, defaultVerb: Verb | undefined): Script {
 }
 
 /** Tells a further statement from a fault at the end of the last one, which deserves another message. */
-function atAnotherStatement(reader: Reader, defaultVerb: Verb | undefined): boolean {
+function atAnotherStatement(reader: Reader, last: Statement, defaultVerb: Verb | undefined): boolean {
   if (reader.at(';', -1) || atVerb(reader, defaultVerb)) return true;
   if (atBinding(reader)) return reader.atKind('word', 2);
   if (!reader.atName() || atStrayClause(reader)) return false;
+  if (last.kind !== 'query' && suggest(reader.spelling(), ['returning'])) return false;
   return reader.atKind('parameter', 1) || ['{', '[', '|', ...AFTER_ENTITY].includes(reader.spelling(1));
 }
 

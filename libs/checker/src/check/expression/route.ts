@@ -1,4 +1,4 @@
-import { FcError, limitExceeded, type Span, type syntax } from '#language';
+import { FcError, KEYWORDS, limitExceeded, type Span, type syntax } from '#language';
 import type { Entity, Field, Relation } from '../../model/model.js';
 import type { Expr, FieldValue, RowPath } from '../../tree/expr.js';
 import { describeType } from '../../values/describe-type.js';
@@ -74,6 +74,7 @@ export function follow(start: Entity, { steps, span }: syntax.Path, scope: Scope
     keys: keys?.values.keys(),
     enclosing: parent?.entity,
     mayBeText: crossings && steps.length === 1,
+    keywords: steps.length === 1 ? KEYWORDS.constants : [],
   };
   const relations: Relation[] = [];
   let end = start;

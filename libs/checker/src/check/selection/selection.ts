@@ -10,6 +10,7 @@ import { settle } from '../typing/fit.js';
 import { gather } from './gather.js';
 import { merge, type Merged } from './merge.js';
 import { nestedOutput, type NestedOutput } from './nested-output.js';
+import { refuseStrayWords } from './stray-words.js';
 import { valueOutput } from './value-output.js';
 import { listWanted, type Within } from './wanted.js';
 
@@ -22,7 +23,9 @@ interface CheckedEntry {
 
 /** Checks the selections that apply to one row, and merges them into one object. */
 export function checkSelection(selections: readonly syntax.Selection[], scope: Scope, within?: Within): Selected {
-  const wanted = listWanted(gather(selections, scope), scope, within);
+  const gathered = gather(selections, scope);
+  if (!within && !scope.group) refuseStrayWords(gathered, scope);
+  const wanted = listWanted(gathered, scope, within);
   const checked = merge(wanted, scope.entity).map((merged) => checkEntry(merged, { ...scope, entity: merged.entity }));
   const keys = new Map<string, CheckedEntry['use']>();
   for (const { entry, use } of checked) {
