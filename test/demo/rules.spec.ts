@@ -21,6 +21,24 @@ describe('signing in', () => {
     const error = await demo.withHeaders({ Authorization: 'Bearer made.up.token' }).fails.query('Product { name }');
     expect(error.statusCode).toBe(401);
   });
+
+  it('refuses the token of a user who has been deactivated, until they are active again', async () => {
+    const setActive = 'User | email == "customer@example.com" | { active: ?active }';
+    await demo.admin.update(setActive, { active: false });
+    const error = await demo.customer.fails.query('Product { name }');
+    await demo.admin.update(setActive, { active: true });
+    expect(error.statusCode).toBe(401);
+    expect(await demo.customer.query('Product limit 1 { name }')).toHaveLength(1);
+  });
+
+  it('gives a token the roles that its user has now', async () => {
+    const customer = 'User | email == "customer@example.com" |';
+    await demo.admin.update(`${customer} { roles: @add 1 }`);
+    const costs = await demo.customer.query('Product limit 1 { cost }');
+    await demo.admin.update(`${customer} { roles: @del 1 }`);
+    expect(costs).toHaveLength(1);
+    expect(await demo.customer.fails.query('Product { cost }')).toMatchObject(FORBIDDEN);
+  });
 });
 
 describe('a visitor', () => {

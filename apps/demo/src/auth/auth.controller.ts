@@ -3,7 +3,7 @@ import { BadRequestException, Body, Controller, HttpCode, Post, UnauthorizedExce
 import { JwtService } from '@nestjs/jwt';
 import { User } from '../people/user.entity.js';
 import { matchesPassword } from './password.js';
-import type { Viewer } from './viewer.js';
+import type { Claims } from './token.guard.js';
 
 @Controller('auth')
 export class AuthController {
@@ -18,11 +18,10 @@ export class AuthController {
     if (typeof email !== 'string' || typeof password !== 'string' || email.includes('\0')) {
       throw new BadRequestException('Send { "email": "...", "password": "..." }.');
     }
-    const user = await this.em.findOne(User, { email, active: true }, { populate: ['roles'] });
+    const user = await this.em.findOne(User, { email, active: true });
     if (!user?.passwordHash || !(await matchesPassword(password, user.passwordHash))) {
       throw new UnauthorizedException('Wrong email or password.');
     }
-    const viewer: Viewer = { userId: user.id, isAdmin: user.roles.exists((role) => role.name === 'admin') };
-    return { access_token: await this.jwt.signAsync(viewer) };
+    return { access_token: await this.jwt.signAsync({ userId: user.id } satisfies Claims) };
   }
 }
