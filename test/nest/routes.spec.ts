@@ -59,7 +59,7 @@ describe.each(PLATFORMS)('the routes on %s', (platform) => {
   it('explains a query only to those whom the rule allows', async () => {
     const body = { code: 'query Shelf { label }' };
     const allowed = await app.as({ user: 'u1' }).post('explain', body);
-    expect(allowed.body.result).toEqual([{ sql: expect.stringContaining('shelf'), plan: expect.any(String) }]);
+    expect(allowed.body.result).toMatchObject([{ sql: expect.stringContaining('shelf'), plan: expect.any(String) }]);
     expect((await app.post('explain', body)).body).toMatchObject({ statusCode: 403, errorCode: 'FORBIDDEN' });
   });
 

@@ -83,6 +83,6 @@ describe(`on ${ROWS} rows under a rule, one statement reads only what it needs`,
 
   it('and the explain route shows that', async () => {
     const { body } = await app.post('explain', { code: 'query Person | name == ?v | { rank }', args: { v: 'p500' } });
-    expect(body.result).toEqual([{ sql: expect.stringContaining('$1'), plan: expect.stringContaining('Index') }]);
+    expect(body.result).toMatchObject([{ sql: expect.stringContaining('$1'), plan: expect.stringContaining('Index') }]);
   });
 });

@@ -12,9 +12,12 @@ import { JsonResult } from '../request/json-result.js';
 import { andThen, type MaybePromise } from '../request/maybe-promise.js';
 import type { RequestState } from '../request/state.js';
 import type { ServedModel } from './served-model.js';
+import { shownValue } from './shown-value.js';
 
 export interface Explanation {
   readonly sql: string;
+  /** What is bound to its placeholders, in their order. */
+  readonly values: readonly unknown[];
   /** The database's own plan, as its `explain` gives it. */
   readonly plan: string;
 }
@@ -107,7 +110,8 @@ export class QueryRunner {
   async explain(state: RequestState, read: Read): Promise<Explanation> {
     const { compiled, values } = await this.compileAndBind(state, read);
     const sql = compiled.statement.text;
-    return { sql, plan: (await this.session.run({ text: this.served.dialect.explain(sql) }, values)) ?? '' };
+    const plan = (await this.session.run({ text: this.served.dialect.explain(sql) }, values)) ?? '';
+    return { sql, values: values.map(shownValue), plan };
   }
 
   /** Calls each resolver once, for all the rows that have been read. */
