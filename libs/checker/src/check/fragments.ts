@@ -1,4 +1,4 @@
-import { didYouMean, limitExceeded, type Limits, type syntax } from '#language';
+import { didYouMean, limitExceeded, type Limits, print, type syntax } from '#language';
 import { unknownName } from './catalog.js';
 import { invalidQuery, shorten } from './errors.js';
 
@@ -13,7 +13,10 @@ export class Fragments {
   ) {
     for (const definition of definitions) {
       const { text, span } = definition.name;
-      if (this.byName.has(text)) {
+      const earlier = this.byName.get(text);
+      // Texts that are put together from constants repeat a fragment that two of their parts use.
+      if (earlier && printed(earlier) === printed(definition)) continue;
+      if (earlier) {
         throw invalidQuery(`The fragment "${shorten(text)}" is defined twice.`, span, 'Rename or remove one of them.');
       }
       this.byName.set(text, definition);
@@ -40,6 +43,10 @@ export class Fragments {
     const hint = didYouMean(name.text, this.byName.keys()) ?? `Define it in this text: fragment ${text} on Entity { }.`;
     return unknownName(`There is no fragment "${text}".`, name, hint);
   }
+}
+
+function printed(fragment: syntax.Fragment): string {
+  return print({ statements: [], fragments: [fragment] });
 }
 
 function spreadsIn(selection: syntax.Selection): syntax.Name[] {
