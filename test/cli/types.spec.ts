@@ -108,6 +108,22 @@ describe('generated types', () => {
     expect(project.compile()).toBe('');
   });
 
+  it('take the sort keys that the server takes', async () => {
+    const keys = { Job: ['extra.bay desc', 'extra.a.0.b', 'vehicle.owner.address.town'], Owner: ['address.town desc'] };
+    const refused = { Job: ['note.x', 'due.getTime', 'tags.length'], Owner: ['address.twon', 'address.town.x'] };
+    const lines: string[] = [];
+    for (const entity of ['Job', 'Owner'] as const) {
+      for (const key of [...keys[entity], ...refused[entity]]) {
+        const { status } = await app.post('query', { code: `${entity} sort ?by { @id }`, args: { by: [key] } });
+        expect([key, status]).toEqual([key, keys[entity].includes(key) ? 200 : 400]);
+        lines.push(status === 200 ? '' : '// @ts-expect-error', `api.from('${entity}').sort('${key}');`);
+      }
+    }
+    project.write({ 'src/app.ts': CLIENT + lines.join('\n') });
+    expect(await generate()).toMatchObject({ code: 0 });
+    expect(project.compile()).toBe('');
+  });
+
   it('make each misuse fail to compile', async () => {
     project.write({ 'src/app.ts': CLIENT + MISUSES });
     expect(await generate()).toMatchObject({ code: 1 });

@@ -112,18 +112,29 @@ export type Where<E> = E extends keyof Entities
 
 type ReferenceName<E> = { [R in RelationName<E>]: Relation<E, R>['many'] extends true ? never : R }[RelationName<E>];
 
+/** A field, or a path into it. An embeddable's fields are known, and JSON may have any keys. */
+type FieldPath<Fields> = { [F in keyof Fields & string]: F | `${F}.${InnerPath<Fields[F]>}` }[keyof Fields & string];
+
+type InnerPath<T> = unknown extends T
+  ? string
+  : T extends Date | readonly unknown[]
+    ? never
+    : T extends object
+      ? FieldPath<T>
+      : never;
+
 /** What follows a second reference is left to the server: on a large model, the union would outgrow the compiler. */
 type SortPath<E, Steps extends unknown[] = []> = Steps['length'] extends 2
   ? string
   : | '@id'
-    | (keyof Operands<E> & string)
+    | FieldPath<Operands<E>>
     | { [R in ReferenceName<E>]: R | `${R}.${SortPath<Target<E, R>, [...Steps, R]>}` }[ReferenceName<E>];
 
 /** What follows the collection is left to the server too. */
 type SortAggregate<E, R extends string = Exclude<RelationName<E>, ReferenceName<E>>> =
   `count(${R})` | `${'count' | 'sum' | 'avg' | 'min' | 'max'}(${RelationName<E>}.${string})`;
 
-/** One key of a sort as data, for `?order`: `'album.title desc'`, `'count(tracks)'`. */
+/** One key of a sort as data, for `?order`: `'album.title desc'`, `'specs.weight'`, `'count(tracks)'`. */
 export type SortKey<E> = E extends keyof Entities
   ? `${SortPath<E> | SortAggregate<E>}${'' | ' asc' | ' desc'}${'' | ' nulls first' | ' nulls last'}`
   : string;
