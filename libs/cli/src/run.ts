@@ -18,8 +18,10 @@ export function run(options: Options, schemaText: string, terminal: Terminal): n
   const { cwd } = terminal;
   const schema = parseSchema(schemaText, options.schema);
   const files = sourcePaths(options, cwd).map((path) => ({ path: relative(cwd, path), text: readText(path) }));
-  const found = findTexts(files, schema.models.read, options.clients);
-  const texts = refuseNameClashes(found.texts.map((text) => checkText(text, schema, options.limits)));
+  const out = typesPath(options, cwd);
+  const search = { model: schema.models.read, clients: options.clients, typesPath: relative(cwd, out) };
+  const found = findTexts(files, search);
+  const texts = refuseNameClashes(found.texts.map((text) => checkText(text, schema, options.limits, found.fragments)));
 
   const problems = [...found.problems, ...texts.flatMap((text) => (isRight(text) ? [] : [text.problem]))];
   const reports = new Set(problems.map(formatProblem));
@@ -28,7 +30,7 @@ export function run(options: Options, schemaText: string, terminal: Terminal): n
     `Checked ${count(texts.length, 'text')} in ${count(files.length, 'file')}: ${count(reports.size, 'error')}.`,
   );
 
-  if (options.command === 'generate') write(typesPath(options, cwd), typesFile(texts, schema), terminal);
+  if (options.command === 'generate') write(out, typesFile(texts, found.fragments, schema), terminal);
   // A list with texts left out would lock those out of the app.
   if (options.operations && problems.length === 0) {
     write(resolve(cwd, options.operations), operationsFile(texts.filter(isRight), options.operations), terminal);

@@ -1,8 +1,11 @@
 import type { Model } from '#checker';
-import { reasonOf } from '../terminal.js';
+import { Constants } from './constants.js';
+import { constantName, type Fragment, onlyFragments, SharedFragments } from './fragments.js';
+import { isScanned, Modules } from './modules.js';
 import { looksLikeSql, looksLikeStatement } from './recognise.js';
-import { type Literal, type MethodCall, scan, type Scanned } from './scan.js';
-import type { FoundText, Problem, SourceFile } from './source.js';
+import type { MethodCall, Scanned } from './scan.js';
+import type { FoundText, Problem, SourceFile, Text } from './source.js';
+import { wholeFile } from './text.js';
 
 const ROUTES = new Map<string, FoundText['route']>([
   ['query', 'query'],
@@ -19,81 +22,86 @@ const ROUTES = new Map<string, FoundText['route']>([
   ['dryRun', 'run'],
 ]);
 
-/** Only a file that can hold a call, a client or a shared text is worth parsing. */
+const FRAGMENT = /\bfragment\s+\S+\s+on\s/i;
+
+/** Only a file that can hold a call, a client or a shared text is parsed without being imported. */
 const WORTH_PARSING = new RegExp(
   `\\b(?:${[...ROUTES.keys()].join('|')})\\s*\\(|createClient|export const \\w+ =\\s*['"\`]`,
 );
 
-/** One character of a string as it is written, or a line that is continued. */
-const WRITTEN = /\\(?:u\{[\da-f]+\}|u[\da-f]{4}|x[\da-f]{2}|[^])|[^]/gi;
+export interface Search {
+  readonly model: Model;
+  /** Further names that a client goes by. */
+  readonly clients: readonly string[];
+  /** The path of the types file, from which sources import fragments. */
+  readonly typesPath: string;
+}
 
 export interface Findings {
   readonly texts: readonly FoundText[];
+  /** The constants for the types file to export: one for each shared fragment of a `.fc` file. */
+  readonly fragments: ReadonlyMap<string, Text>;
   /** Sources that do not parse. */
   readonly problems: readonly Problem[];
 }
 
-export function findTexts(files: readonly SourceFile[], model: Model, clientNames: readonly string[]): Findings {
-  const problems: Problem[] = [];
-  const sources = files.flatMap((file) => {
-    if (isOperationFile(file) || !WORTH_PARSING.test(file.text)) return [];
-    try {
-      return [scan(file)];
-    } catch (error) {
-      problems.push(unparsed(file, error));
-      return [];
-    }
-  });
-  const clients = new Set([...clientNames, ...sources.flatMap((source) => source.clients)]);
-  const isOurs = ({ receiver }: MethodCall, { value }: Literal): boolean =>
-    (receiver !== undefined && clients.has(receiver) && !looksLikeSql(value)) || looksLikeStatement(value, model);
+export function findTexts(files: readonly SourceFile[], search: Search): Findings {
+  const fcFiles = files.filter(isFcFile).map((file) => ({ file, fragments: onlyFragments(wholeFile(file)) }));
+  const programs = files.filter((file) => !isFcFile(file));
+  const typesFile = { path: search.typesPath, text: '' };
+  const modules = new Modules([...programs, typesFile]);
+  const scans = programs
+    .filter(({ text }) => WORTH_PARSING.test(text) || FRAGMENT.test(text))
+    .map((file) => modules.scan(file));
+  const sources = scans.filter(isScanned);
 
-  const inCalls = sources.flatMap((source) =>
-    source.calls.flatMap((call) => {
-      const route = ROUTES.get(call.method);
-      if (!route) return [];
-      const literals = literalsOf(call, source, sources).filter((literal) => isOurs(call, literal));
-      return literals.map((literal) => foundIn(literal, route));
-    }),
-  );
-  return { texts: [...files.filter(isOperationFile).map(wholeFile), ...inCalls], problems };
+  // Fragments in files and in constants may use each other, so the constants are first read with the files' alone.
+  const inFiles = fcFiles.flatMap(({ fragments }) => fragments);
+  const first = new Constants(modules, {
+    file: typesFile,
+    constants: exportsFor(inFiles, new SharedFragments(inFiles)),
+  });
+  const shared = new SharedFragments([...inFiles, ...sources.flatMap((source) => fragmentsIn(source, first))]);
+  const fragments = exportsFor(inFiles, shared);
+
+  const operations = fcFiles
+    .filter((each) => each.fragments.length === 0)
+    .map(({ file }): FoundText => ({ ...shared.complete(wholeFile(file)), file, route: 'operation' }));
+  const inCalls = textsInCalls(sources, new Constants(modules, { file: typesFile, constants: fragments }), search);
+  return { texts: [...operations, ...inCalls], fragments, problems: scans.filter((each) => 'message' in each) };
 }
 
-function isOperationFile({ path }: SourceFile): boolean {
+function isFcFile({ path }: SourceFile): boolean {
   return /\.fc$/i.test(path);
 }
 
-/** A name stands for the constants that are called so: in its own file or, if it is imported, in any. */
-function literalsOf({ text }: MethodCall, source: Scanned, sources: readonly Scanned[]): Literal[] {
-  if (typeof text !== 'string') return [text];
-  const imported = source.imports.get(text);
-  const constants = imported === undefined ? source.constants : sources.flatMap((each) => each.constants);
-  return constants.filter(([name]) => name === (imported ?? text)).map(([, literal]) => literal);
+function exportsFor(fragments: readonly Fragment[], shared: SharedFragments): Map<string, Text> {
+  return new Map(
+    fragments.flatMap((fragment) => {
+      const name = constantName(fragment.name);
+      return name === undefined ? [] : [[name, shared.standalone(fragment)] as const];
+    }),
+  );
 }
 
-function wholeFile(file: SourceFile): FoundText {
-  return { file, code: file.text, route: 'operation', offsetInFile: (offset) => offset };
+/** The fragments in the constants at the top of a source. */
+function fragmentsIn({ scope }: Scanned, constants: Constants): Fragment[] {
+  if (!FRAGMENT.test(scope.file.text)) return [];
+  const texts = [...scope.bindings.values()].flatMap((each) => (each.kind === 'const' ? constants.textsOf(each) : []));
+  return texts.flatMap(onlyFragments);
 }
 
-function foundIn({ file, value, start, end }: Literal, route: FoundText['route']): FoundText {
-  const offsetInFile = (offset: number): number => {
-    let cooked = 0;
-    for (const { 0: written, index } of file.text.slice(start, end).matchAll(WRITTEN)) {
-      cooked += cookedLength(written);
-      if (cooked > offset) return start + index;
-    }
-    return end;
-  };
-  return { file, code: value, route, offsetInFile };
-}
+function textsInCalls(sources: readonly Scanned[], constants: Constants, search: Search): FoundText[] {
+  const clients = new Set([...search.clients, ...sources.flatMap((source) => source.clients)]);
+  const isOurs = ({ receiver }: MethodCall, { code }: Text): boolean =>
+    (receiver !== undefined && clients.has(receiver) && !looksLikeSql(code)) || looksLikeStatement(code, search.model);
 
-function cookedLength(written: string): number {
-  if (written === '\\\n') return 0;
-  return written.startsWith('\\u{') ? String.fromCodePoint(parseInt(written.slice(3), 16)).length : 1;
-}
-
-function unparsed(file: SourceFile, error: unknown): Problem {
-  const start = (error as { pos?: number }).pos ?? 0;
-  const message = `This file does not parse: ${reasonOf(error).replace(/\s*\(\d+:\d+\)$/, '')}`;
-  return { file, span: { start, end: start + 1 }, code: 'SYNTAX_ERROR', message };
+  return sources.flatMap(({ calls, scope: { file } }) =>
+    calls.flatMap((call) => {
+      const route = ROUTES.get(call.method);
+      if (!route) return [];
+      const texts = constants.textsOf(call.argument).filter((text) => isOurs(call, text));
+      return texts.map((text) => ({ ...text, file, route }));
+    }),
+  );
 }

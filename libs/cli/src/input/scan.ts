@@ -1,111 +1,78 @@
-import { parse, type ParserPlugin } from '@babel/parser';
+import { type Binding, type Expression, Scope } from './scope.js';
 import type { SourceFile } from './source.js';
+import { keyOf, nameOf, type Node, nodesIn, parseFile, unwrap } from './syntax-tree.js';
 
-/** As much of a syntax node as is read here. */
-interface Node {
-  readonly type: string;
-  readonly start: number;
-  readonly end: number;
-  readonly name?: string;
-  readonly [child: string]: unknown;
-}
-
-/** A string or a template without substitutions. `start` and `end` lie inside its quotes. */
-export interface Literal {
-  readonly file: SourceFile;
-  readonly value: string;
-  readonly start: number;
-  readonly end: number;
-}
-
-/** `receiver.method(text)`, where the text is a literal or a name. */
+/** `receiver.method(argument, ...)`, or a call of a plain function. */
 export interface MethodCall {
   readonly receiver?: string;
   readonly method: string;
-  readonly text: Literal | string;
+  readonly argument: Expression;
 }
 
 export interface Scanned {
+  /** The names at the top of the file. */
+  readonly scope: Scope;
   readonly calls: MethodCall[];
-  readonly constants: [name: string, value: Literal][];
-  /** Local names, with the names that they are imported under. */
-  readonly imports: Map<string, string>;
   /** What `createClient()` is assigned to. */
   readonly clients: string[];
+  readonly exports: Map<string, Binding>;
+  /** The specifier of each `export * from`. */
+  readonly reexports: string[];
 }
-
-const WRAPPERS = new Set(['TSAsExpression', 'TSSatisfiesExpression', 'TSNonNullExpression']);
 
 /** Throws Babel's error, with its `pos`, where the file does not parse. */
 export function scan(file: SourceFile): Scanned {
-  const scanned: Scanned = { calls: [], constants: [], imports: new Map(), clients: [] };
+  const program = parseFile(file);
+  const scanned: Scanned = { scope: new Scope(file), calls: [], clients: [], exports: new Map(), reexports: [] };
   const makesClients = file.text.includes('fatcoach/client');
-  for (const node of descendants(parseFile(file))) {
-    const call = methodCall(node, file);
+  for (const { node, scope } of descendants({ node: program, scope: scanned.scope })) {
+    const call = methodCall(node, scope);
     if (call) scanned.calls.push(call);
-    if (node.type === 'ImportSpecifier') scanned.imports.set(nameOf(node.local) ?? '', nameOf(node.imported) ?? '');
-    const name = nameOf(node.id ?? node.key ?? node.left);
-    const value = unwrap(node.init ?? node.value ?? node.right);
-    if (name === undefined || !value) continue;
-    const literal = node.type === 'VariableDeclarator' && literalOf(value, file);
-    if (literal) scanned.constants.push([name, literal]);
-    if (makesClients && nameOf(value.callee) === 'createClient') scanned.clients.push(name);
+    const client = makesClients ? clientName(node) : undefined;
+    if (client !== undefined) scanned.clients.push(client);
   }
+  for (const statement of nodesIn(program.body)) addExports(statement, scanned);
   return scanned;
 }
 
-function parseFile({ path, text }: SourceFile): Node {
-  const isComponent = /\.(?:vue|svelte)$/i.test(path);
-  const plugins: ParserPlugin[] = ['typescript', 'decorators', 'decoratorAutoAccessors'];
-  if (!isComponent && !/\.[cm]?ts$/i.test(path)) plugins.push('jsx');
-  const options = { sourceType: 'module', errorRecovery: true, attachComment: false, plugins } as const;
-  return parse(isComponent ? scriptsOnly(text) : text, options).program as unknown as Node;
-}
-
-/** Blanks out a component's markup, so that every offset stays. */
-function scriptsOnly(text: string): string {
-  let scripts = '';
-  for (const match of text.matchAll(/^<script\b(?:[^>"]|"[^"]*")*>(.*?)<\/script>/dgims)) {
-    scripts = `${scripts}\n`.padEnd(match.indices?.[1]?.[0] ?? 0) + match[1];
-  }
-  return scripts;
-}
-
-function* descendants(root: Node): Generator<Node> {
+function* descendants(root: Expression): Generator<Expression> {
   const pending = [root];
-  for (let node = pending.pop(); node; node = pending.pop()) {
-    yield node;
-    for (const child of Object.values(node).flat().reverse()) if (isNode(child)) pending.push(child);
+  for (let next = pending.pop(); next; next = pending.pop()) {
+    yield next;
+    const scope = next.scope.enter(next.node);
+    for (const node of nodesIn(...Object.values(next.node)).reverse()) pending.push({ node, scope });
   }
 }
 
-function methodCall(node: Node, file: SourceFile): MethodCall | undefined {
+function methodCall(node: Node, scope: Scope): MethodCall | undefined {
   const callee = node.type.endsWith('CallExpression') ? unwrap(node.callee) : undefined;
   const method = nameOf(callee);
-  const argument = callee && unwrap((node.arguments as unknown[])[0]);
-  if (method === undefined || !argument) return undefined;
-  const text = literalOf(argument, file) ?? argument.name;
-  return text === undefined ? undefined : { receiver: nameOf(callee.object), method, text };
+  const first = callee && unwrap((node.arguments as unknown[])[0]);
+  if (method === undefined || !first) return undefined;
+  return { receiver: nameOf(callee.object), method, argument: { node: first, scope } };
 }
 
-function literalOf(node: Node, file: SourceFile): Literal | undefined {
-  const parts = node.type === 'TemplateLiteral' ? (node.quasis as { value: { cooked?: string } }[]) : [];
-  const value = node.type === 'StringLiteral' ? node.value : parts.length === 1 ? parts[0]?.value.cooked : undefined;
-  return typeof value === 'string' ? { file, value, start: node.start + 1, end: node.end - 1 } : undefined;
+function clientName(node: Node): string | undefined {
+  const value = unwrap(node.init ?? node.value ?? node.right);
+  return nameOf(value?.callee) === 'createClient' ? nameOf(node.id ?? node.key ?? node.left) : undefined;
 }
 
-/** `client`, for `client`, `this.client` and `this.#client` alike. */
-function nameOf(value: unknown): string | undefined {
-  const node = unwrap(value);
-  if (!node || node.computed) return undefined;
-  return node.type === 'Identifier' ? node.name : nameOf(node.type === 'PrivateName' ? node.id : node.property);
-}
+function addExports(statement: Node, { scope, exports, reexports }: Scanned): void {
+  const specifier = keyOf(statement.source);
+  const [declaration] = nodesIn(statement.declaration);
+  const add = (exported: string | undefined, name: string | undefined): void => {
+    if (exported === undefined || name === undefined) return;
+    const binding: Binding | undefined =
+      specifier === undefined ? scope.find(name) : { kind: 'import', importer: scope.file, specifier, name };
+    exports.set(exported, binding ?? { kind: 'unknown' });
+  };
 
-function unwrap(value: unknown): Node | undefined {
-  if (!isNode(value)) return undefined;
-  return WRAPPERS.has(value.type) ? unwrap(value.expression) : value;
-}
-
-function isNode(value: unknown): value is Node {
-  return typeof (value as Partial<Node> | null | undefined)?.type === 'string';
+  if (statement.type === 'ExportAllDeclaration' && specifier !== undefined) {
+    reexports.push(specifier);
+  } else if (statement.type === 'ExportDefaultDeclaration' && declaration) {
+    exports.set('default', { kind: 'const', node: declaration, scope });
+  } else if (statement.type === 'ExportNamedDeclaration') {
+    for (const { id } of nodesIn(declaration, declaration?.declarations)) add(keyOf(id), keyOf(id));
+    for (const { exported, local } of nodesIn(statement.specifiers)) add(keyOf(exported), keyOf(local) ?? '*');
+  }
 }

@@ -1,7 +1,7 @@
 import { type CheckedStatement, type Models, shapesOf } from '#checker';
 import { type CheckedText, isRight } from '../check-text.js';
 import type { Schema } from '../input/schema.js';
-import type { FoundText } from '../input/source.js';
+import type { FoundText, Text } from '../input/source.js';
 import { operationName } from '../operations.js';
 import { entityProperties, rowDataProperties } from './entities.js';
 import { SchemaTypes } from './json-schema.js';
@@ -18,8 +18,8 @@ const INTERFACES: Record<FoundText['route'], string> = {
   operation: 'Operations',
 };
 
-/** A module that fills in the interfaces of `fatcoach/client`. */
-export function typesFile(texts: readonly CheckedText[], schema: Schema): string {
+/** A module that fills in the interfaces of `fatcoach/client`, and exports the shared fragments. */
+export function typesFile(texts: readonly CheckedText[], fragments: ReadonlyMap<string, Text>, schema: Schema): string {
   const schemaTypes = new SchemaTypes(schema.models.read);
   const interfaces = Object.entries(INTERFACES).flatMap(([route, name]) => {
     const own = new Map(texts.filter(({ found }) => found.route === route).map((text) => [keyOf(text), text]));
@@ -36,6 +36,7 @@ export function typesFile(texts: readonly CheckedText[], schema: Schema): string
   return [
     BANNER,
     `import type { ${imports.join(', ')} } from 'fatcoach/client';\n`,
+    ...[...fragments].map(([name, { code }]) => `export const ${name} = ${literal(code)};\n`),
     `export ${declaration(ROW_DATA, rowDataProperties(schema.models))}`,
     ...schemaTypes.declarations,
     `declare module 'fatcoach/client' {\n${body}}\n`,
