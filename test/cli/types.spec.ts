@@ -99,6 +99,23 @@ describe('generated types', () => {
       const permit = (await api.query('Permit @id == 1 { * }'))!;
       await api.update('Permit @id == 1 ?form', { form: permit });
       await api.entity('Permit').update(1, { ...permit, revokedFor: 'age' });
+      await api.entity('Permit').upsert(['code'], { code: 'a', revokedFor: 'age' });
+      await api.entity('Permit').upsert(['code'], [{ code: 'a', stamp: { issuedBy: 'Uma', renewedBy: 'Vic' } }]);
+      await api.entity('Car').upsert(['@id'], { '@id': 1, plate: 'a', owner: 1 });
+      await api.entity('Part').upsert(['@id'], { price: 1, '@parent': 1 });
+      await api.entity('Permit').insert({ code: 'a', stamp: { issuedBy: 'Uma' } });
+      await api.entity('Permit').update(1, { stamp: { renewedBy: 'Vic' } });
+      await api.update('Permit @id == 1 { stamp: ?stamp }', { stamp: { renewedBy: 'Vic' } });
+      // @ts-expect-error: no such field
+      await api.entity('Permit').upsert(['code'], { code: 'a', revoked: 'age' });
+      // @ts-expect-error: it is set once
+      await api.entity('Permit').update(1, { stamp: { issuedBy: 'Uma' } });
+      // @ts-expect-error: it is set once
+      await api.update('Permit @id == 1 { stamp: ?stamp }', { stamp: { issuedBy: 'Uma' } });
+      // @ts-expect-error: it is set only later
+      await api.entity('Permit').insert({ code: 'a', stamp: { renewedBy: 'Vic' } });
+      // @ts-expect-error: it is set only later
+      await api.create('Permit { code: "a", stamp: ?stamp }', { stamp: { renewedBy: 'Vic' } });
       // @ts-expect-error: it is set once
       await api.update('Permit @id == 1 ?form', { form: { code: 'b' } });
       // @ts-expect-error: it is set only later

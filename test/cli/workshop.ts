@@ -74,12 +74,19 @@ class Part {
   @ManyToOne(() => Job) job!: Rel<Job>;
 }
 
+@Embeddable()
+class Stamp {
+  @Access({ update: false }) @Property({ type: 'text', nullable: true }) issuedBy?: string;
+  @Access({ create: false }) @Property({ type: 'text', nullable: true }) renewedBy?: string;
+}
+
 @Master()
 @Entity()
 class Permit {
   @PrimaryKey() id!: number;
   @Access({ update: false }) @Property({ unique: true }) code!: string;
   @Access({ create: false }) @Property({ type: 'text', nullable: true }) revokedFor?: string;
+  @Embedded(() => Stamp, { nullable: true }) stamp?: Stamp;
 }
 
 const ROWS = `
@@ -92,6 +99,6 @@ const ROWS = `
 
 /** A garage, with a null, a masked value and a hidden row wherever the model allows one. */
 export function workshopSetup(options: FcOptions = {}): AppSetup {
-  const entities = [Address, Owner, Vehicle, Car, Van, Job, Part, Permit] as AppSetup['entities'];
+  const entities = [Address, Owner, Vehicle, Car, Van, Job, Part, Stamp, Permit] as AppSetup['entities'];
   return { entities, options: { access: true, ...options }, seed: ROWS };
 }

@@ -8,6 +8,7 @@ import type {
   Selectable,
   Target,
   UpdateData,
+  UpsertData,
   Where,
 } from './entity-types.js';
 import type { StartLive } from './live/start.js';
@@ -102,7 +103,6 @@ export class EntityClient<E extends string> {
 }
 
 type UniqueKey<E> = readonly ((keyof CreateData<E> & string) | Exclude<Selectable<E>, '*' | '@type' | '@gid'>)[];
-type UpsertData<E> = CreateData<E> | (CreateData<E> & Written<E>);
 
 /** JSON would drop the condition, and the write would reach more rows than were meant. */
 function refuseUndefined(filter: unknown): void {

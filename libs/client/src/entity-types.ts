@@ -18,6 +18,7 @@ type Relations<E> = TypesOf<E>['relations'];
 export type Id<E> = TypesOf<E>['id'];
 export type CreateData<E> = TypesOf<E>['create'];
 export type UpdateData<E> = TypesOf<E>['update'];
+export type UpsertData<E> = TypesOf<E> extends { upsert: infer Data } ? Data : CreateData<E> & { '@id'?: Id<E> };
 
 /** A query's result after editing. A row may be new, and so lack `@id` and have more, and a link may be its bare id. */
 export type Edited<T> = T extends readonly (infer Item)[]

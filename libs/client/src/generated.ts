@@ -28,6 +28,8 @@ export interface EntityTypes {
   /** The data of a create, and of an update. */
   create: object;
   update: object;
+  /** The data of an upsert, which takes the members of both. A file from an earlier release lacks it. */
+  upsert?: object;
 }
 
 export interface RelationTypes {

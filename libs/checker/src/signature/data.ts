@@ -1,5 +1,5 @@
 import { concreteClasses } from '../model/hierarchy.js';
-import type { Entity, Member, Relation } from '../model/model.js';
+import type { Entity, Field, Member, Relation } from '../model/model.js';
 import type { CheckedWrite, Expectation, RowMode } from '../write/index.js';
 import type { Models } from './models.js';
 import {
@@ -30,7 +30,7 @@ export class DataShapes {
     const members = writtenMembers(entity).filter((member) => this.allows(entity, member, mode));
     const takesId = mode === 'patch' || entity.idInput || members.some((member) => member.primary);
     const id = takesId ? [{ name: '@id', shape: idShape(entity, inputShape), optional: true }] : [];
-    return openObject([...id, ...members.map((member) => this.member(member, mode))]);
+    return openObject([...id, ...members.map((member) => this.member(entity, member, mode))]);
   }
 
   /** The data of a statement about the entity itself, where a detail names its owner. */
@@ -46,8 +46,15 @@ export class DataShapes {
   /** What a parameter in the data of this write takes. */
   slot(expects: Expectation, { entity: root, verb }: CheckedWrite): Shape {
     switch (expects.kind) {
-      case 'value':
-        return expects.list ? oneOrMany(inputShape(expects.type)) : inputShape(expects.type);
+      case 'value': {
+        // An upsert may do either, and so may an update to a detail.
+        const takes = (field: Field): boolean =>
+          verb === 'create'
+            ? this.allows(root, field, 'create')
+            : verb !== 'update' || field.entity.name !== root.name || this.allows(root, field, 'patch');
+        const value = inputShape(expects.type, takes);
+        return expects.list ? oneOrMany(value) : value;
+      }
       case 'relation':
         return this.relation(expects.relation, verb === 'create' ? 'create' : 'patch');
       case 'row': {
@@ -61,19 +68,25 @@ export class DataShapes {
   /** A row that may or may not be there takes a patch, and also what is set once. */
   private nested(entity: Entity, mode: RowMode): Shape {
     if (mode !== 'either') return rowOf(entity, mode);
-    const once = writtenMembers(entity).filter((member) => !this.allows(entity, member, 'patch'));
+    const once = writtenMembers(entity).filter((member) => this.hasPartSetOnce(entity, member));
     if (once.length === 0) return rowOf(entity, 'patch');
-    const properties = once.map((member) => ({ ...this.member(member, 'create'), optional: true }));
+    const properties = once.map((member) => ({ ...this.member(entity, member, 'create'), optional: true }));
     return intersection([rowOf(entity, 'patch'), openObject(properties)]);
+  }
+
+  private hasPartSetOnce(entity: Entity, member: Member): boolean {
+    const inner = member.kind === 'field' && member.type.kind === 'embeddable' ? [...member.type.fields.values()] : [];
+    return !this.allows(entity, member, 'patch') || inner.some((field) => this.hasPartSetOnce(entity, field));
   }
 
   private allows(entity: Entity, member: Member, mode: Mode): boolean {
     return this.models.only(entity, member) !== (mode === 'create' ? 'update' : 'create');
   }
 
-  private member(member: Member, mode: Mode): ShapeProperty {
+  private member(entity: Entity, member: Member, mode: Mode): ShapeProperty {
     const { name, description, nullable } = member;
-    const shape = member.kind === 'field' ? inputShape(member.type) : this.relation(member, mode);
+    const takes = (field: Field): boolean => this.allows(entity, field, mode);
+    const shape = member.kind === 'field' ? inputShape(member.type, takes) : this.relation(member, mode);
     const takesNull = nullable && (member.kind === 'field' || !member.many);
     // `@id` can stand for the parts of the key.
     const optional = mode === 'patch' || !member.required || member.primary;

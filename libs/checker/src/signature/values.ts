@@ -39,8 +39,8 @@ export function fieldShape(field: Field): Shape {
   return field.serializer ? scalar('unknown') : orNull(readShape(field.type), field.nullable);
 }
 
-/** A value as an argument may hold it. */
-export function inputShape(type: ValueType): Shape {
+/** A value as an argument may hold it. `takes` picks the fields of an embeddable. */
+export function inputShape(type: ValueType, takes: (field: Field) => boolean = () => true): Shape {
   switch (type.kind) {
     case 'bigint':
       return scalar('bigintInput');
@@ -51,12 +51,16 @@ export function inputShape(type: ValueType): Shape {
     case 'array':
       return readonlyArray(inputShape(type.item));
     case 'tuple':
-      return { kind: 'tuple', items: type.items.map(inputShape), readonly: true };
+      return { kind: 'tuple', items: type.items.map((item) => inputShape(item)), readonly: true };
     case 'embeddable': {
       // An embeddable is patched, so any of its fields may be left out.
-      const fields = [...type.fields.values()].filter((field) => field.input);
+      const fields = [...type.fields.values()].filter((field) => field.input && takes(field));
       return openObject(
-        fields.map(({ name, type, nullable }) => ({ name, shape: orNull(inputShape(type), nullable), optional: true })),
+        fields.map(({ name, type, nullable }) => ({
+          name,
+          shape: orNull(inputShape(type, takes), nullable),
+          optional: true,
+        })),
       );
     }
     default:

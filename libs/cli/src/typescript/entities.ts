@@ -48,6 +48,7 @@ function entityTypes(entity: Entity, data: DataShapes): Ts {
     relations: object(relations),
     create: isWritable ? typeOf(data.statement(entity, 'create')) : 'never',
     update: isWritable ? typeOf(data.statement(entity, 'patch')) : 'never',
+    upsert: isWritable ? typeOf(data.statement(entity, 'either')) : 'never',
   });
 }
 
