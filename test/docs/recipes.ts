@@ -34,11 +34,15 @@ export function recipesSource(): string {
 }
 
 /** Runs the recipes as one module, which also declares the test that is among them. */
-export async function importRecipes(): Promise<Json> {
+export function importRecipes(): Promise<Json> {
+  return importSource(recipesSource());
+}
+
+export async function importSource(source: string): Promise<Json> {
   const folder = mkdtempSync(join(tmpdir(), 'fatcoach-recipes-'));
   try {
     symlinkSync(resolve('node_modules'), join(folder, 'node_modules'), 'junction');
-    writeFileSync(join(folder, 'recipes.ts'), recipesSource());
+    writeFileSync(join(folder, 'recipes.ts'), source);
     return await import(join(folder, 'recipes.ts'));
   } finally {
     rmSync(folder, { recursive: true });

@@ -66,10 +66,16 @@ export interface Follower {
 
 export class MockServer {
   readonly streams: MockStream[] = [];
+  /** The answers that requests to other routes are waiting for. */
+  readonly fetches: PromiseWithResolvers<Response>[] = [];
   readonly client: Client;
 
   constructor(options?: Partial<ClientOptions>) {
-    const fetch = (_url: string, init: RequestInit) => {
+    const fetch = (url: string, init: RequestInit) => {
+      if (url !== '/fc/live') {
+        this.fetches.push(Promise.withResolvers());
+        return this.fetches.at(-1)!.promise;
+      }
       this.streams.push(new MockStream(init));
       return this.last.response.promise;
     };
