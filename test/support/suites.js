@@ -30,6 +30,7 @@ export const SLOW = [
   // The TypeScript compiler
   'cli/operations.spec.ts',
   'cli/types.spec.ts',
+  'client/live/types.spec.ts',
   'client/types.spec.ts',
   // Waits for time limits
   'budget/time.spec.ts',
