@@ -17,6 +17,7 @@ export function showRead({ rows, shape, filter, group, sort, output }: Read): st
 
 export function showOutput(output: Output): string {
   if (output.kind === 'read') return `(${showRead(output.read)})`;
+  if (output.kind === 'cursor') return '@cursor';
   if (output.kind === 'computed') return `computed ${output.field.name}`;
   if (output.kind === 'value') return `${output.serializedBy ? 'serialized ' : ''}${show(output.value)}`;
   const entries = output.entries.map(({ key, only, output: inner }) => {

@@ -34,6 +34,8 @@ export function outputShape(output: Output, known: Known): Shape {
       return readResult(output.read, known);
     case 'computed':
       return fieldShape(output.field);
+    case 'cursor':
+      return scalar('string');
     case 'value':
       return output.serializedBy
         ? scalar('unknown')

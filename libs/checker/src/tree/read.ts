@@ -1,3 +1,4 @@
+import type { Span } from '#language';
 import type { Entity, Field } from '../model/model.js';
 import type { Constant, Expr, Input, Row, RowSet, WindowValue } from './expr.js';
 
@@ -27,6 +28,8 @@ export type Count = Constant | Input;
 export interface Position {
   readonly kind: 'page' | 'offset' | 'after' | 'before';
   readonly value: Constant | Input;
+  /** Without a cursor, the page ends where the list does. */
+  readonly fromEnd?: boolean;
 }
 
 export interface Grouping {
@@ -50,7 +53,7 @@ export interface SortKey {
   readonly nullsFirst: boolean;
 }
 
-export type Output = ObjectOutput | ValueOutput | ReadOutput | ComputedOutput;
+export type Output = ObjectOutput | ValueOutput | ReadOutput | ComputedOutput | CursorOutput;
 
 export interface ObjectOutput {
   readonly kind: 'object';
@@ -83,6 +86,12 @@ export interface ValueOutput {
 export interface ReadOutput {
   readonly kind: 'read';
   readonly read: Read;
+}
+
+/** `@cursor`. It is only ever an entry of a list's own rows. */
+export interface CursorOutput {
+  readonly kind: 'cursor';
+  readonly span: Span;
 }
 
 export interface ComputedOutput {

@@ -1,5 +1,5 @@
 import type { Expr, Row } from './expr.js';
-import type { Output, Read } from './read.js';
+import type { CursorOutput, Output, Read } from './read.js';
 
 /** Each method is called for every node of its kind, a parent before its children. */
 export interface Visitor {
@@ -42,8 +42,14 @@ export function visitOutput(output: Output, visitor: Visitor): void {
     case 'read':
       return visitRead(output.read, visitor);
     default:
-      output.kind satisfies 'computed';
+      output.kind satisfies 'computed' | 'cursor';
   }
+}
+
+/** The first `@cursor` among the items of a list. */
+export function cursorItemOf(output: Output): CursorOutput | undefined {
+  const outputs = output.kind === 'object' ? output.entries.map((entry) => entry.output) : [];
+  return outputs.find((each) => each.kind === 'cursor');
 }
 
 export function visitExpr(expr: Expr | undefined, visitor: Visitor): void {

@@ -10,7 +10,19 @@ const LINE_COMMENT = /\/\/[^\r\n]*/y;
 /** Includes other languages' operators, so that the parser can point at a whole one and name ours. */
 const SYMBOL = /\.\.\.|[=!]==?|=>|<[=>]?|>=?|&&?|\|\|?|\?\?|::|[-+*/%^.,:;=!?$@~(){}[\]]/y;
 
-const META_NAMES = new Set(['@id', '@gid', '@parent', '@type', '@depth', '@old', '@node', '@add', '@set', '@del']);
+const META_NAMES = new Set([
+  '@id',
+  '@gid',
+  '@parent',
+  '@type',
+  '@depth',
+  '@cursor',
+  '@old',
+  '@node',
+  '@add',
+  '@set',
+  '@del',
+]);
 
 /**
  * Splits any text into tokens, comments included, and never throws: what cannot be read becomes an `invalid` token,

@@ -21,9 +21,14 @@ export interface Clauses {
 
 export type Count = NumberLiteral | Parameter;
 
-export type Position =
-  | (Node & { readonly kind: 'page' | 'offset'; readonly value: Count })
-  | (Node & { readonly kind: 'after' | 'before'; readonly value: StringLiteral | NullLiteral | Parameter });
+export type Position = (Node & { readonly kind: 'page' | 'offset'; readonly value: Count }) | Seek;
+
+export interface Seek extends Node {
+  readonly kind: 'after' | 'before';
+  readonly value: StringLiteral | NullLiteral | Parameter;
+  /** Text never has this: with it, `before null` is the last page, and not the first. */
+  readonly fromEnd?: true;
+}
 
 export interface With extends Node {
   readonly total: boolean;
@@ -61,6 +66,8 @@ export interface SortKey extends Node {
 
 export interface Selection extends Node {
   readonly items: readonly Item[];
+  /** Text never has this: with it, the result has no `@id` unasked, and the clauses do not see the items' keys. */
+  readonly exact?: true;
 }
 
 export type Item = Star | Exclusion | ValueItem | NestedItem | Spread | InlineFragment;

@@ -9,7 +9,7 @@ import type { CheckContext, Scope } from '../scope.js';
 import { JSON_VALUE, TEXT, INTEGER } from '../typing/types.js';
 import { checkWalk } from './deep.js';
 
-const META = new Set(['@id', '@type', '@gid', '@depth']);
+const META = new Set(['@id', '@type', '@gid', '@depth', '@cursor']);
 const PROPERTY_LIKE = new Set([
   'length',
   'year',
@@ -109,6 +109,12 @@ export function selectableAt(of: RowPath, { end, rest, span }: ResolvedPath, con
   if (inner[0]) throw invalidQuery(`"${first.text}" has no fields.`, inner[0].span);
   if (first.text === '@type') return { kind: 'type', type: TEXT, of };
   if (first.text === '@depth') return depthOf(of, first.span);
+  if (first.text === '@cursor')
+    throw invalidQuery(
+      '"@cursor" can only be an item of a list.',
+      first.span,
+      'For example: Album { title, @cursor }.',
+    );
   const id = idOf(of, first.span);
   return first.text === '@gid' ? { kind: 'gid', type: TEXT, of } : id;
 }

@@ -2,8 +2,8 @@ import { limitExceeded, type Span, type syntax } from '#language';
 import { definitionOf } from '../../functions/lookup.js';
 import type { ValueType } from '../../model/value-type.js';
 import type { Expr } from '../../tree/expr.js';
-import type { Count, Position, Read, SortKey } from '../../tree/read.js';
-import { visitExpr } from '../../tree/visit.js';
+import type { Count, Position, Read } from '../../tree/read.js';
+import { cursorItemOf, visitExpr } from '../../tree/visit.js';
 import { readValue } from '../../values/read-value.js';
 import { invalidQuery, invalidValue } from '../errors.js';
 import { literalValue } from '../literal.js';
@@ -13,13 +13,14 @@ import { referenceTo } from '../typing/operand.js';
 import { TEXT } from '../typing/types.js';
 
 type Paging = Pick<Read, 'limit' | 'position' | 'total' | 'cursors'>;
+type List = Pick<Read, 'sort' | 'output'>;
 
-export function checkPaging(clauses: syntax.Clauses, sort: readonly SortKey[], scope: Scope): Paging {
+export function checkPaging(clauses: syntax.Clauses, list: List, scope: Scope): Paging {
   const { limit, position, with: extras } = clauses;
   if (position?.kind === 'page' && !limit) {
     throw invalidQuery('"page" needs "limit", the size of a page.', position.span, 'For example: limit 20 page 2.');
   }
-  assertCursorsApply(clauses, sort, scope);
+  assertCursorsApply(clauses, list, scope);
   return {
     limit: limit && checkLimit(limit, scope.context),
     position: position && checkPosition(position, scope.context),
@@ -28,15 +29,15 @@ export function checkPaging(clauses: syntax.Clauses, sort: readonly SortKey[], s
   };
 }
 
-function assertCursorsApply(clauses: syntax.Clauses, sort: readonly SortKey[], { parent, entity }: Scope): void {
+function assertCursorsApply(clauses: syntax.Clauses, { sort, output }: List, { parent, entity }: Scope): void {
   const seek = clauses.position?.kind === 'after' || clauses.position?.kind === 'before' ? clauses.position : undefined;
-  const span = seek?.span ?? (clauses.with?.cursors ? clauses.with.span : undefined);
+  const span = seek?.span ?? (clauses.with?.cursors ? clauses.with.span : cursorItemOf(output)?.span);
   if (!span) return;
   const hint = 'Use "page" or "offset".';
   if (clauses.group) throw invalidQuery('Groups have no cursors.', span, hint);
   if (!entity.key) throw invalidQuery(`${entity.name} has no primary key, so it has no cursors.`, span, hint);
   for (const { value } of sort) visitExpr(value, { expr: (expr) => refuseVolatile(expr, span) });
-  if (seek && parent && !parent.single) {
+  if (seek && !seek.fromEnd && parent && !parent.single) {
     const message = `"${seek.kind}" continues one list, but there is a list here for each parent.`;
     throw invalidQuery(message, span, 'Choose one parent with a target, as in Artist @id == ?id { ... }.');
   }
@@ -53,9 +54,10 @@ function checkLimit(node: syntax.Count, context: CheckContext): Count {
   return checkClauseValue(node, countFrom(0), 'limit', context);
 }
 
-function checkPosition({ kind, value }: syntax.Position, context: CheckContext): Position {
+function checkPosition(position: syntax.Position, context: CheckContext): Position {
+  const { kind, value } = position;
   const type = kind === 'after' || kind === 'before' ? TEXT : countFrom(kind === 'page' ? 1 : 0);
-  return { kind, value: checkClauseValue(value, type, kind, context) };
+  return { kind, value: checkClauseValue(value, type, kind, context), ...('fromEnd' in position && { fromEnd: true }) };
 }
 
 function countFrom(min: number): ValueType {

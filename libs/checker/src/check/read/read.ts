@@ -48,7 +48,7 @@ export function checkRead(request: ReadRequest, select: CheckSelection): { read:
   const sort = one === 'reference' ? [] : checkSort(clauses.sort, ranked, keyed);
   for (const expr of [filter, having, ...sort.map(({ value }) => value)]) assertNoWindow(expr, windows);
   const group = clauses.group && shown.group && groupingOf(clauses.group, shown.group, having);
-  const paging = checkPaging(clauses, sort, scope);
+  const paging = checkPaging(clauses, { sort, output }, scope);
   const read: Read = {
     rows,
     shape: isOne ? 'one' : 'list',

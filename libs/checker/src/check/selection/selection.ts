@@ -23,12 +23,13 @@ interface CheckedEntry {
 
 /** Checks the selections that apply to one row, and merges them into one object. */
 export function checkSelection(selections: readonly syntax.Selection[], scope: Scope, within?: Within): Selected {
+  const isExact = selections.every(({ exact }) => exact);
   const gathered = gather(selections, scope);
-  if (!within && !scope.group) refuseStrayWords(gathered, scope);
-  const wanted = listWanted(gathered, scope, within);
+  if (!within && !scope.group && !isExact) refuseStrayWords(gathered, scope);
+  const wanted = listWanted(gathered, scope, within).filter(({ isImplied }) => !(isImplied && isExact));
   const checked = merge(wanted, scope.entity).map((merged) => checkEntry(merged, { ...scope, entity: merged.entity }));
   const keys = new Map<string, CheckedEntry['use']>();
-  for (const { entry, use } of checked) {
+  for (const { entry, use } of isExact ? [] : checked) {
     // A key that only repeats a field's name is left to the field.
     if (entry.aliased || entry.only) keys.set(entry.key, keys.has(entry.key) ? ambiguous(entry.key, scope) : use);
   }

@@ -14,6 +14,7 @@ import { settle } from '../typing/fit.js';
 export function valueOutput(written: syntax.Expression, scope: Scope): Output {
   const { context } = scope;
   const node = asPath(written, context);
+  if (scope.windows && isCursor(node)) return { kind: 'cursor', span: node.span };
   const origin = node.kind === 'path' ? originOf(node, scope) : undefined;
   if (node.kind !== 'path' || !origin || origin.group) {
     const value = settle(context.operand(node, scope), context);
@@ -30,6 +31,12 @@ export function valueOutput(written: syntax.Expression, scope: Scope): Output {
   const output = outputAt({ row, steps: [] }, route, scope);
   const shape = throughMany > 0 ? 'list' : 'one';
   return { kind: 'read', read: { rows: { row, from: origin.row, steps }, shape, sort: [], output } };
+}
+
+function isCursor(node: syntax.Expression): boolean {
+  if (node.kind !== 'path' || node.up > 0) return false;
+  const [first, second] = node.steps;
+  return !second && first?.text === '@cursor' && !first.deep;
 }
 
 function outputAt(of: RowPath, route: ResolvedPath, { context }: Scope): Output {

@@ -1,4 +1,5 @@
 import {
+  cursorItemOf,
   freeRows,
   type Expr,
   type Output,
@@ -50,10 +51,9 @@ export function outerRowsOutOfReach(scope: SqlScope, read: Read): Row[] {
 }
 
 /** Whether its rows must be numbered in a derived table, as they must for a window function too. */
-export function isPaged({ limit, limitIsCeiling, position, cursors, windows }: Read): boolean {
-  return (
-    (limit !== undefined && !limitIsCeiling) || position !== undefined || cursors === true || windows !== undefined
-  );
+export function isPaged({ limit, limitIsCeiling, position, cursors, windows, output }: Read): boolean {
+  const hasCursors = cursors === true || cursorItemOf(output) !== undefined;
+  return (limit !== undefined && !limitIsCeiling) || position !== undefined || hasCursors || windows !== undefined;
 }
 
 /** Whether the read is decorrelated wherever it is nested, and so is better fetched for known parents only. */

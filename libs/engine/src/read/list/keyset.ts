@@ -14,6 +14,8 @@ import type { OrderKey } from './order.js';
 /** A list's cursor, and the way to make others for its sort. */
 export interface Keyset {
   readonly encode: (state: RequestState, cursor: Cursor) => string;
+  /** The page is read in reverse, from its cursor or from the end of the list. */
+  readonly backward: boolean;
   /** Absent where no cursor was given, or a null one. */
   readonly start?: Start;
 }
@@ -32,13 +34,13 @@ export function keysetOf(scope: SqlScope, read: Read, order: readonly OrderKey[]
   const encode: Keyset['encode'] = (state, cursor) =>
     encodeCursor(convertRanks(order, cursor, valueAtRank), signature(state));
   const { position } = read;
-  if (position?.kind !== 'after' && position?.kind !== 'before') return { encode };
+  if (position?.kind !== 'after' && position?.kind !== 'before') return { encode, backward: false };
 
   const span = position.value.kind === 'input' ? position.value.span : undefined;
   const find = reader(getterOf(scope, position.value), signature, order, span);
   // Which keys are null decides the SQL; their values are bound.
   const shape = dependOn(scope.tracker, (state) => shapeOf(find(state)));
-  if (!shape) return { encode };
+  if (!shape) return { encode, backward: position.fromEnd === true };
 
   const cursor = (state: RequestState): Cursor => find(state) as Cursor;
   const cursorKey = (key: OrderKey, index: number): CursorKey => {
@@ -52,6 +54,7 @@ export function keysetOf(scope: SqlScope, read: Read, order: readonly OrderKey[]
   const backward = position.kind === 'before';
   return {
     encode,
+    backward,
     start: { backward, inclusive: shape.startsWith('['), cursor, keysFor: (keys) => keys.map(cursorKey) },
   };
 }

@@ -1,4 +1,4 @@
-import type { Read } from '#checker';
+import { cursorItemOf, type Read } from '#checker';
 import { exists, or, test, when, type Condition } from '../../sql/condition.js';
 import { operand, TEXT } from '../../sql/operand.js';
 import { derivedTable, type Join, type Lock } from '../../sql/select.js';
@@ -40,12 +40,13 @@ export function listSelect(
   const found = matchesOf(scope, read, needsDecorrelation && isPaged(read));
   const { matches, order } = withWindows(read, { matches: found, order: orderOf(found, read) });
   const { alias } = matches;
-  const keyset = read.cursors || isCursor(read) ? keysetOf(scope, read, order) : undefined;
+  const givesCursors = read.cursors === true || cursorItemOf(read.output) !== undefined;
+  const keyset = givesCursors || isCursor(read) ? keysetOf(scope, read, order) : undefined;
   const start = keyset?.start;
-  const keyed = keyset && (read.cursors || start?.backward) ? keyset : undefined;
+  const keyed = keyset && (givesCursors || keyset.backward) ? keyset : undefined;
   const bounds = pageBoundsOf(scope, read, maxRows, read.cursors === true);
 
-  const part = { order: start?.backward ? order.map(reversed) : order, bounds, start, withKeys: keyset !== undefined };
+  const part = { order: keyset?.backward ? order.map(reversed) : order, bounds, start, withKeys: keyset !== undefined };
   const { item, projected, joins } = itemOf(
     needsDecorrelation ? matches : knowingPage(matches, read, part),
     read,
@@ -175,7 +176,7 @@ type ListShape = Pick<Read, 'total' | 'cursors'>;
 
 export function presentingPage(
   shape: ListShape,
-  { encode, start }: Keyset,
+  { encode, backward, start }: Keyset,
   bounds: PageBounds,
   item?: Present,
 ): Present {
@@ -184,8 +185,10 @@ export function presentingPage(
     const { state } = presentation;
     const { items: fetched, total, behind } = value as FetchedPage;
     const rows = fetched.slice(0, limit?.(state));
-    const items = rows.map(([each]) => (item ? item(each, presentation) : each));
-    if (start?.backward) items.reverse();
+    const items = rows.map(([each, keys]) =>
+      item ? item(each, { ...presentation, cursor: () => encode(state, { keys, inclusive: false }) }) : each,
+    );
+    if (backward) items.reverse();
     if (!shape.cursors) return shape.total ? { items, total } : items;
 
     const at = (keys: Cursor['keys'] | undefined, inclusive: boolean): string | null =>
@@ -195,7 +198,7 @@ export function presentingPage(
     const skipped = behind === true || (offset?.(state) ?? 0) > 0;
     // An empty page has no row to name, so the way back starts from the cursor that led to it.
     const back = !skipped ? null : first ? at(first, false) : at(start?.cursor(state).keys, !start?.inclusive);
-    const [next, prev] = start?.backward ? [back, onward] : [onward, back];
+    const [next, prev] = backward ? [back, onward] : [onward, back];
     return shape.total ? { items, total, next, prev } : { items, next, prev };
   };
 }

@@ -1,5 +1,6 @@
 import type { ObjectOutput, Output, ValueOutput } from '#checker';
 import { when } from '../../sql/condition.js';
+import { NULL } from '../../sql/sql.js';
 import { batched } from '../batch.js';
 import type { SqlScope } from '../scope.js';
 import { isOneOf } from '../sources/classes.js';
@@ -19,6 +20,8 @@ export function outputJson(scope: SqlScope, output: Output): JsonSql {
       return scope.read(output.read);
     case 'computed':
       return computedJson(scope, output);
+    case 'cursor':
+      return { sql: NULL, present: (_, { cursor }) => cursor?.() };
   }
 }
 

@@ -55,6 +55,8 @@ export interface Presentation {
   readonly batches: BatchQueue;
   /** Adds to the size of the statement's result, and refuses it once that passes `limits.resultBytes`. */
   readonly grow: (bytes: number) => void;
+  /** Set while a row of a list with cursors is presented. */
+  readonly cursor?: () => string;
   /** Runs a further statement in the same snapshot, and gives its data. */
   readonly read: (read: Read, options: LookupOptions) => Promise<unknown>;
 }
