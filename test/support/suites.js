@@ -5,6 +5,7 @@ export const SHARED = [
   'compat',
   'dialects',
   'generated',
+  'graphql',
   'mappings',
   'pipeline',
   'reads',

@@ -21,6 +21,7 @@ export const fcOptions: FcOptions = {
   idempotency: { caller: (viewer: Viewer) => viewer.userId },
   runtimeModels: true,
   console: consoleOptions,
+  graphql: true,
   explain: isAdmin,
   dryRun: isSignedIn,
   export: isAdmin,

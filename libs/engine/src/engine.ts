@@ -1,7 +1,7 @@
 import type { MikroORM } from '@mikro-orm/core';
 import type { SqlEntityManager } from '@mikro-orm/sql';
 import { describeModel, type Entity, type SchemaDocument } from '#checker';
-import { FcError, type TimeLimit } from '#language';
+import { FcError, type Limits, type TimeLimit } from '#language';
 import { documentView } from './access/document-view.js';
 import type { Finding } from './audit/finding.js';
 import { findingsIn } from './audit/findings.js';
@@ -23,6 +23,7 @@ import { CallerLimits } from './pipeline/limits.js';
 import { hears, isMeantBy, isOpen, type ListenerTarget } from './pipeline/logic/app-logic.js';
 import type { Enclosing } from './pipeline/logic/attempt.js';
 import { describeOperations, isOpenIfKnown } from './pipeline/logic/operation-documents.js';
+import { modelDocument } from './pipeline/model-document.js';
 import type { EngineOptions } from './pipeline/options.js';
 import { type Admitted, Pipeline } from './pipeline/pipeline.js';
 import type { Explanation } from './pipeline/query-runner.js';
@@ -158,6 +159,15 @@ export class Engine {
   /** The model, cut to what the caller may use. */
   describe(caller: Caller): Promise<SchemaDocument> {
     return this.admitted({ caller }, (budget) => this.documentFor(caller, budget));
+  }
+
+  /** The model as the caller sees it, and the caller's limits. Callers who see the same get the same objects. */
+  viewOf(caller: Caller): Promise<{ document: SchemaDocument; limits: Limits }> {
+    return this.admitted({ caller }, async (budget) => {
+      await this.models?.live.catchUp();
+      const document = await modelDocument(this.served, createRequestState(this.em, caller, budget, {}));
+      return { document, limits: budget.limits };
+    });
   }
 
   private async authorizeDryRun(caller: Caller): Promise<void> {

@@ -21,6 +21,7 @@ import { FcModelsService, getFcModelsServiceToken } from './fc-models.service.js
 import { asyncOptionsProviders } from './fc.module-definition.js';
 import { FC_OPTIONS, FC_ORM, type FcAsyncOptions, type FcOptions } from './fc.options.js';
 import { FcService, getFcServiceToken } from './fc.service.js';
+import { graphqlProvider } from './graphql/graphql.provider.js';
 import { mapBodyParserErrors } from './http/body-parser-errors.js';
 import { Routes } from './http/routes.js';
 import { LogicExplorer } from './logic/logic.explorer.js';
@@ -99,6 +100,7 @@ function createModule({ imports, contextName }: FcOptions, optionsProviders: Pro
         inject: [FC_ORM, FC_OPTIONS, LogicExplorer],
       },
       { provide: Routes, useFactory: (options: FcOptions) => routes.mount(options), inject: [FC_OPTIONS] },
+      graphqlProvider,
       { provide: service, useClass: FcService },
       { provide: models, useClass: FcModelsService },
       CallerFactory,

@@ -29,6 +29,8 @@ export interface FcSettings extends Omit<EngineOptions, 'warn' | 'logic'> {
   readonly context?: (request: any) => object | null | undefined;
   /** Serves the web console at `GET console`. */
   readonly console?: boolean | ConsoleOptions;
+  /** Serves GraphQL at `graphql`. It needs the package `graphql`. */
+  readonly graphql?: boolean;
 }
 
 export interface FcOptions extends FcSettings, FcStaticOptions {}

@@ -21,8 +21,8 @@ export function rawResponse(response: HttpResponse): ServerResponse {
 }
 
 /** Sends text that is already JSON. */
-export function sendJson(response: HttpResponse, json: string): void {
-  const type = 'application/json; charset=utf-8';
+export function sendJson(response: HttpResponse, json: string, mediaType = 'application/json'): void {
+  const type = `${mediaType}; charset=utf-8`;
   // Fastify sends text as it is. A middleware that wraps Express's `send` expects to see the body.
   if ('raw' in response || Object.hasOwn(response, 'send')) {
     response.header('Content-Type', type);

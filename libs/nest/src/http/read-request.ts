@@ -35,7 +35,7 @@ function readSource(route: RouteName, request: HttpRequest, body: Body): Request
   throw new FcError('BAD_REQUEST', 'The body takes either "code" or "op", the name of an operation.');
 }
 
-function readBody({ headers, body = {} }: HttpRequest): Body {
+export function readBody({ headers, body = {} }: HttpRequest): Body {
   // Prevents CSRF: a browser sends form and text bodies across sites with cookies and no preflight.
   if (!JSON_TYPE.test(headers['content-type'] ?? '')) throw notJson();
   if (!isObject(body)) throw new FcError('BAD_REQUEST', 'The body must be a JSON object.', { hint: BODY_HINT });
@@ -43,7 +43,7 @@ function readBody({ headers, body = {} }: HttpRequest): Body {
 }
 
 /** The header does not tell for a body that came in chunks, or compressed. */
-function sizeOf({ headers }: HttpRequest, body: Body): number | undefined {
+export function sizeOf({ headers }: HttpRequest, body: unknown): number | undefined {
   if (headers['content-length'] && !headers['content-encoding']) return Number(headers['content-length']);
   try {
     return JSON.stringify(body).length;
@@ -69,12 +69,12 @@ function readArgs({ args }: Body): Args {
   throw new FcError('BAD_REQUEST', '"args" must be an object with a value for each ?name.', { hint: BODY_HINT });
 }
 
-function readsPrimary(header: string | string[] | undefined): boolean {
+export function readsPrimary(header: string | string[] | undefined): boolean {
   if (header === undefined) return false;
   if (String(header).toLowerCase() === 'primary') return true;
   throw new FcError('BAD_REQUEST', 'The header Fc-Read can only be "primary".');
 }
 
-function isObject(value: unknown): value is Body {
+export function isObject(value: unknown): value is Body {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }

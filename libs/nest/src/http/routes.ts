@@ -4,10 +4,11 @@ import { deferController, enablePassthrough, mountController } from '../compat/d
 import { hasGlobalInterceptors, hasInterceptors } from '../compat/interceptors.js';
 import { ApiTags } from '../compat/swagger.js';
 import type { FcOptions } from '../fc.options.js';
+import { FcGraphqlController } from '../graphql/graphql.controller.js';
 import { FcConsoleController } from './console.controller.js';
 import { FcController } from './fc.controller.js';
 
-const POST_ROUTE = /\/(query|create|update|delete|upsert|run|dry-run|explain|export|op\/[^/]+)\/?$/i;
+const POST_ROUTE = /\/(query|create|update|delete|upsert|run|dry-run|explain|export|graphql|op\/[^/]+)\/?$/i;
 
 const RAW_JSON_HANDLERS = ['query', 'create', 'update', 'delete', 'upsert', 'run', 'op', 'dryRun'] as const;
 
@@ -15,15 +16,16 @@ const RAW_JSON_HANDLERS = ['query', 'create', 'update', 'delete', 'upsert', 'run
 export class Routes {
   private readonly api = class extends FcController {};
   private readonly page = class extends FcConsoleController {};
+  private readonly graphql = class extends FcGraphqlController {};
   private prefix: string | undefined;
 
-  readonly controllers: Type[] = [this.api, this.page];
+  readonly controllers: Type[] = [this.api, this.page, this.graphql];
 
   constructor() {
     for (const controller of this.controllers) deferController(controller);
   }
 
-  mount({ path = 'fc', console }: FcOptions): this {
+  mount({ path = 'fc', console, graphql }: FcOptions): this {
     if (path === false) return this;
     const segments = path.split('/').filter(Boolean);
     this.prefix = segments.map((segment) => `/${segment.toLowerCase()}`).join('');
@@ -32,6 +34,7 @@ export class Routes {
     const name = (segments.join('/').match(/[a-z0-9]+/gi) ?? []).map(capitalize).join('');
     mount(this.api, path, `${name}Controller`);
     if (console) mount(this.page, path, `${name}ConsoleController`);
+    if (graphql) mount(this.graphql, path, `${name}GraphqlController`);
     ApiTags(segments.join('/') || 'fc')(this.api);
     return this;
   }
@@ -41,10 +44,12 @@ export class Routes {
    * that it sends until a full garbage collection, which costs a small query about a tenth of its speed.
    */
   adaptToInterceptors(config: ApplicationConfig): void {
-    const { api } = this;
+    const { api, graphql } = this;
     const targets = [api, ...RAW_JSON_HANDLERS.map((handler) => api.prototype[handler])];
     api.intercepted = hasGlobalInterceptors(config) || targets.some(hasInterceptors);
     if (api.intercepted) for (const handler of RAW_JSON_HANDLERS) enablePassthrough(api, handler, 1);
+    graphql.intercepted = hasGlobalInterceptors(config) || hasInterceptors(graphql);
+    if (graphql.intercepted) for (const handler of ['graphql', 'graphqlGet']) enablePassthrough(graphql, handler, 1);
   }
 
   /** Compares only the end of the path, since the app may put a prefix and a version before ours. */

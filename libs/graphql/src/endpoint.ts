@@ -1,0 +1,50 @@
+import type { Args, JsonResult, RequestSource } from '#engine';
+import { Caches, type View } from './caches.js';
+import { readVariables } from './document/variables.js';
+import { formatErrors } from './errors.js';
+
+/** The parameters of GraphQL over HTTP. */
+export interface GraphqlParams {
+  readonly query: string;
+  readonly operationName?: string;
+  readonly variables?: Args;
+}
+
+/** A valid request, as one for the engine. The answers are JSON texts. */
+export interface GraphqlRequest {
+  readonly kind: 'query' | 'mutation' | 'subscription';
+  /** Absent where there is nothing to ask the engine. */
+  readonly source?: RequestSource;
+  readonly args: Args;
+  answer(result?: JsonResult): string;
+  /** Throws an error that is not the client's to see. */
+  failure(error: unknown): string;
+}
+
+/** Translates GraphQL for the engine, and the engine's results back. It knows nothing of HTTP. */
+export class GraphqlEndpoint {
+  private readonly caches: Caches;
+
+  constructor({ subscriptions }: { readonly subscriptions: boolean }) {
+    this.caches = new Caches(subscriptions);
+  }
+
+  /** Throws if the request is not valid in this view. `refusal` gives the answer to that. */
+  translate(view: View, { query, operationName, variables: given }: GraphqlParams): GraphqlRequest {
+    const operation = this.caches.operation(view, query, operationName);
+    const variables = readVariables(operation, given);
+    const plan = this.caches.plan(operation, variables);
+    return {
+      kind: operation.definition.operation,
+      source: plan.source,
+      args: plan.argsFor(variables),
+      answer: (result) => `{"data":${plan.dataFor(variables, result)}}`,
+      failure: (error) => JSON.stringify({ errors: formatErrors(error, query, plan.keys), data: null }),
+    };
+  }
+
+  /** The answer to a request that never ran. Throws an error that is not the client's to see. */
+  refusal(error: unknown, query = ''): string {
+    return JSON.stringify({ errors: formatErrors(error, query) });
+  }
+}

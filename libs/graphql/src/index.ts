@@ -1,0 +1,1 @@
+export { GraphqlEndpoint, type GraphqlParams, type GraphqlRequest } from './endpoint.js';
