@@ -72,6 +72,7 @@ describe('shared fragments', () => {
       '// For lists\nfragment Plate on Vehicle { plate }\nfragment Card on Job { vehicle { ...Plate } }',
     'src/texts.ts': `
       import { PlateFragment } from './fatcoach.generated';
+      export const OUTRANKED = 'fragment Card on Job { note }';
       export const FLEET = \`fragment Fleet on Owner { name, vehicles { ...Plate } } \${PlateFragment}\`;`,
     'src/overview.fc': 'query Job @id == 1 { ...Card }\nquery Owner @id == 1 { ...Fleet } // the end',
   };

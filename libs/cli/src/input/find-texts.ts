@@ -61,7 +61,10 @@ export function findTexts(files: readonly SourceFile[], search: Search): Finding
     file: typesFile,
     constants: exportsFor(inFiles, new SharedFragments(inFiles)),
   });
-  const shared = new SharedFragments([...inFiles, ...sources.flatMap((source) => fragmentsIn(source, first))]);
+  // A file's fragment wins: a constant of the same name may be for one call only, or be GraphQL.
+  const taken = new Set(inFiles.map(({ name }) => name));
+  const inConstants = sources.flatMap((source) => fragmentsIn(source, first)).filter(({ name }) => !taken.has(name));
+  const shared = new SharedFragments([...inFiles, ...inConstants]);
   const fragments = exportsFor(inFiles, shared);
 
   const operations = fcFiles
