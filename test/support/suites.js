@@ -1,6 +1,7 @@
 /** The folders of test/ that run on every database. A test in them that cannot says why, through `onlyOn`. */
 export const SHARED = [
   'access',
+  'audit',
   'budget',
   'compat',
   'dialects',
@@ -29,6 +30,7 @@ export const SLOW = [
   'reports/export/pglite.spec.ts',
   'runtime/blog.spec.ts',
   // The TypeScript compiler
+  'cli/audit/command.spec.ts',
   'cli/operations.spec.ts',
   'cli/types.spec.ts',
   'client/live/types.spec.ts',

@@ -20,7 +20,7 @@ import { Inspection } from './inspect/inspection.js';
 import type { Outcome } from './pipeline/execute.js';
 import type { ExportTarget } from './pipeline/export/exporter.js';
 import { CallerLimits } from './pipeline/limits.js';
-import { hears, isMeantBy, isOpen, type ListenerTarget } from './pipeline/logic/app-logic.js';
+import { type AppLogic, hears, isMeantBy, isOpen, type ListenerTarget } from './pipeline/logic/app-logic.js';
 import type { Enclosing } from './pipeline/logic/attempt.js';
 import { describeOperations, isOpenIfKnown } from './pipeline/logic/operation-documents.js';
 import { modelDocument } from './pipeline/model-document.js';
@@ -39,6 +39,13 @@ const DOCUMENT_SIZE_PER_ENTITY = 4_000;
 interface Admission extends Pick<EngineRequest, 'caller' | 'cancellation' | 'delivery' | 'size'> {
   readonly enclosing?: Enclosing;
   readonly timeLimit?: TimeLimit;
+}
+
+interface EngineParts {
+  readonly orm: MikroORM;
+  readonly options: EngineOptions;
+  readonly served: ServedModel;
+  readonly logic: AppLogic;
 }
 
 /** Answers requests in the language, for one MikroORM instance. It knows nothing of Nest or HTTP. */
@@ -105,6 +112,11 @@ export class Engine {
     const filling = this.pipeline.logic.listeners.filter(({ methods }) => methods.includes('beforeWrite'));
     const isFilled = (master: Entity): boolean => filling.some((listener) => hears(schema, listener, master));
     return findingsIn({ ...this.served, isFilled }, this.options.access);
+  }
+
+  /** What an audit reads. */
+  get parts(): EngineParts {
+    return { orm: this.orm, options: this.options, served: this.served, logic: this.pipeline.logic };
   }
 
   /** The guards that marks name. */

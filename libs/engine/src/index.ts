@@ -37,3 +37,7 @@ export type {
 export type { OperationDefinition } from './pipeline/logic/text-operations.js';
 export type { ExportSink } from './pipeline/export/file.js';
 export { type ExportFormat, isExportFormat } from './pipeline/export/formats.js';
+export { type AuditFinding, auditEngine, type EngineAudit } from './audit-engine.js';
+export { type ExposedEntity, type ExposedProperty, guardName } from './audit/exposed-model.js';
+export { type Allowed, allowedBy, type Requirement } from './audit/requirements.js';
+export { withoutConnections } from './compat/without-connections.js';

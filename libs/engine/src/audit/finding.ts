@@ -50,7 +50,7 @@ export function placedMembers(schema: Schema, entity: Entity): Placed[] {
   );
 }
 
-function innerFields(member: Member): Field[] {
+export function innerFields(member: Member): Field[] {
   const type = member.kind === 'field' ? member.type : undefined;
   const item = type?.kind === 'array' ? type.item : type;
   return item?.kind === 'embeddable' ? [...item.fields.values()] : [];

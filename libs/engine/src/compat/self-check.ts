@@ -71,6 +71,8 @@ const CHECKS: readonly Check[] = [
 
 const RUNTIME_CHECK: Check = [ORM, 'tables cannot be made for run-time entities', makesRuntimeTable];
 
+export const SELF_CHECK_CONTEXT = 'fatcoach-self-check';
+
 export interface SelfCheckOptions {
   /** Checks the database's client library. */
   readonly checkClient?: (connection: AbstractSqlConnection) => Promise<void>;
@@ -87,7 +89,7 @@ export async function checkLibraries(
     driver: config.get('driver'),
     entities: [schema],
     dbName: 'fatcoach_self_check',
-    contextName: 'fatcoach-self-check',
+    contextName: SELF_CHECK_CONTEXT,
     ensureDatabase: false,
     debug: false,
     // The ORM keeps this one setting for the whole process.

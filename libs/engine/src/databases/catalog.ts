@@ -6,6 +6,8 @@ export interface Catalog {
   server(query: CatalogQuery): Promise<ServerFacts>;
   /** Empty where there is no such table. */
   columns(query: CatalogQuery, table: string, schema?: string): Promise<StoredColumn[]>;
+  /** Those that serve any row of the table, its primary key among them. */
+  indexes(query: CatalogQuery, table: string, schema?: string): Promise<StoredIndex[]>;
   /** The type under a domain. Null for a type that is none, and undefined where there is no such type. */
   typeUnder?(query: CatalogQuery, name: string): Promise<string | null | undefined>;
   /** Whether a table that differs from its mapping may be the cause of the error. */
@@ -43,4 +45,18 @@ export interface StoredColumn {
 export function storedColumn(row: Record<'name' | 'type' | 'computed' | 'required', unknown>): StoredColumn {
   const [generated, required] = [Number(row.computed) === 1, Number(row.required) === 1];
   return { name: String(row.name), sqlType: String(row.type), generated, required: required && !generated };
+}
+
+export interface StoredIndex {
+  /** In order. Null stands for an expression. */
+  readonly columns: readonly (string | null)[];
+  readonly unique: boolean;
+}
+
+/** From a row for each column of each index, in the columns' order. */
+export function storedIndexes(rows: readonly Record<'id' | 'name' | 'is_unique', unknown>[]): StoredIndex[] {
+  return Array.from(Map.groupBy(rows, ({ id }) => String(id)).values(), (parts) => ({
+    columns: parts.map(({ name }) => (name === null ? null : String(name))),
+    unique: Number(parts[0]?.is_unique) === 1,
+  }));
 }

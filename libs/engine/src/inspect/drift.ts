@@ -85,11 +85,11 @@ export class DriftFinder {
 }
 
 /** Types that stand in for one another. `native` is any that the language does not know, which may be a domain. */
-type Family = ValueType['kind'] | 'number' | 'native';
+export type Family = ValueType['kind'] | 'number' | 'native';
 
-const TEXTUAL: readonly Family[] = ['text', 'uuid', 'native', 'json'];
+export const TEXTUAL: readonly Family[] = ['text', 'uuid', 'native', 'json'];
 
-function familyOf(type: ValueType): Family {
+export function familyOf(type: ValueType): Family {
   if (type.kind === 'text') return type.native ? 'native' : 'text';
   return ['integer', 'bigint', 'decimal', 'float'].includes(type.kind) ? 'number' : type.kind;
 }

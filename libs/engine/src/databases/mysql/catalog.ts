@@ -1,4 +1,4 @@
-import { type Catalog, type CatalogQuery, type ServerFacts, storedColumn } from '../catalog.js';
+import { type Catalog, type CatalogQuery, type ServerFacts, storedColumn, storedIndexes } from '../catalog.js';
 import { driftSign } from './errors.js';
 
 const OLDEST = { MySQL: '8.0.33', MariaDB: '10.11' };
@@ -14,6 +14,11 @@ const COLUMNS = `select column_name as name,
   from information_schema.columns where table_schema = coalesce(nullif(?, ''), database()) and table_name = ?
   limit 100000`;
 
+const INDEXES = `select index_name as id, column_name as name, non_unique = 0 as is_unique
+  from information_schema.statistics
+  where table_schema = coalesce(nullif(?, ''), database()) and table_name = ? and index_type <> 'FULLTEXT'
+  order by seq_in_index limit 100000`;
+
 /** A zone is UTC only if it is so in summer too. */
 const SERVER = `select version() as version, @@sql_mode as modes, @@autocommit as commits,
     @@sql_select_limit < 1000000 as cuts, if(@@time_zone = 'SYSTEM', @@system_time_zone, @@time_zone) as zone,
@@ -25,6 +30,7 @@ type Row = Record<'version' | 'modes' | 'zone', string> & Record<'commits' | 'cu
 export const mysqlCatalog: Catalog = {
   server,
   columns: async (query, table, schema = '') => (await query<never>(COLUMNS, [schema, table])).map(storedColumn),
+  indexes: async (query, table, schema = '') => storedIndexes(await query(INDEXES, [schema, table])),
   driftSign,
 };
 

@@ -1,4 +1,4 @@
-import { type Catalog, type CatalogQuery, type ServerFacts, storedColumn } from '../catalog.js';
+import { type Catalog, type CatalogQuery, type ServerFacts, storedColumn, storedIndexes } from '../catalog.js';
 import { driftSign } from './errors.js';
 
 const OLDEST = '14';
@@ -23,9 +23,19 @@ const DOMAIN = `select case when typtype = 'd' then ${baseType('found.oid', '-1'
   from pg_type found where oid = to_regtype($1::text) or typname = btrim($1::text, '"')
   order by oid = to_regtype($1::text) desc nulls last limit 1`;
 
+/** A partial index that only leaves out nulls serves every look-up of a key. */
+const INDEXES = `select indexrelid::text as id, attname::text as name, indisunique as is_unique
+  from pg_index cross join unnest(indkey::int2[]) with ordinality as part (number, place)
+    left join pg_attribute on attrelid = indrelid and attnum = part.number
+  where indrelid = to_regclass(concat_ws('.', quote_ident(nullif($1::text, '')), quote_ident($2::text)))
+    and indisvalid and place <= indnkeyatts
+    and (indpred is null or pg_get_expr(indpred, indrelid) = format('(%s IS NOT NULL)', pg_get_indexdef(indexrelid, 1, false)))
+  order by place`;
+
 export const postgresCatalog: Catalog = {
   server,
   columns: async (query, table, schema = '') => (await query<never>(COLUMNS, [schema, table])).map(storedColumn),
+  indexes: async (query, table, schema = '') => storedIndexes(await query(INDEXES, [schema, table])),
   typeUnder: async (query, name) => (await query<{ base: string | null }>(DOMAIN, [name]))[0]?.base,
   driftSign,
 };
