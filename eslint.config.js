@@ -13,6 +13,8 @@ const MAY_IMPORT = {
   'libs/nest': ['#language', '#checker', '#engine', '#graphql', '#console', '@mikro-orm/', '@nestjs/', 'node:'],
   'libs/client': ['#language'],
   'libs/cli': ['#language', '#checker', 'node:'],
+  // Only the audit may need the server's packages.
+  'libs/cli/src/audit': ['#language', '#checker', '#engine', 'fatcoach$', '@mikro-orm/', '@nestjs/', 'node:'],
   'libs/console': ['#language', '#checker', 'fatcoach/client', 'node:'],
   apps: ['fatcoach$', 'fatcoach/client', '@mikro-orm/', '@nestjs/', 'node:'],
 };

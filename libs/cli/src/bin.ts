@@ -6,3 +6,7 @@ process.exitCode = await main(process.argv.slice(2), {
   print: (text) => console.log(text),
   warn: (text) => console.error(text),
 });
+
+// An audited app may have left timers and sockets open. Writes to a pipe end first.
+for (const stream of [process.stdout, process.stderr]) await new Promise((resolve) => stream.write('', resolve));
+process.exit();

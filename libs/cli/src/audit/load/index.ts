@@ -1,0 +1,35 @@
+import { type Engine, withoutConnections } from '#engine';
+import type { AuditOptions } from '../../options.js';
+import { Failure } from '../../terminal.js';
+import { AppFiles } from './app-files.js';
+import { DEFAULT_CONTEXT, engineOfConfig } from './from-config.js';
+import { enginesOfModule } from './from-module.js';
+
+const USES_DATABASE =
+  'It uses the database while its providers are made, which an audit does not allow. ' +
+  'Move that to onModuleInit, or give --orm and --options.';
+
+/** The engine that the app would serve. Its ORM has not connected. */
+export async function loadEngine({ module, config, context }: AuditOptions, cwd: string): Promise<Engine> {
+  const files = new AppFiles(cwd);
+  try {
+    return await withoutConnections(new Error(USES_DATABASE), async () =>
+      config ? engineOfConfig(files, config, context) : choose(await enginesOfModule(files, module), context),
+    );
+  } catch (error) {
+    if (error instanceof Failure) throw error;
+    throw new Failure(`Cannot build the app. ${error instanceof Error ? error.message : String(error)}`);
+  }
+}
+
+/** One is not picked unasked, since the others would then go unaudited with no word. */
+function choose(engines: readonly Engine[], context?: string): Engine {
+  const namesOf = ({ parts: { options } }: Engine): string[] => {
+    const { contextName = DEFAULT_CONTEXT, path = 'fc' } = options as { contextName?: string; path?: string | false };
+    return path === false ? [contextName] : [contextName, `/${path.replace(/^\/+/, '')}`];
+  };
+  const [engine, ...others] = engines.filter((each) => context === undefined || namesOf(each).includes(context));
+  if (engine && others.length === 0) return engine;
+  const known = engines.map((each) => namesOf(each).join(' at ')).join(', ');
+  throw new Failure(`Give --context, with the context's name or the path of one FcModule. The app has: ${known}.`);
+}

@@ -1,0 +1,87 @@
+import type { Allowed, AuditFinding, ExposedEntity } from '#engine';
+import type { Change } from './changes.js';
+import type { Report } from './report.js';
+import { describeAllowed, rulesOf, useOf } from './wording.js';
+
+type Row = readonly [label: string, text: string];
+
+const WIDTH = 120;
+const LABEL_WIDTH = 14;
+const USES = ['read only', 'writable', 'set once', 'update only'];
+
+const HEADINGS = {
+  model: 'Start-up warnings',
+  server: 'The database server',
+  mapping: 'Mappings that differ from the database',
+  index: 'Foreign keys with no index',
+  opened: 'Newly exposed',
+  changed: 'Changed',
+  closed: 'Narrowed',
+};
+
+export function moduleSections({ module, operations }: Report): string[] {
+  const { path, guards, instructionGuards, onlyOperations, routes } = module;
+  const gates = (named: Readonly<Record<string, Allowed>>): Row[] =>
+    Object.entries(named).map(([name, allowed]) => [name, describeAllowed(allowed)]);
+  return [
+    ...section(path === false ? 'FcModule, with no routes' : `FcModule at /${path.replace(/^\/+/, '')}`, [
+      ['guards', guards.join(', ') || 'none'],
+      ['instructions', instructionGuards.join(', ')],
+      ['takes', onlyOperations ? 'only operations' : 'any text'],
+      ...gates(routes),
+    ]),
+    ...section('Operations', gates(operations)),
+  ];
+}
+
+export function entitySection(name: string, entity: ExposedEntity, isRuntime: boolean): string[] {
+  const { owner, base, guards, filters } = entity;
+  const traits = [
+    owner ? `detail of ${owner}` : 'master',
+    base && `extends ${base}`,
+    isRuntime && 'defined at run time',
+  ];
+  const properties = Object.entries(entity.properties);
+  const byUse = [...Map.groupBy(properties, ([, property]) => useOf(property))];
+  const rank = (use: string): number => (USES.includes(use) ? USES.indexOf(use) : USES.length);
+  return section(`${name} (${traits.filter(Boolean).join(', ')})`, [
+    ...(['read', 'create', 'update', 'delete'] as const).map((action): Row => [
+      action,
+      describeAllowed(entity[action], name),
+    ]),
+    ['guards', guards.join(', ')],
+    ['filters', filters.join(', ')],
+    ...byUse
+      .sort(([a], [b]) => rank(a) - rank(b))
+      .map(([use, group]): Row => [use, group.map(([key]) => key).join(', ')]),
+    ...properties.map(([key, property]): Row => [`.${key}`, rulesOf(property, `${name}.${key}`).join('; ')]),
+  ]);
+}
+
+/** Findings by their kind, or changes by their effect. */
+export function listSections(items: readonly (AuditFinding | Change)[]): string[] {
+  return Array.from(
+    Map.groupBy(items, (item) => ('kind' in item ? item.kind : item.effect)),
+    ([key, group]) =>
+      [`${HEADINGS[key]} (${group.length})`, ...group.map(({ place, message }) => `  ${place}: ${message}`)].join('\n'),
+  );
+}
+
+/** Rows without text are left out, and so is a section without rows. */
+function section(heading: string, rows: readonly Row[]): string[] {
+  const lines = rows
+    .filter(([, text]) => text)
+    .map(([label, text]) => wrap(`  ${`${label} `.padEnd(LABEL_WIDTH)}`, text));
+  return lines.length > 0 ? [[heading, ...lines].join('\n')] : [];
+}
+
+function wrap(start: string, text: string): string {
+  const [first, ...words] = text.split(' ');
+  const lines = [start + first];
+  for (const word of words) {
+    const last = lines.pop() as string;
+    if (last.length + word.length < WIDTH) lines.push(`${last} ${word}`);
+    else lines.push(last, ' '.repeat(LABEL_WIDTH + 2) + word);
+  }
+  return lines.join('\n');
+}
