@@ -15,6 +15,7 @@ import { Parameters } from '../sql/parameters.js';
 import type { SelectNode } from '../sql/select.js';
 import { sql, type Sql, trusted } from '../sql/sql.js';
 import { renderSelect } from './render-select.js';
+import type { Provenance } from './scope.js';
 
 /** Terms that a statement may come to for each character of text, once its rules and repeated keys are written out. */
 const TERMS_PER_CHARACTER = 2;
@@ -41,6 +42,14 @@ export interface Parameter {
   readonly get: Getter;
   /** Set where the value is an argument, for an error to name. */
   readonly input?: Input;
+  /** It is the time that the request has left, on which no result depends. */
+  readonly isClock?: boolean;
+}
+
+/** One place where a statement names a table. For a many-to-many's pivot, the provenance is that of its target. */
+export interface TableUse {
+  readonly meta: EntityMetadata;
+  readonly provenance?: Provenance;
 }
 
 /** The state of compiling one SQL statement. */
@@ -50,6 +59,7 @@ export class Compilation {
   readonly limits: Limits;
   /** Every table that has been named so far, those of rules and ORM filters included. */
   readonly tables = new Set<EntityMetadata>();
+  readonly tableUses: TableUse[] = [];
   /** The names of the columns that are tested for being equal to a bound value. */
   readonly lookups = new Set<string>();
   /** Whether there are sub-selects of one row, and of many. */
@@ -88,6 +98,11 @@ export class Compilation {
     return names;
   }
 
+  noteTable(meta: EntityMetadata, provenance?: Provenance): void {
+    this.tables.add(meta);
+    this.tableUses.push({ meta, provenance });
+  }
+
   noteColumn(alias: Sql, name: string): void {
     this.watched.get(alias)?.add(name);
   }
@@ -107,9 +122,10 @@ export class Compilation {
 
   get remainingMs(): Bound {
     if (this.timeLeft) return this.timeLeft;
-    const bound = this.bind(remainingMs);
     let slot: Sql | undefined;
-    return (this.timeLeft = { slot: (encode) => (slot ??= bound.slot(encode)) });
+    return (this.timeLeft = {
+      slot: (encode) => (slot ??= this.parameters.add({ get: encoded(remainingMs, encode), isClock: true })),
+    });
   }
 
   /** Whether the items of lists may be capped, as they may where a statement that fails so can be sent again without. */

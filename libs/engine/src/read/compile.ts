@@ -18,6 +18,7 @@ import { outputJson } from './output/output.js';
 import type { Present } from './output/presentation.js';
 import { withinSize } from './output/size-guard.js';
 import { type Compilers, SqlScope } from './scope.js';
+import { type Watch, watchesOf } from './watch/watches.js';
 
 /** A read as one SQL statement. It holds no value of any request, only getters for them. */
 export interface QueryPlan {
@@ -29,6 +30,10 @@ export interface QueryPlan {
   readonly present?: Present;
   /** It fails where an item of a list is longer than its share of the result. */
   readonly isCapped: boolean;
+  /** For a live query: the rows whose change can change its result. */
+  readonly watches?: readonly Watch[];
+  /** For a live query: its text as the dialect's `manyRuns` takes it. */
+  readonly textForMany?: string;
 }
 
 const MAX_PARENTS = 1e9;
@@ -59,7 +64,11 @@ export function compileRead(context: CompilerContext, tracker: Tracker, read: Re
         ? undefined
         : { tables: tables.map(({ tableName }) => tableName), columns: [...lookups] },
   };
-  return { statement, parameters: values, tables, present: root.present, isCapped };
+  const plan = { statement, parameters: values, tables, present: root.present, isCapped };
+  if (!options.live) return plan;
+  const { manyRuns } = context.dialect;
+  const textForMany = manyRuns && compilation.parameters.render(root.sql, manyRuns).text;
+  return { ...plan, watches: watchesOf(scope), textForMany };
 }
 
 /** A select whose one value is the whole answer. */

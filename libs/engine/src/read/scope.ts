@@ -42,9 +42,17 @@ export interface Source {
 
 /** A filter on a whole entity, a select of keys, or a relation from rows that have a provenance in turn. */
 export type Provenance =
-  | { readonly row: Row; readonly filter: Expr; readonly rule?: RuleScope }
-  | { readonly entity: Entity; readonly keys: () => Sql }
+  | RootProvenance
+  | { readonly entity: Entity; readonly keys: () => Sql; readonly among?: Provenance }
   | { readonly from: Provenance; readonly relation: Relation };
+
+export interface RootProvenance {
+  readonly row: Row;
+  readonly filter?: Expr;
+  readonly rule?: RuleScope;
+  /** They meet the caller's read rules too. */
+  readonly isReadable: boolean;
+}
 
 export interface WalkDepth {
   /** Its name is the statement's only one of its kind, so it needs no alias, in the select or above a page of it. */

@@ -102,6 +102,8 @@ export interface LookupOptions {
   readonly skipsFailedSerializers?: boolean;
   /** The root list comes as a row for each item, up to `limits.exportRows`. */
   readonly streams?: boolean;
+  /** It is a live query's, so its plan says which rows to watch. */
+  readonly live?: boolean;
   /** In the second statement of a batched relation, the read that it is for. Its root list has no bound of its own. */
   readonly batchedRead?: Read;
 }

@@ -1,3 +1,4 @@
+import type { EntityMetadata } from '@mikro-orm/core';
 import { columnNamed, keyColumns } from './columns.js';
 import { type Draft, type EntityDraft, isExposed } from './draft.js';
 import type { Table } from './schema.js';
@@ -26,4 +27,9 @@ function inheritanceOf(draft: Draft, { entity, meta }: EntityDraft): Table['inhe
   const { type } = column;
   const numeric = type.kind === 'integer' || (type.kind === 'enum' && typeof type.members[0] === 'number');
   return { kind: 'single-table', column, value: numeric && value !== undefined ? Number(value) : value };
+}
+
+/** What live queries and writes both call an entity's table. All classes of one hierarchy count as one. */
+export function watchedName({ root }: EntityMetadata): string {
+  return root.tableName ?? root.className;
 }

@@ -8,7 +8,21 @@ import type { Sql } from './sql.js';
 
 /** The SQL that differs between databases. */
 export interface Dialect
-  extends Placeholders, ValueDialect, ComparisonDialect, FunctionDialect, JsonDialect, ClauseDialect {}
+  extends Placeholders, ValueDialect, ComparisonDialect, FunctionDialect, JsonDialect, ClauseDialect {
+  /** Present where one statement can do the work of many runs of another. */
+  readonly manyRuns?: ManyRuns;
+}
+
+/** Runs a read once for each of a list of values. Its placeholders stand for the columns of that list. */
+export interface ManyRuns extends Placeholders {
+  /** A statement that takes the read's values, and answers with the JSON list of their types. It does not run the read. */
+  typesOf(read: string, parameters: number): string;
+  /** Its one value is what `encode` gives. It leaves out an answer of more than `maxBytes`. */
+  statement(read: string, types: readonly string[], maxBytes: number): string;
+  encode(runs: readonly (readonly unknown[])[]): string;
+  /** The answer of each run, in order; undefined for those that were left out. */
+  decode(answer: string): (string | undefined)[];
+}
 
 /** How values get into the dialect's one form for their type. */
 export interface ValueDialect {

@@ -107,7 +107,10 @@ function knowingPage(matches: Matches, read: Read, slice: Omit<Slice, 'projected
     pagedRows(matches, { ...slice, projected: [] }, false).select(join(storedKeyOf(scope, source)));
   return {
     ...matches,
-    scope: scope.withRow(read.rows.row, { ...source, provenance: { entity: source.entity, keys } }),
+    scope: scope.withRow(read.rows.row, {
+      ...source,
+      provenance: { entity: source.entity, keys, among: source.provenance },
+    }),
   };
 }
 

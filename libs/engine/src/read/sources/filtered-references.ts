@@ -7,7 +7,7 @@ import type { Source, SqlScope } from '../scope.js';
 import { isOneOf } from './classes.js';
 import { holdsKey, keysMatch } from './join-conditions.js';
 import { hasOrmFilters, through } from './orm-filters.js';
-import { newSource, rootTableOf } from './tables.js';
+import { arrivalOver, newSource, rootTableOf } from './tables.js';
 import { meetsFilters } from './written-rows.js';
 
 /** As in `em.find`, only the target's own filters count, and not those of the tables that it leads to. */
@@ -20,7 +20,7 @@ export function targetMeetsFilters(
   if (!hasOrmFilters(outer, relation.target, use)) return true;
 
   const alias = outer.compilation.alias();
-  const select = outer.newSelect(rootTableOf(outer, relation.target), alias);
+  const select = outer.newSelect(rootTableOf(outer, relation.target, arrivalOver(holder, relation).provenance), alias);
   const [scope, target] = [outer.with({ select }), newSource(relation.target, alias, select)];
   const { join, owning, property } = scope.schema.link(relation);
   const matches = keysMatch(scope, relation, join as KeyJoin, holder, target);

@@ -40,13 +40,13 @@ export class JoinPath {
 
   add(entity: Entity, arrival: Arrival, projected?: (alias: Sql) => TableRef | undefined): Source {
     const alias = this.scope.compilation.alias();
-    const table = projected?.(alias) ?? rootTableOf(this.scope, entity);
+    const table = projected?.(alias) ?? rootTableOf(this.scope, entity, arrival.provenance);
     return newSource(entity, alias, this.include(table, alias), arrival);
   }
 
   link(from: Source, relation: Relation, to: Source): SelectBuilder {
     const { join } = this.scope.schema.link(relation);
-    const pivot = join.kind === 'pivot' ? this.pivot(join, from) : undefined;
+    const pivot = join.kind === 'pivot' ? this.pivot(relation, join, from) : undefined;
     const select = this.select ?? to.select;
     const scope = this.scope.with({ select });
     if (join.kind === 'key') select.joinOn(keysMatch(scope, relation, join, from, to));
@@ -70,14 +70,14 @@ export class JoinPath {
     return { ...target, depth: walk.depth };
   }
 
-  private pivot(join: PivotJoin, from: Source): { alias: Sql; shows: Condition } {
+  private pivot(relation: Relation, join: PivotJoin, from: Source): { alias: Sql; shows: Condition } {
     const { meta, entity } = join;
     if (entity) {
       const source = this.add(entity, pivotArrival(this.scope, join, from));
       return { alias: source.alias, shows: pivotPolicy(this.scope.with({ select: source.select }), join, source) };
     }
     const alias = this.scope.compilation.alias();
-    this.include(tableOf(this.scope, meta), alias);
+    this.include(tableOf(this.scope, meta, arrivalOver(from, relation).provenance), alias);
     // A filter for all entities is not meant for a bare pivot table, which lacks its columns.
     const filtered = this.scope.at.visibility !== 'all' && Object.keys(meta.filters).length > 0;
     return { alias, shows: !filtered || filtersAt(this.scope, alias, meta) };

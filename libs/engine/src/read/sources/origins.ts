@@ -46,7 +46,7 @@ export function areFew(scope: SqlScope, provenance: Provenance | undefined): boo
         partsOf(term).some(
           (side) => side.kind === 'id' && side.of.row === provenance.row && side.of.steps.length === 0,
         );
-  return namesRows(provenance.filter);
+  return provenance.filter !== undefined && namesRows(provenance.filter);
 }
 
 /** Undefined where nothing narrows the rows. */
@@ -61,6 +61,7 @@ function narrowed(outer: SqlScope, provenance: Provenance, follow: Follow): Sour
     page.select.filter(test(sql`${row(storedKeyOf(scope, page))} in (${provenance.keys()})`));
     return page;
   }
+  if (!provenance.filter) return undefined;
   const source = wholeTable(scope, provenance.row.entity);
   const inner = scope.withRow(provenance.row, source).with({ rule: provenance.rule && { from: provenance.rule.from } });
   const terms = narrowingTerms(inner, provenance.filter, provenance.row);

@@ -114,6 +114,6 @@ function written(
 function noteTablesIn(scope: SqlScope, text: Sql): void {
   if (!text.includes('select ')) return;
   for (const meta of scope.tracker.em.getMetadata()) {
-    if (meta.tableName && text.includes(quote(scope, meta.tableName))) scope.compilation.tables.add(meta);
+    if (meta.tableName && text.includes(quote(scope, meta.tableName))) scope.compilation.noteTable(meta);
   }
 }

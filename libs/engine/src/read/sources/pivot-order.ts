@@ -14,7 +14,7 @@ export function positionIn(scope: SqlScope, from: Source, join: PivotJoin, targe
   const { order } = join;
   if (!order) return undefined;
   const alias = scope.compilation.alias();
-  const select = scope.newSelect(tableOf(scope, join.meta), alias);
+  const select = scope.newSelect(tableOf(scope, join.meta, target.provenance), alias);
   const entity = scope.schema.entityOf(join.meta);
   const pivot = entity && newSource(entity, alias, select, pivotArrival(scope, join, from));
   const shows = !pivot || scope.at.visibility !== 'caller' || showsOrder(scope.with({ select }), join, pivot);

@@ -57,7 +57,7 @@ function joined(scope: SqlScope, from: Source, relation: Relation): Source {
     target = joinedSource(scope, from, relation);
     const matches = keysMatch(scope.withoutJoins(), relation, keyJoinOf(scope, relation), from, target);
     const shown = shows(scope, from, relation, target);
-    from.select.leftJoin(rootTableOf(scope, relation.target), target.alias, and([matches, shown]));
+    from.select.leftJoin(rootTableOf(scope, relation.target, target.provenance), target.alias, and([matches, shown]));
     from.joined.set(name, target);
     if (shown === true || scope.at.visibility === 'caller') from.reusable.set(relation, target.alias);
   }

@@ -104,8 +104,9 @@ function ofTarget(
   const { join } = scope.schema.link(reference);
   if (join.kind !== 'key') return true;
   const alias = scope.compilation.alias();
-  const select = scope.newSelect(rootTableOf(scope, reference.target), alias);
-  const target = newSource(reference.target, alias, select, arrivalOver(from, reference));
+  const arrival = arrivalOver(from, reference);
+  const select = scope.newSelect(rootTableOf(scope, reference.target, arrival.provenance), alias);
+  const target = newSource(reference.target, alias, select, arrival);
   const inner = scope.with({ select });
   const condition = demand(inner, target);
   if (typeof condition === 'boolean') return condition;

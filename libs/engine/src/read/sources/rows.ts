@@ -78,7 +78,7 @@ function lastMeeting(steps: readonly Relation[]): number {
 }
 
 function all(scope: SqlScope, { row, reachedBy = [] }: RowSet, filter: Expr | undefined): Source {
-  const provenance = filter && { row, filter, rule: scope.at.rule };
+  const provenance = { row, filter, rule: scope.at.rule, isReadable: scope.at.visibility === 'caller' };
   const source = new JoinPath(scope).add(row.entity, { onIsland: false, reachedBy, provenance });
   source.select.restrict(rowPolicy(scope.with({ select: source.select }), source));
   return source;

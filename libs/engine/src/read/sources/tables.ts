@@ -9,7 +9,7 @@ import { plainOf, tuple, type Operand, columnsOf } from '../../sql/operand.js';
 import type { SelectBuilder } from '../../sql/select-builder.js';
 import type { TableRef } from '../../sql/select.js';
 import { sql, trusted, type Sql } from '../../sql/sql.js';
-import type { Source, SqlScope } from '../scope.js';
+import type { Provenance, Source, SqlScope } from '../scope.js';
 import { virtualTable } from './virtual-tables.js';
 
 const requestSchema = ({ em }: RequestState): string => em.schema ?? '';
@@ -23,16 +23,17 @@ export function schemaOf(scope: SqlScope, meta: EntityMetadata): string | undefi
   return schemaNameOf(scope.tracker.em, meta, () => dependOn(scope.tracker, requestSchema));
 }
 
-export function tableOf(scope: SqlScope, meta: EntityMetadata): TableRef {
+/** Without a provenance, a live query takes any of the table's rows to matter. */
+export function tableOf(scope: SqlScope, meta: EntityMetadata, provenance?: Provenance): TableRef {
   const schema = schemaOf(scope, meta);
-  scope.compilation.tables.add(meta);
+  scope.compilation.noteTable(meta, provenance);
   if (meta.virtual) return { sql: sql`(${virtualTable(scope.tracker, meta)})` };
   return { sql: quote(scope, schema ? `${schema}.${meta.tableName}` : meta.tableName), meta };
 }
 
 /** Every row of a class has one in its root's table, so that is where a read begins. */
-export function rootTableOf(scope: SqlScope, entity: Entity): TableRef {
-  return tableOf(scope, scope.schema.table(entity).meta.root);
+export function rootTableOf(scope: SqlScope, entity: Entity, provenance?: Provenance): TableRef {
+  return tableOf(scope, scope.schema.table(entity).meta.root, provenance);
 }
 
 export function newSource(entity: Entity, alias: Sql, select: SelectBuilder, traits: Partial<Source> = {}): Source {

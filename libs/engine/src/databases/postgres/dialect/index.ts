@@ -6,6 +6,7 @@ import { comparisons } from './comparisons.js';
 import { functions } from './functions.js';
 import { json } from './json.js';
 import { lastLocker } from './last-locker.js';
+import { manyRuns } from './many-runs.js';
 import { typeName } from './types.js';
 import { values } from './values.js';
 
@@ -63,11 +64,14 @@ export const postgresDialect: Dialect = {
   ...functions,
   ...json,
   ...clauses,
+  manyRuns,
 };
 
 /** PGlite has no signals, so neither a cancel request nor `statement_timeout` stops it. */
 export const pgliteDialect: Dialect = {
   ...postgresDialect,
+  // Without a round trip there is little to save.
+  manyRuns: undefined,
   inProcess: {
     inTime(remainingMs) {
       // Later than the deadline by more than the two clocks can differ.
