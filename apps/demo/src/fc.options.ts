@@ -25,4 +25,5 @@ export const fcOptions: FcOptions = {
   explain: isAdmin,
   dryRun: isSignedIn,
   export: isAdmin,
+  live: true,
 };

@@ -17,6 +17,7 @@ import { catalogQuery, unlessSlow } from './inspect/catalog-query.js';
 import { Diagnosis } from './inspect/diagnosis.js';
 import { Domains } from './inspect/domains.js';
 import { Inspection } from './inspect/inspection.js';
+import { type LiveHost, LiveQueries } from './live/live-queries.js';
 import type { Outcome } from './pipeline/execute.js';
 import type { ExportTarget } from './pipeline/export/exporter.js';
 import { CallerLimits } from './pipeline/limits.js';
@@ -52,6 +53,8 @@ interface EngineParts {
 export class Engine {
   /** Present with the option `runtimeModels`. */
   readonly models?: RuntimeModels;
+  /** Present with the option `live`. */
+  readonly live?: LiveQueries;
   private readonly limits: CallerLimits;
   private staticModel: ServedModel;
   private readonly executor: Executor;
@@ -90,7 +93,14 @@ export class Engine {
     this.executor = new Executor(driver, warn);
     this.requests = new RunningRequests(this.executor);
     aroundClose(orm.driver, (close) => this.requests.drain(() => this.inspection.closing(close)));
-    this.pipeline = new Pipeline(this.executor, options);
+    if (options.live) {
+      const follow: LiveHost['follow'] = async (request, follower) =>
+        (await this.handle(request, (admitted) => this.pipeline.follow(admitted, follower))).result;
+      const { executor, limits } = this;
+      this.live = new LiveQueries({ orm, database, executor, limits, warn, follow }, options.live);
+      this.models?.live.onChange(() => this.live?.refresh());
+    }
+    this.pipeline = new Pipeline(this.executor, options, this.live?.noteWriter.bind(this.live));
     const model = { schema: () => this.served.schema, rebuild: () => this.rebuild() };
     this.inspection = new Inspection(database.catalog, domains, model, warn);
     this.diagnosis = new Diagnosis(database, warn);
@@ -140,6 +150,7 @@ export class Engine {
   }
 
   execute(request: EngineRequest): Promise<Outcome> {
+    this.live?.noteRequest();
     const enclosing = this.pipeline.attempts.enclosing(this.em);
     const start = (): Promise<Outcome> =>
       this.handle(request, (admitted) => this.pipeline.handle(admitted, 'run'), { enclosing });
@@ -200,6 +211,7 @@ export class Engine {
       ...(await describeOperations(model, scripts, this.pipeline.logic, caller, this.limits.general)),
       dryRun: (await isOpenIfKnown(this.options.dryRun, caller)) || undefined,
       export: (await isOpenIfKnown(this.options.export, caller)) || undefined,
+      live: this.live ? true : undefined,
     };
   }
 

@@ -41,3 +41,7 @@ export { type AuditFinding, auditEngine, type EngineAudit } from './audit-engine
 export { type ExposedEntity, type ExposedProperty, guardName } from './audit/exposed-model.js';
 export { type Allowed, allowedBy, type Requirement } from './audit/requirements.js';
 export { withoutConnections } from './compat/without-connections.js';
+export type { LiveBus } from './execute/bus.js';
+export { redisBus, type RedisClient } from './live/bus/redis-bus.js';
+export type { LiveConnection, LiveEvent, LiveQuery, LiveRequest } from './live/stream/events.js';
+export type { LiveOptions } from './pipeline/options.js';

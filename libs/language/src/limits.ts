@@ -26,6 +26,8 @@ export interface Limits {
   readonly exportRows: number;
   /** The time that an export may take, its download included. */
   readonly exportTimeoutMs: number;
+  /** Queries in one stream of the route `live`. */
+  readonly liveQueries: number;
   /** The connections of each pool that requests may hold. By default, all but a fifth. */
   readonly connections?: number;
 }
@@ -43,6 +45,7 @@ export const DEFAULT_LIMITS: Limits = {
   timeoutMs: 10_000,
   exportRows: 1_000_000,
   exportTimeoutMs: 300_000,
+  liveQueries: 50,
 };
 
 export type TimeLimit = 'timeoutMs' | 'exportTimeoutMs';
@@ -59,6 +62,7 @@ const WORDING: Record<SizeLimit, (bound: number) => readonly [message: string, a
   writeBytes: (n) => [`The request would write more than ${n} bytes`, 'Write the rows in several requests'],
   resultBytes: (n) => [`The result is larger than ${n} bytes`, 'Select fewer rows or fields'],
   exportRows: (n) => [`The export would hold more than ${n} rows`, 'Filter it'],
+  liveQueries: (n) => [`The stream has more than ${n} queries`, 'Spread them over several streams'],
 };
 
 export function limitExceeded(limit: SizeLimit, limits: Limits, span?: Span): FcError {

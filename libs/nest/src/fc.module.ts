@@ -8,6 +8,7 @@ import {
   type DynamicModule,
   type NestModule,
   type OnApplicationBootstrap,
+  type OnApplicationShutdown,
   type OnModuleInit,
   type Provider,
 } from '@nestjs/common';
@@ -31,7 +32,9 @@ const SELF_CHECK = Symbol('FcSelfCheck');
 const logger = new Logger('FcModule');
 
 @Module({})
-export class FcModule implements NestModule, OnModuleInit, OnApplicationBootstrap, BeforeApplicationShutdown {
+export class FcModule
+  implements NestModule, OnModuleInit, OnApplicationBootstrap, BeforeApplicationShutdown, OnApplicationShutdown
+{
   static forRoot(options: FcOptions = {}): DynamicModule {
     return createModule(options, [{ provide: FC_OPTIONS, useValue: options }]);
   }
@@ -56,13 +59,19 @@ export class FcModule implements NestModule, OnModuleInit, OnApplicationBootstra
   }
 
   /** After `onModuleInit`, where apps run their migrations. */
-  onApplicationBootstrap(): Promise<void> {
-    return this.engine.inspectDatabase();
+  async onApplicationBootstrap(): Promise<void> {
+    await this.engine.inspectDatabase();
+    await this.engine.live?.start();
   }
 
   /** Nest closes the server next, and the ORM only after that. */
   beforeApplicationShutdown(): void {
     this.engine.windDownExports();
+    this.engine.live?.endStreams();
+  }
+
+  async onApplicationShutdown(): Promise<void> {
+    await this.engine.live?.stop();
   }
 
   onModuleInit(): void {

@@ -4,7 +4,7 @@ import type { EngineOptions } from '#engine';
 import type { Limits as AllLimits } from '#language';
 
 /** Optional in the public type, since an app may spell out all the others. */
-type OptionalLimit = 'writeBytes' | 'exportRows' | 'exportTimeoutMs';
+type OptionalLimit = 'writeBytes' | 'exportRows' | 'exportTimeoutMs' | 'liveQueries';
 export interface Limits extends Omit<AllLimits, OptionalLimit>, Partial<Pick<AllLimits, OptionalLimit>> {}
 
 export type Guard = Type<CanActivate> | CanActivate;

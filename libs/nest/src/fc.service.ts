@@ -1,3 +1,4 @@
+import type { EntityName } from '@mikro-orm/core';
 import { Inject, Injectable } from '@nestjs/common';
 import type { Caller } from '#engine';
 import { CallerFactory } from './caller/caller.factory.js';
@@ -37,6 +38,14 @@ export class FcService {
   withContext(context: object): FcRunner {
     const caller = { ...this.callerFactory.trusted, trusted: false, context: context ?? {} };
     return new FcRunner(this.engineRunner, () => caller);
+  }
+
+  /**
+   * Tells live queries that rows of these entities were written with native SQL. Inside a transaction, they hear of it
+   * when that commits. It does nothing without the option `live`.
+   */
+  touch(...entities: readonly (EntityName | string)[]): Promise<void> {
+    return this.engineRunner.run(async (engine) => engine.live?.touch(entities));
   }
 }
 

@@ -24,6 +24,7 @@ export {
   rule,
 } from '#engine';
 export { IdempotencyRecord, ModelError, type IdempotencyOptions } from '#engine';
+export { type LiveBus, type LiveOptions, redisBus } from '#engine';
 export { RUNTIME_TABLES, RuntimeModelRecord } from '#engine';
 export type { EntityDefinition, FieldDefinition, ModelChange, ModelDefinition, ModelOutcome } from '#engine';
 export type {

@@ -14,6 +14,8 @@ export interface SchemaDocument {
   readonly dryRun?: true;
   /** The caller may use the route `export`. */
   readonly export?: true;
+  /** The route `live` is on. */
+  readonly live?: true;
 }
 
 /** The types are in JSON Schema 2020-12, and absent where they are not known. */

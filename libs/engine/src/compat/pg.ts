@@ -26,6 +26,23 @@ export interface PgClient {
   end(): Promise<void>;
 }
 
+/** A client outside the pool. */
+export interface PgListener extends Pick<PgClient, 'connection' | 'end'> {
+  connect(): Promise<unknown>;
+  query(text: string, values?: readonly string[]): Promise<unknown>;
+  on(event: 'error' | 'end', listener: () => void): unknown;
+  on(event: 'notification', listener: (message: { readonly payload?: string }) => void): unknown;
+}
+
+/** It connects as the pool's clients do. */
+export function pgListener({ Client, options }: PgPool, timeoutMs: number): PgListener {
+  // The pool hides these from a spread. A stream that is given as an object cannot connect twice.
+  const { password, stream } = options as { password?: unknown; stream?: unknown };
+  const own = { password, stream: typeof stream === 'function' ? stream : undefined };
+  const timeouts = { connectionTimeoutMillis: timeoutMs, query_timeout: timeoutMs };
+  return new Client({ ...options, ...own, ...timeouts }) as unknown as PgListener;
+}
+
 /** Writes the messages of PostgreSQL's protocol. */
 export interface Wire {
   readonly stream: Duplex & { readonly remoteAddress?: string; connect(port: number | string, host?: string): unknown };

@@ -1,6 +1,7 @@
 import type { Configuration, EntityProperty, Platform } from '@mikro-orm/core';
 import type { AbstractSqlConnection } from '@mikro-orm/sql';
 import type { ValueType } from '#checker';
+import type { LiveBus } from '../execute/bus.js';
 import type { Driver } from '../execute/driver.js';
 import type { RefusedValue, Violation } from '../execute/errors.js';
 import type { Dialect } from '../sql/dialect.js';
@@ -19,6 +20,8 @@ export interface Database {
   isTooLong?(error: Error): boolean;
   /** Throws unless the client library has the internals that the driver uses. It must not connect. */
   checkClient?(connection: AbstractSqlConnection): Promise<void>;
+  /** Where the database can carry messages between the app's instances. */
+  bus?(connection: AbstractSqlConnection): Promise<LiveBus | undefined>;
 
   /** The language's type for a column that is declared as `sqlType`. */
   columnType(sqlType: string, property: EntityProperty, platform: Platform): ValueType;

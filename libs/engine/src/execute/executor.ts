@@ -11,7 +11,7 @@ import { retrying, RetryRequest } from './retry.js';
 import { refusingWrites, rolledBack, withDeferredTested } from './rolled-back.js';
 import { runStatement } from './run-statement.js';
 import { Server } from './server.js';
-import type { ReadOptions, SessionOptions, Work } from './session.js';
+import type { ReadOptions, Send, SessionOptions, Work } from './session.js';
 import { TickBatcher } from './tick-batcher.js';
 import type { Warn } from './transaction-events.js';
 import { inJoinedTransaction, inOwnTransaction, sessionContextOf } from './transactions.js';
@@ -49,6 +49,19 @@ export class Executor {
     if (flush) return flush.then(() => this.readFrom('write', em, options, work));
     const primary = options.primary || !em.config.get('preferReadReplicas');
     return this.readFrom(primary ? 'write' : 'read', em, options, work);
+  }
+
+  /** Reads from the primary. No connection is held but for a statement, so `work` may wait for another's answer. */
+  readByStatement<T>({ em, budget }: SessionOptions, work: (send: Send) => Promise<T>): Promise<T> {
+    const server = this.serverFor(em, 'write');
+    const send: Send = (statement, values, within) => {
+      if (!sessionContextOf(em)) return this.runAlone(em, server, within, statement, values);
+      const options = { em, server, budget: within, warn: this.warn, snapshot: true };
+      return retrying(within.deadline, this.isTransient, () =>
+        inOwnTransaction(options, (session) => session.run(statement, values)),
+      );
+    };
+    return this.translating(budget, () => budget.deadline.race(work(send)));
   }
 
   /** In one transaction. `work` may be called again after a deadlock, so it keeps nothing between calls. */

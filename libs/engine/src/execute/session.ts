@@ -21,6 +21,13 @@ export interface Session {
   stream?(statement: SqlStatement, values: readonly unknown[], consume: ConsumeRows): Promise<void>;
 }
 
+/** Runs one statement, within the given budget. */
+export type Send = (
+  statement: SqlStatement,
+  values: readonly unknown[],
+  budget: RequestBudget,
+) => Promise<string | null>;
+
 export type Work<T> = (session: Session) => Promise<T>;
 
 /** Lets a request be stopped from outside. Cheaper to make than an AbortSignal, which matters on the fast path. */

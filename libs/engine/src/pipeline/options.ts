@@ -1,5 +1,6 @@
 import type { Limits } from '#language';
 import type { DefaultAccess } from '../access/policy.js';
+import type { LiveBus } from '../execute/bus.js';
 import type { IdempotencyOptions } from '../idempotency/idempotently.js';
 import type { Context } from '../request/rules.js';
 import type { SchemaOptions } from '../schema/build-schema.js';
@@ -10,6 +11,19 @@ export type LimitsFunction = (
   context: Context,
   caller: { readonly trusted: boolean },
 ) => Partial<Limits> | undefined | PromiseLike<Partial<Limits> | undefined>;
+
+export interface LiveOptions {
+  /** How often every query is run again, for changes that nobody reports. 30 seconds by default; 0 for never. */
+  readonly pollMs?: number;
+  /** The longest that a stream lasts. Five minutes by default. */
+  readonly maxAgeMs?: number;
+  /** When the caller's sign-in ends: a date, or the milliseconds or seconds since 1970. */
+  readonly expires?: (context: Context) => Date | number | null | undefined;
+  /** The streams that one instance holds at once. 10,000 by default. */
+  readonly maxStreams?: number;
+  /** Tells the other instances of each commit. By default PostgreSQL does; `false` is for an app that has no other. */
+  readonly bus?: LiveBus | false;
+}
 
 export interface EngineOptions extends Pick<SchemaOptions, 'marks' | 'functions'> {
   /** The rules for masters that have no `@Access`. `true` opens everything; by default they are closed. */
@@ -36,6 +50,8 @@ export interface EngineOptions extends Pick<SchemaOptions, 'marks' | 'functions'
   readonly dryRun?: Gate;
   /** Who may use the route `export`. Nobody, by default. */
   readonly export?: Gate;
+  /** Serves queries that follow the data. */
+  readonly live?: boolean | LiveOptions;
   /** Gives the app's listeners and operations in code, which exist only once all its providers do. */
   readonly logic?: () => AppLogic;
 }

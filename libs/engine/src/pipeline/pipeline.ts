@@ -10,6 +10,7 @@ import { holdExpanded } from './check.js';
 import { execute, type Outcome, type Progress } from './execute.js';
 import { ExplainRunner } from './explain.js';
 import { Exporter, type ExportTarget, notAList } from './export/exporter.js';
+import type { Follower } from './follower.js';
 import { withIdempotency } from './idempotency.js';
 import { type AppLogic, type CodeOperation, NO_LOGIC } from './logic/app-logic.js';
 import { Attempt, Attempts, type Enclosing } from './logic/attempt.js';
@@ -45,6 +46,8 @@ export class Pipeline {
   constructor(
     private readonly executor: Executor,
     private readonly options: EngineOptions,
+    /** Is given the manager of each write, before the write loads anything. */
+    private readonly onWrite?: (em: SqlEntityManager) => void,
   ) {
     this.attempts = new Attempts(executor.isTransient);
     this.exporter = new Exporter(executor);
@@ -67,6 +70,23 @@ export class Pipeline {
     // The checker knows one bound for all lists. The compiler gives the root and the nested ones each their own.
     const limits = { ...admitted.budget.limits, rows: Number.MAX_SAFE_INTEGER };
     await this.withPrepared(admitted, (prepared) => this.exporter.send(admitted, prepared, target), limits);
+  }
+
+  /** One run of a live query. */
+  async follow(admitted: Admitted, follower: Follower): Promise<Outcome> {
+    const { request, em, budget } = admitted;
+    const { source, caller } = request;
+    const operation = source.route === 'op' ? this.logic.operations.get(source.name) : undefined;
+    if (source.route === 'op' && operation) {
+      await authorizeCall(source.name, operation.access, caller);
+      throw notLive('An operation in code');
+    }
+    return this.withPrepared(admitted, (prepared, progress) => {
+      if (prepared.script.writes) throw notLive('A write');
+      return follower.read({ em, budget, snapshot: prepared.onlyQuery?.batches ?? true }, (session, send) =>
+        execute(prepared, session, new ScriptRunner(prepared, session, isScript(request), undefined, send), progress),
+      );
+    });
   }
 
   private async withPrepared<T>(
@@ -135,6 +155,7 @@ export class Pipeline {
       warn: options.warn ?? (() => undefined),
     };
     const attempted = async (attempt: Attempt): Promise<Outcome> => {
+      this.onWrite?.(attempt.session.em);
       const listeners = new ListenerCalls(app, attempt);
       if (listeners.exist) await listeners.begin();
       return work({ attempt, listeners });
@@ -157,6 +178,12 @@ async function admitText({ scripts }: ServedModel, name: string, state: RequestS
   const { access, uses = [] } = scripts.operations.get(name) ?? {};
   await authorizeCall(name, access, state.caller);
   requireContext(name, uses, state);
+}
+
+function notLive(what: string): FcError {
+  return new FcError('BAD_REQUEST', `${what} cannot be live.`, {
+    hint: 'Send one query, or name an operation in text that only reads.',
+  });
 }
 
 function isScript({ source }: EngineRequest): boolean {

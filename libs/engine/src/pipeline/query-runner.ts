@@ -11,6 +11,7 @@ import { typeMismatch } from '../request/arguments.js';
 import { JsonResult } from '../request/json-result.js';
 import { andThen, type MaybePromise } from '../request/maybe-promise.js';
 import type { RequestState } from '../request/state.js';
+import type { SendPlan } from './follower.js';
 import type { ServedModel } from './served-model.js';
 import { shownValue } from './shown-value.js';
 
@@ -42,6 +43,8 @@ const withLongItems = new WeakSet<Read>();
 
 /** Plans are cached under their read, so the plan that streams one needs a copy. */
 const streamed = new WeakMap<Read, Read>();
+/** And the plan of a live query needs another key. */
+const liveKeys = new WeakMap<Read, object>();
 
 /** A read that shares its resolvers' calls with no other. */
 export function readAlone(served: ServedModel, session: Session, state: RequestState, read: Read): Promise<JsonResult> {
@@ -57,6 +60,8 @@ export class QueryRunner {
   constructor(
     private readonly served: ServedModel,
     private readonly session: Session,
+    /** Set for a live query. */
+    private readonly send?: SendPlan,
   ) {}
 
   /** Fields that a resolver computes stay null until `resolve` is called, unless the read stands `alone`. */
@@ -64,7 +69,7 @@ export class QueryRunner {
     const { compiled, values } = await this.compileAndBind(state, read);
     let text: string;
     try {
-      text = (await this.session.run(compiled.statement, values)) ?? 'null';
+      text = (await (this.send?.(compiled, values, state) ?? this.session.run(compiled.statement, values))) ?? 'null';
     } catch (error) {
       if (compiled.isCapped && error instanceof DriverException && this.served.database.isTooLong?.(error)) {
         withLongItems.add(read);
@@ -123,12 +128,15 @@ export class QueryRunner {
     const { served } = this;
     // A statement that fails would end its transaction.
     const capsItems = !this.session.inTransaction && !withLongItems.has(read);
+    const lookup = this.send ? { ...state.lookup, live: true } : state.lookup;
     const cached = served.plans.get<QueryPlan>(
-      read,
+      this.send ? liveKeyOf(read) : read,
       { ...state, capsItems },
       {
-        compile: (tracker) => traced('fatcoach.compile', {}, () => compileRead(served, tracker, read, state.lookup)),
-        size: ({ statement, parameters }) => statement.text.length * 2 + parameters.length * PARAMETER_WEIGHT,
+        compile: (tracker) => traced('fatcoach.compile', {}, () => compileRead(served, tracker, read, lookup)),
+        size: ({ statement, parameters, textForMany = '', watches = [] }) =>
+          (statement.text.length + textForMany.length * 2) * 2 +
+          (parameters.length + watches.length) * PARAMETER_WEIGHT,
       },
     );
     return andThen(cached, (compiled) => {
@@ -166,4 +174,10 @@ export class QueryRunner {
       },
     };
   }
+}
+
+function liveKeyOf(read: Read): object {
+  let key = liveKeys.get(read);
+  if (!key) liveKeys.set(read, (key = {}));
+  return key;
 }

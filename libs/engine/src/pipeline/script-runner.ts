@@ -8,6 +8,7 @@ import type { RequestState } from '../request/state.js';
 import type { RowChange } from '../write/changes.js';
 import { runWrite, type WriteResult } from '../write/run-write.js';
 import type { Outcome, StatementRunner } from './execute.js';
+import type { SendPlan } from './follower.js';
 import type { PreparedRequest } from './prepare.js';
 import { QueryRunner } from './query-runner.js';
 import { WriteAdapter, type Writing } from './write-adapter.js';
@@ -25,8 +26,10 @@ export class ScriptRunner implements StatementRunner {
     private readonly asList: boolean,
     /** Set where the script writes. */
     private readonly writing?: Writing,
+    /** Set for a live query. */
+    send?: SendPlan,
   ) {
-    this.queries = new QueryRunner(request.served, session);
+    this.queries = new QueryRunner(request.served, session, send);
   }
 
   query(read: Read | undefined, state: RequestState): Promise<JsonResult> {

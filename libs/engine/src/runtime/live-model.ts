@@ -17,6 +17,7 @@ export class LiveModel {
   private current: Generation;
   private lastCheck: Promise<unknown> = Promise.resolve();
   private nextCheck?: Promise<void>;
+  private listener?: () => void;
   private unusable?: { readonly revision: number; readonly error: FcError };
 
   constructor(
@@ -30,6 +31,11 @@ export class LiveModel {
 
   get served(): ServedModel {
     return this.current.served;
+  }
+
+  /** Calls the listener each time that another model is served. */
+  onChange(listener: () => void): void {
+    this.listener = listener;
   }
 
   /** Runs a request on one model. If it fails as it would on an outdated one, and there is a newer, it runs again. */
@@ -92,6 +98,7 @@ export class LiveModel {
     register(this.orm, next.own);
     this.current = next;
     this.retireIfIdle(previous);
+    this.listener?.();
   }
 
   private async using<T>(generation: Generation, work: (served: ServedModel) => Promise<T>): Promise<T> {

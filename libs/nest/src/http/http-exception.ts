@@ -6,7 +6,8 @@ import {
   GatewayTimeoutException,
   NotFoundException,
   ServiceUnavailableException,
-  type HttpException,
+  HttpException,
+  Logger,
 } from '@nestjs/common';
 import { type ErrorCode, FcError } from '#language';
 
@@ -42,6 +43,17 @@ export function toHttpException(cause: FcError, mayExplain = false): HttpExcepti
   const exception = Object.assign(new Exception({ ...body, ...refusal }, { cause }), { errorCode });
   causes.set(exception, cause);
   return exception;
+}
+
+/** What Nest would answer, for an error that comes after the head has been sent and so reaches no exception filter. */
+export function errorBodyOf(error: unknown): object {
+  const exception = error instanceof FcError ? toHttpException(error, true) : error;
+  if (exception instanceof HttpException) {
+    const body = exception.getResponse();
+    return { statusCode: exception.getStatus(), ...(typeof body === 'object' ? body : { message: body }) };
+  }
+  new Logger('FcModule').error(error);
+  return { statusCode: 500, message: 'Internal server error' };
 }
 
 /**

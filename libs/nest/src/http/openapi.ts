@@ -13,6 +13,11 @@ const ARGS = { type: 'object', nullable: true, additionalProperties: true, descr
 
 const CODE_OR_OP = { code: CODE, op: { ...TEXT, description: 'An operation, in place of code.' }, args: ARGS };
 
+const LIVE_QUERY = object({
+  ...CODE_OR_OP,
+  tag: { ...TEXT, description: 'That of the result which the client holds.' },
+});
+
 const ERROR = object(
   {
     statusCode: INTEGER,
@@ -37,6 +42,8 @@ const FILE = {
   description: 'The file.',
   content: { 'text/csv': { schema: TEXT }, 'application/x-ndjson': { schema: TEXT } },
 };
+const EVENTS = { description: 'Server-sent events.', content: { 'text/event-stream': { schema: TEXT } } };
+const STREAMED: Record<string, object> = { export: FILE, live: EVENTS };
 const FAILURE = { description: 'A refusal; see errorCode.', schema: ERROR };
 
 const header = (name: string, description: string, schema: object): object => ({
@@ -67,6 +74,8 @@ function parametersOf(path: string): object[] {
       return [body(object(CODE_OR_OP))];
     case 'export':
       return [body(object({ ...CODE_OR_OP, format: { ...TEXT, enum: ['csv', 'ndjson'] } }, ['format'])), READ_HEADER];
+    case 'live':
+      return [body(object({ queries: { type: 'object', additionalProperties: LIVE_QUERY } }, ['queries']))];
     case 'op/:name':
       return [NAME, body(object({ args: ARGS })), READ_HEADER, KEY_HEADER];
     default:
@@ -79,6 +88,6 @@ export function ApiRoute(path: string, summary: string): MethodDecorator {
   return applyDecorators(
     ApiOperation({ summary }),
     ApiParameters(parametersOf(path)),
-    ApiResponses({ 200: path === 'export' ? FILE : SUCCESS, default: FAILURE }),
+    ApiResponses({ 200: STREAMED[path] ?? SUCCESS, default: FAILURE }),
   );
 }

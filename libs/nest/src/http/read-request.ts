@@ -1,4 +1,12 @@
-import { type Args, type EngineRequest, type ExportFormat, isExportFormat, type RequestSource } from '#engine';
+import {
+  type Args,
+  type EngineRequest,
+  type ExportFormat,
+  isExportFormat,
+  type LiveQuery,
+  type LiveRequest,
+  type RequestSource,
+} from '#engine';
 import { FcError } from '#language';
 import type { HttpRequest } from './platform.js';
 
@@ -27,10 +35,28 @@ export function readFormat(request: HttpRequest): ExportFormat {
   throw new FcError('BAD_REQUEST', 'The body needs "format", which is "csv" or "ndjson".');
 }
 
+export function readLiveRequest(request: HttpRequest): Omit<LiveRequest, 'caller'> {
+  const body = readBody(request);
+  const hint = 'Send { "queries": { "<key>": { "code": "...", "args": { ... } } } }.';
+  const queries = isObject(body.queries) ? Object.entries(body.queries) : [];
+  if (queries.length === 0) throw new FcError('BAD_REQUEST', 'The body needs "queries", with at least one.', { hint });
+  const read = (query: unknown): LiveQuery => {
+    if (!isObject(query)) throw new FcError('BAD_REQUEST', 'Each of "queries" must be an object.', { hint });
+    const { tag } = query;
+    if (tag != null && typeof tag !== 'string') throw new FcError('BAD_REQUEST', '"tag" must be that of a result.');
+    return { source: readCodeOrOp('query', query), args: readArgs(query), tag: tag ?? undefined };
+  };
+  return { queries: new Map(queries.map(([key, query]) => [key, read(query)])), size: sizeOf(request, body) };
+}
+
 function readSource(route: RouteName, request: HttpRequest, body: Body): RequestSource {
   if (route === 'op') return { route, name: request.params.name ?? '' };
   if (route !== 'dryRun' && route !== 'export') return { route, code: readCode(body) };
-  if (body.op === undefined) return { route: route === 'export' ? 'query' : 'run', code: readCode(body) };
+  return readCodeOrOp(route === 'export' ? 'query' : 'run', body);
+}
+
+function readCodeOrOp(route: 'query' | 'run', body: Body): RequestSource {
+  if (body.op === undefined) return { route, code: readCode(body) };
   if (typeof body.op === 'string' && body.code === undefined) return { route: 'op', name: body.op };
   throw new FcError('BAD_REQUEST', 'The body takes either "code" or "op", the name of an operation.');
 }

@@ -7,8 +7,9 @@ import type { FcOptions } from '../fc.options.js';
 import { FcGraphqlController } from '../graphql/graphql.controller.js';
 import { FcConsoleController } from './console.controller.js';
 import { FcController } from './fc.controller.js';
+import { FcLiveController } from './live.controller.js';
 
-const POST_ROUTE = /\/(query|create|update|delete|upsert|run|dry-run|explain|export|graphql|op\/[^/]+)\/?$/i;
+const POST_ROUTE = /\/(query|create|update|delete|upsert|run|dry-run|explain|export|live|graphql|op\/[^/]+)\/?$/i;
 
 const RAW_JSON_HANDLERS = ['query', 'create', 'update', 'delete', 'upsert', 'run', 'op', 'dryRun'] as const;
 
@@ -17,15 +18,16 @@ export class Routes {
   private readonly api = class extends FcController {};
   private readonly page = class extends FcConsoleController {};
   private readonly graphql = class extends FcGraphqlController {};
+  private readonly live = class extends FcLiveController {};
   private prefix: string | undefined;
 
-  readonly controllers: Type[] = [this.api, this.page, this.graphql];
+  readonly controllers: Type[] = [this.api, this.page, this.live, this.graphql];
 
   constructor() {
     for (const controller of this.controllers) deferController(controller);
   }
 
-  mount({ path = 'fc', console, graphql }: FcOptions): this {
+  mount({ path = 'fc', console, live, graphql }: FcOptions): this {
     if (path === false) return this;
     const segments = path.split('/').filter(Boolean);
     this.prefix = segments.map((segment) => `/${segment.toLowerCase()}`).join('');
@@ -34,8 +36,9 @@ export class Routes {
     const name = (segments.join('/').match(/[a-z0-9]+/gi) ?? []).map(capitalize).join('');
     mount(this.api, path, `${name}Controller`);
     if (console) mount(this.page, path, `${name}ConsoleController`);
+    if (live) mount(this.live, path, `${name}LiveController`);
     if (graphql) mount(this.graphql, path, `${name}GraphqlController`);
-    ApiTags(segments.join('/') || 'fc')(this.api);
+    for (const controller of [this.api, this.live]) ApiTags(segments.join('/') || 'fc')(controller);
     return this;
   }
 

@@ -5,6 +5,7 @@ import { postgresCatalog } from './catalog.js';
 import { pgliteDialect, postgresDialect } from './dialect/index.js';
 import { postgresDriver } from './driver/index.js';
 import { isTooLong, refusedValue, violationIn } from './errors.js';
+import { notificationBus } from './notifications.js';
 
 export const postgres: Database = {
   dialect: postgresDialect,
@@ -14,6 +15,7 @@ export const postgres: Database = {
   refusedValue,
   isTooLong,
   checkClient: checkPg,
+  bus: notificationBus,
   columnType: standardType,
   isZoneless: (sqlType) => /^timestamp( without time zone)?(\[\])?$/.test(baseName(sqlType)),
   secondDigits: (sqlType) => sizesOf(sqlType)[0] ?? 6,

@@ -1,7 +1,8 @@
-import { type ChangeSet, type EntityMetadata, type EventSubscriber, EventType, type UnitOfWork } from '@mikro-orm/core';
+import { type ChangeSet, type EntityMetadata, EventType, type UnitOfWork } from '@mikro-orm/core';
 import type { SqlEntityManager } from '@mikro-orm/sql';
 import { afterEachQuery, type KyselyTransaction } from '../../compat/kysely.js';
 import { acceptAsStored, completeSwappedChangeSets } from '../../compat/unit-of-work.js';
+import { appSubscribers, ownSubscriber } from '../../execute/own-subscribers.js';
 import { memoize } from '../memoize.js';
 import type { Change } from '../plan/planned-row.js';
 
@@ -36,7 +37,7 @@ interface Recording {
 const recording = new WeakMap<UnitOfWork, Recording>();
 
 /** The unit of work forgets its change sets, and all that is still to be done, before `flush` returns. */
-const RECORDER: EventSubscriber = {
+const RECORDER = ownSubscriber({
   afterFlush({ uow }) {
     const { changeSets, late } = recording.get(uow) ?? {};
     if (!changeSets || !late) return;
@@ -46,10 +47,10 @@ const RECORDER: EventSubscriber = {
     );
     late.removed = [...uow.getRemoveStack()].filter((each) => !changeSets.has(each));
   },
-};
+});
 
 export function hasSubscribers(em: SqlEntityManager): boolean {
-  return [...em.getEventManager().getSubscribers()].some((each) => each !== RECORDER);
+  return appSubscribers(em).length > 0;
 }
 
 /** Whether the app has a subscriber, or a hook on any entity. */
@@ -87,7 +88,6 @@ export async function recordFlush(em: SqlEntityManager): Promise<FlushRecord> {
     changeSets,
     affected: (change, table) => counts.get(`${change} ${table}`) ?? [],
     ranAppCode: (meta) =>
-      EVENTS.some((event) => events.hasListeners(event, meta)) ||
-      [...events.getSubscribers()].some((each) => each !== RECORDER && each.afterFlush),
+      EVENTS.some((event) => events.hasListeners(event, meta)) || appSubscribers(em).some((each) => each.afterFlush),
   };
 }

@@ -1,0 +1,98 @@
+import type { Route, Watch } from '../../read/watch/watches.js';
+import type { RequestState } from '../../request/state.js';
+
+export interface Watcher {
+  invalidate(): void;
+}
+
+/** Those who watch the same rows. */
+export class Watchers extends Set<Watcher> {
+  constructor(private readonly onEmpty: () => void) {
+    super();
+  }
+
+  leave(watcher: Watcher): void {
+    if (this.delete(watcher) && this.size === 0) this.onEmpty();
+  }
+}
+
+/** Those who watch one table along one route, by the value of their anchor. Without a route there is one value. */
+export interface WatchGroup {
+  readonly schema?: string;
+  readonly route?: Omit<Route, 'get'>;
+  readonly byValue: Map<string, Watchers>;
+}
+
+/** A longer list of values takes more memory than it saves runs. */
+const MAX_VALUES = 100;
+
+/** Finds the watchers of a table's rows. */
+export class WatchIndex {
+  private readonly tables = new Map<string, Map<string, WatchGroup>>();
+
+  groupsOf(table: string): Iterable<WatchGroup> {
+    return this.tables.get(table)?.values() ?? [];
+  }
+
+  /** Gives the sets that the watcher is now in. Unless it `mayLookUp`, no row is looked up for it. */
+  add(watcher: Watcher, watch: Watch, state: RequestState, mayLookUp: boolean): Watchers[] {
+    const { route } = watch;
+    const values = route && (mayLookUp || route.lookups.length === 0) ? anchorValues(route, state) : undefined;
+    if (values?.length === 0) return [];
+    const narrowed = route && values && (mayLookUp ? route : { ...route, id: `${route.id} direct`, byKey: undefined });
+    const { byValue, drop } = this.group(watch, narrowed);
+    return (values ?? ['']).map((value) => {
+      let watchers = byValue.get(value);
+      if (!watchers) byValue.set(value, (watchers = new Watchers(() => drop(value))));
+      return watchers.add(watcher);
+    });
+  }
+
+  private group({ table, schema }: Watch, route: Route | undefined): Group {
+    const groups = this.tables.get(table) ?? new Map<string, WatchGroup>();
+    this.tables.set(table, groups);
+    const name = `${schema} ${route?.id}`;
+    const known = groups.get(name);
+    if (known) return known as Group;
+    const byValue = new Map<string, Watchers>();
+    const drop = (value: string): void => {
+      byValue.delete(value);
+      if (byValue.size === 0) groups.delete(name);
+      if (groups.size === 0) this.tables.delete(table);
+    };
+    const group = { schema, route, byValue, drop };
+    groups.set(name, group);
+    return group;
+  }
+}
+
+interface Group extends WatchGroup {
+  drop(value: string): void;
+}
+
+/**
+ * The same text for values that any usual collation or integer type takes for equal, and for some that none does.
+ * Undefined for a value of which only the database can tell.
+ */
+export function matchKey(value: unknown): string | undefined {
+  const isExact = typeof value === 'string' || typeof value === 'bigint' || Number.isSafeInteger(value);
+  const text = String(value);
+  if (!isExact || !/^[ -~]{0,200}$/.test(text)) return undefined;
+  return text
+    .toLowerCase()
+    .replace(/[^a-z\d]/g, '')
+    .replace(/^0+/, '');
+}
+
+/** Undefined where a value is null, which rows without one equal, or cannot be matched. */
+function anchorValues({ get }: Route, state: RequestState): string[] | undefined {
+  let given: unknown[];
+  try {
+    given = [get(state)].flat();
+  } catch {
+    // The statement has been bound, so it does not use that value.
+    return undefined;
+  }
+  const keys = given.length <= MAX_VALUES ? given.map(matchKey) : [undefined];
+  return keys.includes(undefined) ? undefined : (keys as string[]);
+}

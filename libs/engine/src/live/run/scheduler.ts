@@ -1,0 +1,97 @@
+import { AsyncResource } from 'node:async_hooks';
+import { setImmediate, setTimeout } from 'node:timers';
+
+export interface Task {
+  /** Its last run kept a connection for long. */
+  readonly isSlow: boolean;
+  /** Never rejects. Gives nothing if it does not run after all. */
+  run(): Promise<void> | undefined;
+}
+
+/** The runs that start in one turn of the event loop, and so can share statements. */
+const WAVE = 64;
+const MAX_RUNNING = 4 * WAVE;
+/** Of each wave, so that a stream of changes cannot put the poll off for ever. */
+const POLLED_AT_LEAST = 4;
+/** While there are other requests, each run is followed by this much rest, about twice the time that it takes. */
+const REST_MS_PER_RUN = 0.25;
+
+/** Starts re-runs in waves: those for a change before those for the poll, and slow ones one at a time. */
+export class Scheduler {
+  private readonly changed = new Set<Task>();
+  private readonly polled = new Set<Task>();
+  private readonly slow = new Set<Task>();
+  private running = 0;
+  private isSlowRunning = false;
+  private isScheduled = false;
+  private hasSeenRequests = false;
+
+  add(task: Task, reason: 'change' | 'poll'): void {
+    if (task.isSlow) this.slow.add(task);
+    else if (reason === 'change') this.changed.add(task);
+    else this.polled.add(task);
+    if (this.changed.has(task)) this.polled.delete(task);
+    this.schedule();
+  }
+
+  remove(task: Task): void {
+    for (const queue of [this.changed, this.polled, this.slow]) queue.delete(task);
+  }
+
+  /** Call for each ordinary request. */
+  noteRequest(): void {
+    this.hasSeenRequests = true;
+  }
+
+  private schedule(restMs = 0): void {
+    if (this.isScheduled) return;
+    this.isScheduled = true;
+    if (restMs >= 1) setTimeout(this.startWave, restMs);
+    else setImmediate(this.startWave);
+  }
+
+  /** Bound here, so that it keeps no request's context alive. */
+  private readonly startWave = AsyncResource.bind((): void => {
+    this.isScheduled = false;
+    if (!this.isSlowRunning) this.startSlow();
+    // A wave waits until it can be whole, since one that is split costs as many statements as it has parts.
+    if (this.running + WAVE > MAX_RUNNING) return;
+    let started = this.start(this.changed, WAVE - Math.min(POLLED_AT_LEAST, this.polled.size));
+    started += this.start(this.polled, WAVE - started);
+    const yields = this.hasSeenRequests;
+    this.hasSeenRequests = false;
+    if (started > 0) this.schedule(yields ? started * REST_MS_PER_RUN : 0);
+  });
+
+  private start(queue: Set<Task>, most: number): number {
+    let started = 0;
+    for (const task of queue) {
+      if (started === most) break;
+      queue.delete(task);
+      const run = task.run();
+      if (!run) continue;
+      started++;
+      this.running++;
+      void run.then(this.onEnd);
+    }
+    return started;
+  }
+
+  private readonly onEnd = (): void => {
+    this.running--;
+    if (this.changed.size + this.polled.size > 0) this.schedule();
+  };
+
+  private startSlow(): void {
+    for (const task of this.slow) {
+      this.slow.delete(task);
+      const run = task.run();
+      if (!run) continue;
+      this.isSlowRunning = true;
+      return void run.then(() => {
+        this.isSlowRunning = false;
+        this.schedule();
+      });
+    }
+  }
+}
