@@ -1,8 +1,7 @@
 import type { MikroORM } from '@mikro-orm/core';
 import type { SqlEntityManager } from '@mikro-orm/sql';
-import { describeModel, type Entity, type SchemaDocument } from '#checker';
+import type { Entity, NamedOperation, SchemaDocument } from '#checker';
 import { FcError, type Limits, type TimeLimit } from '#language';
-import { documentView } from './access/document-view.js';
 import type { Finding } from './audit/finding.js';
 import { findingsIn } from './audit/findings.js';
 import { currentManager } from './compat/entity-manager.js';
@@ -10,7 +9,7 @@ import { aroundClose } from './compat/orm-connection.js';
 import { checkLibraries } from './compat/self-check.js';
 import { databaseOf } from './databases/index.js';
 import { Executor } from './execute/executor.js';
-import type { RequestBudget } from './execute/request-budget.js';
+import { RequestBudget } from './execute/request-budget.js';
 import { RunningRequests } from './execute/running-requests.js';
 import { traced } from './execute/tracing.js';
 import { catalogQuery, unlessSlow } from './inspect/catalog-query.js';
@@ -23,6 +22,7 @@ import type { ExportTarget } from './pipeline/export/exporter.js';
 import { CallerLimits } from './pipeline/limits.js';
 import { type AppLogic, hears, isMeantBy, isOpen, type ListenerTarget } from './pipeline/logic/app-logic.js';
 import type { Enclosing } from './pipeline/logic/attempt.js';
+import { OperationCatalog } from './pipeline/logic/operation-catalog.js';
 import { describeOperations, isOpenIfKnown } from './pipeline/logic/operation-documents.js';
 import { modelDocument } from './pipeline/model-document.js';
 import type { EngineOptions } from './pipeline/options.js';
@@ -34,8 +34,6 @@ import type { Caller } from './request/caller.js';
 import { andThen } from './request/maybe-promise.js';
 import { createRequestState } from './request/state.js';
 import { RuntimeModels } from './runtime/runtime-models.js';
-
-const DOCUMENT_SIZE_PER_ENTITY = 4_000;
 
 interface Admission extends Pick<EngineRequest, 'caller' | 'cancellation' | 'delivery' | 'size'> {
   readonly enclosing?: Enclosing;
@@ -193,6 +191,27 @@ export class Engine {
     });
   }
 
+  /** Lets `ask` look at the operations as the caller sees them. */
+  withOperations<T>(caller: Caller, ask: (catalog: OperationCatalog) => Promise<T>): Promise<T> {
+    return this.admitted({ caller }, async (budget) => {
+      await this.models?.live.catchUp();
+      return ask(this.catalogFor(caller, budget));
+    });
+  }
+
+  /** The operations that the caller can use. It leaves the database alone, whose tables may not exist yet. */
+  operationsAtStart(caller: Caller): Promise<NamedOperation[]> {
+    const budget = new RequestBudget(this.limits.general);
+    return this.catalogFor(caller, budget)
+      .usable()
+      .finally(() => budget.end());
+  }
+
+  private catalogFor(caller: Caller, budget: RequestBudget): OperationCatalog {
+    const state = createRequestState(this.em, caller, budget, {}, this.limits.general);
+    return new OperationCatalog(this.served, this.pipeline.logic, state);
+  }
+
   private async authorizeDryRun(caller: Caller): Promise<void> {
     if (await isOpen(this.options.dryRun, caller)) return;
     throw new FcError('FORBIDDEN', 'You may not make a dry run.', { hint: 'The option "dryRun" says who may.' });
@@ -201,14 +220,10 @@ export class Engine {
   private async documentFor(caller: Caller, budget: RequestBudget): Promise<SchemaDocument> {
     await this.models?.live.catchUp();
     const { served } = this;
-    const { schema, plans, scripts } = served;
-    const model = await plans.get<SchemaDocument>(schema, createRequestState(this.em, caller, budget, {}), {
-      compile: (tracker) => describeModel(schema.model, documentView(served, tracker)),
-      size: () => schema.model.entities.size * DOCUMENT_SIZE_PER_ENTITY,
-    });
+    const model = await modelDocument(served, createRequestState(this.em, caller, budget, {}));
     return {
       ...model,
-      ...(await describeOperations(model, scripts, this.pipeline.logic, caller, this.limits.general)),
+      ...(await describeOperations(model, served.scripts, this.pipeline.logic, caller, this.limits.general)),
       dryRun: (await isOpenIfKnown(this.options.dryRun, caller)) || undefined,
       export: (await isOpenIfKnown(this.options.export, caller)) || undefined,
       live: this.live ? true : undefined,

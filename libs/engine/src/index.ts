@@ -34,6 +34,8 @@ export type {
   ListenerTarget,
   OperationOptions,
 } from './pipeline/logic/app-logic.js';
+export { isMaxAge } from './pipeline/logic/app-logic.js';
+export { isOpenIfKnown } from './pipeline/logic/operation-documents.js';
 export type { OperationDefinition } from './pipeline/logic/text-operations.js';
 export type { ExportSink } from './pipeline/export/file.js';
 export { type ExportFormat, isExportFormat } from './pipeline/export/formats.js';

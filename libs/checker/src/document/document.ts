@@ -22,8 +22,14 @@ export interface SchemaDocument {
 export interface OperationDocument {
   readonly description?: string;
   readonly readOnly?: true;
+  /** For how many seconds a client may reuse the answer to a `GET`. */
+  readonly maxAge?: number;
   readonly args?: Readonly<Record<string, unknown>>;
   readonly result?: Readonly<Record<string, unknown>>;
+}
+
+export interface NamedOperation extends OperationDocument {
+  readonly name: string;
 }
 
 export type WriteAction = 'create' | 'update' | 'delete';

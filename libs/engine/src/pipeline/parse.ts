@@ -28,6 +28,7 @@ export interface TextOperation {
   readonly script: ParsedScript;
   readonly access: Gate;
   readonly description?: string;
+  readonly maxAge?: number;
   readonly uses: readonly ContextUse[];
   readonly isSentAsText: boolean;
 }
@@ -49,12 +50,14 @@ export class Scripts {
     return Object.entries(operations).flatMap(([name, given]) => {
       let text = '';
       try {
-        const { code, access = true, description } = readDefinition(given);
+        const { code, access = true, description, maxAge } = readDefinition(given);
         const script = parse((text = code), 'run', limits, true);
+        if (maxAge !== undefined && script.writes)
+          throw new FcError('INVALID_QUERY', 'It writes, so it cannot have a "maxAge".');
         const uses = checkOperation(script, model, limits);
         // A client that sent the text would get round `access`, and give the context's values itself.
         const isSentAsText = name.startsWith(SENT_AS_TEXT) && access === true && uses.length === 0;
-        this.operations.set(name, { script, access, description, uses, isSentAsText });
+        this.operations.set(name, { script, access, description, maxAge, uses, isSentAsText });
         if (isSentAsText) this.printed.add(print(script));
         return [];
       } catch (error) {
@@ -71,9 +74,7 @@ export class Scripts {
     if (source.route === 'op') {
       const script = this.operations.get(source.name)?.script;
       if (script) return script;
-      throw new FcError('NOT_FOUND', 'There is no such operation.', {
-        hint: 'GET schema lists those that you may call.',
-      });
+      throw unknownOperation();
     }
     if ('tree' in source) return this.fromTree(source.tree, source.route, limits);
     const key = `${parsedAs(source.route, limits)} ${source.code}`;
@@ -104,6 +105,10 @@ export class Scripts {
     this.trees.set(tree, byRoute);
     return (byRoute[parsedAs(route, limits)] ??= forRoute(copyTree(tree, limits), route));
   }
+}
+
+export function unknownOperation(): FcError {
+  return new FcError('NOT_FOUND', 'There is no such operation.', { hint: 'GET schema lists those that you may call.' });
 }
 
 /** All that decides the outcome, beside the text or the tree. */

@@ -138,7 +138,8 @@ export class Pipeline {
       execute(prepared, session, new ScriptRunner(prepared, session, isScript(request), writing), progress);
     if (prepared.script.writes) return this.inTransaction(admitted, (writing) => run(writing.attempt.session, writing));
     const { primary = false } = request;
-    return this.executor.read({ em, budget, primary, snapshot: prepared.onlyQuery?.batches ?? true }, run);
+    const read = this.executor.read({ em, budget, primary, snapshot: prepared.onlyQuery?.batches ?? true }, run);
+    return request.checkResult ? read.then((outcome) => checked(request, outcome)) : read;
   }
 
   private inTransaction(
@@ -158,7 +159,7 @@ export class Pipeline {
       this.onWrite?.(attempt.session.em);
       const listeners = new ListenerCalls(app, attempt);
       if (listeners.exist) await listeners.begin();
-      return work({ attempt, listeners });
+      return checked(request, await work({ attempt, listeners }));
     };
 
     const settings = { caller, budget, enclosing, dryRun, readOnly: operation?.readOnly };
@@ -184,6 +185,11 @@ function notLive(what: string): FcError {
   return new FcError('BAD_REQUEST', `${what} cannot be live.`, {
     hint: 'Send one query, or name an operation in text that only reads.',
   });
+}
+
+function checked({ checkResult }: EngineRequest, outcome: Outcome): Outcome {
+  checkResult?.(outcome.result);
+  return outcome;
 }
 
 function isScript({ source }: EngineRequest): boolean {

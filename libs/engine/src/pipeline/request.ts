@@ -1,6 +1,7 @@
 import type { syntax } from '#language';
 import type { Cancellation, Delivery } from '../execute/session.js';
 import type { Caller } from '../request/caller.js';
+import type { JsonResult } from '../request/json-result.js';
 import type { Args } from '../request/state.js';
 
 /** A verb's route takes one statement of that verb, and `run` takes a script. */
@@ -28,6 +29,8 @@ export interface EngineRequest {
   readonly idempotencyKey?: string;
   /** Does the whole write, and rolls it back. */
   readonly dryRun?: boolean;
+  /** Sees the result before a write is committed, and throws to refuse the request. */
+  readonly checkResult?: (result: JsonResult) => void;
   /** The app's own code makes it, so neither `onlyOperations` nor the option `dryRun` refuses it. */
   readonly fromApp?: boolean;
 }

@@ -1,4 +1,4 @@
-import type { Engine } from '#engine';
+import { type Engine, isMaxAge } from '#engine';
 import { didYouMean } from '#language';
 import type { FcOptions } from '../fc.options.js';
 import { type Heard, LISTENS, OPERATION, type OperationMark } from './decorators.js';
@@ -18,6 +18,7 @@ const OPTIONS: Readonly<Record<string, readonly [be: string, test: (value: unkno
   access: ['a boolean or a function of the context', (value) => ['boolean', 'function'].includes(typeof value)],
   readOnly: ['a boolean', (value) => typeof value === 'boolean'],
   description: ['a string', (value) => typeof value === 'string'],
+  maxAge: ['a whole number of seconds', isMaxAge],
   contextName: ['a string', (value) => typeof value === 'string'],
 };
 
@@ -75,6 +76,7 @@ function targetFaults(heard: Heard, instances: readonly Instance[]): string[] {
 function optionFaults({ name, options }: OperationMark): string[] {
   if (typeof name !== 'string' || name === '') return ['@Operation takes a name first.'];
   if (typeof options !== 'object' || options === null) return ['@Operation takes an object of options after its name.'];
+  if (options.maxAge !== undefined && !options.readOnly) return ['an operation with "maxAge" must be "readOnly".'];
   return Object.entries(options).flatMap(([key, value]) => {
     const [be, test] = (Object.hasOwn(OPTIONS, key) && OPTIONS[key]) || [];
     if (!test) return `@Operation has no option "${key}". ${didYouMean(key, Object.keys(OPTIONS)) ?? ''}`.trim();

@@ -50,6 +50,12 @@ export interface OperationOptions {
   /** It reads one snapshot, and cannot write. */
   readonly readOnly?: boolean;
   readonly description?: string;
+  /** With `readOnly`: for how many seconds a client may reuse the answer to a `GET`. */
+  readonly maxAge?: number;
+}
+
+export function isMaxAge(value: unknown): boolean {
+  return Number.isSafeInteger(value) && (value as number) >= 0;
 }
 
 export interface CodeOperation extends OperationOptions {

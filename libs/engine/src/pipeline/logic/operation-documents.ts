@@ -6,8 +6,10 @@ import { memoize } from '../../write/memoize.js';
 import type { Scripts, TextOperation } from '../parse.js';
 import { type AppLogic, type CodeOperation, type Gate, isOpen } from './app-logic.js';
 
+export type Signature = ReturnType<typeof signatureOf>;
+
 /** By the model as a caller sees it, which is one object for as long as it is cached. */
-const signatures = new WeakMap<SchemaDocument, Map<TextOperation, OperationDocument>>();
+const signatures = new WeakMap<SchemaDocument, Map<TextOperation, Signature>>();
 
 /** The part of the schema document that tells of the operations which the caller may call. */
 export async function describeOperations(
@@ -22,9 +24,10 @@ export async function describeOperations(
   for (const [name, operation] of [...texts, ...inCode]) {
     if (!caller.trusted && !(await isOpenIfKnown(operation.access, caller))) continue;
     operations.push(name);
-    if ('run' in operation) described.push([name, memoize(operation, 'document', () => describeCode(operation))]);
+    if ('run' in operation) described.push([name, describeCode(operation)]);
     // A text that is sent as text has its types from the source that it was found in.
-    else if (!operation.isSentAsText) described.push([name, describeText(model, operation, limits)]);
+    else if (!operation.isSentAsText)
+      described.push([name, describeText(operation, signatureIn(model, operation, limits))]);
   }
   return { operations, signatures: described.length > 0 ? Object.fromEntries(described) : undefined };
 }
@@ -34,26 +37,31 @@ export function isOpenIfKnown(gate: Gate | undefined, caller: Caller): Promise<b
   return isOpen(gate, caller).catch(() => false);
 }
 
-function describeText(model: SchemaDocument, operation: TextOperation, limits: Limits): OperationDocument {
-  const known = signatures.get(model) ?? new Map<TextOperation, OperationDocument>();
-  signatures.set(model, known);
-  const { script, description } = operation;
-  if (!known.has(operation))
-    known.set(operation, {
-      description,
-      readOnly: !script.writes || undefined,
-      ...(signatureOf(script, model, limits) ?? { result: { type: 'array' } }),
-    });
-  return known.get(operation) as OperationDocument;
-}
-
-function describeCode({ description, readOnly, input, output }: CodeOperation): OperationDocument {
+export function describeText({ script, description, maxAge }: TextOperation, signature: Signature): OperationDocument {
   return {
     description,
+    readOnly: !script.writes || undefined,
+    maxAge,
+    ...(signature ?? { result: { type: 'array' } }),
+  };
+}
+
+export function signatureIn(model: SchemaDocument, operation: TextOperation, limits: Limits): Signature {
+  const known = signatures.get(model) ?? new Map<TextOperation, Signature>();
+  signatures.set(model, known);
+  if (!known.has(operation)) known.set(operation, signatureOf(operation.script, model, limits));
+  return known.get(operation);
+}
+
+export function describeCode(operation: CodeOperation): OperationDocument {
+  const { description, readOnly, maxAge, input, output } = operation;
+  return memoize(operation, 'document', () => ({
+    description,
     readOnly: readOnly || undefined,
+    maxAge,
     args: jsonSchemaOf(input, 'input'),
     result: jsonSchemaOf(output, 'output'),
-  };
+  }));
 }
 
 function jsonSchemaOf(schema: StandardSchemaV1 | undefined, side: 'input' | 'output'): OperationDocument['args'] {

@@ -10,7 +10,7 @@ import {
 import { FcError, type Limits, type syntax } from '#language';
 import { sentValue } from '../../request/arguments.js';
 import type { RequestState } from '../../request/state.js';
-import type { Gate } from './app-logic.js';
+import { type Gate, isMaxAge } from './app-logic.js';
 import { refusedCall } from './code-operations.js';
 
 /** An entry of the option `operations`: the text, or the text and what goes with it. */
@@ -21,6 +21,8 @@ export type OperationDefinition =
       readonly description?: string;
       /** Who may call it. Everyone, by default: its statements meet the caller's rules. */
       readonly access?: Gate;
+      /** If it only reads: for how many seconds a client may reuse the answer to a `GET`. */
+      readonly maxAge?: number;
     };
 
 /** A `$name` in an operation's text, and what it must be there. */
@@ -28,7 +30,7 @@ export interface ContextUse extends Pick<Input, 'name' | 'type'> {
   readonly isWritten?: boolean;
 }
 
-const KEYS = ['code', 'description', 'access'];
+const KEYS = ['code', 'description', 'access', 'maxAge'];
 
 export function readDefinition(given: OperationDefinition): Exclude<OperationDefinition, string> {
   const definition = typeof given === 'string' ? { code: given } : given;
@@ -38,6 +40,8 @@ export function readDefinition(given: OperationDefinition): Exclude<OperationDef
   // An import that had not loaded yet must not leave it open.
   if ('access' in definition && !['boolean', 'function'].includes(typeof definition.access))
     throw new FcError('INVALID_QUERY', 'Its "access" must be a boolean or a function of the context.');
+  if (definition.maxAge !== undefined && !isMaxAge(definition.maxAge))
+    throw new FcError('INVALID_QUERY', 'Its "maxAge" must be a whole number of seconds.');
   return definition;
 }
 
@@ -61,11 +65,15 @@ function useOf({ parameter: { name, span }, expects }: DataSlot): ContextUse {
 }
 
 /** As in a rule, a value that is missing, null or of the wrong type opens nothing. */
-export function requireContext(operation: string, uses: readonly ContextUse[], state: RequestState): void {
+export function missingContext(uses: readonly ContextUse[], state: RequestState): string[] {
   const lacks = ({ name, type, isWritten }: ContextUse): boolean => {
     const value = sentValue(state, { source: 'context', name });
     return value === null || !readValue(type, value, isWritten ? 'stored' : 'operand', state.limits.nesting).ok;
   };
-  const missing = [...new Set(uses.filter(lacks).map(({ name }) => name))];
+  return [...new Set(uses.filter(lacks).map(({ name }) => name))];
+}
+
+export function requireContext(operation: string, uses: readonly ContextUse[], state: RequestState): void {
+  const missing = missingContext(uses, state);
   if (missing.length > 0) throw refusedCall(operation, { missing });
 }
