@@ -26,7 +26,7 @@ const common = {
   extensionsToTreatAsEsm: ['.ts'],
   transform: { '\\.ts$': [process.env.FC_MUTANT ? '<rootDir>/test/generated/mutants/transform.js' : '@swc/jest', swc] },
   moduleNameMapper: {
-    '^#(language|checker|engine|graphql|console)$': '<rootDir>/libs/$1/src/index.ts',
+    '^#(language|checker|engine|graphql|openapi|mcp|console)$': '<rootDir>/libs/$1/src/index.ts',
     '^fatcoach$': '<rootDir>/libs/nest/src/index.ts',
     '^fatcoach/client$': '<rootDir>/libs/client/src/index.ts',
     '^(\\.{1,2}/.*)\\.js$': ['$1.js', '$1.ts'],

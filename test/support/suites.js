@@ -35,6 +35,7 @@ export const SLOW = [
   'cli/types.spec.ts',
   'client/live/types.spec.ts',
   'client/types.spec.ts',
+  'openapi/types.spec.ts',
   // Waits for time limits
   'budget/time.spec.ts',
   'execute/deadlines.spec.ts',

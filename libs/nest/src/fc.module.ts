@@ -26,7 +26,9 @@ import { graphqlProvider } from './graphql/graphql.provider.js';
 import { mapBodyParserErrors } from './http/body-parser-errors.js';
 import { Routes } from './http/routes.js';
 import { LogicExplorer } from './logic/logic.explorer.js';
+import { mcpProvider } from './mcp/mcp.provider.js';
 import { RequestManager } from './request-manager.js';
+import { SwaggerListing } from './rest/swagger-listing.js';
 
 const SELF_CHECK = Symbol('FcSelfCheck');
 const logger = new Logger('FcModule');
@@ -49,6 +51,7 @@ export class FcModule
     @Inject(HttpAdapterHost) private readonly host: HttpAdapterHost,
     @Inject(ApplicationConfig) private readonly config: ApplicationConfig,
     @Inject(RequestManager) private readonly requestManager: RequestManager,
+    @Inject(SwaggerListing) private readonly swaggerListing: SwaggerListing,
   ) {}
 
   /** Nest calls this after it sets up the body parsers and before it adds any route. */
@@ -56,12 +59,14 @@ export class FcModule
     mapBodyParserErrors(this.host.httpAdapter, (url) => this.routes.matchesPostRoute(url));
     this.routes.adaptToInterceptors(this.config);
     this.requestManager.followRequests(this.host.httpAdapter);
+    this.swaggerListing.hide();
   }
 
   /** After `onModuleInit`, where apps run their migrations. */
   async onApplicationBootstrap(): Promise<void> {
     await this.engine.inspectDatabase();
     await this.engine.live?.start();
+    await this.swaggerListing.show();
   }
 
   /** Nest closes the server next, and the ORM only after that. */
@@ -110,6 +115,13 @@ function createModule({ imports, contextName }: FcOptions, optionsProviders: Pro
       },
       { provide: Routes, useFactory: (options: FcOptions) => routes.mount(options), inject: [FC_OPTIONS] },
       graphqlProvider,
+      {
+        provide: SwaggerListing,
+        useFactory: (engine: Engine, options: FcOptions) =>
+          new SwaggerListing(routes.operations, engine, options).show(),
+        inject: [Engine, FC_OPTIONS],
+      },
+      mcpProvider,
       { provide: service, useClass: FcService },
       { provide: models, useClass: FcModelsService },
       CallerFactory,

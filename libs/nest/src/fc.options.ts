@@ -2,6 +2,8 @@ import type { CanActivate, FactoryProvider, ModuleMetadata, Type } from '@nestjs
 import type { ConsoleOptions } from '#console';
 import type { EngineOptions } from '#engine';
 import type { Limits as AllLimits } from '#language';
+import type { McpOptions } from '#mcp';
+import type { OpenApiOptions } from '#openapi';
 
 /** Optional in the public type, since an app may spell out all the others. */
 type OptionalLimit = 'writeBytes' | 'exportRows' | 'exportTimeoutMs' | 'liveQueries';
@@ -31,6 +33,10 @@ export interface FcSettings extends Omit<EngineOptions, 'warn' | 'logic'> {
   readonly console?: boolean | ConsoleOptions;
   /** Serves GraphQL at `graphql`. It needs the package `graphql`. */
   readonly graphql?: boolean;
+  /** Serves the operations that only read at `GET op/:name`, and describes all at `GET openapi.json`. */
+  readonly openapi?: boolean | OpenApiOptions;
+  /** Serves the Model Context Protocol at `mcp`. It needs the package `@modelcontextprotocol/sdk`. */
+  readonly mcp?: boolean | McpOptions;
 }
 
 export interface FcOptions extends FcSettings, FcStaticOptions {}

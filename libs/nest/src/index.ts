@@ -44,3 +44,5 @@ export type { ComputedResolver, FunctionDefinition, TypeName } from '#engine';
 export { FcError, type ErrorCode, type Issue, type Refusal } from '#language';
 export type { Limits } from './fc.options.js';
 export type { ConsoleExample, ConsoleOptions, ConsoleSignIn, ConsoleUser } from '#console';
+export type { McpOptions } from '#mcp';
+export type { OpenApiOptions } from '#openapi';

@@ -5,6 +5,9 @@ import { hasGlobalInterceptors, hasInterceptors } from '../compat/interceptors.j
 import { ApiTags } from '../compat/swagger.js';
 import type { FcOptions } from '../fc.options.js';
 import { FcGraphqlController } from '../graphql/graphql.controller.js';
+import { FcMcpController } from '../mcp/mcp.controller.js';
+import { FcRestController } from '../rest/rest.controller.js';
+import { FcOperationsController } from '../rest/swagger-listing.js';
 import { FcConsoleController } from './console.controller.js';
 import { FcController } from './fc.controller.js';
 import { FcLiveController } from './live.controller.js';
@@ -19,15 +22,18 @@ export class Routes {
   private readonly page = class extends FcConsoleController {};
   private readonly graphql = class extends FcGraphqlController {};
   private readonly live = class extends FcLiveController {};
+  private readonly rest = class extends FcRestController {};
+  private readonly mcp = class extends FcMcpController {};
+  readonly operations = class extends FcOperationsController {};
   private prefix: string | undefined;
 
-  readonly controllers: Type[] = [this.api, this.page, this.live, this.graphql];
+  readonly controllers: Type[] = [this.api, this.page, this.live, this.graphql, this.rest, this.mcp, this.operations];
 
   constructor() {
     for (const controller of this.controllers) deferController(controller);
   }
 
-  mount({ path = 'fc', console, live, graphql }: FcOptions): this {
+  mount({ path = 'fc', console, live, graphql, openapi, mcp }: FcOptions): this {
     if (path === false) return this;
     const segments = path.split('/').filter(Boolean);
     this.prefix = segments.map((segment) => `/${segment.toLowerCase()}`).join('');
@@ -38,7 +44,10 @@ export class Routes {
     if (console) mount(this.page, path, `${name}ConsoleController`);
     if (live) mount(this.live, path, `${name}LiveController`);
     if (graphql) mount(this.graphql, path, `${name}GraphqlController`);
-    for (const controller of [this.api, this.live]) ApiTags(segments.join('/') || 'fc')(controller);
+    if (openapi) mount(this.rest, path, `${name}RestController`);
+    if (openapi) mount(this.operations, path, `${name}OperationsController`);
+    if (mcp) mount(this.mcp, path, `${name}McpController`);
+    for (const controller of [this.api, this.live, this.operations]) ApiTags(segments.join('/') || 'fc')(controller);
     return this;
   }
 

@@ -1,0 +1,111 @@
+import { Delete, Get, HttpException, Inject, Logger, Post, Req, Res, type Type } from '@nestjs/common';
+import { type Caller, type Engine, isOpenIfKnown } from '#engine';
+import { FcError } from '#language';
+import type { Agent, McpHandler, McpOptions } from '#mcp';
+import { CallerFactory } from '../caller/caller.factory.js';
+import { HttpExecutionContext } from '../caller/execution-context.js';
+import { ApiExcludeController } from '../compat/swagger.js';
+import { EngineRunner } from '../engine-runner.js';
+import { FC_OPTIONS, type FcOptions } from '../fc.options.js';
+import { toHttpException } from '../http/http-exception.js';
+import { likeFcController } from '../http/like-fc-controller.js';
+import { ClientConnection, type HttpRequest, type HttpResponse, sendJson } from '../http/platform.js';
+import { sizeOf } from '../http/read-request.js';
+import { MCP_HANDLER } from './mcp.provider.js';
+
+type McpResponse = HttpResponse & { status(code: number): unknown };
+
+/** Those that the transport reads. */
+const HEADERS = ['accept', 'content-type', 'mcp-protocol-version'];
+/** JSON-RPC's code for an error of the server's own. */
+const SERVER_ERROR = -32_000;
+
+const logger = new Logger('FcModule');
+
+/** The route of the option `mcp`. It sends its answers itself, since a client could not read wrapped ones. */
+@ApiExcludeController()
+export class FcMcpController {
+  private readonly mcpOptions: McpOptions;
+
+  constructor(
+    @Inject(EngineRunner) private readonly engineRunner: EngineRunner,
+    @Inject(CallerFactory) private readonly callerFactory: CallerFactory,
+    @Inject(FC_OPTIONS) private readonly options: FcOptions,
+    @Inject(MCP_HANDLER) private readonly handle: McpHandler,
+  ) {
+    this.mcpOptions = typeof options.mcp === 'object' ? options.mcp : {};
+  }
+
+  @Post('mcp')
+  async mcp(@Req() request: HttpRequest, @Res() response: McpResponse): Promise<void> {
+    if (this.isForeign(request)) return refuse(response, 403, 'This origin is not allowed.');
+    const context = new HttpExecutionContext([request, response], this.constructor as Type, this.mcp);
+    const answer = await this.engineRunner.run(async () => {
+      const agent = await this.agentOf(await this.callerFactory.forRequest(context), request, response);
+      const headers = HEADERS.flatMap((name) => (request.headers[name] ? [[name, String(request.headers[name])]] : []));
+      return this.handle(agent, new Headers(headers as [string, string][]), request.body);
+    }, request);
+    const text = await answer.text();
+    response.status(answer.status);
+    if (text) sendJson(response, text);
+    else response.send('');
+  }
+
+  @Get('mcp')
+  mcpStream(@Req() request: HttpRequest, @Res() response: McpResponse): void {
+    if (this.isForeign(request)) return refuse(response, 403, 'This origin is not allowed.');
+    response.header('Allow', 'POST');
+    refuse(response, 405, 'This server has no sessions and no stream.');
+  }
+
+  @Delete('mcp')
+  mcpEndSession(@Req() request: HttpRequest, @Res() response: McpResponse): void {
+    this.mcpStream(request, response);
+  }
+
+  /** The request's own `Host` proves nothing: under DNS rebinding, it matches the page's origin. */
+  private isForeign({ headers: { origin } }: HttpRequest): boolean {
+    return origin !== undefined && !this.mcpOptions.origins?.includes(origin);
+  }
+
+  private async agentOf(caller: Caller, request: HttpRequest, response: HttpResponse): Promise<Agent> {
+    const { onlyOperations = false, dryRun } = this.options;
+    const writes = await isOpenIfKnown(this.mcpOptions.writes, caller);
+    const run = <T>(work: (engine: Engine) => Promise<T>): Promise<T> => this.engineRunner.run(work, request);
+    const client = new ClientConnection(response);
+    return {
+      settings: {
+        writes,
+        dryRun: writes && (await isOpenIfKnown(dryRun, caller)),
+        onlyOperations,
+        resultBytes: this.mcpOptions.resultBytes,
+      },
+      describe: () => run((engine) => engine.describe(caller)),
+      operations: () => run((engine) => engine.withOperations(caller, (catalog) => catalog.usable())),
+      execute: (call) =>
+        run(async (engine) => {
+          const size = sizeOf(request, request.body);
+          // An agent reads what it has just written, and has no header with which to ask for the primary.
+          return (await engine.execute({ ...call, caller, size, primary: writes, cancellation: client })).result;
+        }),
+      errorBody,
+    };
+  }
+}
+likeFcController(FcMcpController);
+
+function refuse(response: McpResponse, status: number, message: string): void {
+  response.status(status);
+  sendJson(response, JSON.stringify({ jsonrpc: '2.0', id: null, error: { code: SERVER_ERROR, message } }));
+}
+
+/** As Nest's own filter has it: an `HttpException` is for the client, and any other error for the log. */
+function errorBody(error: unknown): object {
+  const exception = error instanceof FcError ? toHttpException(error, true) : error;
+  if (!(exception instanceof HttpException)) {
+    logger.error(error);
+    return { statusCode: 500, message: 'Internal server error' };
+  }
+  const body = exception.getResponse();
+  return typeof body === 'string' ? { statusCode: exception.getStatus(), message: body } : body;
+}
