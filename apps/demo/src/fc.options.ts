@@ -26,4 +26,6 @@ export const fcOptions: FcOptions = {
   dryRun: isSignedIn,
   export: isAdmin,
   live: true,
+  openapi: { title: 'The demo shop', securitySchemes: { token: { type: 'http', scheme: 'bearer' } } },
+  mcp: { writes: isSignedIn },
 };
