@@ -2,6 +2,7 @@ import { execFile, fork } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { text } from 'node:stream/consumers';
 import { promisify } from 'node:util';
 import { writeGuideApp } from '../docs/guide.js';
 import { createDatabase } from '../support/database.js';
@@ -79,11 +80,13 @@ export async function buildConsumer({ folder, source, type, nest, orm }: Consume
 
 export async function withRunningConsumer(folder: string, use: (url: string) => Promise<void>): Promise<void> {
   const database = await createDatabase();
-  const app = fork('dist/main.js', { cwd: folder, env: { ...ENVIRONMENT, DATABASE_URL: database.url }, execArgv: [] });
+  const env = { ...ENVIRONMENT, DATABASE_URL: database.url };
+  const app = fork('dist/main.js', { cwd: folder, env, execArgv: [], stdio: ['ignore', 'inherit', 'pipe', 'ipc'] });
+  const errors = text(app.stderr!);
   const exited = once(app, 'exit');
   try {
     const [url] = await Promise.race([once(app, 'message'), exited]);
-    if (typeof url !== 'string') throw new Error(`The app ended with status ${url}.`);
+    if (typeof url !== 'string') throw new Error(`The app ended with status ${url}. ${await errors}`);
     await use(url);
   } finally {
     app.kill();

@@ -1,4 +1,4 @@
-import { mkdtempSync, readdirSync, rmSync } from 'node:fs';
+import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -47,4 +47,30 @@ it.each([
     expect(await (await fetch(`${url}/fc/console`)).text()).toContain('<script type="module"');
   });
   expect(await run(folder, 'npm', 'exec', '--no', '--', 'fatcoach', '--help')).toContain('generate');
+});
+
+it('needs none of the optional peers until an option asks for one', async () => {
+  const folder = join(scratch, 'no-peers');
+  await buildConsumer({ folder, source: sources['the tarball'], type: 'module', nest: '12', orm: '7.2.1' });
+  const peers = ['graphql', '@modelcontextprotocol/sdk'];
+  expect(peers.filter((name) => existsSync(join(folder, 'node_modules', name)))).toEqual([]);
+
+  // `skipLibCheck` would hide an import that our declarations cannot resolve. Other packages' faults are not ours.
+  const report = await run(folder, 'npm', 'exec', '--no', '--', 'tsc', '--noEmit', '--skipLibCheck', 'false').catch(
+    (error: { stdout: string }) => error.stdout,
+  );
+  expect(report.split('\n').filter((line) => /^(src|node_modules\/fatcoach)\//.test(line))).toEqual([]);
+
+  const module = join(folder, 'dist/app.module.js');
+  const compiled = readFileSync(module, 'utf8');
+  const turnOn = (option: string) =>
+    writeFileSync(module, compiled.replace('FcModule.forRoot({', `$& ${option}: true,`));
+  turnOn('openapi');
+  await withRunningConsumer(folder, async (url) => {
+    expect(await (await fetch(`${url}/fc/openapi.json`)).json()).toMatchObject({ openapi: '3.1.0' });
+  });
+  turnOn('mcp');
+  await expect(withRunningConsumer(folder, async () => undefined)).rejects.toThrow(
+    'The option "mcp" needs the package @modelcontextprotocol/sdk.',
+  );
 });
