@@ -1,4 +1,4 @@
-import { FcError, type syntax } from '#language';
+import { didYouMean, FcError, KEYWORDS, type syntax } from '#language';
 import { literalValue } from '../check/literal.js';
 import type { Entity, Field } from '../model/model.js';
 import type { EmbeddableType, ValueType } from '../model/value-type.js';
@@ -122,9 +122,11 @@ function computedWhole({ path, span }: Datum): FcError {
   });
 }
 
-function notAValue({ span }: syntax.Expression): FcError {
+function notAValue(node: syntax.Expression): FcError {
+  const [word, further] = node.kind === 'path' ? node.steps : [];
+  const constant = word && !further ? didYouMean(word.text, KEYWORDS.constants) : undefined;
   return new FcError('INVALID_QUERY', 'Only a field or a link of a row that is being updated can take an expression.', {
-    hint: 'Write a literal (text needs its quotes), or pass the value as an argument.',
-    span,
+    hint: constant ?? 'Write a literal (text needs its quotes), or pass the value as an argument.',
+    span: node.span,
   });
 }
