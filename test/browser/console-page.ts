@@ -24,6 +24,7 @@ export class ConsolePage {
       if (new URL(request.url()).origin !== new URL(url).origin) report(request.url());
     });
     await page.addInitScript("addEventListener('securitypolicyviolation', (e) => console.error(e.violatedDirective))");
+    page.setDefaultTimeout(15_000);
     await page.goto(url);
     await page.locator('.diagram, .explorer .fault').waitFor();
     return opened;
@@ -56,6 +57,26 @@ export class ConsolePage {
 
   async result(): Promise<unknown> {
     return JSON.parse(await (await this.openTab('JSON')).getByRole('textbox').innerText());
+  }
+
+  /** The name that the "Run as" menu shows. */
+  caller(): Promise<string | null> {
+    return this.page.getByLabel('Run as').locator('option:checked').textContent();
+  }
+
+  /** Keeps requests to the route from the server until `release`. `held` resolves when the first is made. */
+  async hold(route: string): Promise<{ held: Promise<unknown>; release: () => Promise<void> }> {
+    const [held, released] = [Promise.withResolvers<void>(), Promise.withResolvers<void>()];
+    await this.page.route(`**/${route}`, async (request) => {
+      held.resolve();
+      await released.promise;
+      await request.continue();
+    });
+    const release = async (): Promise<void> => {
+      released.resolve();
+      await this.page.unrouteAll({ behavior: 'wait' });
+    };
+    return { held: held.promise, release };
   }
 
   async runAs(user: string): Promise<void> {

@@ -147,6 +147,15 @@ describe('users', () => {
     expect(await page.locator('.cm-lintRange-error').innerText()).toBe('cost');
   });
 
+  it('signs in again after a restart of the server, and writes once', async () => {
+    await demo.restart();
+    await ui.write('create Country { name: "Peru", code: "PE" }');
+    expect(await ui.run()).toMatch(/^200/);
+    expect(await ui.caller()).toBe('Administrator');
+    await ui.write('Country | code == "PE" | { name }');
+    expect(await ui.run()).toMatch(/^200\s+1 row/);
+  });
+
   it('shows which rule refused only to a caller whom the explain rule allows', async () => {
     await ui.write('update Order @id == 29 { status: "open" }');
     expect(await ui.run()).toMatch(/^403/);
@@ -190,13 +199,20 @@ describe('the page', () => {
     expect(await ui.run()).toContain('20 rows');
   });
 
-  it('can be used by keyboard alone', async () => {
+  it("can be used by keyboard alone, an entity's card too", async () => {
     const tabTo = async (selector: string): Promise<void> => {
       const reached = page.locator(`${selector}:focus`);
       for (let presses = 0; presses < 40 && (await reached.count()) === 0; presses++) await page.keyboard.press('Tab');
       expect(await reached.count()).toBe(1);
     };
-    await tabTo('[aria-label="Query Country"]');
+    await tabTo('.entity');
+    const country = page.locator('[aria-label="Query Country"]:focus');
+    for (let presses = 0; presses < 20 && (await country.count()) === 0; presses++)
+      await page.keyboard.press('ArrowRight');
+    await page.keyboard.press('Tab');
+    const card = page.getByRole('region', { name: 'Fields of Country' }).and(page.locator(':focus'));
+    expect(await card.getByRole('rowheader').allInnerTexts()).toContain('code');
+    await page.keyboard.press('Shift+Tab');
     await page.keyboard.press('Enter');
     await ui.run();
     await tabTo('#tab-JSON');

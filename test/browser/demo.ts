@@ -6,13 +6,31 @@ import { join } from 'node:path';
 
 export interface Demo {
   readonly url: string;
+  /** On the same port and data, with a new secret for its tokens. */
+  restart(): Promise<void>;
   stop(): Promise<void>;
 }
 
 /** The built demo in a process of its own, on a free port, with fresh data. */
 export async function startDemo(): Promise<Demo> {
   const data = await mkdtemp(join(tmpdir(), 'fatcoach-demo-'));
-  const env = { ...process.env, PORT: '0', DEMO_DATA: data, DATABASE_URL: '' };
+  let running = await startProcess(data, '0');
+  const { url } = running;
+  return {
+    url,
+    async restart() {
+      await running.stop();
+      running = await startProcess(data, new URL(url).port);
+    },
+    async stop() {
+      await running.stop();
+      await rm(data, { recursive: true });
+    },
+  };
+}
+
+async function startProcess(data: string, port: string): Promise<Omit<Demo, 'restart'>> {
+  const env = { ...process.env, PORT: port, DEMO_DATA: data, DATABASE_URL: '', JWT_SECRET: undefined };
   const child = spawn(process.execPath, ['apps/demo/dist/main.js'], { env, stdio: ['ignore', 'pipe', 'inherit'] });
   const exited = once(child, 'exit');
   const url = await new Promise<string>((resolve, reject) => {
@@ -29,7 +47,6 @@ export async function startDemo(): Promise<Demo> {
     async stop() {
       child.kill();
       await exited;
-      await rm(data, { recursive: true });
     },
   };
 }

@@ -1,6 +1,6 @@
 import type { ConsoleOptions } from '../src/options.js';
 import { exampleList } from './library/examples.js';
-import { button, html } from './ui/dom.js';
+import { html, sendButton } from './ui/dom.js';
 import { split } from './ui/split.js';
 import { Tabs } from './ui/tabs.js';
 import { themeButton } from './ui/theme.js';
@@ -15,7 +15,7 @@ export function frame(workbench: Workbench, { examples = [] }: ConsoleOptions): 
   ]);
   const inputs = new Tabs('Inputs', [
     { name: 'Arguments', content: workbench.args.dom },
-    { name: 'Headers', content: workbench.headers.dom },
+    { name: 'Headers', content: workbench.caller.editor.dom },
   ]);
   const request = split(
     { direction: 'column', label: 'Editor height', percent: 70 },
@@ -24,14 +24,14 @@ export function frame(workbench: Workbench, { examples = [] }: ConsoleOptions): 
   );
   const panes = split({ direction: 'row', label: 'Editor width', percent: 48 }, request, workbench.output.element);
   return [
-    html('header', {}, html('h1', {}, document.title), workbench.users.element, themeButton()),
+    html('header', {}, html('h1', {}, document.title), workbench.caller.menu.element, themeButton()),
     html('aside', {}, library.element),
     html('main', {}, panes),
   ];
 }
 
 function codePane(workbench: Workbench): HTMLElement {
-  const run = button(
+  const run = sendButton(
     { class: 'primary', 'aria-keyshortcuts': 'F9 Control+Enter Meta+Enter' },
     () => void workbench.run(),
     'Run',

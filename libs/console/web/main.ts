@@ -20,4 +20,4 @@ addEventListener(
   { capture: true },
 );
 
-await workbench.start();
+workbench.start();

@@ -80,12 +80,20 @@ describe('complete', () => {
     ['create Order { status: "open" } ¦', 'returning', 'status'],
     ['create Order ?data returning { ¦', 'placedAt', 'quantity'],
     ['upsert Product by ¦', 'price', 'count'],
+    ['query Order | status == "op¦', '"open"', 'status'],
+    ["query Order | status in ['open', '¦'] |", "'paid'", '"paid"'],
+    ['create Order { status: "¦" }', '"open"', 'null'],
+    ['query Order sort ¦ limit 3 { n: count(lines), lines { twice: quantity * 2 } }', 'n', 'twice'],
+    ['query Order { n: 1, lines sort quantity, t¦ { twice: quantity * 2 } }', 'twice', 'n'],
+    ['query Order group y: year(placedAt) sort ¦', 'y', 'n'],
+    ['query Order group status having ¦ { n: count() } query Order { m: 1 }', 'n', 'm'],
+    ['query Order | ¦ | { n: count(lines) }', 'status', 'n'],
   ])('at %s offers %s and not %s', (marked, offered, withheld) => {
     expect(labelsAt(marked)).toContain(offered);
     expect(labelsAt(marked)).not.toContain(withheld);
   });
 
-  it.each(['query Order | status == "op¦', 'query Order { // st¦', 'query Nothing { ¦', 'query Order limit 1¦'])(
+  it.each(['query Order | address.city == "¦', 'query Order { // st¦', 'query Nothing { ¦', 'query Order limit 1¦'])(
     'offers nothing at %s',
     (marked) => {
       expect(labelsAt(marked)).toEqual([]);
@@ -95,6 +103,17 @@ describe('complete', () => {
   it('replaces the word that is being typed', () => {
     expect(completeAt('Order { sta¦ }').from).toBe(8);
     expect(completeAt('Order { lines.¦ }').from).toBe(14);
+  });
+
+  it.each([
+    ['Order { sta¦tus }', 'status'],
+    ['Order { ¦status }', ''],
+    ['Order | status == "o¦pen" |', '"open"'],
+    ['Order | status == "¦" |', '""'],
+    ['Order | status == "o¦ and address.city == "Rome" |', '"o'],
+  ])('at %s replaces %j', (marked, replaced) => {
+    const { from, to } = completeAt(marked);
+    expect(marked.replace('¦', '').slice(from, to)).toBe(replaced);
   });
 
   it('shows types, quotes names that need it, and ends a key in data with a colon', () => {

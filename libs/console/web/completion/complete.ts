@@ -1,10 +1,12 @@
 import type { Completion } from '@codemirror/autocomplete';
 import type { Model } from '#checker';
 import { tokenize, type Token } from '#language';
+import { selectionKeys } from './keys.js';
 import {
   entityOptions,
   enumOptions,
   functionOptions,
+  keyOptions,
   keywordOptions,
   readableOptions,
   writableOptions,
@@ -20,26 +22,62 @@ export interface Vocabulary {
 export interface Completions {
   /** Where the word that is being typed starts. */
   readonly from: number;
+  /** Where it ends, which may be after the cursor. */
+  readonly to: number;
   readonly options: readonly Completion[];
 }
 
 /** What may be written at `position`. The editor narrows the options down to what has been typed. */
-export function complete(text: string, position: number, { model, argumentNames }: Vocabulary): Completions {
+export function complete(text: string, position: number, vocabulary: Vocabulary): Completions {
   const tokens = tokenize(text.slice(0, position));
   const typed = tokens.at(-1)?.end === position ? tokens.at(-1) : undefined;
-  const partial = typed && isPartOfName(typed) ? tokens.pop() : undefined;
+  const before = (end: number): Token[] => tokens.filter((token) => token.start < end && token.kind !== 'comment');
+  if (typed && isOpenString(typed)) {
+    return inString(text, typed, frameAfter(before(typed.start), vocabulary.model));
+  }
+  const partial = typed && isPartOfName(typed) ? typed : undefined;
+  if (typed && !partial && typed.kind !== 'symbol') return { from: position, to: position, options: [] };
+
+  const all = tokenize(text).filter(({ kind }) => kind !== 'comment');
   const from = partial?.start ?? position;
-  if (typed && !partial && typed.kind !== 'symbol') return { from, options: [] };
+  const to = partial ? Math.max(position, all.find(({ start }) => start === from)?.end ?? 0) : position;
+  const after = all.filter(({ start }) => start >= to);
+  return { from, to, options: optionsBetween(before(from), partial, after, vocabulary) };
+}
+
+function optionsBetween(
+  before: readonly Token[],
+  partial: Token | undefined,
+  after: readonly Token[],
+  { model, argumentNames }: Vocabulary,
+): Completion[] {
   if (partial?.text.startsWith('?')) {
-    const names = [...argumentNames, ...namesWhere(tokens, (_, after) => after === '=')];
-    return { from, options: names.map((name) => ({ label: `?${name}`, detail: 'argument' })) };
+    const names = [...argumentNames, ...namesWhere(before, (_, next) => next === '=')];
+    return names.map((name) => ({ label: `?${name}`, detail: 'argument' }));
   }
-  const before = tokens.filter(({ kind }) => kind !== 'comment');
   if (before.at(-1)?.text === '...') {
-    const fragments = namesWhere(tokenize(text), (word, after) => word === 'fragment' && after === 'on');
-    return { from, options: [...fragments.map((label) => ({ label, detail: 'fragment' })), ...keywordOptions(['on'])] };
+    const fragments = namesWhere([...before, ...after], (word, next) => word === 'fragment' && next === 'on');
+    return [...fragments.map((label) => ({ label, detail: 'fragment' })), ...keywordOptions(['on'])];
   }
-  return { from, options: optionsIn(frameAfter(before, model), model) };
+  const frame = frameAfter(before, model);
+  const options = optionsIn(frame, model);
+  if (frame.expects !== 'operand' || (frame.clause !== 'sort' && frame.clause !== 'having')) return options;
+  // In these clauses a key hides a field of the same name.
+  const keys = new Set([...(frame.groupKeys ?? []), ...selectionKeys(after)]);
+  return [...keyOptions(keys), ...options.filter(({ label }) => !keys.has(label))];
+}
+
+function isOpenString({ kind, text }: Token): boolean {
+  return kind === 'invalid' && /^["']/.test(text);
+}
+
+/** Offers the members of an enum, in place of the whole string whose start has been typed. */
+function inString(text: string, { start, end, text: typed }: Token, { expects, member }: Frame): Completions {
+  const options = expects === 'operand' ? enumOptions(member, typed.charAt(0)) : [];
+  // A quote further on may open another string, so it closes this one only after a member or a single word.
+  const whole = options.find(({ label }) => text.startsWith(label, start))?.label;
+  const rest = /^[\p{ID_Continue}-]*["']?/u.exec(text.slice(end))?.[0] ?? '';
+  return { from: start, to: whole ? start + whole.length : end + rest.length, options };
 }
 
 function isPartOfName({ kind, text }: Token): boolean {

@@ -46,9 +46,20 @@ export function functionOptions(model: Model): Completion[] {
   return [...builtIn, ...apps];
 }
 
-export function enumOptions(member: Member | undefined): Completion[] {
-  if (member?.kind !== 'field' || member.type.kind !== 'enum') return [];
-  return member.type.members.map((value) => ({ label: JSON.stringify(value), detail: member.name, boost: OWN + 1 }));
+export function keyOptions(keys: Iterable<string>): Completion[] {
+  return Array.from(keys, (label) => ({ label, detail: 'key', boost: OWN + 1 }));
+}
+
+export function enumOptions(member: Member | undefined, quote = '"'): Completion[] {
+  if (member?.kind !== 'field') return [];
+  const type = member.type.kind === 'array' ? member.type.item : member.type;
+  if (type.kind !== 'enum') return [];
+  return type.members.map((value) => ({ label: quoted(value, quote), detail: member.name, boost: OWN + 1 }));
+}
+
+function quoted(value: string | number, quote: string): string {
+  const json = JSON.stringify(value);
+  return quote === '"' || typeof value === 'number' ? json : `'${json.slice(1, -1).replaceAll("'", "\\'")}'`;
 }
 
 function memberOptions({ members }: Scope, wanted: (member: Member) => boolean, suffix = ''): Completion[] {

@@ -16,6 +16,8 @@ export interface Frame {
   clause?: string;
   /** Between the `fill` of a group and its `to`. */
   isFilling?: boolean;
+  /** The names that a `group` gave its keys. */
+  groupKeys?: readonly string[];
   /** The last member named; in data, the present key. */
   member?: Member;
   /** What a `.` would step into. */
@@ -102,11 +104,16 @@ class Walker {
     else if (symbol === '(') this.openParentheses(previous, scope);
     else if (symbol === '.') this.set({ expects: 'step' });
     else if (symbol === '^') this.set({ path: from?.outer, expects: 'operator' });
+    else if (symbol === ':' && frame.clause === 'group') this.groupKey(previous);
     else if (symbol === ',') this.comma(previous);
     else if (symbol === ';' || symbol === '=') this.restart();
     else if (symbol === '*' && frame.expects === 'item') this.set({ subject: undefined });
     else if (symbol === '-' && frame.expects === 'item') return;
     else this.set({ expects: 'operand' });
+  }
+
+  private groupKey(name: Token | undefined): void {
+    this.set({ expects: 'operand', groupKeys: [...(this.frame.groupKeys ?? []), name?.text ?? ''] });
   }
 
   private comma(previous: Token | undefined): void {
@@ -158,7 +165,8 @@ class Walker {
     if (path && this.frame.kind === 'selection' && !this.frame.clause) this.set({ subject: path });
     if (closer !== '}') return;
     if (this.frame.kind === 'script') this.set({ clause: 'end' });
-    if (this.frame.kind === 'selection') this.set({ clause: undefined, subject: undefined, expects: 'item' });
+    if (this.frame.kind === 'selection')
+      this.set({ clause: undefined, subject: undefined, groupKeys: undefined, expects: 'item' });
   }
 
   private set(changes: Partial<Frame>): void {

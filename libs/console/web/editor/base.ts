@@ -2,7 +2,7 @@ import { closeBrackets, closeBracketsKeymap } from '@codemirror/autocomplete';
 import { defaultKeymap, history, historyKeymap, isolateHistory } from '@codemirror/commands';
 import { bracketMatching, indentOnInput, syntaxHighlighting } from '@codemirror/language';
 import { lintKeymap } from '@codemirror/lint';
-import { EditorState, type Extension, type Transaction } from '@codemirror/state';
+import { EditorState, type Extension, type StateEffect, type Transaction } from '@codemirror/state';
 import { EditorView, keymap } from '@codemirror/view';
 import { classHighlighter } from '@lezer/highlight';
 
@@ -61,8 +61,9 @@ export function textOf(view: EditorView): string {
 }
 
 /** In an editor this is one step, which undo takes back. */
-export function setText(view: EditorView, text: string): void {
+export function setText(view: EditorView, text: string, effects?: StateEffect<unknown>): void {
   view.dispatch({
+    effects,
     changes: { from: 0, to: view.state.doc.length, insert: text },
     selection: { anchor: 0 },
     annotations: isolateHistory.of('full'),

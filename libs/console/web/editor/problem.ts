@@ -4,6 +4,7 @@ import { attempt, operationIn, parse } from './parse.js';
 
 export interface Problem extends Span {
   readonly message: string;
+  readonly dependsOnModel?: boolean;
 }
 
 /** The first fault that the server would find in the text alone. */
@@ -16,5 +17,5 @@ export function findProblem(code: string, model: Model | undefined): Problem | u
   if (!(error instanceof FcError) || error.code === 'LIMIT_EXCEEDED') return undefined;
   // A text that ends too soon has no place to underline but its last token.
   const { start, end } = error.span && error.span.end > error.span.start ? error.span : last;
-  return { start, end, message: [error.message, error.hint].join(' ').trim() };
+  return { start, end, message: [error.message, error.hint].join(' ').trim(), dependsOnModel: error !== script };
 }

@@ -1,6 +1,7 @@
 import type { Point } from '@dagrejs/dagre';
 import type { Entity, Model } from '#checker';
 import { svg } from '../ui/dom.js';
+import { roveFocus } from '../ui/roving-focus.js';
 import { connectionsOf, islandsOf } from './islands.js';
 import { layOut, type Box, type Route } from './layout.js';
 
@@ -16,7 +17,8 @@ const LEAST_SCALE = 0.75;
 export function diagram(model: Model, events: DiagramEvents): SVGElement {
   const { width, height, islands, entities, routes } = layOut(islandsOf(model), connectionsOf(model));
   const lines = routes.map((route) => ({ ...route.connection, element: line(route) }));
-  const nodes = [...entities].map(([entity, box]) => {
+  const inReadingOrder = [...entities].sort(([, a], [, b]) => a.y - b.y || a.x - b.x);
+  const nodes = inReadingOrder.map(([entity, box]) => {
     const element = node(entity, box, events);
     const touching = lines.filter(({ from, to }) => from === entity || to === entity);
     const highlight = (on: boolean): void => touching.forEach((each) => each.element.classList.toggle('active', on));
@@ -24,6 +26,7 @@ export function diagram(model: Model, events: DiagramEvents): SVGElement {
     for (const type of ['pointerleave', 'blur']) element.addEventListener(type, () => highlight(false));
     return element;
   });
+  roveFocus(nodes);
   const element = svg(
     'svg',
     { class: 'diagram', role: 'group', 'aria-label': 'Islands', viewBox: `0 0 ${width} ${height}` },
@@ -43,7 +46,7 @@ export function diagram(model: Model, events: DiagramEvents): SVGElement {
 function node(entity: Entity, box: Box, { onFocus, onChoose }: DiagramEvents): SVGElement {
   const element = svg(
     'g',
-    { class: `entity ${entity.role}`, role: 'button', tabindex: 0, 'aria-label': `Query ${entity.name}` },
+    { class: `entity ${entity.role}`, role: 'button', 'aria-label': `Query ${entity.name}` },
     rectangle(box, { rx: 7 }),
     svg('text', { x: box.x, y: box.y }, entity.name),
   );

@@ -5,11 +5,14 @@ import type { Draft } from './draft.js';
 interface Entry extends Draft {
   readonly at: number;
   readonly failed: boolean;
+  /** An entry that an earlier version saved has neither of these. */
+  readonly cancelled?: boolean;
+  readonly user?: string;
 }
 
 const MOST_ENTRIES = 50;
 
-/** The latest requests, each once. Headers and results are not kept. */
+/** The latest requests, once for each caller. Headers and results are not kept. */
 export class RunHistory {
   readonly element = html('div');
   private readonly saved = stored<readonly Entry[]>('localStorage', 'history');
@@ -19,11 +22,12 @@ export class RunHistory {
     this.render();
   }
 
-  add(draft: Draft, failed: boolean): void {
+  add(draft: Draft, user: string, outcome: 'passed' | 'failed' | 'cancelled'): void {
     // Another tab may have added some since.
     const known = this.saved.read() ?? this.entries;
-    const others = known.filter(({ code, args }) => code !== draft.code || args !== draft.args);
-    this.replace([{ ...draft, failed, at: Date.now() }, ...others].slice(0, MOST_ENTRIES));
+    const others = known.filter((each) => each.code !== draft.code || each.args !== draft.args || each.user !== user);
+    const entry = { ...draft, user, failed: outcome === 'failed', cancelled: outcome === 'cancelled', at: Date.now() };
+    this.replace([entry, ...others].slice(0, MOST_ENTRIES));
   }
 
   private replace(entries: readonly Entry[]): void {
@@ -43,7 +47,8 @@ export class RunHistory {
   private item(entry: Entry): HTMLElement {
     const time = new Date(entry.at).toLocaleString(undefined, { dateStyle: 'short', timeStyle: 'short' });
     const outcome = entry.failed ? html('span', { class: 'failed' }, ' · failed') : undefined;
+    const facts = [entry.user, time, entry.cancelled && 'cancelled'].filter(Boolean).join(' · ');
     const excerpt = entry.code.replace(/^\s*\/\/.*$/gm, '').slice(0, 200);
-    return button({}, () => this.open(entry), html('code', {}, excerpt), html('small', {}, time, outcome));
+    return button({}, () => this.open(entry), html('code', {}, excerpt), html('small', {}, facts, outcome));
   }
 }

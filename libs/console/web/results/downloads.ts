@@ -1,5 +1,5 @@
 import { routeFor } from '../session/requests.js';
-import { button, html } from '../ui/dom.js';
+import { html, sendButton } from '../ui/dom.js';
 
 const FORMATS = ['csv', 'ndjson'] as const;
 export type Format = (typeof FORMATS)[number];
@@ -16,7 +16,7 @@ export class Downloads {
     this.buttons = FORMATS.map((format) => {
       const name = format.toUpperCase();
       const attributes = { disabled: '', 'aria-label': `Download ${name}`, title: `Downloads one query as ${name}` };
-      return button(attributes, () => download(format), `↓ ${name}`);
+      return sendButton(attributes, () => download(format), `↓ ${name}`);
     });
     this.element = html('div', { class: 'downloads', hidden: '' }, ...this.buttons);
   }

@@ -15,6 +15,13 @@ export function gridOf(objects: readonly JsonObject[]): Grid {
   return { columns: names.filter((name) => !isSpread(name)), rows };
 }
 
+/** Undefined where the row has no such key. Each column of a reference that is null is null too. */
+export function cellOf(row: ReadonlyMap<string, unknown>, column: string): unknown {
+  if (row.has(column)) return row.get(column);
+  const dot = column.lastIndexOf('.');
+  return dot > 0 && cellOf(row, column.slice(0, dot)) === null ? null : undefined;
+}
+
 function cellsOf(object: JsonObject, prefix: string): [string, unknown][] {
   return Object.entries(object).flatMap(([key, value]): [string, unknown][] =>
     isObject(value) && '@id' in value ? cellsOf(value, `${prefix}${key}.`) : [[prefix + key, value]],

@@ -4,26 +4,30 @@ import { EditorView, keymap, placeholder } from '@codemirror/view';
 import type { Location } from '#language';
 import { resultCharts } from '../chart/chart.js';
 import { createViewer, setText } from '../editor/base.js';
-import { resultOf, type Reply } from '../session/http.js';
-import { html, notice } from '../ui/dom.js';
+import { resultOf, type Fault, type Reply } from '../session/http.js';
+import { button, html, notice } from '../ui/dom.js';
 import { Tabs } from '../ui/tabs.js';
-import { explanationView } from './explanation.js';
 import { faultView } from './fault.js';
+import type { SqlView } from './sql-view.js';
+import { StatusLine } from './status-line.js';
 import { summarize } from './summary.js';
 import { resultTables } from './table.js';
 
 interface OutputOptions {
   readonly explorer: HTMLElement;
-  readonly explain: () => Promise<Reply>;
+  readonly sql: SqlView;
   readonly goTo: (location: Location) => void;
+  readonly cancel: () => void;
 }
+
+/** For each statement, the items that are keys of its groups. */
+type GroupKeys = readonly (readonly string[])[];
 
 interface Run {
   /** A script's result is a list with an entry for each statement. */
   readonly isScript?: boolean;
   readonly isDry?: boolean;
-  /** For each statement, the items that are keys of its groups. */
-  readonly keys?: readonly (readonly string[])[];
+  readonly keys?: GroupKeys;
 }
 
 type ResultTab = 'JSON' | 'Table' | 'Chart';
@@ -40,36 +44,46 @@ export class Output {
     placeholder(NOTHING_YET),
     EditorView.lineWrapping,
   ]);
-  private readonly table = html('div', { class: 'sheet', tabindex: 0 }, notice(NOTHING_YET));
-  private readonly chart = html('div', { class: 'charts' }, notice(NOTHING_YET));
-  private readonly sql = html('div', { class: 'sheet', tabindex: 0 });
-  private readonly status = html('div', { class: 'status', role: 'status' });
+  private readonly table = html('div', { class: 'sheet', tabindex: 0 });
+  private readonly chart = html('div', { class: 'charts' });
   private readonly notes = html('div', { class: 'run-notes' });
+  private readonly status: StatusLine;
   private readonly tabs: Tabs<ResultTab | 'SQL' | 'Model'>;
   private resultTab: ResultTab = 'JSON';
   /** Draws the last result, which waits until someone looks. */
   private drawChart?: () => void;
   private showsFault = false;
-  private explanation?: Promise<Reply>;
 
   constructor(private readonly options: OutputOptions) {
+    this.status = new StatusLine(options.cancel);
     this.tabs = new Tabs(
       'Output',
       [
         { name: 'JSON', content: this.json.dom, onShow: () => this.onResultTab('JSON', this.json.dom) },
         { name: 'Table', content: this.table, onShow: () => this.onResultTab('Table', this.table) },
         { name: 'Chart', content: this.chart, onShow: () => this.onChartTab() },
-        { name: 'SQL', content: this.sql, onShow: () => void this.explain() },
+        { name: 'SQL', content: options.sql.element, onShow: () => void options.sql.refresh() },
         { name: 'Model', content: options.explorer },
       ],
-      this.status,
+      this.status.element,
     );
     this.tabs.show('Model');
-    this.element = html('section', { class: 'pane', 'aria-label': 'Output' }, this.tabs.element);
+    this.element = html('section', { class: 'pane output', 'aria-label': 'Output' }, this.tabs.element);
+  }
+
+  /** Drops all that came from the server. */
+  clear(): void {
+    this.clearResult();
+    this.options.sql.clear();
   }
 
   showRunning(): void {
-    this.status.replaceChildren('Running…');
+    this.status.showRunning();
+  }
+
+  showCancelled(): void {
+    this.clearResult();
+    this.status.show('neutral', 'Cancelled');
   }
 
   show(reply: Reply, { isScript, isDry, keys = [] }: Run = {}): void {
@@ -79,32 +93,54 @@ export class Output {
     this.showStatus(reply, (isDry ? 'Not saved · ' : '') + (http ? summarize(http, results) : ''));
     this.showsFault = fault !== undefined;
     this.notes.replaceChildren();
-    if (isDry) this.notes.append(html('p', { class: 'dry-run' }, 'Dry run: nothing was saved.'));
+    if (isDry) this.notes.append(warning('Dry run: nothing was saved.'));
     if (fault) this.notes.append(faultView(fault, this.options.goTo));
     setText(this.json, JSON.stringify(fault ? (reply.body ?? fault) : result, null, 2));
-    this.table.replaceChildren(...resultTables(results));
-    this.drawChart = () => this.chart.replaceChildren(...resultCharts(results, keys));
-    this.tabs.show(this.tabs.current === 'SQL' && !fault ? 'SQL' : this.resultTab);
+    this.draw(results, keys);
+    this.table.scrollTo(0, 0);
+    // Someone who studies a query's SQL may stay there.
+    this.tabs.show(this.tabs.current === 'SQL' && this.options.sql.showsDraft && !fault ? 'SQL' : this.resultTab);
   }
 
   /** A file leaves the last result in view, but not the last error. */
   showDownload(reply: Reply): void {
     const { http, file, fault = { message: 'The answer is not a file.' } } = reply;
     if (!http || !file) return this.show({ ...reply, fault });
+    if (this.showsFault) this.clearResult();
     this.showStatus(reply, `${file.name} · ${summarize(http, [])}`);
-    if (!this.showsFault) return;
-    this.notes.replaceChildren();
-    setText(this.json, '');
+  }
+
+  showSignInFault(fault: Fault, tryAgain: () => void): void {
+    this.show({ fault });
+    this.notes.firstElementChild?.append(button({ class: 'link' }, tryAgain, 'Sign in again'));
+  }
+
+  warn(text: string): void {
+    this.notes.append(warning(text));
+    this.tabs.show(this.resultTab);
   }
 
   /** For when the code or the caller has changed under the SQL in view. */
   refreshSql(): void {
-    if (this.tabs.current === 'SQL') void this.explain();
+    if (this.tabs.current === 'SQL') void this.options.sql.refresh();
+  }
+
+  private clearResult(): void {
+    this.status.clear();
+    this.showsFault = false;
+    this.drawChart = undefined;
+    this.notes.replaceChildren();
+    setText(this.json, '');
+    for (const view of [this.table, this.chart]) view.replaceChildren(notice(NOTHING_YET));
+  }
+
+  private draw(results: readonly unknown[], keys: GroupKeys): void {
+    this.table.replaceChildren(...resultTables(results, this.table));
+    this.drawChart = () => this.chart.replaceChildren(...resultCharts(results, keys));
   }
 
   private showStatus({ http, fault }: Reply, summary: string): void {
-    const badge = html('b', { class: fault ? 'failed' : 'passed' }, String(http?.status ?? 'Failed'));
-    this.status.replaceChildren(badge, summary);
+    this.status.show(fault ? 'failed' : 'passed', String(http?.status ?? 'Failed'), summary);
   }
 
   private onChartTab(): void {
@@ -118,10 +154,8 @@ export class Output {
     this.resultTab = name;
     content.before(this.notes);
   }
+}
 
-  private async explain(): Promise<void> {
-    const explanation = (this.explanation = this.options.explain());
-    const reply = await explanation;
-    if (explanation === this.explanation) this.sql.replaceChildren(...explanationView(reply));
-  }
+function warning(text: string): HTMLElement {
+  return html('p', { class: 'warning' }, text);
 }

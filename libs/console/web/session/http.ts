@@ -7,6 +7,8 @@ export interface Fault {
   readonly errorCode?: string;
   readonly hint?: string;
   readonly location?: Location;
+  /** The index of the statement that failed in a script. */
+  readonly statement?: number;
   readonly issues?: readonly Issue[];
   readonly refusal?: Refusal;
 }
@@ -18,12 +20,15 @@ export interface Reply {
   /** In place of `body`, where the answer is an attachment. */
   readonly file?: File;
   readonly fault?: Fault;
+  /** Set in place of all else. The server may still act on a request that was `sent`. */
+  readonly cancelled?: 'sent' | 'unsent';
 }
 
 interface Message {
   readonly headers?: JsonObject;
   /** Makes it a `POST`. */
   readonly body?: unknown;
+  readonly signal?: AbortSignal;
 }
 
 /** The module's routes are siblings of the page, whatever prefix they share. */
@@ -37,10 +42,16 @@ export function resultOf({ body }: Reply): unknown {
 
 /** Never throws: whatever goes wrong is the reply's fault. */
 export async function send(url: URL | string, message: Message): Promise<Reply> {
+  if (message.signal?.aborted) return { cancelled: 'unsent' };
+  const reply = await exchange(url, message);
+  return message.signal?.aborted ? { cancelled: 'sent' } : reply;
+}
+
+async function exchange(url: URL | string, message: Message): Promise<Reply> {
   const start = performance.now();
   let response: Response | undefined;
   try {
-    response = await fetch(url, requestFor(message));
+    response = await fetch(url, { ...requestFor(message), signal: message.signal });
     const blob = await response.blob();
     const http = { status: response.status, milliseconds: performance.now() - start, bytes: blob.size };
     const name = response.ok ? attachmentName(response.headers) : undefined;

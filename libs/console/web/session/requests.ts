@@ -1,8 +1,7 @@
-import { modelFromDocument, type Model, type SchemaDocument } from '#checker';
 import { DEFAULT_LIMITS, FcError, parseScript, print } from '#language';
 import { attempt, operationIn, parse } from '../editor/parse.js';
 import type { Draft } from '../library/draft.js';
-import { resultOf, routeUrl, send, type Fault, type Reply } from './http.js';
+import { routeUrl, send, type Reply } from './http.js';
 import { parseObject, type JsonObject } from './json.js';
 
 /** One statement goes to its verb's route, so that the result has the shape that an app would get. */
@@ -28,38 +27,31 @@ export function asScript(draft: Draft): Draft {
   return asTyped instanceof FcError ? withVerbs(draft) : draft;
 }
 
+export interface RequestOptions {
+  /** Further keys of the body. */
+  readonly more?: JsonObject;
+  readonly signal?: AbortSignal;
+}
+
 /** Calls one of the module's routes with what the panes hold; without a draft it is a `GET`. */
-export async function request(route: string, headersText: string, draft?: Draft, more?: JsonObject): Promise<Reply> {
+export async function request(
+  route: string,
+  headersText: string,
+  draft?: Draft,
+  { more, signal }: RequestOptions = {},
+): Promise<Reply> {
+  if (signal?.aborted) return { cancelled: 'unsent' };
   const headers = parseObject(headersText);
   const args = parseObject(draft?.args ?? '');
   if (!headers) return notAnObject('headers', '{ "Authorization": "Bearer …" }');
   if (!args) return notAnObject('arguments', '{ "name": "value" }');
-  return send(routeUrl(route), { headers, body: draft && { ...subjectOf(route, draft.code), args, ...more } });
+  return send(routeUrl(route), { headers, signal, body: draft && { ...subjectOf(route, draft.code), args, ...more } });
 }
 
 function subjectOf(route: string, code: string): { code?: string; op?: string } {
   const op = operationIn(code);
   if (op === undefined) return { code };
   return route === 'dry-run' ? { op } : {};
-}
-
-/** The caller's schema as it came, and the model made from it. */
-export interface Schema {
-  readonly document: SchemaDocument;
-  readonly model: Model;
-}
-
-type SchemaReply = { schema: Schema; fault?: undefined } | { schema?: undefined; fault: Fault };
-
-export async function requestSchema(headersText: string): Promise<SchemaReply> {
-  const reply = await request('schema', headersText);
-  if (reply.fault) return { fault: reply.fault };
-  try {
-    const document = resultOf(reply) as SchemaDocument;
-    return { schema: { document, model: modelFromDocument(document) } };
-  } catch (error) {
-    return { fault: { message: 'The answer is not a schema.', hint: String(error) } };
-  }
 }
 
 function notAnObject(pane: string, sample: string): Reply {

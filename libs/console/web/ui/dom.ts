@@ -20,6 +20,15 @@ export function button(attributes: Attributes, onClick: () => void, ...children:
   return element;
 }
 
+/** A button that sends a request. The answer may come between the clicks of a double click, so only the first counts. */
+export function sendButton(attributes: Attributes, send: () => void, ...children: Child[]): HTMLButtonElement {
+  const element = html('button', { type: 'button', ...attributes }, ...children);
+  element.addEventListener('click', ({ detail }) => detail <= 1 && send());
+  // Enter clicks for as long as it is held.
+  element.addEventListener('keydown', (event) => event.repeat && event.key === 'Enter' && event.preventDefault());
+  return element;
+}
+
 /** What a pane says in place of content. */
 export function notice(...children: Child[]): HTMLElement {
   return html('p', { class: 'notice' }, ...children);
