@@ -15,7 +15,6 @@ import type { Registry } from './registry.js';
 
 export type Leaf = GraphQLScalarType | GraphQLEnumType;
 
-const MAX_INT = 2 ** 31 - 1;
 const NOT_MEMBERS = ['true', 'false', 'null'];
 
 /** Its values pass as they are. The engine checks them, and names the field that a wrong one is for. */
@@ -51,7 +50,7 @@ export const SCALARS = {
 export function leafOf(registry: Registry, field: NamedField, type = field.document.valueType): Leaf {
   switch (type.kind) {
     case 'integer':
-      return (type.max ?? 0) > MAX_INT ? GraphQLFloat : GraphQLInt;
+      return GraphQLInt;
     case 'float':
       return GraphQLFloat;
     case 'text':
