@@ -1,7 +1,7 @@
 import { parseArgs } from 'node:util';
 import { SCENARIOS } from './scenarios/scenarios.js';
 
-const ALL_SCENARIOS = [...Object.keys(SCENARIOS), 'compile', 'memory', 'export'];
+const ALL_SCENARIOS = [...Object.keys(SCENARIOS), 'schema', 'compile', 'memory', 'export'];
 const ALL_CONTENDERS = [
   ...new Set(Object.values(SCENARIOS).flatMap(({ entries }) => entries.map(({ contender }) => contender))),
 ];
@@ -23,7 +23,7 @@ export function readOptions() {
   return {
     ...values,
     scenarios: chosen('scenarios', values.scenarios, ALL_SCENARIOS),
-    contenders: ['fatcoach', ...chosen('contenders', values.contenders, ALL_CONTENDERS)],
+    contenders: ['fatcoach', 'graphql', ...chosen('contenders', values.contenders, ALL_CONTENDERS)],
     launches: atLeast(1, 'launches', values.launches),
     rounds: atLeast(1, 'rounds', values.rounds),
     seconds: atLeast(0.1, 'seconds', values.seconds),

@@ -9,7 +9,11 @@ import { readOptions } from './options.js';
 import { publish, sections } from './report/publish.js';
 import { SCENARIOS } from './scenarios/scenarios.js';
 
-const PROBES = { compile: 'compileCost', memory: 'memoryUse' };
+const PROBES = {
+  compile: ['measure/new-texts.js', 'compileCost'],
+  memory: ['measure/new-texts.js', 'memoryUse'],
+  schema: ['measure/graphql-schema.js', 'schemaCost'],
+};
 
 // A signal would skip the exit handler that stops the server.
 for (const signal of ['SIGINT', 'SIGTERM']) process.once(signal, () => process.exit(1));
@@ -52,7 +56,7 @@ async function measure(name) {
   }
   if (name === 'export') return measureExports(await databases.urlOf('reports'));
   const input = { url: await databases.urlOf('1x'), texts: options.texts };
-  const child = await startChild('measure/new-texts.js', PROBES[name], input);
+  const child = await startChild(...PROBES[name], input);
   await child.stop();
   return child.output;
 }

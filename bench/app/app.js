@@ -13,7 +13,7 @@ const PASS_ON = { intercept: (_context, next) => next.handle() };
 
 /** The Nest app, on Express, that FatCoach and every contender but PostGraphile run in. */
 export async function createApp(setup, controllers = []) {
-  const { entities, marks } = setup.data === 'reports' ? reports : shop;
+  const { entities, marks } = setup.model ?? (setup.data === 'reports' ? reports : shop);
   class AppModule {}
   Module({
     imports: [

@@ -3,7 +3,15 @@ import { fileURLToPath } from 'node:url';
 import { format, resolveConfig } from 'prettier';
 import { SCENARIOS } from '../scenarios/scenarios.js';
 import { chart } from './chart.js';
-import { compileTable, conditionsList, exportTable, measured, memoryTable, throughputTable } from './tables.js';
+import {
+  compileTable,
+  conditionsList,
+  exportTable,
+  measured,
+  memoryTable,
+  schemaTable,
+  throughputTable,
+} from './tables.js';
 
 const [RESULTS, PAGE, CHART] = ['../results.json', '../../docs/performance.md', '../../docs/performance.svg'].map(
   (path) => fileURLToPath(new URL(path, import.meta.url)),
@@ -14,6 +22,7 @@ export function sections(results) {
   const groups = new Set(Object.values(SCENARIOS).map(({ group }) => group));
   return {
     ...Object.fromEntries([...groups].map((group) => [group, throughputTable(results, group)])),
+    schema: schemaTable(results),
     compile: compileTable(results),
     memory: memoryTable(results),
     export: exportTable(results),

@@ -36,6 +36,11 @@ export function throughputTable(results, group) {
   return table(['Request', 'Served by', 'Requests/s', 'Spread', 'p99 ms', 'Peak MB', 'Ratio'], rows);
 }
 
+export function schemaTable({ schema }) {
+  const rows = (schema?.steps ?? []).map(({ title, ms }) => [title, number(ms)]);
+  return table(['With 300 entities', 'ms'], rows);
+}
+
 export function compileTable({ compile }) {
   const rows = (compile?.texts ?? []).map(({ title, medianMs, p99Ms }) => [title, medianMs, p99Ms]);
   return table(['Text', 'Median ms', 'p99 ms'], rows);

@@ -1,13 +1,20 @@
 const fatcoach = { contender: 'fatcoach', label: 'FatCoach' };
 const sql = { contender: 'sql', label: 'Hand-written prepared statement' };
 const zenstack = { contender: 'zenstack', label: 'ZenStack 3' };
+const postgraphile = { contender: 'postgraphile', label: 'PostGraphile 5' };
 
 const peers = [
   fatcoach,
   sql,
   { contender: 'drizzle', label: 'Drizzle, prepared' },
-  { contender: 'postgraphile', label: 'PostGraphile 5' },
+  postgraphile,
   { contender: 'orm', label: 'em.find' },
+];
+
+const graphql = [
+  { contender: 'graphql', label: 'FatCoach, GraphQL' },
+  { ...fatcoach, label: 'FatCoach, its own route' },
+  postgraphile,
 ];
 
 const growth = [
@@ -27,6 +34,9 @@ export const SCENARIOS = {
   row: { group: 'peers', title: 'One row and a reference', request: 'row', entries: peers },
   tree: { group: 'peers', title: 'Tree of 111 rows', request: 'tree', entries: peers },
   list: { group: 'peers', title: 'List of 3,500 rows', request: 'list', entries: peers },
+  'graphql-row': { group: 'graphql', title: 'One row and a reference', request: 'row', entries: graphql },
+  'graphql-tree': { group: 'graphql', title: 'Tree of 111 rows', request: 'tree', entries: graphql },
+  'graphql-list': { group: 'graphql', title: 'List of 3,500 rows', request: 'list', entries: graphql },
   page: {
     group: 'rules',
     title: 'Filtered, sorted page with aggregates, under a row rule',
