@@ -31,14 +31,16 @@ const ORM_CONFIG = `
 
 const rootModule = (suffix: string): string => `
   import { MikroOrmModule } from '@mikro-orm/nestjs';
+  import { FastifyAdapter } from '@nestjs/platform-fastify';
   import { Injectable, Module } from '@nestjs/common';
   import { FcModule } from 'fatcoach';
   import config from '../mikro-orm.config${suffix}';
-  import { Post } from './post.entity${suffix}';
 
   @Injectable()
   class Settings {
     path = 'api';
+    // Its packages are CommonJS, and require each other in a circle.
+    adapter = FastifyAdapter;
     constructor() {
       console.log('Noise');
       setInterval(() => undefined, 1000);
@@ -51,7 +53,7 @@ const rootModule = (suffix: string): string => `
 
   @Module({
     imports: [
-      MikroOrmModule.forRoot({ ...config(undefined), entitiesTs: [Post] }),
+      MikroOrmModule.forRoot(config(undefined)),
       FcModule.forRootAsync({ imports: [SettingsModule], inject: [Settings], useFactory: async ({ path }) => ({ path }) }),
     ],
   })
@@ -66,6 +68,8 @@ export function typeScriptApp(type: 'module' | 'commonjs'): Record<string, strin
     [`${type}/mikro-orm.config.ts`]: ORM_CONFIG,
     [`${type}/src/stars.ts`]: 'export type Stars = number;',
     [`${type}/src/post.entity.ts`]: entity(suffix),
+    // The ORM imports several at once.
+    [`${type}/src/draft.entity.ts`]: entity(suffix).replace('class Post', 'class Draft'),
     [`${type}/src/fc.options.ts`]: `export const fcOptions = { path: 'api' };`,
     [`${type}/src/app.module.ts`]: rootModule(suffix),
   };
@@ -73,6 +77,7 @@ export function typeScriptApp(type: 'module' | 'commonjs'): Record<string, strin
 
 /** As TypeScript compiles to CommonJS. The environment changes what it exposes and does. */
 export const COMPILED_APP = {
+  'compiled/dist/broken.js': 'process.env.MISSING.trim();',
   'compiled/dist/orm.js': `
     const { defineEntity, p } = require('@mikro-orm/core');
     const { PostgreSqlDriver } = require('@mikro-orm/postgresql');

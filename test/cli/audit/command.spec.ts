@@ -90,6 +90,7 @@ describe('compiled JavaScript', () => {
     [`${CONFIG} --context local`, {}, 'could not be reached (data does not exist)'],
     ['--no-database', { TWICE: '1' }, 'The app has: default at /fc, default at /admin.'],
     ['--no-database', { EXPOSE: 'nmae' }, 'User.nmae: "expose" names it, but there is no such property.'],
+    ['dist/broken.js', {}, 'compiled/dist/broken.js:1'],
     ['dist/orm.js', {}, 'is not a Nest module. Give a MikroORM configuration as --orm.'],
   ])('says what is wrong with %s %j', async (args, env, message) => {
     const { url } = await emptyDatabase();

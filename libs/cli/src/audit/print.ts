@@ -1,4 +1,4 @@
-import type { Allowed, AuditFinding, ExposedEntity } from '#engine';
+import type { Action, Allowed, AuditFinding, ExposedEntity } from '#engine';
 import type { Change } from './changes.js';
 import type { Report } from './report.js';
 import { describeAllowed, rulesOf, useOf } from './wording.js';
@@ -45,10 +45,7 @@ export function entitySection(name: string, entity: ExposedEntity, isRuntime: bo
   const byUse = [...Map.groupBy(properties, ([, property]) => useOf(property))];
   const rank = (use: string): number => (USES.includes(use) ? USES.indexOf(use) : USES.length);
   return section(`${name} (${traits.filter(Boolean).join(', ')})`, [
-    ...(['read', 'create', 'update', 'delete'] as const).map((action): Row => [
-      action,
-      describeAllowed(entity[action], name),
-    ]),
+    ...actionRows(name, entity),
     ['guards', guards.join(', ')],
     ['filters', filters.join(', ')],
     ...byUse
@@ -56,6 +53,14 @@ export function entitySection(name: string, entity: ExposedEntity, isRuntime: bo
       .map(([use, group]): Row => [use, group.map(([key]) => key).join(', ')]),
     ...properties.map(([key, property]): Row => [`.${key}`, rulesOf(property, `${name}.${key}`).join('; ')]),
   ]);
+}
+
+/** One row stands for the three writes where they are alike. */
+function actionRows(name: string, entity: ExposedEntity): Row[] {
+  const rowOf = (action: Action): Row => [action, describeAllowed(entity[action], name)];
+  const [create, ...others] = [rowOf('create'), rowOf('update'), rowOf('delete')];
+  const areAlike = others.every(([, text]) => text === create[1]);
+  return [rowOf('read'), ...(areAlike ? [['write', create[1]] as const] : [create, ...others])];
 }
 
 /** Findings by their kind, or changes by their effect. */

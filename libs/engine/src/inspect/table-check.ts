@@ -105,11 +105,11 @@ function foreignKeysOf(schema: Schema, entities: readonly Entity[]): ForeignKey[
 }
 
 function keysOf(schema: Schema, relation: Relation): ForeignKey[] {
-  const { join, owning } = schema.link(relation);
+  const { join, owning, property } = schema.link(relation);
   const keyIn = (meta: EntityMetadata, columns: readonly Column[], fixed?: FixedColumn): ForeignKey[] => {
     const [table] = tableOwners([columns.find((column) => column.table)?.table ?? meta]);
     if (!table || columns.some(({ formula }) => formula)) return [];
-    const place = `${relation.entity.name}.${relation.name}`;
+    const place = `${relation.entity.name}.${(relation.name === '@parent' && property?.name) || relation.name}`;
     return [{ place, table, columns: columns.map(({ name }) => name), fixed: fixed?.column.name }];
   };
   if (join.kind === 'pivot')

@@ -1,15 +1,15 @@
 import { statSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { basename, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { Failure } from '../../terminal.js';
+import { describeError } from './describe-error.js';
 import { isTypeScript, SourceLoader } from './typescript.js';
 
 type Exports = Readonly<Record<string, unknown>>;
 
 /** Loads the app's files, TypeScript or JavaScript, CommonJS or ES modules. */
 export class AppFiles {
-  private sources?: SourceLoader;
+  private loadsSources = false;
 
   constructor(private readonly cwd: string) {}
 
@@ -33,19 +33,15 @@ export class AppFiles {
     if (/^main\.\w+$/.test(basename(given)))
       throw new Failure(`Loading ${given} would start the app. Name the file of its root module.`);
     const path = resolve(this.cwd, given);
-    if (isTypeScript(path) && !this.sources) (this.sources = new SourceLoader(path)).register();
+    if (isTypeScript(path) && !this.loadsSources) new SourceLoader(path).register();
+    this.loadsSources ||= isTypeScript(path);
     try {
-      if (isTypeScript(path) && this.sources?.isCommonJs(path)) return fromCommonJs(createRequire(path)(path));
       const loaded = (await import(pathToFileURL(path).href)) as Exports;
       return isCompiledModule(loaded.default) ? loaded.default : withoutInterop(loaded);
     } catch (error) {
-      throw new Failure(`Cannot load ${given}: ${error instanceof Error ? error.message : String(error)}`);
+      throw new Failure(`Cannot load ${given}: ${describeError(error)}`);
     }
   }
-}
-
-function fromCommonJs(exports: unknown): Exports {
-  return isCompiledModule(exports) ? exports : { default: exports };
 }
 
 function isCompiledModule(exports: unknown): exports is Exports {

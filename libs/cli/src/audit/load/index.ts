@@ -2,6 +2,7 @@ import { type Engine, withoutConnections } from '#engine';
 import type { AuditOptions } from '../../options.js';
 import { Failure } from '../../terminal.js';
 import { AppFiles } from './app-files.js';
+import { describeError } from './describe-error.js';
 import { DEFAULT_CONTEXT, engineOfConfig } from './from-config.js';
 import { enginesOfModule } from './from-module.js';
 
@@ -18,7 +19,7 @@ export async function loadEngine({ module, config, context }: AuditOptions, cwd:
     );
   } catch (error) {
     if (error instanceof Failure) throw error;
-    throw new Failure(`Cannot build the app. ${error instanceof Error ? error.message : String(error)}`);
+    throw new Failure(`Cannot build the app. ${describeError(error)}`);
   }
 }
 

@@ -1,4 +1,4 @@
-import { createRequire, registerHooks } from 'node:module';
+import { createRequire, type LoadFnOutput, registerHooks } from 'node:module';
 import { dirname, resolve, sep } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import type TypeScript from 'typescript';
@@ -39,17 +39,17 @@ export class SourceLoader {
       },
       load: (url, context, next) => {
         const path = sourcePath(url);
-        if (!path) return next(url, context);
-        return {
-          format: this.isCommonJs(path) ? 'commonjs' : 'module',
-          source: this.compile(path),
-          shortCircuit: true,
-        };
+        const isRequired = [...context.conditions].includes('require');
+        if (!path) return isRequired ? next(url, context) : preloaded(url, next(url, context));
+        if (!this.isCommonJs(path)) return { format: 'module', source: this.compile(path), shortCircuit: true };
+        return isRequired
+          ? { format: 'commonjs', source: this.compile(path), shortCircuit: true }
+          : { format: 'module', source: this.requiring(path), shortCircuit: true };
       },
     });
   }
 
-  isCommonJs(path: string): boolean {
+  private isCommonJs(path: string): boolean {
     const { CommonJS, Node16, NodeNext } = this.ts.ModuleKind;
     const { module = CommonJS } = this.options;
     if (/\.[cm]ts$/.test(path)) return path.endsWith('.cts');
@@ -74,6 +74,19 @@ export class SourceLoader {
     let output = '';
     this.program.emit(file, (_, text) => (output = text));
     return output;
+  }
+
+  /** An ES module that stands for a CommonJS one. Imported as it is, that would get a `require` that fails on ES modules. */
+  private requiring(path: string): string {
+    const file = this.file(path);
+    const checker = this.program.getTypeChecker();
+    const module = checker.getSymbolAtLocation(file);
+    const names = module ? checker.getExportsOfModule(module).map(({ name }) => JSON.stringify(name)) : [];
+    return [
+      `import { createRequire } from 'node:module';`,
+      `const loaded = createRequire(import.meta.url)(${JSON.stringify(path)});`,
+      ...names.map((name, index) => `const _${index} = loaded[${name}]; export { _${index} as ${name} };`),
+    ].join('\n');
   }
 
   private file(path: string): TypeScript.SourceFile {
@@ -113,6 +126,17 @@ const IN_MEMORY: TypeScript.CompilerOptions = {
   sourceMap: false,
   inlineSourceMap: false,
 };
+
+/** Under a hook, Node 22.17 gives an imported CommonJS package a `require` that fails on cycles, unless it has run. */
+function preloaded(url: string, loaded: LoadFnOutput): LoadFnOutput {
+  if (loaded.format !== 'commonjs' || !url.includes('/node_modules/')) return loaded;
+  try {
+    createRequire(url)(fileURLToPath(url));
+  } catch {
+    // The import runs it again, and reports any fault that is the package's own.
+  }
+  return loaded;
+}
 
 function isTest(path: string): boolean {
   return /[.-](spec|test)\.\w+$/.test(path);
