@@ -46,10 +46,9 @@ const hasValue = (value: Json): boolean =>
 const CALLERS = [undefined, ...FLAGS].map((flag) => [flag ?? 'nothing', callerWithout(flag)] as const);
 
 const READS: [place: string, selection: string][] = [
-  ...['name', 'margin', 'pin', 'spot.city', 'spot.code', 'shelves', 'tags', 'vault'].map((path): [string, string] => [
-    `Shop.${path}`,
-    path,
-  ]),
+  ...['name', 'margin', 'pin', 'spot.city', 'spot.code', 'shelves', 'tags', 'vault', 'brands', 'profit'].map(
+    (path): [string, string] => [`Shop.${path}`, path],
+  ),
   ['Shelf.label', 'label'],
   ['Shelf.shop', 'shop'],
   ['Box.size', 'size'],
@@ -72,6 +71,7 @@ const WRITES: [place: string, code: string, only?: RegExp][] = [
   ['Shop.vault', 'update Shop @id == 2 { vault: 1 }'],
   ['Shop.pets', 'update Shop @id == 2 { pets: @add 3 }'],
   ['Shop.shelves', 'update Shop @id == 1 { shelves: @add { label: "b" } }'],
+  ['Shop.brands', 'update Shop @id == 2 { brands: @add 2 }', /add/],
   ['Shop', 'delete Shop @id == 2'],
   ['Shelf.label', 'create Shop { shelves: [{ label: "b" }] }', /new/],
   ['Shelf.label', 'create Shelf { shop: 1, label: "b" }', /stored/],
@@ -122,9 +122,21 @@ it.each(WRITES.map(([place, code, only]) => ({ place, code, only })))(
   },
 );
 
+// By its rows, since a link that the caller cannot see is passed over without an error.
+it('says who removes a link of a pivot entity', async () => {
+  const removes = async (context: Context): Promise<boolean> => {
+    await app.as(context).post('update', { code: 'Shop @id == 1 { brands: @del 1 }' });
+    const isGone = (await app.sql('select * from deal')).length === 0;
+    if (isGone) await app.sql('insert into deal (shop_id, brand_id) values (1, 1)');
+    return isGone;
+  };
+  const reported = await refused((context) => isReported('Shop.brands', 'update', context, /remove/));
+  expect(reported).toEqual(await refused(removes));
+});
+
 it('lists no property that the server does not know', async () => {
   expect(Object.keys(entities.Shop!.properties).join(' ')).toBe(
-    '@id margin name note pets pin shelves slug spot spot.city spot.code tags vault',
+    '@id brands margin name note pets pin profit shelves slug spot spot.city spot.code tags vault',
   );
   expect(await app.as(callerWithout()).fails.query('Shop { internal }')).toMatchObject({ errorCode: 'UNKNOWN_NAME' });
 });

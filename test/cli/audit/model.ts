@@ -17,6 +17,7 @@ const Shop: Json = table('Shop', {
   tags: () => p.manyToMany(Tag).inversedBy('shops'),
   pets: () => p.oneToMany(Pet).mappedBy('shop'),
   vault: () => p.manyToOne(Vault).nullable(),
+  brands: () => p.manyToMany(Brand).pivotEntity(() => Deal),
 });
 const Shelf: Json = table('Shelf', {
   label: p.string().nullable(),
@@ -36,9 +37,19 @@ const Pet: Json = table(
 );
 const Cat = table('Cat', { lives: p.string().nullable() }, { extends: Pet, discriminatorValue: 'cat' });
 const Dog = table('Dog', { trick: p.string().nullable() }, { extends: Pet, discriminatorValue: 'dog' });
+const Brand = table('Brand', {});
+const Deal: Json = table(
+  'Deal',
+  { shop: () => p.manyToOne(Shop).primary(), brand: () => p.manyToOne(Brand).primary() },
+  { keyed: true },
+);
 const Vault = table('Vault', { gold: p.string().nullable() });
 
-const WRITABLE = ['name', 'margin', 'pin', 'slug', 'spot', 'shelves', 'tags', 'pets', 'vault'];
+class Profit {
+  resolve = (rows: Json[]): string[] => rows.map(() => 'a');
+}
+
+const WRITABLE = ['name', 'margin', 'pin', 'slug', 'spot', 'shelves', 'tags', 'pets', 'vault', 'brands'];
 
 const MARKS = [
   mark(
@@ -52,9 +63,11 @@ const MARKS = [
       tags: { ...LINKED, access: { write: '$tag' } },
       pets: LINKED,
       vault: LINKED,
+      brands: LINKED,
+      profit: { computed: { type: 'string', needs: ['margin'], resolver: Profit } },
     },
     {
-      expose: [...WRITABLE, 'note'],
+      expose: [...WRITABLE, 'note', 'profit'],
       writable: WRITABLE,
       access: {
         read: '$shop',
@@ -72,6 +85,8 @@ const MARKS = [
   mark(Pet, { shop: { ...LINKED, access: { write: '$adopt' } } }, { access: { read: '$pet', update: '$groom' } }),
   markPart(Cat, {}, { access: { read: '$cat', write: '$purr' } }),
   markPart(Dog),
+  mark(Brand),
+  mark(Deal, { shop: LINKED, brand: LINKED }, { access: { read: '$deal', create: '$sign', delete: '$quit' } }),
   mark(Vault, {}, { access: { create: true } }),
 ];
 
@@ -84,12 +99,14 @@ function withoutEntity({ entity: _, ...marks }: Json): Json {
 }
 
 export const SHOPS: AppSetup = modelSetup(MARKS, {
+  providers: [Profit],
   options: { access: { read: true, write: '$others' }, dryRun: true },
   seed: trustedScript(`
+    create Brand [{}, {}];
     create Vault { gold: "a" };
     create Tag [{ code: "a", text: "a" }, { code: "b", text: "a" }];
     create Shop [{
-      name: "a", margin: "a", pin: "a", slug: "a", note: "a", spot: { city: "a", code: "a" }, tags: ["a"], vault: 1,
+      name: "a", margin: "a", pin: "a", slug: "a", note: "a", spot: { city: "a", code: "a" }, tags: ["a"], vault: 1, brands: [1],
       shelves: [{ label: "a", boxes: [{ size: "a" }] }, { label: "a" }]
     }, { name: "a" }];
     create Cat { name: "a", lives: "a", shop: 1 };

@@ -2,9 +2,6 @@ import type { FcOptions } from 'fatcoach';
 import { type Allowed, allowedBy, auditEngine, type Engine, type EngineAudit, guardName } from '#engine';
 import { AuditedDatabase } from './database.js';
 
-/** The options that open a route, or say who may use it. */
-const ROUTE_OPTIONS = ['console', 'dryRun', 'explain', 'export', 'graphql', 'live', 'mcp', 'rest'];
-
 export interface ExposedModule {
   readonly path: string | false;
   readonly guards: readonly string[];
@@ -33,7 +30,9 @@ export async function reportOn(engine: Engine, usesDatabase: boolean): Promise<R
 
 function describeModule(options: FcOptions): ExposedModule {
   const { path = 'fc', guards = [], instructionGuards = [], onlyOperations = false } = options;
-  const routes = ROUTE_OPTIONS.map((name) => [name, gateOf(name, Reflect.get(options, name))] as const);
+  const routes = Object.entries(gatesOf(options)).map(
+    ([key, gate]) => [key, allowedBy(gate ?? false, {}, key.split('.').at(-1))] as const,
+  );
   return {
     path,
     guards: guards.map(guardName),
@@ -43,8 +42,18 @@ function describeModule(options: FcOptions): ExposedModule {
   };
 }
 
-/** An option is a gate, or an object that may have one. */
-function gateOf(name: string, option: unknown): Allowed {
-  if (typeof option === 'function') return allowedBy(option as () => unknown, {}, name);
-  return typeof option === 'object' && option && 'access' in option ? gateOf(name, option.access) : Boolean(option);
+/** Who may use each optional route, in the order of their names. */
+function gatesOf(options: FcOptions): Record<string, FcOptions['explain']> {
+  const { console, dryRun, explain, graphql, live, mcp, openapi } = options;
+  return {
+    console: Boolean(console),
+    dryRun,
+    explain,
+    export: options.export,
+    graphql: Boolean(graphql),
+    live: Boolean(live),
+    mcp: Boolean(mcp),
+    'mcp.writes': typeof mcp === 'object' && mcp?.writes,
+    openapi: Boolean(openapi),
+  };
 }

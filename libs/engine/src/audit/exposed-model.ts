@@ -5,7 +5,7 @@ import { Guards } from '../access/guards.js';
 import type { Action } from '../request/rules.js';
 import { EntityAccess, referenceTo } from './entity-access.js';
 import { type AuditedModel, innerFields, markedEntities } from './finding.js';
-import { type Allowed, allOf } from './requirements.js';
+import { type Allowed, allOf, anyOf } from './requirements.js';
 
 export interface ExposedEntity extends Readonly<Record<Action, Allowed>> {
   readonly role: 'master' | 'detail';
@@ -123,7 +123,20 @@ class Properties {
       access.ofFamily(target, 'read') !== false,
       // The row that holds the key is the one that changes.
       owning || referenceTo(access.ofFamily(target, 'update'), 'update', target),
+      this.writeOfPivot(member, action),
     );
+  }
+
+  /** A link is a row of its pivot entity, and meets its rules where that is marked. */
+  private writeOfPivot(relation: Relation, action: 'create' | 'update'): Allowed {
+    const pivot = this.pivotOf(relation);
+    if (!pivot) return true;
+    const may = (change: Action): Allowed => referenceTo(this.access.ofFamily(pivot, change), change, pivot);
+    if (action === 'create') return may('create');
+    return anyOf([
+      ['to add', may('create')],
+      ['to remove', may('delete')],
+    ]);
   }
 
   private pivotOf(relation: Relation): Entity | undefined {
