@@ -1,4 +1,4 @@
-import type { NamedOperation, SchemaDocument } from '#checker';
+import type { NamedOperation, OperationDocument, SchemaDocument } from '#checker';
 import type { MaybePromise } from '../../request/maybe-promise.js';
 import type { RequestState } from '../../request/state.js';
 import { modelDocument } from '../model-document.js';
@@ -6,7 +6,7 @@ import { type TextOperation, unknownOperation } from '../parse.js';
 import type { ServedModel } from '../served-model.js';
 import type { AppLogic } from './app-logic.js';
 import { authorizeCall } from './code-operations.js';
-import { describeCode, describeText, isOpenIfKnown, type Signature, signatureIn } from './operation-documents.js';
+import { describeCode, describeText, isOpenIfKnown, signatureIn } from './operation-documents.js';
 import { missingContext } from './text-operations.js';
 import { usabilityOf } from './usability.js';
 
@@ -25,11 +25,8 @@ export class OperationCatalog {
     const found: NamedOperation[] = [];
     for (const [name, operation] of [...this.served.scripts.operations, ...this.logic.operations]) {
       if (!(await isOpenIfKnown(operation.access, this.state.caller))) continue;
-      if ('run' in operation) found.push({ name, ...describeCode(operation) });
-      else {
-        const signature = await this.signatureOf(operation);
-        if (signature) found.push({ name, ...describeText(operation, signature) });
-      }
+      const document = 'run' in operation ? describeCode(operation) : await this.describeIfUsable(operation);
+      if (document) found.push({ name, ...document });
     }
     return found;
   }
@@ -40,10 +37,10 @@ export class OperationCatalog {
     if (!operation) throw unknownOperation();
     await authorizeCall(name, operation.access, this.state.caller);
     if ('run' in operation) return { name, ...describeCode(operation) };
-    return { name, ...describeText(operation, await this.signatureOf(operation)) };
+    return { name, ...((await this.describeIfUsable(operation)) ?? describeText(operation, undefined)) };
   }
 
-  private async signatureOf(operation: TextOperation): Promise<Signature> {
+  private async describeIfUsable(operation: TextOperation): Promise<OperationDocument | undefined> {
     const { served, state } = this;
     if (missingContext(operation.uses, state).length > 0) return undefined;
     const { isUsable, ownSignature } = await served.plans.get(operation, state, {
@@ -51,6 +48,7 @@ export class OperationCatalog {
       size: (usability) => JSON.stringify(usability).length,
     });
     if (!isUsable) return undefined;
-    return ownSignature ?? signatureIn(await (this.model ??= modelDocument(served, state)), operation, state.limits);
+    const model = await (this.model ??= modelDocument(served, state));
+    return describeText(operation, ownSignature ?? signatureIn(model, operation, state.limits));
   }
 }

@@ -44,11 +44,11 @@ export function usabilityOf(script: syntax.Script, served: ServedModel, tracker:
   const details = [...members].flatMap((each) =>
     each.kind === 'relation' && each.role === 'owned' ? each.target : [],
   );
-  const entities = new Set([...writes.map(({ entity }) => entity), ...details].flatMap(family));
-  if ([...entities].every((each) => view.entity(each)) && [...members].every((each) => view.member(each)))
-    return { isUsable: true };
-  const ownSignature = signatureOf(script, widenedDocument(schema.model, view, entities, members), limits);
-  return { isUsable: ownSignature !== undefined, ownSignature };
+  const written = [...writes.filter(({ verb }) => verb === 'create').map(({ entity }) => entity), ...details];
+  const unread = written.flatMap(family).filter((each) => !view.entity(each) && view.may?.(each)?.create !== false);
+  if (unread.length === 0 && [...members].every((each) => view.member(each))) return { isUsable: true };
+  const document = widenedDocument(schema.model, view, rules, { entities: new Set(unread), members });
+  return { isUsable: true, ownSignature: signatureOf(script, document, limits) };
 }
 
 /** A write asks for each member that its text names, whether the caller can read it or not. */
@@ -90,17 +90,21 @@ function mayBeAllowed({ verb, entity, members }: Write, view: DocumentView, rule
   return concreteClasses(entity).some(allows) && members.every(maySet);
 }
 
-/** The caller's document, with these entities and members too. */
+/** The caller's document, with the members that a text sets, and entities that they may create but cannot read. */
 function widenedDocument(
   model: Model,
   view: DocumentView,
-  entities: Set<Entity>,
-  members: Set<Member>,
+  rules: CallerPolicy,
+  { entities, members }: { readonly entities: Set<Entity>; readonly members: Set<Member> },
 ): SchemaDocument {
+  const shows = (member: Member): boolean =>
+    view.entity(member.entity)
+      ? member.kind === 'field' || view.entity(member.target)
+      : rules.decideMember(member, 'create') !== false;
   const document = describeModel(model, {
     ...view,
     entity: (entity) => view.entity(entity) || entities.has(entity),
-    member: (member) => view.member(member) || members.has(member),
+    member: (member) => members.has(member) || (view.member(member) && shows(member)),
   });
   // `*` leaves out a lazy field, as it does one that the caller cannot read.
   for (const member of [...members].filter((each) => !view.member(each))) {
