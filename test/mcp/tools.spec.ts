@@ -78,6 +78,7 @@ it('marks each tool read-only or destructive, and describes an operation', async
     inputSchema: { properties: { least: { type: 'integer' } }, required: ['least'] },
     outputSchema: { properties: { result: { maxItems: 1, items: { items: { required: ['@id', 'title'] } } } } },
   });
+  expect(tools.find(({ name }) => name === 'op_echo')?.inputSchema.required).toEqual(['n', 'text']);
   for (const id of [1, 2, 3, 4]) expect(await call('op_book', { id })).toEqual(await app.as(ANN).op('book', { id }));
 });
 

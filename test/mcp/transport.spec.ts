@@ -2,7 +2,7 @@ import { describe, expect, it } from '@jest/globals';
 import type { ExecutionContext } from '@nestjs/common';
 import supertest from 'supertest';
 import { PLATFORMS } from '../nest/model.js';
-import { ANN, library } from '../openapi/model.js';
+import { ANN, envelope, library } from '../openapi/model.js';
 import { type Json, type Requests, startApp, useApp } from '../support/index.js';
 
 const ORIGIN = 'https://app.example';
@@ -47,6 +47,13 @@ describe.each(PLATFORMS)('the route mcp on %s', (platform) => {
     await send(app.as(ANN), WIPE).set('Mcp-Protocol-Version', '1999-01-01').expect(400);
     await app.as(ANN).post('mcp', WIPE).accept('text/html').expect(406);
     await expectNoWrite();
+  });
+
+  it('lets an interceptor set a header, but not wrap the answer', async () => {
+    const wrapped = await app.twin({ configure: (nest) => nest.useGlobalInterceptors(envelope) });
+    await send(wrapped.as(ANN), PING).expect('X-Wrapped', 'yes').expect(200, { jsonrpc: '2.0', id: 1, result: {} });
+    await send(wrapped.as(ANN), { jsonrpc: '2.0', method: 'notifications/initialized' }).expect(202, '');
+    await wrapped.as(ANN).get('mcp').expect(405);
   });
 
   it('is off without the option', async () => {

@@ -103,7 +103,7 @@ describe.each(PLATFORMS)('GET op/:name on %s', (platform) => {
     const { body, headers } = await wrapped.as(ANN).get('op/long?least=25').expect(200);
     expect(body).toEqual({ data: { result: FULL } });
     await wrapped.as(ANN).get('op/long?least=25').set('If-None-Match', headers.etag!).expect(304);
-    expect((await wrapped.get('openapi.json').expect(200)).body.openapi).toBe('3.1.0');
+    expect((await wrapped.get('openapi.json').expect(200).expect('X-Wrapped', 'yes')).body.openapi).toBe('3.1.0');
   });
 
   it('is off without the option', async () => {

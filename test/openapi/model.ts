@@ -1,7 +1,7 @@
 import { defineEntity, p } from '@mikro-orm/core';
 import { ForbiddenException, Injectable, type CallHandler, type NestInterceptor, type Type } from '@nestjs/common';
 import { defineMarks, type FcOptions, Operation, type OperationCall, type OperationOptions } from 'fatcoach';
-import { map } from 'rxjs';
+import { map, tap } from 'rxjs';
 import { z } from 'zod';
 import { type AppSetup, type Json, trustedScript } from '../support/index.js';
 
@@ -117,14 +117,16 @@ const Tree = z.object({
     return z.array(Tree);
   },
 });
-const Echo = z.object({
-  n: z.number(),
-  text: z.string(),
-  flag: z.boolean().optional(),
-  level: z.literal([1, 'top']).optional(),
-  pair: z.tuple([z.string(), z.number()]).optional(),
-  tree: Tree.optional(),
-});
+const Echo = z
+  .object({
+    n: z.number(),
+    text: z.string(),
+    flag: z.boolean().optional(),
+    level: z.literal([1, 'top']).optional(),
+    pair: z.tuple([z.string(), z.number()]).optional(),
+    tree: Tree.optional(),
+  })
+  .meta({ id: 'An echo/1' });
 
 export const providers = [
   operation('echo', { input: Echo, output: Echo, access: true, readOnly: true, maxAge: 5 }, ({ args }) => args),
@@ -158,6 +160,11 @@ export function library(options: FcOptions, changes: Partial<AppSetup> = {}): Ap
   return { entities, providers, seed, options: { marks, operations, ...options }, ...changes };
 }
 
+/** Sets a header after the handler has run, and wraps the body. */
 export const envelope: NestInterceptor = {
-  intercept: (_, next: CallHandler) => next.handle().pipe(map((data: unknown) => ({ data }))),
+  intercept: (context, next: CallHandler) =>
+    next.handle().pipe(
+      tap(() => context.switchToHttp().getResponse().header('X-Wrapped', 'yes')),
+      map((data: unknown) => ({ data })),
+    ),
 };

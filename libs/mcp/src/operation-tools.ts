@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
-import { type JsonSchema, mapSubschemas, moveReferences, type NamedOperation } from '#checker';
+import { type JsonSchema, mapSubschemas, moveReferences, type NamedOperation, referredTo } from '#checker';
 import type { Agent } from './agent.js';
-import { execute, resultSchema, type Tool } from './tool.js';
+import { execute, type ObjectSchema, resultSchema, type Tool } from './tool.js';
 
 export const OPERATION_PREFIX = 'op_';
 
@@ -18,13 +18,20 @@ function toolOf({ name, description, readOnly, args = {}, result = {} }: NamedOp
   return {
     name: toolName(name),
     description,
-    inputSchema: { ...portable(moveReferences(args, (reference) => reference)), type: 'object' },
+    inputSchema: inputSchemaOf(args),
     outputSchema: resultSchema(
       portable(moveReferences(result, (reference) => `#/properties/result${reference.slice(1)}`)),
     ),
     readOnly: readOnly === true,
     call: (input) => execute(agent, { source: { route: 'op', name }, args: input }, hint),
   };
+}
+
+/** Clients look for the properties at the top, where a schema with a name has only a reference. */
+function inputSchemaOf(args: JsonSchema): ObjectSchema {
+  const { $ref: _ref, ...own } = args;
+  const schema = moveReferences({ ...referredTo(args, args), ...own }, (reference) => reference);
+  return { ...portable(schema), type: 'object' };
 }
 
 /** The hash keeps apart the names that differ only in what is replaced or cut. */
@@ -38,11 +45,9 @@ function toolName(operation: string): string {
 /** Clients, the SDK's among them, validate by draft 7, where the `items` of a tuple would apply to all its items. */
 function portable(schema: JsonSchema): JsonSchema {
   const mapped = mapSubschemas(schema, portable);
-  if (!Array.isArray(mapped.prefixItems)) return mapped;
-  const { items, ...tuple } = mapped;
-  if (items === undefined || items === true) return mapped;
-  const all: unknown[] = items ? [...mapped.prefixItems, items] : mapped.prefixItems;
-  const { prefixItems: _only, ...list } = tuple;
-  if (!items && all.length <= 1) return { ...list, items: all[0] ?? {}, maxItems: all.length };
-  return items ? { ...tuple, items: { anyOf: all } } : { ...tuple, items: {}, maxItems: all.length };
+  const { prefixItems, items, ...rest } = mapped;
+  if (!Array.isArray(prefixItems) || items === undefined || items === true) return mapped;
+  if (items) return { ...mapped, items: { anyOf: [...prefixItems, items] } };
+  const maxItems = prefixItems.length;
+  return maxItems === 1 ? { ...rest, items: prefixItems[0], maxItems } : { ...mapped, items: {}, maxItems };
 }

@@ -11,7 +11,7 @@ import { ClientConnection } from '../http/platform.js';
 import { readsPrimary, sizeOf } from '../http/read-request.js';
 import { GRAPHQL_ENDPOINT } from './graphql.provider.js';
 import { acceptedTypes, GRAPHQL_TYPE, type GraphqlHttpRequest, JSON_TYPE, readParams } from './read-params.js';
-import { type GraphqlResponse, type Reply, send, sendAfterInterceptors } from './reply.js';
+import { type ReplyResponse, type Reply, send, sendAfterInterceptors } from '../http/reply.js';
 
 type Handler = 'graphql' | 'graphqlGet';
 
@@ -29,17 +29,17 @@ export class FcGraphqlController {
 
   @Post('graphql')
   @HttpCode(200)
-  graphql(@Req() request: GraphqlHttpRequest, @Res() response: GraphqlResponse): Promise<void> {
+  graphql(@Req() request: GraphqlHttpRequest, @Res() response: ReplyResponse): Promise<void> {
     return this.serve('graphql', request, response);
   }
 
   @Get('graphql')
-  graphqlGet(@Req() request: GraphqlHttpRequest, @Res() response: GraphqlResponse): Promise<void> {
+  graphqlGet(@Req() request: GraphqlHttpRequest, @Res() response: ReplyResponse): Promise<void> {
     response.header('Cache-Control', 'no-store');
     return this.serve('graphqlGet', request, response);
   }
 
-  private serve(handler: Handler, request: GraphqlHttpRequest, response: GraphqlResponse): Promise<void> {
+  private serve(handler: Handler, request: GraphqlHttpRequest, response: ReplyResponse): Promise<void> {
     return this.engineRunner.run(async (engine) => {
       const reply = await this.reply(engine, handler, request, response);
       if ((this.constructor as typeof FcGraphqlController).intercepted) sendAfterInterceptors(response, reply);
@@ -51,7 +51,7 @@ export class FcGraphqlController {
     engine: Engine,
     handler: Handler,
     request: GraphqlHttpRequest,
-    response: GraphqlResponse,
+    response: ReplyResponse,
   ): Promise<Reply> {
     const [type] = acceptedTypes(request);
     const refuse = (status: number, error: unknown, query?: string): Reply => ({

@@ -1,24 +1,24 @@
-import { type HttpResponse, rawResponse, sendJson } from '../http/platform.js';
-import type { MediaType } from './read-params.js';
+import { type HttpResponse, rawResponse, sendJson } from './platform.js';
 
 export interface Reply {
   readonly status: number;
-  readonly type: MediaType;
+  /** The media type, if not `application/json`. */
+  readonly type?: string;
   readonly json: string;
 }
 
-export type GraphqlResponse = HttpResponse & { status(code: number): unknown };
+export type ReplyResponse = HttpResponse & { status(code: number): unknown };
 
-export function send(response: GraphqlResponse, { status, type, json }: Reply): void {
+export function send(response: ReplyResponse, { status, type, json }: Reply): void {
   response.status(status);
   sendJson(response, json, type);
 }
 
 /**
  * Sends the reply once the app's interceptors are done, so that they can still set headers. What they return is
- * dropped, since a GraphQL client could not read a wrapped body. An error of theirs is sent as usual.
+ * dropped, since the client of a standard protocol could not read a wrapped body. An error of theirs is sent as usual.
  */
-export function sendAfterInterceptors(response: GraphqlResponse, reply: Reply): void {
+export function sendAfterInterceptors(response: ReplyResponse, reply: Reply): void {
   const original = response.send;
   response.send = (body): unknown => {
     response.send = original;

@@ -9,11 +9,10 @@ import { EngineRunner } from '../engine-runner.js';
 import { FC_OPTIONS, type FcOptions } from '../fc.options.js';
 import { toHttpException } from '../http/http-exception.js';
 import { likeFcController } from '../http/like-fc-controller.js';
-import { ClientConnection, type HttpRequest, type HttpResponse, sendJson } from '../http/platform.js';
+import { ClientConnection, type HttpRequest, type HttpResponse } from '../http/platform.js';
 import { sizeOf } from '../http/read-request.js';
+import { type ReplyResponse, sendAfterInterceptors } from '../http/reply.js';
 import { MCP_HANDLER } from './mcp.provider.js';
-
-type McpResponse = HttpResponse & { status(code: number): unknown };
 
 /** Those that the transport reads. */
 const HEADERS = ['accept', 'content-type', 'mcp-protocol-version'];
@@ -22,7 +21,7 @@ const SERVER_ERROR = -32_000;
 
 const logger = new Logger('FcModule');
 
-/** The route of the option `mcp`. It sends its answers itself, since a client could not read wrapped ones. */
+/** The route of the option `mcp`. */
 @ApiExcludeController()
 export class FcMcpController {
   private readonly mcpOptions: McpOptions;
@@ -37,7 +36,7 @@ export class FcMcpController {
   }
 
   @Post('mcp')
-  async mcp(@Req() request: HttpRequest, @Res() response: McpResponse): Promise<void> {
+  async mcp(@Req() request: HttpRequest, @Res({ passthrough: true }) response: ReplyResponse): Promise<void> {
     if (this.isForeign(request)) return refuse(response, 403, 'This origin is not allowed.');
     const context = new HttpExecutionContext([request, response], this.constructor as Type, this.mcp);
     const answer = await this.engineRunner.run(async () => {
@@ -45,21 +44,18 @@ export class FcMcpController {
       const headers = HEADERS.flatMap((name) => (request.headers[name] ? [[name, String(request.headers[name])]] : []));
       return this.handle(agent, new Headers(headers as [string, string][]), request.body);
     }, request);
-    const text = await answer.text();
-    response.status(answer.status);
-    if (text) sendJson(response, text);
-    else response.send('');
+    sendAfterInterceptors(response, { status: answer.status, json: await answer.text() });
   }
 
   @Get('mcp')
-  mcpStream(@Req() request: HttpRequest, @Res() response: McpResponse): void {
+  mcpStream(@Req() request: HttpRequest, @Res({ passthrough: true }) response: ReplyResponse): void {
     if (this.isForeign(request)) return refuse(response, 403, 'This origin is not allowed.');
     response.header('Allow', 'POST');
     refuse(response, 405, 'This server has no sessions and no stream.');
   }
 
   @Delete('mcp')
-  mcpEndSession(@Req() request: HttpRequest, @Res() response: McpResponse): void {
+  mcpEndSession(@Req() request: HttpRequest, @Res({ passthrough: true }) response: ReplyResponse): void {
     this.mcpStream(request, response);
   }
 
@@ -94,9 +90,9 @@ export class FcMcpController {
 }
 likeFcController(FcMcpController);
 
-function refuse(response: McpResponse, status: number, message: string): void {
-  response.status(status);
-  sendJson(response, JSON.stringify({ jsonrpc: '2.0', id: null, error: { code: SERVER_ERROR, message } }));
+function refuse(response: ReplyResponse, status: number, message: string): void {
+  const json = JSON.stringify({ jsonrpc: '2.0', id: null, error: { code: SERVER_ERROR, message } });
+  sendAfterInterceptors(response, { status, json });
 }
 
 /** As Nest's own filter has it: an `HttpException` is for the client, and any other error for the log. */

@@ -1,14 +1,15 @@
 import { createHash } from 'node:crypto';
 import { cacheControl } from '#openapi';
-import type { HttpRequest, HttpResponse } from '../http/platform.js';
+import type { HttpRequest } from '../http/platform.js';
+import type { ReplyResponse } from '../http/reply.js';
 
-export type CachedResponse = HttpResponse & { getHeader(name: string): unknown; status(code: number): unknown };
+export type CachedResponse = ReplyResponse & { getHeader(name: string): unknown };
 
 /**
- * Lets the caller's own cache keep the answer, and sets the status 304 if it has this one already.
+ * Lets the caller's own cache keep the answer, and gives the status: 304 if it has this one already.
  * The tag is weak, since an interceptor or compression may still change the bytes.
  */
-export function allowCaching(request: HttpRequest, response: CachedResponse, body: string, maxAge?: number): void {
+export function allowCaching(request: HttpRequest, response: CachedResponse, body: string, maxAge?: number): number {
   const tag = `"${createHash('sha256').update(body).digest('base64url')}"`;
   response.header('ETag', `W/${tag}`);
   response.header('Cache-Control', cacheControl(maxAge));
@@ -16,5 +17,5 @@ export function allowCaching(request: HttpRequest, response: CachedResponse, bod
   response.header('Vary', [response.getHeader('Vary') ?? [], 'Authorization', 'Cookie'].flat().join(', '));
 
   const known = request.headers['if-none-match']?.split(',').map((each) => each.trim().replace(/^W\//, '')) ?? [];
-  if (known.includes(tag) || known.includes('*')) response.status(304);
+  return known.includes(tag) || known.includes('*') ? 304 : 200;
 }

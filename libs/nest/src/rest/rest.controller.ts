@@ -10,8 +10,9 @@ import { EngineRunner } from '../engine-runner.js';
 import { FC_OPTIONS, type FcOptions } from '../fc.options.js';
 import { lazyBody } from '../http/lazy-body.js';
 import { likeFcController } from '../http/like-fc-controller.js';
-import { ClientConnection, type HttpRequest, type HttpResponse, sendJson } from '../http/platform.js';
+import { ClientConnection, type HttpRequest, type HttpResponse } from '../http/platform.js';
 import { readsPrimary } from '../http/read-request.js';
+import { sendAfterInterceptors } from '../http/reply.js';
 import { apiOf } from './api.js';
 import { allowCaching, type CachedResponse } from './caching.js';
 
@@ -46,23 +47,21 @@ export class FcRestController {
         cancellation: client,
         delivery: client,
       });
-      allowCaching(request, response, result.text, operation.maxAge);
+      response.status(allowCaching(request, response, result.text, operation.maxAge));
       return lazyBody(result, response);
     }, request);
   }
 
-  /** It sends the document itself, since tools could not read one that an interceptor had wrapped. */
   @Get('openapi.json')
-  openapi(@Req() request: GetRequest, @Res() response: CachedResponse): Promise<void> {
+  openapi(@Req() request: GetRequest, @Res({ passthrough: true }) response: CachedResponse): Promise<void> {
     return this.engineRunner.run(async (engine) => {
       const caller = await this.callerOf('openapi', request, response);
       const operations = await engine.withOperations(caller, (catalog) => catalog.usable());
       const { openapi } = this.options;
       const api = { ...apiOf(this.options), headers: this.versionHeader(request) };
       const document = openApiDocument(operations, baseOf(request), api, typeof openapi === 'object' ? openapi : {});
-      const text = JSON.stringify(document);
-      allowCaching(request, response, text);
-      sendJson(response, text);
+      const json = JSON.stringify(document);
+      sendAfterInterceptors(response, { status: allowCaching(request, response, json), json });
     }, request);
   }
 
