@@ -132,7 +132,7 @@ it('marks the statement of a script that failed, until the text changes', async 
   await underlined.first().waitFor({ state: 'detached' });
 });
 
-it('shows each column of a reference that is null as null', async () => {
+it('shows null in each column of a missing reference, in the table', async () => {
   await ui.write('Category sort @id { parent.name }');
   await ui.run();
   const cells = await (await ui.openTab('Table')).getByRole('cell').allInnerTexts();

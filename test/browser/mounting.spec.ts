@@ -35,5 +35,6 @@ it.each(PLATFORMS)('works under a prefix on %s, once the headers satisfy the gua
   await ui.write('Shelf { label }');
   await ui.run();
   expect(await ui.result()).toEqual(PUBLIC_SHELVES);
+  expect(await ui.page.getByRole('switch', { name: 'Live' }).count()).toBe(0);
   expect(ui.incidents).toEqual([]);
 });

@@ -42,8 +42,7 @@ function codePane(workbench: Workbench): HTMLElement {
     { class: 'bar' },
     html('small', {}, 'Ctrl+Space completes'),
     workbench.downloads.element,
-    workbench.dryRunButton,
-    run,
+    html('div', { class: 'actions' }, workbench.live.element, workbench.dryRunButton, run),
   );
   return html(
     'section',

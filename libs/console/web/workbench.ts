@@ -8,6 +8,7 @@ import { starterQuery } from './explorer/starter-query.js';
 import type { Draft } from './library/draft.js';
 import { draftOf } from './library/examples.js';
 import { RunHistory } from './library/history.js';
+import { LiveSwitch } from './live-switch.js';
 import { Downloads, type Format } from './results/downloads.js';
 import { Output } from './results/output.js';
 import { SqlView } from './results/sql-view.js';
@@ -32,6 +33,7 @@ export class Workbench {
   readonly args = createObjectEditor('Arguments', '{ "name": "value" }', () => this.onDraftChange());
   readonly history = new RunHistory((draft) => this.open(draft));
   readonly caller: Caller;
+  readonly live: LiveSwitch;
 
   private readonly schema = new SchemaLoader(
     () => this.caller.request('schema'),
@@ -69,6 +71,7 @@ export class Workbench {
       onSignInFault: (fault, tryAgain) => this.output.showSignInFault(fault, tryAgain),
     });
     this.runner = new Runner(this);
+    this.live = new LiveSwitch(this.caller, this.output, () => this.goLive());
   }
 
   start(): void {
@@ -79,11 +82,13 @@ export class Workbench {
   }
 
   async run(): Promise<void> {
+    this.live.stop();
     await this.runner.run(this.draft);
     this.schema.check();
   }
 
   dryRun(): Promise<void> {
+    this.live.stop();
     return this.runner.dryRun(this.draft);
   }
 
@@ -97,7 +102,14 @@ export class Workbench {
   }
 
   private download(format: Format): Promise<void> {
+    this.live.stop();
     return this.runner.download(this.draft, format);
+  }
+
+  /** Not while a request runs, whose outcome must stay in view. */
+  private goLive(): void {
+    if (this.runner.isRunning) this.live.stop();
+    else this.live.start(this.draft);
   }
 
   private cancel(): void {
@@ -119,18 +131,23 @@ export class Workbench {
     this.code.setModel(schema?.model);
     this.dryRunButton.hidden = !schema?.document.dryRun;
     this.downloads.element.hidden = !schema?.document.export;
+    this.live.element.hidden = !schema?.document.live;
+    if (!schema?.document.live) this.live.stop();
     this.explorer.show(state);
   }
 
   private onDraftChange(): void {
     this.savedDraft.write(this.draft);
     this.downloads.offerFor(this.draft.code);
+    this.live.stop();
+    this.live.offerFor(this.draft.code);
     this.code.mark(undefined);
     this.refreshSqlSoon();
   }
 
   /** Nothing that one caller was shown may stay under the name of the next. */
   private onCallerChange(pauseMs: number): void {
+    this.live.stop();
     this.output.clear();
     this.code.mark(undefined);
     this.schema.reload(pauseMs);

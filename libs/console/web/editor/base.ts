@@ -60,6 +60,16 @@ export function textOf(view: EditorView): string {
   return view.state.doc.toString();
 }
 
+/** Changes only the part that differs, so that the reader keeps their place and their folds. */
+export function updateText(view: EditorView, text: string): void {
+  const old = textOf(view);
+  const shorter = Math.min(old.length, text.length);
+  let [from, tail] = [0, 0];
+  while (from < shorter && old[from] === text[from]) from++;
+  while (from + tail < shorter && old.at(-1 - tail) === text.at(-1 - tail)) tail++;
+  view.dispatch({ changes: { from, to: old.length - tail, insert: text.slice(from, text.length - tail) } });
+}
+
 /** In an editor this is one step, which undo takes back. */
 export function setText(view: EditorView, text: string, effects?: StateEffect<unknown>): void {
   view.dispatch({

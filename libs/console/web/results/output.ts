@@ -3,14 +3,14 @@ import { foldGutter, foldKeymap } from '@codemirror/language';
 import { EditorView, keymap, placeholder } from '@codemirror/view';
 import type { Location } from '#language';
 import { resultCharts } from '../chart/chart.js';
-import { createViewer, setText } from '../editor/base.js';
+import { createViewer, setText, updateText } from '../editor/base.js';
 import { resultOf, type Fault, type Reply } from '../session/http.js';
 import { button, html, notice } from '../ui/dom.js';
 import { Tabs } from '../ui/tabs.js';
 import { faultView } from './fault.js';
 import type { SqlView } from './sql-view.js';
 import { StatusLine } from './status-line.js';
-import { summarize } from './summary.js';
+import { countOf, summarize } from './summary.js';
 import { resultTables } from './table.js';
 
 interface OutputOptions {
@@ -102,6 +102,29 @@ export class Output {
     this.tabs.show(this.tabs.current === 'SQL' && this.options.sql.showsDraft && !fault ? 'SQL' : this.resultTab);
   }
 
+  showConnecting(): void {
+    this.clearResult();
+    this.status.show('neutral', 'Connecting…');
+    this.tabs.show(this.resultTab);
+  }
+
+  /** Leaves the open tab and its scroll position as they are. */
+  showLive(result: unknown, keys: GroupKeys): void {
+    this.status.show('passed', 'Live', [...countOf([result]), `received at ${timeNow()}`].join(' · '));
+    this.showsFault = false;
+    this.notes.replaceChildren();
+    updateText(this.json, JSON.stringify(result, null, 2));
+    this.draw([result], keys);
+    if (this.tabs.current === 'Chart') this.onChartTab();
+  }
+
+  /** For when a live query is no longer followed, for now or for good. */
+  showPaused(state: string, showsResult: boolean): void {
+    this.status.show('neutral', state);
+    if (!showsResult || this.notes.hasChildNodes()) return;
+    this.notes.append(warning(`Not live since ${timeNow()}. This result may be out of date.`));
+  }
+
   /** A file leaves the last result in view, but not the last error. */
   showDownload(reply: Reply): void {
     const { http, file, fault = { message: 'The answer is not a file.' } } = reply;
@@ -158,4 +181,8 @@ export class Output {
 
 function warning(text: string): HTMLElement {
   return html('p', { class: 'warning' }, text);
+}
+
+function timeNow(): string {
+  return new Date().toLocaleTimeString();
 }

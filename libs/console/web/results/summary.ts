@@ -11,7 +11,7 @@ function sizeOf(bytes: number): string {
   return bytes < 1e6 ? `${(bytes / 1000).toFixed(1)} kB` : `${(bytes / 1e6).toFixed(1)} MB`;
 }
 
-function countOf(results: readonly unknown[]): string[] {
+export function countOf(results: readonly unknown[]): string[] {
   if (results.length > 1) return [`${results.length} statements`];
   const [result] = results;
   const rows = isPage(result) ? result.items : result;

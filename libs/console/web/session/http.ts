@@ -77,7 +77,7 @@ function requestFor({ headers = {}, body }: Message): RequestInit {
 }
 
 /** A guard or a proxy may answer in any shape, so only an error with a code is taken to have ours. */
-function faultOf(status: number, body: unknown): Fault {
+export function faultOf(status: number, body: unknown): Fault {
   if (!isObject(body) || typeof body.message !== 'string') return { message: `The server answered ${status}.` };
   return typeof body.errorCode === 'string' ? { ...body, message: body.message } : { message: body.message };
 }

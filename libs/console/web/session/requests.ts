@@ -43,8 +43,8 @@ export async function request(
   if (signal?.aborted) return { cancelled: 'unsent' };
   const headers = parseObject(headersText);
   const args = parseObject(draft?.args ?? '');
-  if (!headers) return notAnObject('headers', '{ "Authorization": "Bearer …" }');
-  if (!args) return notAnObject('arguments', '{ "name": "value" }');
+  if (!headers) return notAnObject('headers');
+  if (!args) return notAnObject('arguments');
   return send(routeUrl(route), { headers, signal, body: draft && { ...subjectOf(route, draft.code), args, ...more } });
 }
 
@@ -54,6 +54,7 @@ function subjectOf(route: string, code: string): { code?: string; op?: string } 
   return route === 'dry-run' ? { op } : {};
 }
 
-function notAnObject(pane: string, sample: string): Reply {
+export function notAnObject(pane: 'headers' | 'arguments'): Reply {
+  const sample = pane === 'headers' ? '{ "Authorization": "Bearer …" }' : '{ "name": "value" }';
   return { fault: { message: `The ${pane} are not a JSON object.`, hint: `Write them as ${sample}.` } };
 }
