@@ -5,7 +5,7 @@ import { watchedName } from '../../schema/tables.js';
 import type { Getter, TableUse } from '../compilation.js';
 import type { Provenance, RootProvenance, SqlScope } from '../scope.js';
 import { schemaOf } from '../sources/tables.js';
-import { type Anchor, anchorOf, isComparable } from './anchors.js';
+import { type Anchor, coverOf, isComparable } from './anchors.js';
 
 /*
  * A statement reads a row only if joins lead to it from a value of the request's, its anchor. Followed backwards from a
@@ -55,15 +55,15 @@ interface Path {
 }
 
 const MAX_LOOKUPS = 4;
-const MAX_ROUTES_PER_TABLE = 8;
+const MAX_ROUTES_PER_TABLE = 16;
 
 /** Call once the statement has been compiled. */
 export function watchesOf(scope: SqlScope): Watch[] {
   const paths = new Paths(scope);
   const all = scope.compilation.tableUses.flatMap((use): Watch[] => {
-    const path = paths.to(use);
-    if (!path) return [placeOf(scope, use.meta)];
-    return path.hops.map((_, index) => watchAt(scope, path.hops.slice(0, index + 1), path.get));
+    const onTheWay = ({ get, hops }: Path): Watch[] =>
+      hops.map((_, index) => watchAt(scope, hops.slice(0, index + 1), get));
+    return paths.to(use)?.flatMap(onTheWay) ?? [placeOf(scope, use.meta)];
   });
   return [...Map.groupBy(all, ({ table, schema }) => `${schema}.${table}`).values()].flatMap(distinct);
 }
@@ -98,30 +98,30 @@ function placeOf(scope: SqlScope, meta: EntityMetadata): Pick<Watch, 'table' | '
   return { table: watchedName(meta), schema: schemaOf(scope, meta.root) };
 }
 
-/** Each method gives nothing where there is no anchor, or a join that cannot be followed. */
+/** Each method gives a path from each anchor; or nothing where rows have none, or a join cannot be followed. */
 class Paths {
-  private readonly roots = new Map<RootProvenance, Path | undefined>();
+  private readonly roots = new Map<RootProvenance, Path[] | undefined>();
 
   constructor(private readonly scope: SqlScope) {}
 
-  to({ meta, provenance }: TableUse): Path | undefined {
-    const path = provenance && this.along(provenance);
-    // A pivot is the last table but one. The rows beyond it are watched only if they are read.
-    const end = path?.hops.findLastIndex((hop) => hop.meta === meta.root) ?? -1;
-    if (!path || end < 0) return undefined;
-    const hops = path.hops.slice(0, end + 1);
-    return hops.every(canBeFollowed) ? { ...path, hops } : undefined;
+  to({ meta, provenance }: TableUse): Path[] | undefined {
+    const paths = (provenance && this.along(provenance))?.map(({ get, hops }) => {
+      // A pivot is the last table but one. The rows beyond it are watched only if they are read.
+      return { get, hops: hops.slice(0, hops.findLastIndex((hop) => hop.meta === meta.root) + 1) };
+    });
+    return paths?.every(({ hops }) => hops.length > 0 && hops.every(canBeFollowed)) ? paths : undefined;
   }
 
-  private along(provenance: Provenance): Path | undefined {
+  private along(provenance: Provenance): Path[] | undefined {
     if ('keys' in provenance) return provenance.among && this.along(provenance.among);
     if ('from' in provenance) {
-      const path = isWalk(provenance.relation) ? undefined : this.along(provenance.from);
-      return path && { ...path, hops: [...path.hops, ...this.over(provenance.relation)] };
+      const { from, relation } = provenance;
+      if (isWalk(relation)) return undefined;
+      return this.along(from)?.map(({ get, hops }) => ({ get, hops: [...hops, ...this.over(relation)] }));
     }
     if (!this.roots.has(provenance)) {
-      const anchor = anchorOf(this.scope, provenance);
-      this.roots.set(provenance, anchor && this.back(anchor, provenance.row.entity));
+      const paths = coverOf(this.scope, provenance)?.map((anchor) => this.back(anchor, provenance.row.entity));
+      this.roots.set(provenance, paths);
     }
     return this.roots.get(provenance);
   }
