@@ -14,12 +14,13 @@ export const swc = {
 
 const common = {
   modulePathIgnorePatterns: ['<rootDir>/dist/', '<rootDir>/bench/'],
-  // These have commands of their own: they need a browser, the registry, PgBouncer or Debian's PostgreSQL.
+  // These have commands of their own: they need a browser, the registry, PgBouncer, Redis or Debian's PostgreSQL.
   testPathIgnorePatterns: [
     '/node_modules/',
     '<rootDir>/test/browser/',
     '<rootDir>/test/package/',
     '/pgbouncer/',
+    '/test/production/redis/',
     '/translations/',
   ],
   setupFilesAfterEnv: ['<rootDir>/test/support/each-file.ts'],

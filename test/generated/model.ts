@@ -47,6 +47,7 @@ export interface LinkSpec {
 }
 
 export interface ModelSpec {
+  live?: boolean;
   entities: EntitySpec[];
   autoJoin: boolean;
   batch: boolean;

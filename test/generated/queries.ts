@@ -16,6 +16,21 @@ export class Queries {
     return `${entity.name} @id == ${JSON.stringify(idOf(entity, this.dice.pick(ROWS)))} ${this.selection(entity, 2, true)}`;
   }
 
+  /** Mostly one whose rows are tied to a value, which a live query narrows its watch by. */
+  anchored(): string {
+    const { dice } = this;
+    const entity = dice.pick(this.model.entities);
+    const { name, to, many } = this.step(entity);
+    const id = JSON.stringify(idOf(to, dice.pick(ROWS)));
+    const anchor = dice.pick([
+      many ? `some(${name}, @id == ${id})` : `${name} == ${id}`,
+      `name == ${JSON.stringify(dice.pick(NAMES))}`,
+      `n in [1, ${dice.pick(ROWS)}]`,
+    ]);
+    const page = dice.pick(['', 'sort n limit 2 with total']);
+    return dice.oneIn(3) ? this.query() : `${entity.name} | ${anchor} | ${page} ${this.selection(entity, 2, false)}`;
+  }
+
   condition(entity: EntitySpec, depth: number): string {
     const { dice } = this;
     const step = this.step(entity);

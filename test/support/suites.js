@@ -7,6 +7,7 @@ export const SHARED = [
   'dialects',
   'generated',
   'graphql',
+  'live',
   'mappings',
   'pipeline',
   'reads',
@@ -23,6 +24,7 @@ export const SLOW = [
   'reads/properties.spec.ts',
   'writes/model/model.spec.ts',
   // Many rows
+  'production/live/slow-clients.spec.ts',
   'reads/indexes.spec.ts',
   // PGlite, which is slow to start
   'demo/start.spec.ts',
@@ -41,6 +43,7 @@ export const SLOW = [
   'execute/deadlines.spec.ts',
   'production/overload.spec.ts',
   // Servers of their own
+  'production/live/outages.spec.ts',
   'production/outages.spec.ts',
   'production/replica.spec.ts',
   'production/stress/stress.spec.ts',
