@@ -1,7 +1,7 @@
 import { parseArgs } from 'node:util';
 import { SCENARIOS } from './scenarios/scenarios.js';
 
-const ALL_SCENARIOS = [...Object.keys(SCENARIOS), 'schema', 'compile', 'memory', 'export'];
+const ALL_SCENARIOS = [...Object.keys(SCENARIOS), 'schema', 'compile', 'memory', 'export', 'live'];
 const ALL_CONTENDERS = [
   ...new Set(Object.values(SCENARIOS).flatMap(({ entries }) => entries.map(({ contender }) => contender))),
 ];

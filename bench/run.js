@@ -3,6 +3,7 @@ import { availableParallelism, cpus } from 'node:os';
 import { startPostgres } from '../test/support/postgres-server.ts';
 import { Databases } from './data/databases.js';
 import { measureExports } from './measure/export-memory.js';
+import { measureLive } from './measure/live.js';
 import { startChild } from './measure/start-child.js';
 import { measureThroughput } from './measure/throughput.js';
 import { readOptions } from './options.js';
@@ -55,6 +56,7 @@ async function measure(name) {
     return { entries: await measureThroughput(scenario, entries, databases, options) };
   }
   if (name === 'export') return measureExports(await databases.urlOf('reports'));
+  if (name === 'live') return measureLive(await databases.urlOf('live'), options);
   const input = { url: await databases.urlOf('1x'), texts: options.texts };
   const child = await startChild(...PROBES[name], input);
   await child.stop();

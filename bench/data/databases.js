@@ -10,7 +10,8 @@ export const DATA_SETS = {
   '10x': { scale: 10, finish: ANALYZE },
   written: { scale: 1, finish: ANALYZE },
   stale: { scale: 10, finish: NEVER_ANALYZE },
-  reports: { file: 'reports.sql', scale: 1, finish: ANALYZE },
+  live: { files: ['shop.sql', 'live.sql'], scale: 1, finish: ANALYZE },
+  reports: { files: ['reports.sql'], scale: 1, finish: ANALYZE },
 };
 
 export async function withClient(url, work) {
@@ -43,8 +44,8 @@ export class Databases {
     await this.#administer(`create database ${name}`);
     const url = Object.assign(new URL(this.serverUrl), { pathname: name }).href;
     this.#made.set(name, url);
-    const { file = 'shop.sql', scale, finish } = DATA_SETS[dataSet];
-    const sql = readFileSync(new URL(file, import.meta.url), 'utf8');
+    const { files = ['shop.sql'], scale, finish } = DATA_SETS[dataSet];
+    const sql = files.map((file) => readFileSync(new URL(file, import.meta.url), 'utf8')).join('\n');
     await withClient(url, async (client) => {
       await client.query(`set bench.scale = ${scale}; ${sql}`);
       await client.query(finish);

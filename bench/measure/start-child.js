@@ -12,8 +12,8 @@ export async function startChild(module, name, input) {
     const died = exited.then(() => Promise.reject(new Error(`${module} ended early.`)));
     return (await Promise.race([once(child, 'message'), died]))[0];
   };
-  const memory = () => {
-    child.send('memory');
+  const memory = (wanted = 'memory') => {
+    child.send(wanted);
     return reply();
   };
 
@@ -21,6 +21,8 @@ export async function startChild(module, name, input) {
     output: await reply(),
     memoryMb: async () => (await memory()).nowMb,
     peakMemoryMb: async () => (await memory()).peakMb,
+    /** With its buffers, after a full collection. */
+    heapMb: () => memory('heap'),
     async stop() {
       child.kill();
       await exited;

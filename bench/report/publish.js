@@ -7,6 +7,7 @@ import {
   compileTable,
   conditionsList,
   exportTable,
+  liveTable,
   measured,
   memoryTable,
   schemaTable,
@@ -26,6 +27,7 @@ export function sections(results) {
     compile: compileTable(results),
     memory: memoryTable(results),
     export: exportTable(results),
+    live: liveTable(results),
     conditions: conditionsList(results),
   };
 }

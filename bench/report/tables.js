@@ -61,6 +61,23 @@ export function exportTable(results) {
   return table(['A million rows as', 'File, MB', 'Seconds', 'The app before, MB', 'Growth, MB'], rows);
 }
 
+export function liveTable({ live }) {
+  const rows = (live?.cases ?? []).map(({ label, medianMs, p99Ms, busyP99Ms, kbPerQuery, readShare }) => [
+    label,
+    ...[medianMs, p99Ms, busyP99Ms, kbPerQuery].map(number),
+    readShare.toFixed(2),
+  ]);
+  const head = [
+    'At 50 writes a second',
+    'Median ms',
+    'p99 ms',
+    'p99 ms beside reads',
+    'kB for each query',
+    'Reads left',
+  ];
+  return table(head, rows);
+}
+
 /** One line for each set of conditions that figures were taken under. */
 export function conditionsList(results) {
   const byConditions = Object.groupBy(Object.keys(results), (name) => results[name].conditions);
