@@ -16,6 +16,7 @@ const app = useApp({ entities: [Upload], options: { access: true, explain: true 
 
 async function valuesOf(filter: string, args: object): Promise<unknown[]> {
   const { body } = await app.post('explain', { code: `query Upload | ${filter} | { name }`, args });
+  expect(body).toEqual({ result: [expect.anything()] });
   return body.result[0].values;
 }
 

@@ -98,7 +98,9 @@ export class MySqlChannel implements Channel {
     private readonly password?: ConnectionConfig['password'],
   ) {}
 
-  query(_statement: SqlStatement, text: string, values: readonly unknown[]): Promise<string | null> {
+  query(statement: SqlStatement, text: string, values: readonly unknown[]): Promise<string | null> {
+    // MariaDB puts bound values into a plan unescaped, so that need not be valid JSON.
+    if (statement.text.startsWith('explain ')) return this.fitting({ text, values }, (template) => this.send(template));
     return this.fitting({ text, values }, (template) => this.send(template).then(checkedJson));
   }
 
