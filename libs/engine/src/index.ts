@@ -10,7 +10,7 @@ export type { Schema } from './schema/schema.js';
 export type { TypeName } from './schema/types/type-names.js';
 export { rule } from './request/rules.js';
 export type { Action, BoundRule, EntityRules, MemberRules, Rule } from './request/rules.js';
-export type { JsonResult } from './request/json-result.js';
+export { JsonResult } from './request/json-result.js';
 export type { Cancellation, Delivery } from './execute/session.js';
 export type { Caller, ComputedResolver, Instruction } from './request/caller.js';
 export type { Args } from './request/state.js';

@@ -1,5 +1,5 @@
 import { Get, HttpCode, Inject, Post, Req, Res, type Type } from '@nestjs/common';
-import type { Engine } from '#engine';
+import type { Caller, Engine, EngineRequest } from '#engine';
 import type { GraphqlEndpoint, GraphqlParams, GraphqlRequest } from '#graphql';
 import { FcError } from '#language';
 import { CallerFactory } from '../caller/caller.factory.js';
@@ -9,9 +9,17 @@ import { EngineRunner } from '../engine-runner.js';
 import { likeFcController } from '../http/like-fc-controller.js';
 import { ClientConnection } from '../http/platform.js';
 import { readsPrimary, sizeOf } from '../http/read-request.js';
+import { type Reply, type ReplyResponse, send, sendAfterInterceptors } from '../http/reply.js';
 import { GRAPHQL_ENDPOINT } from './graphql.provider.js';
-import { acceptedTypes, GRAPHQL_TYPE, type GraphqlHttpRequest, JSON_TYPE, readParams } from './read-params.js';
-import { type ReplyResponse, type Reply, send, sendAfterInterceptors } from '../http/reply.js';
+import {
+  acceptedTypes,
+  GRAPHQL_TYPE,
+  type GraphqlHttpRequest,
+  JSON_TYPE,
+  readParams,
+  STREAM_TYPE,
+} from './read-params.js';
+import { asEvents, keepOpen, subscribe } from './subscribe.js';
 
 type Handler = 'graphql' | 'graphqlGet';
 
@@ -41,25 +49,28 @@ export class FcGraphqlController {
 
   private serve(handler: Handler, request: GraphqlHttpRequest, response: ReplyResponse): Promise<void> {
     return this.engineRunner.run(async (engine) => {
-      const reply = await this.reply(engine, handler, request, response);
-      if ((this.constructor as typeof FcGraphqlController).intercepted) sendAfterInterceptors(response, reply);
-      else send(response, reply);
+      const answer = await this.reply(engine, handler, request, response);
+      const reply = answer?.type === STREAM_TYPE ? asEvents(answer) : answer;
+      if (!(this.constructor as typeof FcGraphqlController).intercepted) return reply && send(response, reply);
+      return reply ? sendAfterInterceptors(response, reply) : keepOpen(response);
     }, request);
   }
 
+  /** Undefined where it has opened a stream. */
   private async reply(
     engine: Engine,
     handler: Handler,
     request: GraphqlHttpRequest,
     response: ReplyResponse,
-  ): Promise<Reply> {
-    const [type] = acceptedTypes(request);
+  ): Promise<Reply | undefined> {
+    const accepted = acceptedTypes(request);
+    const [type] = accepted;
     const refuse = (status: number, error: unknown, query?: string): Reply => ({
       status,
-      type: type ?? JSON_TYPE,
+      type: type === GRAPHQL_TYPE || (type && status === 200) ? type : JSON_TYPE,
       json: this.endpoint.refusal(error, query),
     });
-    if (!type) return refuse(406, new FcError('BAD_REQUEST', `"Accept" must allow ${GRAPHQL_TYPE} or ${JSON_TYPE}.`));
+    if (!type) return refuse(406, badRequest(`"Accept" must allow ${GRAPHQL_TYPE} or ${JSON_TYPE}.`));
 
     let params: GraphqlParams;
     try {
@@ -75,34 +86,49 @@ export class FcGraphqlController {
     try {
       translated = this.endpoint.translate(view, params);
     } catch (error) {
-      // Clients that ask for plain JSON read a body only under a 200.
-      return refuse(type === JSON_TYPE ? 200 : 400, error, params.query);
+      // Clients of the other types read a body only under a 200.
+      return refuse(type === GRAPHQL_TYPE ? 400 : 200, error, params.query);
     }
 
-    const { kind, source, args } = translated;
+    const { kind } = translated;
     if (kind === 'mutation' && handler !== 'graphql') {
       response.header('Allow', 'POST');
-      return refuse(405, new FcError('BAD_REQUEST', 'A mutation must be sent with POST.'));
+      return refuse(405, badRequest('A mutation must be sent with POST.'));
     }
+    if (kind === 'subscription' && !accepted.includes(STREAM_TYPE))
+      return refuse(406, badRequest(`A subscription needs the header "Accept: ${STREAM_TYPE}".`));
 
+    const call = engineRequest(translated, caller, request, response);
+    if (call && kind === 'subscription') return void (await subscribe(engine, translated, call, response));
     try {
-      const client = new ClientConnection(response);
-      const outcome =
-        source &&
-        (await engine.execute({
-          source,
-          args,
-          caller,
-          size: handler === 'graphql' ? sizeOf(request, request.body) : request.url.length,
-          primary: readsPrimary(request.headers['fc-read']),
-          idempotencyKey: request.headers['idempotency-key']?.toString(),
-          cancellation: client,
-          delivery: client,
-        }));
-      return { status: 200, type, json: translated.answer(outcome?.result) };
+      return { status: 200, type, json: translated.answer(call && (await engine.execute(call)).result) };
     } catch (error) {
       return { status: 200, type, json: translated.failure(error) };
     }
   }
 }
 likeFcController(FcGraphqlController);
+
+function engineRequest(
+  { source, args }: GraphqlRequest,
+  caller: Caller,
+  request: GraphqlHttpRequest,
+  response: ReplyResponse,
+): EngineRequest | undefined {
+  if (!source) return undefined;
+  const client = new ClientConnection(response);
+  return {
+    source,
+    args,
+    caller,
+    size: request.method === 'POST' ? sizeOf(request, request.body) : request.url.length,
+    primary: readsPrimary(request.headers['fc-read']),
+    idempotencyKey: request.headers['idempotency-key']?.toString(),
+    cancellation: client,
+    delivery: client,
+  };
+}
+
+function badRequest(message: string): FcError {
+  return new FcError('BAD_REQUEST', message);
+}

@@ -9,13 +9,13 @@ const OLDEST = 16;
 /** Loads `graphql` only where the route is mounted. */
 export const graphqlProvider: FactoryProvider = {
   provide: GRAPHQL_ENDPOINT,
-  async useFactory({ graphql, path, onlyOperations }: FcOptions): Promise<GraphqlEndpoint | null> {
+  async useFactory({ graphql, path, onlyOperations, live }: FcOptions): Promise<GraphqlEndpoint | null> {
     if (!graphql || path === false) return null;
     if (onlyOperations)
       throw new Error('The option graphql cannot be combined with onlyOperations, since it runs any document.');
     await checkPackage();
     const { GraphqlEndpoint } = await import('#graphql');
-    return new GraphqlEndpoint({ subscriptions: false });
+    return new GraphqlEndpoint({ subscriptions: Boolean(live) });
   },
   inject: [FC_OPTIONS],
 };

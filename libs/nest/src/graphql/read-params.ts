@@ -17,6 +17,7 @@ export interface GraphqlHttpRequest extends HttpRequest {
 const MEDIA_TYPES = new Map<string, MediaType>([
   [GRAPHQL_TYPE, GRAPHQL_TYPE],
   [JSON_TYPE, JSON_TYPE],
+  [STREAM_TYPE, STREAM_TYPE],
   ['application/*', JSON_TYPE],
   ['*/*', JSON_TYPE],
 ]);
