@@ -1,11 +1,13 @@
 import { afterAll, afterEach, beforeAll, describe, expect, it, jest } from '@jest/globals';
 import fc from 'fast-check';
+import { getIntrospectionQuery } from 'graphql';
 import { visitExpr, visitRead, type Entity, type Expr, type Read } from '#checker';
 import { CallerPolicy } from '../../libs/engine/src/access/caller-policy.js';
 import { QueryRunner } from '../../libs/engine/src/pipeline/query-runner.js';
 import { WriteAdapter } from '../../libs/engine/src/pipeline/write-adapter.js';
 import { Compilation } from '../../libs/engine/src/read/compilation.js';
 import { SqlScope } from '../../libs/engine/src/read/scope.js';
+import { randomTwin } from '../graphql/random-documents.js';
 import { seeded, type Json, type TestApp } from '../support/index.js';
 import { rolled } from '../world/dice.js';
 import { Note, Person, Tag, Team } from '../world/model.js';
@@ -23,7 +25,7 @@ const queries = several(
 
 let apps: TestApp[];
 beforeAll(async () => {
-  apps = [await startWorld({ rules: RULES }), await startWorld({ rules: RULES })];
+  apps = [await startWorld({ rules: RULES, graphql: true }), await startWorld({ rules: RULES, graphql: true })];
 });
 afterAll(() => Promise.all(apps.map((app) => app.close())));
 
@@ -49,6 +51,31 @@ const writesAgree = fc.asyncProperty(twins, rolled(randomWrite), async (worlds, 
   await expectSameAnswer('run', request);
   for (const [index, app] of apps.entries()) {
     expect({ request, rows: await rowsAmong(app, before[index]!) }).toEqual({ request, rows: before[index] });
+  }
+});
+
+/** Reads, some with a misspelt name, and writes that name a row which may be hidden or missing. */
+const documents = several(
+  rolled((dice) => {
+    const { query, variables } = randomTwin(dice).graphql;
+    const id = 1 + dice.below(8);
+    const mutation = dice.pick([
+      `updatePerson(rowId: ${id}, data: {}, where: { salary: { gt: 1 } })`,
+      `updatePerson(rowId: 1, data: { team: ${id} })`,
+      `updatePerson(rowId: 1, data: { notes: { set: [{ rowId: ${id}, rank: 1 }] } })`,
+    ]);
+    if (dice.oneIn(4)) return { query: `mutation { ${mutation} { salary team { rowId } } }` };
+    return { query: dice.oneIn(8) ? query.replace('rank', 'rnak') : query, variables };
+  }, 400),
+  15,
+);
+
+const graphqlAgrees = fc.asyncProperty(twins, documents, async (worlds, requests) => {
+  await loadBoth(worlds);
+  for (const { query, variables } of [...requests, { query: getIntrospectionQuery(), variables: {} }]) {
+    const request = { query: `${query} # ${sent++}`, variables };
+    const [a, b] = await Promise.all(apps.map((app) => app.as(CALLER).post('graphql', request)));
+    expect({ request, status: a!.status, text: a!.text }).toEqual({ request, status: 200, text: b!.text });
   }
 });
 
@@ -83,12 +110,15 @@ describe('two databases that differ only in what the caller cannot read', () => 
 
   it('give the same answer to any write, which changes no row that the caller may not write', () =>
     fc.assert(writesAgree, { ...seeded(120), endOnFailure: true }));
+
+  it('give the same data, errors and introspection through GraphQL', () =>
+    fc.assert(graphqlAgrees, { ...seeded(6), endOnFailure: true }));
 });
 
 describe('the same test finds the leak when the rules are taken off', () => {
   afterEach(() => void jest.restoreAllMocks());
 
-  async function expectLeak(property: typeof readsAgree | typeof writesAgree): Promise<void> {
+  async function expectLeak(property: typeof readsAgree | typeof writesAgree | typeof graphqlAgrees): Promise<void> {
     const run = await fc.check(property as typeof readsAgree, { seed: 1, numRuns: 100, endOnFailure: true });
     expect(String(run.errorInstance)).toContain('toEqual');
   }
@@ -101,6 +131,11 @@ describe('the same test finds the leak when the rules are taken off', () => {
   ])('%s', (_, nodesOf) => {
     ignoreRulesWithin(nodesOf);
     return expectLeak(readsAgree);
+  });
+
+  it('a selection in GraphQL', () => {
+    ignoreRulesWithin(nestedReads);
+    return expectLeak(graphqlAgrees);
   });
 
   it('a total', () => {

@@ -44,3 +44,8 @@ export function library({ options, ...setup }: Partial<AppSetup> = {}): AppSetup
   ];
   return modelSetup(marks, { seed: trustedScript(ROWS), ...setup, options: { graphql: true, ...options } });
 }
+
+/** What `as(context)` sends, for a client of another library. */
+export function headersOf(context: object): Record<string, string> {
+  return { 'x-context': encodeURIComponent(JSON.stringify(context)) };
+}
