@@ -11,7 +11,7 @@ import { Plan } from './translate/plan.js';
 const MAX_SCHEMAS = 100;
 const MAX_ENTITIES = 2_400;
 const MAX_OPERATIONS = 1_000;
-const MAX_CHARACTERS = 1_000_000;
+const MAX_CHARACTERS = 500_000;
 const MAX_PLANS = 2_000;
 const CHARACTERS_PER_NODE = 10;
 
@@ -21,7 +21,10 @@ export interface View {
   readonly limits: Limits;
 }
 
-/** A schema for each view, an operation for each document in it, and a plan for each shape of its variables. */
+/**
+ * A schema for each view, an operation for each document in it, and a plan for each shape of its variables.
+ * Each goes when what it was made from does, which it would otherwise keep in memory.
+ */
 export class Caches {
   private readonly digests = new WeakMap<SchemaDocument, string>();
   private readonly ids = new WeakMap<object, number>();
@@ -29,12 +32,14 @@ export class Caches {
   private readonly schemas = new LRUCache<string, GraphQLSchema>({
     max: MAX_SCHEMAS,
     maxSize: MAX_ENTITIES,
-    dispose: (schema) => this.forget(schema),
+    dispose: (gone) => deleteWhere(this.operations, ({ schema }) => schema === gone),
   });
   private readonly operations = new LRUCache<string, Operation>({
     max: MAX_OPERATIONS,
     maxSize: MAX_CHARACTERS,
-    sizeCalculation: (_, key) => key.length,
+    // However long a document may be, it fits.
+    sizeCalculation: (_, key) => Math.min(key.length, MAX_CHARACTERS),
+    dispose: (gone) => deleteWhere(this.plans, ({ operation }) => operation === gone),
   });
   private readonly plans = new LRUCache<string, { operation: Operation; plan: Plan }>({
     max: MAX_PLANS,
@@ -79,10 +84,8 @@ export class Caches {
     if (!this.ids.has(object)) this.ids.set(object, ++this.lastId);
     return this.ids.get(object) as number;
   }
+}
 
-  /** What was made from a schema would keep it in memory. */
-  private forget(schema: GraphQLSchema): void {
-    for (const [key, operation] of [...this.operations]) if (operation.schema === schema) this.operations.delete(key);
-    for (const [key, { operation }] of [...this.plans]) if (operation.schema === schema) this.plans.delete(key);
-  }
+function deleteWhere<T extends object>(cache: LRUCache<string, T>, passes: (value: T) => boolean): void {
+  for (const [key, value] of [...cache]) if (passes(value)) cache.delete(key);
 }

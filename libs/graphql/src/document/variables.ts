@@ -30,11 +30,12 @@ interface Coercion {
 }
 
 const MAX_ERRORS = 20;
-const NONE: Variables = { values: {}, native: undefined };
+
+export const NO_VARIABLES: Variables = { values: {}, native: undefined };
 
 export function readVariables({ schema, definition, limits }: Operation, given: Values = {}): Variables {
   const { variableDefinitions = [] } = definition;
-  if (variableDefinitions.length === 0) return NONE;
+  if (variableDefinitions.length === 0) return NO_VARIABLES;
   boundValue(given, limits);
   const result = getVariableValues(schema, variableDefinitions, given, { maxErrors: MAX_ERRORS });
   if (result.errors) {

@@ -36,6 +36,7 @@ export class Plan {
     this.constants = translation.constants;
     this.bindings = [...translation.bindings.values()];
     this.size = translation.size;
+    translation.end();
   }
 
   argsFor(variables: Variables): Args {

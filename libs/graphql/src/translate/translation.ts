@@ -3,7 +3,7 @@ import { FcError, type Limits, type Span, type syntax } from '#language';
 import { type Collecting, collectFields, type Selected } from '../document/collect-fields.js';
 import { Steps } from '../document/limits.js';
 import type { Operation } from '../document/prepare.js';
-import type { Values, Variables } from '../document/variables.js';
+import { NO_VARIABLES, type Values, type Variables } from '../document/variables.js';
 import type { Field } from '../schema/roles.js';
 import type { Writer } from './writers.js';
 
@@ -40,10 +40,16 @@ export class Translation implements Collecting {
 
   constructor(
     readonly operation: Operation,
-    readonly variables: Variables,
+    public variables: Variables,
   ) {
     this.limits = operation.limits;
     this.steps = new Steps(operation.limits);
+  }
+
+  /** Drops the request's values, since a writer's closure may keep the translation. */
+  end(): void {
+    this.variables = NO_VARIABLES;
+    this.args.clear();
   }
 
   fieldsOf(type: GraphQLObjectType, parents: Parameters<typeof collectFields>[2]): SelectedField[] {
