@@ -10,10 +10,10 @@ const titles = (books: Json[]) => books.map(({ title }) => title).join('');
 describe('a query', () => {
   it('is one statement, whose answer has just the keys that were asked for, in their order', async () => {
     app.takeSql();
-    const query = '{ book(rowId: 1) { pages __typename n: title author { name rowId } notes(limit: 1) { text } } }';
+    const query = '{ book(rowId: 1) { pages __typename n: title author { name rowId } notes { text } } }';
     const { text } = await app.as(ANN).post('graphql', { query });
     expect(text).toBe(
-      '{"data":{"book":{"pages":30,"__typename":"Book","n":"c","author":{"name":"Ada","rowId":1},"notes":[{"text":"one"}]}}}',
+      '{"data":{"book":{"pages":30,"__typename":"Book","n":"c","author":{"name":"Ada","rowId":1},"notes":[{"text":"one"},{"text":"two"}]}}}',
     );
     expect(app.takeSql().filter((sql) => sql.includes('select'))).toHaveLength(1);
   });

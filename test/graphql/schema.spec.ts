@@ -191,6 +191,23 @@ describe('a model', () => {
     expect(await failure(app, update, { data: { role: 'a' } })).toMatchObject({ code: 'FORBIDDEN' });
   });
 
+  it('with serializers, computed fields and ORM filters answers as the language does', async () => {
+    const filters = { shown: { name: 'shown', cond: { gone: false }, default: true } };
+    const properties = { name: p.string(), pin: p.string().serializer((pin) => pin.length), gone: p.boolean() };
+    const Card = table('Card', { ...properties, loud: p.string().persist(false) }, { filters });
+    const resolver = { resolve: (rows: Json[]) => rows.map(({ name }) => name.toUpperCase()) };
+    const marks = [mark(Card, { loud: { computed: { type: 'string', needs: ['name'], resolver: 'shout' } } })];
+    const seed = "insert into card (name, pin, gone) values ('a', '1234', false), ('b', '1', true)";
+    const app = await serve(marks, { options, seed, providers: [{ provide: 'shout', useValue: resolver }] });
+    expect(Object.keys(fieldsOf(await validSchema(app), 'CardOrderBy'))).toEqual(['rowId', 'name', 'gone']);
+    const nodes = [{ pin: 4, loud: 'A' }];
+    expect(await data(app, '{ cardList { pin loud } }')).toEqual({ cardList: nodes });
+    expect(await data(app, '{ cardConnection { nodes { pin loud } } cardAggregate { count } }')).toEqual({
+      cardConnection: { nodes },
+      cardAggregate: { count: 1 },
+    });
+  });
+
   it('that is closed has a valid schema', async () => {
     const app = await serve([mark(table('Secret', {}))], { options: { ...options, access: false } });
     expect(fieldsOf(await validSchema(app), 'Query')).toEqual({ node: 'Node' });

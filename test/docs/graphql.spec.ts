@@ -1,0 +1,18 @@
+import { expect, it } from '@jest/globals';
+import { validateSchema } from 'graphql';
+import { DEMO, withPeople } from '../demo/demo-app.js';
+import { ask, schemaOf } from '../graphql/requests.js';
+import { useApp } from '../support/index.js';
+import { codeBlocks } from './markdown.js';
+
+const demo = withPeople(useApp(DEMO));
+
+const examples = ['README.md', 'docs/graphql.md'].flatMap(codeBlocks).filter(({ language }) => language === 'graphql');
+
+it.each(examples.map(({ place, text }) => [place, text]))('the document at %s runs on the demo', async (_, query) => {
+  expect(await ask(demo.admin, query)).toEqual({ data: expect.any(Object) });
+});
+
+it.each(['visitor', 'customer', 'admin'] as const)("the demo's schema for the %s is valid", async (person) => {
+  expect(validateSchema(await schemaOf(demo[person]))).toEqual([]);
+});
