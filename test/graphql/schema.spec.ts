@@ -214,12 +214,17 @@ describe('a model', () => {
     expect(await failure(app, 'mutation { __typename }')).toMatchObject({ code: 'INVALID_QUERY' });
   });
 
-  it('that changes at run time gets a new schema', async () => {
+  it('that changes at run time gets a new schema, on other instances too', async () => {
     const site = await startSite(options);
+    const [second, third] = [await site.another(options), await site.another(options)];
     const query = '{ postList { title } }';
     expect(await failure(site, query)).toMatchObject({ code: 'UNKNOWN_NAME' });
     await site.define(master('Post', { title: TEXT }));
     await data(site, 'mutation { createPost(data: { title: "hello" }) { id } }');
-    expect(await data(site, query)).toEqual({ postList: [{ title: 'hello' }] });
+    expect(await data(second, query)).toEqual({ postList: [{ title: 'hello' }] });
+    expect((await schemaOf(third)).getType('Post')).toBeDefined();
+    second.takeSql();
+    await data(second, query);
+    expect(second.takeSql()).toHaveLength(1);
   });
 });

@@ -24,14 +24,14 @@ import { type AppLogic, hears, isMeantBy, isOpen, type ListenerTarget } from './
 import type { Enclosing } from './pipeline/logic/attempt.js';
 import { OperationCatalog } from './pipeline/logic/operation-catalog.js';
 import { describeOperations, isOpenIfKnown } from './pipeline/logic/operation-documents.js';
-import { modelDocument } from './pipeline/model-document.js';
+import { type CallerView, callerView, modelDocument } from './pipeline/model-document.js';
 import type { EngineOptions } from './pipeline/options.js';
 import { type Admitted, Pipeline } from './pipeline/pipeline.js';
 import type { Explanation } from './pipeline/query-runner.js';
 import type { EngineRequest } from './pipeline/request.js';
 import { buildServedModel, type ServedModel } from './pipeline/served-model.js';
 import type { Caller } from './request/caller.js';
-import { andThen } from './request/maybe-promise.js';
+import { andThen, type MaybePromise } from './request/maybe-promise.js';
 import { createRequestState } from './request/state.js';
 import { RuntimeModels } from './runtime/runtime-models.js';
 
@@ -182,13 +182,11 @@ export class Engine {
     return this.admitted({ caller }, (budget) => this.documentFor(caller, budget));
   }
 
-  /** The model as the caller sees it, and the caller's limits. Callers who see the same get the same objects. */
-  viewOf(caller: Caller): Promise<{ document: SchemaDocument; limits: Limits }> {
-    return this.admitted({ caller }, async (budget) => {
-      await this.models?.live.catchUp();
-      const document = await modelDocument(this.served, createRequestState(this.em, caller, budget, {}));
-      return { document, limits: budget.limits };
-    });
+  /** It comes before a request, so it takes no turn of its own, and does not ask for a newer run-time model. */
+  viewOf(caller: Caller): MaybePromise<CallerView> {
+    const view = (limits: Limits): MaybePromise<CallerView> => callerView(this.served, this.em, caller, limits);
+    if (this.inspection.isComplete) return andThen(this.limits.of(caller), view);
+    return this.admitted({ caller }, async ({ limits }) => view(limits));
   }
 
   /** Lets `ask` look at the operations as the caller sees them. */

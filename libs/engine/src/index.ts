@@ -17,6 +17,7 @@ export type { Args } from './request/state.js';
 export type { EngineRequest, RequestSource } from './pipeline/request.js';
 export type { DefaultAccess } from './access/policy.js';
 export { Engine } from './engine.js';
+export type { CallerView } from './pipeline/model-document.js';
 export type { EngineOptions } from './pipeline/options.js';
 export { IdempotencyRecord } from './pipeline/idempotency.js';
 export type { IdempotencyOptions } from './idempotency/idempotently.js';

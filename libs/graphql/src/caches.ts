@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import type { GraphQLSchema } from 'graphql';
 import { LRUCache } from 'lru-cache';
 import type { SchemaDocument } from '#checker';
-import type { Limits } from '#language';
+import type { CallerView } from '#engine';
 import { type Operation, prepare } from './document/prepare.js';
 import { shapeOf, type Variables } from './document/variables.js';
 import { buildSchema } from './schema/build-schema.js';
@@ -14,12 +14,6 @@ const MAX_OPERATIONS = 1_000;
 const MAX_CHARACTERS = 500_000;
 const MAX_PLANS = 2_000;
 const CHARACTERS_PER_NODE = 10;
-
-/** What one caller may use. Callers who see the same model get the same `document`, for as long as it is cached. */
-export interface View {
-  readonly document: SchemaDocument;
-  readonly limits: Limits;
-}
 
 /**
  * A schema for each view, an operation for each document in it, and a plan for each shape of its variables.
@@ -49,7 +43,7 @@ export class Caches {
 
   constructor(private readonly hasSubscriptions: boolean) {}
 
-  operation({ document, limits }: View, text: string, name: string | undefined): Operation {
+  operation({ document, limits }: CallerView, text: string, name: string | undefined): Operation {
     const schema = this.schema(document);
     const key = `${this.idOf(schema)} ${this.idOf(limits)} ${JSON.stringify(name)} ${text}`;
     let operation = this.operations.get(key);

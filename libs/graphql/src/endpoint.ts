@@ -1,5 +1,5 @@
-import type { Args, JsonResult, RequestSource } from '#engine';
-import { Caches, type View } from './caches.js';
+import type { Args, CallerView, JsonResult, RequestSource } from '#engine';
+import { Caches } from './caches.js';
 import { readVariables } from './document/variables.js';
 import { formatErrors } from './errors.js';
 
@@ -21,6 +21,12 @@ export interface GraphqlRequest {
   failure(error: unknown): string;
 }
 
+/** The answer to a request that never ran. */
+export interface Refusal {
+  readonly kind: 'refusal';
+  readonly json: string;
+}
+
 /** Translates GraphQL for the engine, and the engine's results back. It knows nothing of HTTP. */
 export class GraphqlEndpoint {
   private readonly caches: Caches;
@@ -29,8 +35,21 @@ export class GraphqlEndpoint {
     this.caches = new Caches(subscriptions);
   }
 
-  /** Throws if the request is not valid in this view. `refusal` gives the answer to that. */
-  translate(view: View, { query, operationName, variables: given }: GraphqlParams): GraphqlRequest {
+  /** Gives the answer at once if the request is not valid in this view. */
+  translate(view: CallerView, params: GraphqlParams): GraphqlRequest | Refusal {
+    try {
+      return this.requestFor(view, params);
+    } catch (error) {
+      return this.refusal(error, params.query);
+    }
+  }
+
+  /** Throws an error that is not the client's to see. */
+  refusal(error: unknown, query = ''): Refusal {
+    return { kind: 'refusal', json: JSON.stringify({ errors: formatErrors(error, query) }) };
+  }
+
+  private requestFor(view: CallerView, { query, operationName, variables: given }: GraphqlParams): GraphqlRequest {
     const operation = this.caches.operation(view, query, operationName);
     const variables = readVariables(operation, given);
     const plan = this.caches.plan(operation, variables);
@@ -41,10 +60,5 @@ export class GraphqlEndpoint {
       answer: (result) => `{"data":${plan.dataFor(variables, result)}}`,
       failure: (error) => JSON.stringify({ errors: formatErrors(error, query, plan.keys), data: null }),
     };
-  }
-
-  /** The answer to a request that never ran. Throws an error that is not the client's to see. */
-  refusal(error: unknown, query = ''): string {
-    return JSON.stringify({ errors: formatErrors(error, query) });
   }
 }

@@ -1,1 +1,1 @@
-export { GraphqlEndpoint, type GraphqlParams, type GraphqlRequest } from './endpoint.js';
+export { GraphqlEndpoint, type GraphqlParams, type GraphqlRequest, type Refusal } from './endpoint.js';

@@ -84,8 +84,8 @@ function byContext({ ruleChecker }: Model, tracker: Tracker): Settle {
 function mayHaveFilters({ schema, ormFilters }: Model, tracker: Tracker, entity: Entity): boolean {
   const { meta } = schema.table(entity);
   if (declaredFilters(tracker.em, meta).some(([, filter]) => filter.default)) return true;
-  const added = async (state: RequestState): Promise<boolean> => (await ormFilters.of(meta).resolve(state)) !== null;
+  const added = ormFilters.of(meta);
   const resolve = (state: RequestState): boolean | Promise<boolean> =>
-    once(state.outcomes, meta, () => added(state).catch(() => true));
+    once(state.outcomes, meta, () => Promise.resolve(added.resolve(state)).then(Boolean, () => true));
   return tracker.read({ id: meta, resolve, key: String, guess: false });
 }

@@ -1,6 +1,6 @@
 import { Get, HttpCode, Inject, Post, Req, Res, type Type } from '@nestjs/common';
 import type { Caller, Engine, EngineRequest } from '#engine';
-import type { GraphqlEndpoint, GraphqlParams, GraphqlRequest } from '#graphql';
+import type { GraphqlEndpoint, GraphqlParams, GraphqlRequest, Refusal } from '#graphql';
 import { FcError } from '#language';
 import { CallerFactory } from '../caller/caller.factory.js';
 import { HttpExecutionContext } from '../caller/execution-context.js';
@@ -65,10 +65,10 @@ export class FcGraphqlController {
   ): Promise<Reply | undefined> {
     const accepted = acceptedTypes(request);
     const [type] = accepted;
-    const refuse = (status: number, error: unknown, query?: string): Reply => ({
+    const refuse = (status: number, error: unknown): Reply => ({
       status,
-      type: type === GRAPHQL_TYPE || (type && status === 200) ? type : JSON_TYPE,
-      json: this.endpoint.refusal(error, query),
+      type: type === GRAPHQL_TYPE ? type : JSON_TYPE,
+      json: this.endpoint.refusal(error).json,
     });
     if (!type) return refuse(406, badRequest(`"Accept" must allow ${GRAPHQL_TYPE} or ${JSON_TYPE}.`));
 
@@ -81,14 +81,14 @@ export class FcGraphqlController {
 
     const context = new HttpExecutionContext([request, response], this.constructor as Type, this[handler]);
     const caller = await this.callerFactory.forRequest(context);
-    const view = await engine.viewOf(caller);
-    let translated: GraphqlRequest;
-    try {
-      translated = this.endpoint.translate(view, params);
-    } catch (error) {
-      // Clients of the other types read a body only under a 200.
-      return refuse(type === GRAPHQL_TYPE ? 400 : 200, error, params.query);
+    let translated = this.endpoint.translate(await engine.viewOf(caller), params);
+    if (engine.models && needsLatestModel(translated)) {
+      await engine.models.live.catchUp();
+      translated = this.endpoint.translate(await engine.viewOf(caller), params);
     }
+    // Clients of the other types read a body only under a 200.
+    if (translated.kind === 'refusal')
+      return { status: type === GRAPHQL_TYPE ? 400 : 200, type, json: translated.json };
 
     const { kind } = translated;
     if (kind === 'mutation' && handler !== 'graphql') {
@@ -108,6 +108,11 @@ export class FcGraphqlController {
   }
 }
 likeFcController(FcGraphqlController);
+
+/** Another instance may have changed the run-time model. Only a refusal and introspection pay to find out. */
+function needsLatestModel(translated: GraphqlRequest | Refusal): boolean {
+  return translated.kind === 'refusal' || !translated.source;
+}
 
 function engineRequest(
   { source, args }: GraphqlRequest,
