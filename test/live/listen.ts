@@ -7,7 +7,7 @@ export interface LiveEvent {
   data: Json;
 }
 
-const PATIENCE_MS = Number(process.env.PAT ?? 20_000);
+const PATIENCE_MS = 20_000;
 
 /** Tries the expectations until they hold, and fails with their last complaint. */
 export async function eventually(check: () => unknown): Promise<void> {
@@ -21,7 +21,12 @@ export async function eventually(check: () => unknown): Promise<void> {
 }
 
 export function postLive({ url }: { url: string }, body: unknown, context: object = {}, init: RequestInit = {}) {
-  const headers = { 'content-type': 'application/json', 'x-context': encodeURIComponent(JSON.stringify(context)) };
+  // After an abort, fetch opens a spare connection, which Fastify's keep-alive would hold for over a minute.
+  const headers = {
+    connection: 'close',
+    'content-type': 'application/json',
+    'x-context': encodeURIComponent(JSON.stringify(context)),
+  };
   return fetch(`${url}/fc/live`, {
     method: 'POST',
     body: JSON.stringify(body),

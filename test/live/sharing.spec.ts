@@ -4,6 +4,7 @@ import { FcService } from 'fatcoach';
 import { CompiledQuery } from 'kysely';
 import { mark, serve, table } from '../access/define.js';
 import { type AppSetup, type Json, onlyOn, type TestApp } from '../support/index.js';
+import { untilBlocked, whileLocked } from '../support/activity.js';
 import { contextFromHeader } from '../support/requests.js';
 import { eventually, listen } from './listen.js';
 
@@ -37,6 +38,31 @@ it('callers with the same values share a statement, and each has its own resolve
     Promise.all(streams.map((stream, user) => stream.reaches([{ '@id': 1, greeting: `${user} 2` }]))),
   );
   expect(statements).toHaveLength(1);
+});
+
+onPostgres.it('slow statements are still shared, and hold up no quick one', async () => {
+  const Item = table('Item', { n: p.integer() });
+  const held = {
+    args: ['integer'],
+    returns: 'integer',
+    sql: (n: string) => `(select ${n} from pg_sleep(0.3), pg_advisory_xact_lock_shared(1))`,
+  };
+  const app = await serve([mark(Item)], {
+    options: { ...LIVE, functions: { held } as Json },
+    seed: 'insert into item (n) values (1)',
+  });
+  const slow = await Promise.all(times(12, (index) => listen(app, `Item @id == 1 { m: held(n) + ${index % 6} }`)));
+  const quick = await listen(app, 'Item @id == 1 { n }');
+  const statements = await rerun(app, 'select', async () => {
+    await whileLocked(app.database.url, 'select pg_advisory_xact_lock(1)', async () => {
+      await untilBlocked(app.sql, 1);
+      await app.update('Item @id == 1 { n: 2 }');
+      await quick.reaches({ '@id': 1, n: 2 });
+    });
+    for (const [index, stream] of slow.entries()) await stream.reaches({ '@id': 1, m: 2 + (index % 6) });
+  });
+  // The first was under way when the row changed.
+  expect(statements.filter((text) => text.includes('pg_sleep')).length).toBeLessThanOrEqual(7);
 });
 
 onPostgres.describe('callers who differ in their values', () => {

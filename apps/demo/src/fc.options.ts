@@ -25,7 +25,8 @@ export const fcOptions: FcOptions = {
   explain: isAdmin,
   dryRun: isSignedIn,
   export: isAdmin,
-  live: true,
+  // The guard runs when a stream opens, so this is how long a deactivated user can go on watching.
+  live: { maxAgeMs: 60_000 },
   openapi: { title: 'The demo shop', securitySchemes: { token: { type: 'http', scheme: 'bearer' } } },
   mcp: { writes: isSignedIn },
 };

@@ -36,6 +36,8 @@ export class RequestBudget {
   readonly deadline: Deadline;
   /** Set once it is past the point where it waits for a connection. */
   inSession = false;
+  /** How long its reads have taken, without any wait for a connection. */
+  statementMs = 0;
   private readonly taken = new Map<Semaphore, number>();
   private holdsData = false;
   private resultBytes = 0;

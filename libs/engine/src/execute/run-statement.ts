@@ -56,7 +56,7 @@ export function streamStatement(
 
 /** Sends one statement with what `em.execute` puts around it: `onQuery`, the query log and the ORM's exceptions. */
 async function send<T>(
-  { em, connection, channel }: StatementTarget,
+  { em, connection, channel, budget }: StatementTarget,
   statement: SqlStatement,
   values: readonly unknown[],
   run: (text: string) => Promise<T>,
@@ -65,7 +65,9 @@ async function send<T>(
   const text = em.config.get('onQuery')(statement.text, values);
   const startedAt = Date.now();
   const log = (outcome: LogContext): void => {
-    const context = { ...em.getLoggerContext(AS_GIVEN), params: values, took: Date.now() - startedAt, ...outcome };
+    const took = Date.now() - startedAt;
+    budget.statementMs += took;
+    const context = { ...em.getLoggerContext(AS_GIVEN), params: values, took, ...outcome };
     const showValues = values.length > 0 && em.config.getLogger().isEnabled('query-params', context);
     internalsOf(connection).logQuery(showValues ? `${text} -- ${JSON.stringify(values)}` : text, context);
   };

@@ -1,5 +1,5 @@
 import type { OutgoingHttpHeaders, ServerResponse } from 'node:http';
-import { clearInterval, setInterval } from 'node:timers';
+import { clearInterval, clearTimeout, setInterval, setTimeout } from 'node:timers';
 import type { LiveConnection } from '#engine';
 import { ClientConnection, type HttpResponse, rawResponse } from './platform.js';
 
@@ -11,6 +11,7 @@ const HEADERS = {
 };
 
 const KEEP_ALIVE_MS = 15_000;
+const LAST_BYTES_MS = 2000;
 /** Shorter parts are joined, since each write has a cost. Longer ones are not copied. */
 const LONG = 16 * 1024;
 
@@ -37,7 +38,9 @@ export class EventStream implements LiveConnection {
     // Fastify keeps the headers that its hooks have set, such as those of CORS, until it sends the response itself.
     const reply = 'raw' in response ? (response as unknown as FastifyReply) : undefined;
     reply?.hijack();
-    raw.writeHead(200, { ...reply?.getHeaders(), ...HEADERS });
+    // A socket that outlived its stream would keep a closing server waiting. HTTP/2 forbids the header.
+    const closes = raw.req.httpVersionMajor === 1 && { connection: 'close' };
+    raw.writeHead(200, { ...reply?.getHeaders(), ...HEADERS, ...closes });
     this.write(':\n\n');
     this.keepAlive = setInterval(() => this.backlog === 0 && this.write(':\n\n'), KEEP_ALIVE_MS).unref();
   }
@@ -65,8 +68,11 @@ export class EventStream implements LiveConnection {
     clearInterval(this.keepAlive);
     if (this.isOver) return;
     this.isOver = true;
-    if (this.backlog > 0) raw.destroy();
-    else raw.end();
+    if (this.backlog > 0) return void raw.destroy();
+    raw.end();
+    // The client may have stopped reading just now.
+    const overdue = setTimeout(() => raw.destroy(), LAST_BYTES_MS).unref();
+    raw.once('close', () => clearTimeout(overdue));
   }
 
   private write(part: string | Buffer): void {

@@ -25,6 +25,7 @@ export interface WatchGroup {
 
 /** A longer list of values takes more memory than it saves runs. */
 const MAX_VALUES = 100;
+const ANY = '';
 
 /** Finds the watchers of a table's rows. */
 export class WatchIndex {
@@ -35,39 +36,37 @@ export class WatchIndex {
   }
 
   /** Gives the sets that the watcher is now in. Unless it `mayLookUp`, no row is looked up for it. */
-  add(watcher: Watcher, watch: Watch, state: RequestState, mayLookUp: boolean): Watchers[] {
-    const { route } = watch;
-    const values = route && (mayLookUp || route.lookups.length === 0) ? anchorValues(route, state) : undefined;
-    if (values?.length === 0) return [];
-    const narrowed = route && values && (mayLookUp ? route : { ...route, id: `${route.id} direct`, byKey: undefined });
-    const { byValue, drop } = this.group(watch, narrowed);
-    return (values ?? ['']).map((value) => {
-      let watchers = byValue.get(value);
-      if (!watchers) byValue.set(value, (watchers = new Watchers(() => drop(value))));
-      return watchers.add(watcher);
+  add(watcher: Watcher, watches: readonly Watch[], state: RequestState, mayLookUp: boolean): Watchers[] {
+    const anchors = new Map<unknown, string[] | undefined>();
+    return watches.flatMap((watch) => {
+      const route = mayLookUp ? watch.route : withoutLookups(watch.route);
+      if (route && !anchors.has(route.get)) anchors.set(route.get, anchorValues(route, state));
+      const values = route && anchors.get(route.get);
+      return (values ?? [ANY]).map((value) => this.watchersOf(watch, values && route, value).add(watcher));
     });
   }
 
-  private group({ table, schema }: Watch, route: Route | undefined): Group {
-    const groups = this.tables.get(table) ?? new Map<string, WatchGroup>();
-    this.tables.set(table, groups);
-    const name = `${schema} ${route?.id}`;
-    const known = groups.get(name);
-    if (known) return known as Group;
-    const byValue = new Map<string, Watchers>();
-    const drop = (value: string): void => {
+  private watchersOf({ table, schema }: Watch, route: Route | undefined, value: string): Watchers {
+    const groups = entryOf(this.tables, table, () => new Map<string, WatchGroup>());
+    const name = schema === undefined ? (route?.id ?? ANY) : `${schema} ${route?.id}`;
+    const { byValue } = entryOf(groups, name, () => ({ schema, route, byValue: new Map() }));
+    const drop = (): void => {
       byValue.delete(value);
       if (byValue.size === 0) groups.delete(name);
       if (groups.size === 0) this.tables.delete(table);
     };
-    const group = { schema, route, byValue, drop };
-    groups.set(name, group);
-    return group;
+    return entryOf(byValue, value, () => new Watchers(drop));
   }
 }
 
-interface Group extends WatchGroup {
-  drop(value: string): void;
+function entryOf<Value>(map: Map<string, Value>, key: string, make: () => Value): Value {
+  let value = map.get(key);
+  if (value === undefined) map.set(key, (value = make()));
+  return value;
+}
+
+function withoutLookups(route: Route | undefined): Route | undefined {
+  return route?.lookups.length === 0 ? { ...route, id: `${route.id} direct`, byKey: undefined } : undefined;
 }
 
 /**

@@ -3,14 +3,13 @@ import type { SqlEntityManager } from '@mikro-orm/sql';
 import type { Limits } from '#language';
 import { hooksOf } from '../../compat/orm-connection.js';
 import type { Executor } from '../../execute/executor.js';
-import type { RequestBudget } from '../../execute/request-budget.js';
 import { Semaphore } from '../../execute/semaphore.js';
-import type { Send, Session } from '../../execute/session.js';
-import type { Follower } from '../../pipeline/follower.js';
+import type { Send, Session, SessionOptions } from '../../execute/session.js';
+import type { Follower, FollowOptions, FollowWork, SendPlan } from '../../pipeline/follower.js';
 import type { Watch } from '../../read/watch/watches.js';
 import type { RequestState } from '../../request/state.js';
 import type { ManyRuns } from '../../sql/dialect.js';
-import { SharedRuns } from './shared-runs.js';
+import { type Cost, SharedRuns } from './shared-runs.js';
 
 /** Nothing is left out, and unlike in JSON no two values look alike. */
 const AS_KEY = { depth: null, maxArrayLength: null, maxStringLength: null, breakLength: Infinity };
@@ -20,10 +19,9 @@ export interface Reading {
   /** The first run is an ordinary request. Later ones keep to a share of the connections. */
   readonly isFirst: boolean;
   readonly standsAlone: boolean;
-  /** How long its own statements held a connection. */
-  databaseMs: number;
+  readonly cost: Cost;
   /** Called before the statement is sent, so that no commit can fall between the two. */
-  watch(watch: Watch, state: RequestState, mayLookUp: boolean): void;
+  watch(watches: readonly Watch[], state: RequestState, mayLookUp: boolean): void;
 }
 
 /** Gives live queries their statements. All go to the primary, since a replica may not have the commit yet. */
@@ -40,51 +38,58 @@ export class LiveReader {
 
   followerFor(reading: Reading): Follower {
     return {
-      read: ({ em, budget, snapshot }, work) => {
-        const session = sessionKeyOf(em);
-        const watch = (watches: readonly Watch[] = [], state: RequestState): void => {
-          // Under row-level security a look-up, which has no caller, would miss rows.
-          for (const each of watches) reading.watch(each, state, session === '');
-        };
-
-        if (snapshot || session === undefined) {
-          const own = (opened: Session): ReturnType<typeof work> =>
-            work(opened, (plan, values, state) => {
-              watch(plan.watches, state);
-              return opened.run(plan.statement, values);
-            });
-          return this.inTurn(reading, em, budget, () =>
-            this.executor.read({ em, budget, snapshot, primary: true }, own),
-          );
-        }
-
-        return this.executor.readByStatement({ em, budget }, (sendNow) => {
-          const send: Send = (statement, values, within) =>
-            this.inTurn(reading, em, within, () => sendNow(statement, values, within), within === budget);
-          return work({ em, run: (statement, values) => send(statement, values, budget) }, (plan, values, state) => {
-            watch(plan.watches, state);
-            return this.shared.answer({ plan, values, session, budget, send, standsAlone: reading.standsAlone });
+      read: (options, work) => {
+        reading.cost.budget = options.budget;
+        const session = sessionKeyOf(options.em);
+        const watching = (opened: Session, send: SendPlan): ReturnType<typeof work> =>
+          work(opened, (plan, values, state) => {
+            // Under row-level security a look-up, which has no caller, would miss rows.
+            reading.watch(plan.watches ?? [], state, session === '');
+            return send(plan, values, state);
           });
-        });
+        return options.snapshot || session === undefined
+          ? this.readAlone(reading, options, watching)
+          : this.readShared(reading, options, session, watching);
       },
     };
   }
 
-  private async inTurn<T>(
+  private readAlone<T>(reading: Reading, options: FollowOptions, work: FollowWork<T>): Promise<T> {
+    return this.withConnection(reading, options, () =>
+      this.executor.read({ ...options, primary: true }, (opened) =>
+        work(opened, (plan, values) => opened.run(plan.statement, values)),
+      ),
+    );
+  }
+
+  private readShared<T>(
     reading: Reading,
-    em: SqlEntityManager,
-    budget: RequestBudget,
-    work: () => Promise<T>,
-    isOwn = true,
+    { em, budget }: SessionOptions,
+    session: string,
+    work: FollowWork<T>,
   ): Promise<T> {
-    const connections = reading.isFirst ? undefined : (this.connections ?? (await this.share(em, budget.limits)));
+    const { cost, standsAlone } = reading;
+    return this.executor.readByStatement({ em, budget }, (sendNow) => {
+      const send: Send = (statement, values, within) =>
+        this.withConnection(reading, { em, budget: within }, () => sendNow(statement, values, within));
+      const opened: Session = { em, run: (statement, values) => send(statement, values, budget) };
+      return work(opened, (plan, values) =>
+        this.shared.answer({ plan, values, session, budget, send, standsAlone, cost }),
+      );
+    });
+  }
+
+  private async withConnection<T>(
+    { isFirst }: Reading,
+    { em, budget }: SessionOptions,
+    work: () => Promise<T>,
+  ): Promise<T> {
+    const connections = isFirst ? undefined : (this.connections ?? (await this.share(em, budget.limits)));
     await connections?.acquire(budget.deadline);
-    const startedAt = performance.now();
     try {
       return await work();
     } finally {
       connections?.release();
-      if (isOwn) reading.databaseMs += performance.now() - startedAt;
     }
   }
 

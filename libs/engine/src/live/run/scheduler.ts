@@ -2,8 +2,8 @@ import { AsyncResource } from 'node:async_hooks';
 import { setImmediate, setTimeout } from 'node:timers';
 
 export interface Task {
-  /** Its last run kept a connection for long. */
-  readonly isSlow: boolean;
+  /** Set if its last run kept a connection for long. Tasks with the same value share their statement. */
+  readonly slowAs?: unknown;
   /** Never rejects. Gives nothing if it does not run after all. */
   run(): Promise<void> | undefined;
 }
@@ -13,21 +13,23 @@ const WAVE = 64;
 const MAX_RUNNING = 4 * WAVE;
 /** Of each wave, so that a stream of changes cannot put the poll off for ever. */
 const POLLED_AT_LEAST = 4;
-/** While there are other requests, each run is followed by this much rest, about twice the time that it takes. */
-const REST_MS_PER_RUN = 0.25;
+/** The next wave leaves this much time for each ordinary request that came during the last, up to a bound for each run. */
+const REST_MS_PER_REQUEST = 1;
+const MAX_REST_MS_PER_RUN = 0.5;
 
-/** Starts re-runs in waves: those for a change before those for the poll, and slow ones one at a time. */
+/** Starts re-runs in waves: those for a change before those for the poll, and slow statements one at a time. */
 export class Scheduler {
   private readonly changed = new Set<Task>();
   private readonly polled = new Set<Task>();
-  private readonly slow = new Set<Task>();
+  private readonly slow = new Map<unknown, Set<Task>>();
   private running = 0;
   private isSlowRunning = false;
   private isScheduled = false;
-  private hasSeenRequests = false;
+  private requests = 0;
 
   add(task: Task, reason: 'change' | 'poll'): void {
-    if (task.isSlow) this.slow.add(task);
+    if (task.slowAs !== undefined)
+      this.slow.set(task.slowAs, (this.slow.get(task.slowAs) ?? new Set<Task>()).add(task));
     else if (reason === 'change') this.changed.add(task);
     else this.polled.add(task);
     if (this.changed.has(task)) this.polled.delete(task);
@@ -35,12 +37,12 @@ export class Scheduler {
   }
 
   remove(task: Task): void {
-    for (const queue of [this.changed, this.polled, this.slow]) queue.delete(task);
+    for (const queue of [this.changed, this.polled, this.slow.get(task.slowAs)]) queue?.delete(task);
   }
 
   /** Call for each ordinary request. */
   noteRequest(): void {
-    this.hasSeenRequests = true;
+    this.requests++;
   }
 
   private schedule(restMs = 0): void {
@@ -58,9 +60,9 @@ export class Scheduler {
     if (this.running + WAVE > MAX_RUNNING) return;
     let started = this.start(this.changed, WAVE - Math.min(POLLED_AT_LEAST, this.polled.size));
     started += this.start(this.polled, WAVE - started);
-    const yields = this.hasSeenRequests;
-    this.hasSeenRequests = false;
-    if (started > 0) this.schedule(yields ? started * REST_MS_PER_RUN : 0);
+    const restMs = Math.min(this.requests * REST_MS_PER_REQUEST, started * MAX_REST_MS_PER_RUN);
+    this.requests = 0;
+    if (started > 0) this.schedule(restMs);
   });
 
   private start(queue: Set<Task>, most: number): number {
@@ -83,15 +85,14 @@ export class Scheduler {
   };
 
   private startSlow(): void {
-    for (const task of this.slow) {
-      this.slow.delete(task);
-      const run = task.run();
-      if (!run) continue;
-      this.isSlowRunning = true;
-      return void run.then(() => {
-        this.isSlowRunning = false;
-        this.schedule();
-      });
-    }
+    const [next] = this.slow;
+    if (!next) return;
+    const [key, together] = next;
+    this.slow.delete(key);
+    this.isSlowRunning = true;
+    void Promise.all(Array.from(together, (task) => task.run())).then(() => {
+      this.isSlowRunning = false;
+      this.schedule();
+    });
   }
 }

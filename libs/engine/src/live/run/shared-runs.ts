@@ -5,6 +5,14 @@ import type { QueryPlan } from '../../read/compile.js';
 import type { ManyRuns } from '../../sql/dialect.js';
 import { Batch } from './batch.js';
 
+/** Filled in during a run. */
+export interface Cost {
+  /** That of the run which has sent its statement. */
+  budget?: RequestBudget;
+  /** The same for runs that can share their statement. */
+  statement?: string;
+}
+
 /** One caller's run of a plan. */
 export interface Run {
   readonly plan: QueryPlan;
@@ -15,6 +23,7 @@ export interface Run {
   /** It may fail or be large, so it is not read together with others. */
   readonly standsAlone: boolean;
   readonly send: Send;
+  readonly cost: Cost;
 }
 
 /** The runs of one plan in one session. */
@@ -36,7 +45,9 @@ export class SharedRuns {
   async answer(run: Run): Promise<string | null> {
     const group = this.groupOf(run);
     const key = JSON.stringify(run.values.filter((_, index) => !run.plan.parameters[index]?.isClock));
+    run.cost.statement = `${run.plan.statement.text} ${run.session} ${key}`;
     const first = group.byValues.get(key);
+    run.cost.budget = (first?.run ?? run).budget;
     if (!first) {
       const answer = this.read(group, run);
       group.byValues.set(key, { run, answer });

@@ -1,23 +1,25 @@
+import { hash } from 'node:crypto';
 import { clearTimeout, setTimeout } from 'node:timers';
 import { FcError } from '#language';
 import type { JsonResult } from '../../request/json-result.js';
 import { backOffMs } from '../back-off.js';
-import type { Watcher, Watchers } from '../match/watch-index.js';
+import type { Watcher } from '../match/watch-index.js';
+import { WatchList } from '../match/watch-list.js';
 import { MAX_BATCHED_BYTES } from '../run/batch.js';
-import type { Reading } from '../run/live-reader.js';
 import type { Task } from '../run/scheduler.js';
+import type { Cost } from '../run/shared-runs.js';
 import { type LiveQuery, tagged } from './events.js';
 import type { Stream } from './stream.js';
 
-const SLOW_MS = 1000;
+const SLOW_MS = 250;
 /** A query that runs out of time costs that time again at each try. */
 const LAST_TIMEOUT_RETRY_MS = 30_000;
 
 /** One query of a stream. It has one run at a time, each begun after the last has ended, so results never go back. */
 export class Subscription implements Watcher, Task {
-  isSlow = false;
+  slowAs?: unknown;
   private state: 'new' | 'idle' | 'running' | 'outdated' | 'closed' = 'new';
-  private watching: readonly Watchers[] = [];
+  private readonly watching: WatchList;
   /** The tag of the last result that the client has, or the text of the last error. */
   private sent: string | undefined;
   private standsAlone = false;
@@ -29,6 +31,7 @@ export class Subscription implements Watcher, Task {
     private readonly key: string,
     private readonly query: LiveQuery,
   ) {
+    this.watching = new WatchList(stream.services.index, this);
     this.sent = query.tag;
   }
 
@@ -51,33 +54,26 @@ export class Subscription implements Watcher, Task {
     this.state = 'closed';
     clearTimeout(this.retry);
     this.stream.services.scheduler.remove(this);
-    this.watchOnly([]);
+    this.watching.clear();
   }
 
   private async runNow(): Promise<void> {
-    const { stream, isNew: isFirst } = this;
-    const found: Watchers[] = [];
-    const reading: Reading = {
-      isFirst,
-      standsAlone: this.standsAlone,
-      databaseMs: 0,
-      watch: (watch, state, mayLookUp) => {
-        if (this.state === 'closed' || !isRunning) return;
-        const sets = stream.services.index.add(this, watch, state, mayLookUp);
-        found.push(...sets);
-        this.watching = [...new Set([...this.watching, ...sets])];
-      },
-    };
-    let isRunning = true;
+    const { stream, watching, standsAlone, isNew: isFirst } = this;
+    const cost: Cost = {};
+    let hasTimedOut = false;
     this.state = 'running';
+    watching.beginRun();
     try {
-      const result = await stream.read(this.query, reading);
-      if (!this.isClosed) this.succeed(result, found);
+      const result = await stream.read(this.query, { isFirst, standsAlone, cost, watch: watching.add.bind(watching) });
+      if (!this.isClosed) this.succeed(result);
     } catch (error) {
-      if (!this.isClosed) this.fail(error, found);
+      hasTimedOut = error instanceof FcError && error.code === 'TIMEOUT';
+      if (!this.isClosed) this.fail(error);
     }
-    isRunning = false;
-    this.isSlow = reading.databaseMs > SLOW_MS;
+    watching.endRun();
+    // A statement that ran out of time is still being cancelled.
+    const isSlow = cost.budget && (cost.budget.statementMs > SLOW_MS || hasTimedOut);
+    this.slowAs = isSlow ? (cost.statement ? hash('sha256', cost.statement) : this) : undefined;
     this.finish();
     stream.endRun(isFirst);
   }
@@ -93,17 +89,14 @@ export class Subscription implements Watcher, Task {
     if (isOutdated) this.invalidate();
   }
 
-  private succeed(result: JsonResult, found: readonly Watchers[]): void {
-    this.watchOnly(found);
+  private succeed(result: JsonResult): void {
     const { tag, bytes } = tagged(result);
     [this.failures, this.standsAlone] = [0, bytes.length > MAX_BATCHED_BYTES];
     if (tag !== this.sent) this.stream.send({ kind: 'result', key: this.key, tag, bytes });
     this.sent = tag;
   }
 
-  private fail(error: unknown, found: readonly Watchers[]): void {
-    // One that was refused before it read goes on watching what it last read, where the right may come back.
-    if (found.length > 0) this.watchOnly(found);
+  private fail(error: unknown): void {
     const code = error instanceof FcError ? error.code : undefined;
     this.standsAlone = code !== 'UNAVAILABLE';
     if (code === undefined || code === 'UNAVAILABLE' || code === 'TIMEOUT')
@@ -118,11 +111,5 @@ export class Subscription implements Watcher, Task {
       this.retry = undefined;
       this.invalidate();
     }, delayMs).unref();
-  }
-
-  private watchOnly(sets: readonly Watchers[]): void {
-    const kept = new Set(sets);
-    for (const watchers of this.watching) if (!kept.has(watchers)) watchers.leave(this);
-    this.watching = [...kept];
   }
 }
