@@ -5,19 +5,18 @@ import { codeBlocks } from './markdown.js';
 
 export const GUIDE = 'docs/getting-started.md';
 
-/** Writes each block of the guide that starts with a file's name to that file. */
+/** Writes each block of the guide that starts with just a file's name to that file. */
 export function writeGuideApp(folder: string): void {
   for (const { text } of codeBlocks(GUIDE)) {
-    const name = /^\/\/ (src\/\S+)/.exec(text)?.[1];
+    const name = /^\/\/ (src\/\S+)$/m.exec(text)?.[1];
     if (!name) continue;
     mkdirSync(dirname(join(folder, name)), { recursive: true });
     writeFileSync(join(folder, name), text);
   }
 }
 
-/** Sends each `curl` command of the page to the app at `url`, and compares its answer with the block after it. */
-export async function expectAnswersOf(page: string, url: string): Promise<void> {
-  const blocks = codeBlocks(page);
+/** Sends each `curl` command among the blocks to the app at `url`, and compares its answer with the block after it. */
+export async function expectAnswersOf(page: string, url: string, blocks = codeBlocks(page)): Promise<void> {
   const commands = blocks.filter(({ text }) => text.startsWith('curl '));
   expect(commands).not.toHaveLength(0);
 
