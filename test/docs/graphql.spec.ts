@@ -13,6 +13,14 @@ it.each(examples.map(({ place, text }) => [place, text]))('the document at %s ru
   expect(await ask(demo.admin, query)).toEqual({ data: expect.any(Object) });
 });
 
+it("the README's first query gives the same in GraphQL", async () => {
+  const blocks = codeBlocks('README.md');
+  const first = (language: string) => blocks.find((block) => block.language === language)!.text;
+  const { result } = JSON.parse(first('json'), (key, value: unknown) => (key === '@id' ? undefined : value));
+  await demo.reset();
+  expect(await ask(demo.visitor, first('graphql'))).toEqual({ data: { productList: result } });
+});
+
 it.each(['visitor', 'customer', 'admin'] as const)("the demo's schema for the %s is valid", async (person) => {
   expect(validateSchema(await schemaOf(demo[person]))).toEqual([]);
 });
