@@ -36,7 +36,7 @@ export async function serveModel(model: ModelSpec): Promise<Served> {
   const app = await startApp({
     entities: Object.values(schemas),
     orm: { metadataProvider: MetadataProvider, autoJoinRefsForFilters: model.autoJoin },
-    options: { marks, context, live: model.live && { pollMs: 0 } },
+    options: { marks, context, live: model.live && { pollMs: 0 }, graphql: model.graphql },
   });
   return { model, app, schemas };
 }

@@ -48,6 +48,7 @@ export interface LinkSpec {
 
 export interface ModelSpec {
   live?: boolean;
+  graphql?: boolean;
   entities: EntitySpec[];
   autoJoin: boolean;
   batch: boolean;
