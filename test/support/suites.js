@@ -21,6 +21,8 @@ export const SHARED = [
 export const SLOW = [
   // Long property tests
   'access/non-interference.spec.ts',
+  'generated/graphql.spec.ts',
+  'graphql/properties.spec.ts',
   'reads/properties.spec.ts',
   'writes/model/model.spec.ts',
   // Many rows
