@@ -3,11 +3,11 @@ import { validateSchema } from 'graphql';
 import { DEMO, withPeople } from '../demo/demo-app.js';
 import { ask, schemaOf } from '../graphql/requests.js';
 import { useApp } from '../support/index.js';
-import { codeBlocks } from './markdown.js';
+import { codeBlocks, PAGES } from './markdown.js';
 
 const demo = withPeople(useApp(DEMO));
 
-const examples = ['README.md', 'docs/graphql.md'].flatMap(codeBlocks).filter(({ language }) => language === 'graphql');
+const examples = PAGES.flatMap(codeBlocks).filter(({ language }) => language === 'graphql');
 
 it.each(examples.map(({ place, text }) => [place, text]))('the document at %s runs on the demo', async (_, query) => {
   expect(await ask(demo.admin, query)).toEqual({ data: expect.any(Object) });
