@@ -40,7 +40,7 @@ describe('a mistake stops the start-up with its place', () => {
     ],
     [/Ear: it listens to Date, which is no @Master/, providing(provider(WriteListener(Date), hear, 'Ear'))],
     [
-      /Ear: .*got undefined. Is it imported in a circle/,
+      /Ear: .*got undefined. Is there a circular import/,
       providing(provider(WriteListener(undefined as Json), hear, 'Ear')),
     ],
     [/Job: an operation needs a method run/, providing(provider(Operation('go'), {}, 'Job'))],
@@ -73,10 +73,7 @@ describe('a mistake stops the start-up with its place', () => {
       /operations.go: Its "access" must be/,
       { options: { operations: { go: { code: 'query Ticket {}', access: undefined } } } },
     ],
-    [
-      /operations.go:1:15: \$row can stand for a value or a link/,
-      { options: { operations: { go: 'create Ticket $row' } } },
-    ],
+    [/operations.go:1:15: \$row can give a value or a link/, { options: { operations: { go: 'create Ticket $row' } } }],
   ])('%p', (message, setup) => expect(serveTracker(setup)).rejects.toThrow(message));
 });
 

@@ -7,7 +7,7 @@ const app = useApp(worldSetup());
 const ARGS = { dotted: { 'team.name': 'core' }, pattern: { name: { $re: 'a' } }, order: ['-rank'] };
 
 it.each([
-  ['query Everyone { Person { name } }', 'no name of its own'],
+  ['query Everyone { Person { name } }', 'no operation name'],
   ['Person | Person.rank == 1 | { name }', 'without "Person"'],
   ['Team | name in Person.name | { name }', 'some(Person'],
   ['Team { people { edges { name } } }', 'no wrapper'],

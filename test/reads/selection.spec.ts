@@ -141,7 +141,7 @@ describe('groups', () => {
     const sizes = await app.query('Person group team sort n desc { n: count(team.people) }');
     expect(sizes).toEqual([{ n: 3 }, { n: 1 }, { n: 0 }]);
     for (const item of ['count(tags)', 'count(boss.notes)', 'count(team.people, rank > ^.rank)']) {
-      expect((await app.fails.query(`Person group team { n: ${item} }`)).message).toContain('may share rows');
+      expect((await app.fails.query(`Person group team { n: ${item} }`)).message).toContain('can lead to the same row');
     }
   });
 

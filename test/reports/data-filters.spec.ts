@@ -37,12 +37,12 @@ describe('over relations', () => {
     [{ rank: { $between: 1 } }, 'a list of two'],
     [{ rank: { $between: [1, 'x'] } }, '?where.rank.$between[1]'],
     [{ name: { $search: 5 } }, '?where.name.$search'],
-    [{ $size: 1 }, 'under a collection'],
-    [{ team: { $size: 1 } }, 'under a collection'],
+    [{ $size: 1 }, 'inside the filter of a collection'],
+    [{ team: { $size: 1 } }, 'inside the filter of a collection'],
     [{ tags: { $size: { name: 1 } } }, 'not a comparison'],
     [{ tags: { $sum: { $gt: 1 } } }, 'must name a field'],
     [{ tags: { $sum: 1 } }, 'must name a field'],
-    [{ people: { $sum: { tags: { $size: 1 } } } }, 'under a collection'],
+    [{ people: { $sum: { tags: { $size: 1 } } } }, 'inside the filter of a collection'],
   ])('%j is refused', async (where, words) => {
     const error = await app.fails.query('Person | ?where | {}', { where });
     expect(error).toMatchObject({ errorCode: 'INVALID_VALUE', message: expect.stringContaining(words) });

@@ -118,7 +118,7 @@ describe("over a bus of the app's own", () => {
       deliver!(message);
       await shows(stream, 'b', `x${index}`);
     }
-    expect(logged.filter((each) => each.includes('cannot hear'))).toHaveLength(1);
+    expect(logged.filter((each) => each.includes('cannot receive changes'))).toHaveLength(1);
   });
 
   it('a message of version 1 is understood', async () => {

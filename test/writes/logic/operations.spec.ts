@@ -86,7 +86,7 @@ describe('an operation in code', () => {
   it('keeps nothing where its result is wrong or too large', async () => {
     const run = async ({ args, trusted }: Json) => (await trusted.create('Entry { text: "a" }'), args.result);
     const { app, fc } = await serving(run, { output: z.string() }, { options: { limits: { resultBytes: 100 } } });
-    await expect(fc.trusted.op('go', { result: 1 })).rejects.toThrow(/gave what its output refuses/);
+    await expect(fc.trusted.op('go', { result: 1 })).rejects.toThrow(/does not fit its "output" schema/);
     expect(await app.fails.op('go', { result: 'x'.repeat(200) })).toMatchObject({ errorCode: 'LIMIT_EXCEEDED' });
     expect(await entries(app)).toEqual([]);
   });

@@ -9,7 +9,7 @@ import { forbid } from './forbidden.js';
 const META_NAMES = ['@id', '@type', '@gid'];
 const LISTED_NAMES = 16;
 const COUNTING = 'Count rows with a function, as in n: count(tracks).';
-const NO_OPERATION_NAME = 'Use an entity that the schema lists. A query has no name of its own.';
+const NO_OPERATION_NAME = 'Use an entity that the schema lists. Unlike in GraphQL, a query has no operation name.';
 const CLOCK = 'The present time is now(), and its date today().';
 const NO_WRAPPER = 'A list has no wrapper: put the fields straight into its { }.';
 const HABITS = new Map([
@@ -122,7 +122,7 @@ export class Catalog {
     const { keys = [], enclosing, mayBeText, keywords = [] } = around;
     const names = [...entity.members].filter(([, each]) => this.canRead(each)).map(([key]) => key);
     const outer = enclosing?.members.get(name);
-    if (outer && this.canRead(outer)) return `For that of the enclosing row, write ^.${name}.`;
+    if (outer && this.canRead(outer)) return `For the field of the enclosing row, write ^.${name}.`;
     return (
       this.subclassHint(entity, name) ??
       dataKeyHint(name, names) ??

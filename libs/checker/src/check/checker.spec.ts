@@ -5,7 +5,7 @@ import { FcError } from '#language';
 import { check, refusal } from './check.fixture.js';
 import { seeded } from '../../../../test/support/property.js';
 
-const LISTED = 'Use an entity that the schema lists. A query has no name of its own.';
+const LISTED = 'Use an entity that the schema lists. Unlike in GraphQL, a query has no operation name.';
 const VISIBLE = 'There are: @id, id, name, phone, story, home, boss, pens, badge.';
 
 const repeat = (count: number, make: (index: number) => string): string =>

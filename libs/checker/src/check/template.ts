@@ -32,7 +32,11 @@ function filling(node: syntax.Expression, holes: InputReference[]): Fill {
     default: {
       const value = literalValue(node);
       if (value !== undefined) return () => value;
-      throw invalidQuery('JSON in the text holds only literals and arguments.', node.span, 'Compare a path into it.');
+      throw invalidQuery(
+        'JSON in the text holds only literals and arguments.',
+        node.span,
+        'To compare with a field, use a path into the JSON, as in specs.color == name.',
+      );
     }
   }
 }

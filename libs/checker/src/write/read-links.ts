@@ -74,7 +74,7 @@ function readOperations(
   const idsOf = (operator: string): IdData[] =>
     operations.filter(({ key }) => key === operator).flatMap(({ datum }) => readIds(reading, relation, datum));
   for (const { key, datum } of operations) {
-    if (key === '@set') reading.fault(datum, 'is for owned rows: a link never edits its target');
+    if (key === '@set') reading.fault(datum, 'works only on owned rows: a link never edits its target');
   }
   return { add: idsOf('@add'), remove: idsOf('@del') };
 }

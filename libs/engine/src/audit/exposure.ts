@@ -44,7 +44,7 @@ export function listsWithoutBase({ schema }: AuditedModel, entity: Entity): Find
       .filter((member) => names && member !== base.parent && !names.includes(member.name))
       .map(({ name }) => ({
         place: `${entity.name}.${name}`,
-        message: `"${list}" leaves it out, but it belongs to ${base.name}, which has no such list. Give that one too.`,
+        message: `"${list}" leaves it out, but it belongs to ${base.name}, which has no such list. Give ${base.name} one too.`,
       }));
   });
 }

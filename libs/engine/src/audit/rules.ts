@@ -5,7 +5,7 @@ import { mappingOf } from '../schema/schema.js';
 import { type AuditedModel, type Finding, placedMembers } from './finding.js';
 
 export function undefinedRule(place: string, action: string): Finding {
-  const message = `its "${action}" rule is undefined, which counts as no rule. Is it imported in a circle?`;
+  const message = `its "${action}" rule is undefined, which counts as no rule. Is there a circular import?`;
   return { place, message };
 }
 

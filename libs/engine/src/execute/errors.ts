@@ -10,7 +10,7 @@ export function unreachable(cause: unknown): FcError {
 export type Resource = 'connection' | 'memory' | 'export';
 
 const SHORTAGES: Record<Resource, string> = {
-  connection: 'No database connection came free within the time limit.',
+  connection: 'No database connection became free within the time limit.',
   memory: 'The server is busy with other large requests.',
   export: 'The server is busy with other exports.',
 };
@@ -34,7 +34,10 @@ export function abandoned(): FcError {
 }
 
 export function contended(cause: unknown): FcError {
-  return new FcError('CONFLICT', 'The request clashed with others over the same rows.', { hint: 'Try again.', cause });
+  return new FcError('CONFLICT', 'The request conflicted with others that use the same rows.', {
+    hint: 'Try again.',
+    cause,
+  });
 }
 
 export function schemaChanged(cause: unknown): FcError {

@@ -14,14 +14,16 @@ export async function settled(given: unknown, above: readonly unknown[] = []): P
   const value: unknown = isThenable(given) ? await given : given;
   if (typeof value !== 'object' || value === null || 'toJSON' in value || ArrayBuffer.isView(value)) return value;
   if (above.includes(value))
-    throw new Error('The caller of an Idempotency-Key refers to itself. Set idempotency.caller.');
+    throw new Error('The caller of an Idempotency-Key is an object with a circular reference. Set idempotency.caller.');
   const inner = (item: unknown): Promise<unknown> => settled(item, [...above, value]);
   if (Array.isArray(value) || types.isSet(value) || types.isMap(value)) return Promise.all([...value].map(inner));
 
   const entries = [...Object.entries(value), ...getterValues(value)];
   const prototype: unknown = Object.getPrototypeOf(value);
   if (above.length === 0 && entries.length === 0 && prototype && Object.getPrototypeOf(prototype)) {
-    throw new Error('The caller of an Idempotency-Key shows no value. Let idempotency.caller return an id.');
+    throw new Error(
+      'The caller of an Idempotency-Key is an object with no properties to tell it from others. Let idempotency.caller return an id.',
+    );
   }
   return Object.fromEntries(await Promise.all(entries.map(async ([key, item]) => [key, await inner(item)])));
 }

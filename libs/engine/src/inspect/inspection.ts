@@ -68,7 +68,7 @@ export class Inspection {
     if (Date.now() >= this.notBefore) await deadline.race(this.run(em).catch((fault: unknown) => (this.fault = fault)));
     deadline.queuedFor = undefined;
     if (!this.fault) return;
-    throw new FcError('UNAVAILABLE', 'The server cannot work with its database as that is set up.', {
+    throw new FcError('UNAVAILABLE', 'The database has a setting that the server does not support.', {
       cause: this.fault,
     });
   }

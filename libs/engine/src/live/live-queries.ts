@@ -91,7 +91,7 @@ export class LiveQueries {
     const lifeMs = await lifeOf(this.settings, caller.context);
     if (this.isClosing) throw closing();
     if (this.streams.size >= this.settings.maxStreams)
-      throw tooMany('The server has no room for another stream (live.maxStreams).');
+      throw tooMany('The server has too many open streams (live.maxStreams).');
     if (this.held + size > MAX_HELD) throw tooMany('The server has no memory for another stream.');
 
     const stream = new Stream(this.services, request, em, connection, listener);

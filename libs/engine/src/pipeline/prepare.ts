@@ -41,9 +41,13 @@ export function prepareQuery(
   const checked = check(served, state, script, statement, (checker): PreparedQuery => {
     const [read] = checker.query(statement).reads;
     if (statement.binding && read && (read.group || !read.rows.row.entity.key)) {
-      throw new FcError('INVALID_QUERY', `These rows have no ids for "${statement.binding.text}" to stand for.`, {
-        span: statement.binding.span,
-      });
+      throw new FcError(
+        'INVALID_QUERY',
+        `This statement cannot be named "${statement.binding.text}", since its rows have no ids.`,
+        {
+          span: statement.binding.span,
+        },
+      );
     }
     return { read, batches: read !== undefined && mayBatch(served, read.output) };
   });

@@ -84,7 +84,7 @@ function widenInherited(draft: Draft, owner: EntityDraft, property: EntityProper
   if (!exposes && !(mapping.unlisted && lists.writable)) return;
   if (member.kind === 'relation' || member.primary) {
     throw new UnsupportedMapping(
-      `${member.entity.name} declares it, and a relation or a key is listed there. Move it.`,
+      `${member.entity.name} declares this relation or key, so list it there and not in the subclass.`,
     );
   }
   const { access, checks, derive } = mapping as ListedMarks;
@@ -118,6 +118,6 @@ function checkRedeclaration(
     );
   }
   if (!isDeepStrictEqual(property.fieldNames, inherited.fieldNames)) {
-    throw new UnsupportedMapping(`it has another column than in ${baseName}. Give the property another name.`);
+    throw new UnsupportedMapping(`its column differs from the one in ${baseName}. Give the property another name.`);
   }
 }

@@ -10,7 +10,7 @@ const PARAMETER_HINT = 'A parameter is written ?name, and its value is sent in "
 const TREE_HINT = 'Repeat a step with deep: Category @id == 1 { below: deep(children) { name, @depth } }.';
 const PERCENTILE_HINT = 'Write median(x) or percentile(0.95, x), in the same way as sum.';
 const WINDOW_HINT =
-  'A list is its own window, in the order of its "sort": write rank(), running(x) or previous(x). For a partition, nest the list.';
+  'There is no "over": the window is the list, in the order of its "sort". Write rank(), running(x) or previous(x). For a partition, nest the list.';
 
 /** Forms that start at the token where parsing failed. */
 const AT_FAULT: readonly Habit[] = [

@@ -102,7 +102,7 @@ export class FcController {
       if (!sink.isOpen) throw error;
       // The client learns only that the file is not whole.
       if (!(error instanceof HttpException)) logger.error(error);
-      else if (!sink.isOver) logger.warn(`An export was broken off: ${error.message}`);
+      else if (!sink.isOver) logger.warn(`An export was interrupted: ${error.message}`);
       return sink.abort();
     }
     return sink.end();

@@ -52,7 +52,7 @@ export class FileResponse implements ExportSink {
     // HTTP/1.0, which nginx speaks by default, has no chunks: there an orderly close marks the end of a body.
     if (raw.req.httpVersion === '1.0' && isPlainTcp(raw.socket)) raw.socket.resetAndDestroy();
     // Without an error, HTTP/2 would end the stream with the code NO_ERROR.
-    raw.destroy(raw.req.httpVersionMajor > 1 ? new Error('The export was broken off.') : undefined);
+    raw.destroy(raw.req.httpVersionMajor > 1 ? new Error('The export was interrupted.') : undefined);
     this.body.destroy();
     await this.over;
   }

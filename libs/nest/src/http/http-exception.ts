@@ -66,6 +66,8 @@ export function asOuterError(error: unknown): unknown {
   const { code, message, hint, issues, refusal } = inner;
   if (!trustedErrors.has(inner)) return Object.assign(new FcError(code, message, { hint, issues }), { refusal });
   if (FAULTS_OF_TEXT.includes(code))
-    return new Error(`A trusted request of the app's is wrong: ${message} ${hint ?? ''}`.trim(), { cause: inner });
+    return new Error(`The app made an invalid request through "trusted": ${message} ${hint ?? ''}`.trim(), {
+      cause: inner,
+    });
   return new FcError(code, message, { issues });
 }

@@ -15,7 +15,7 @@ const CODE_OR_OP = { code: CODE, op: { ...TEXT, description: 'An operation, in p
 
 const LIVE_QUERY = object({
   ...CODE_OR_OP,
-  tag: { ...TEXT, description: 'That of the result which the client holds.' },
+  tag: { ...TEXT, description: 'The tag of the result that the client already has.' },
 });
 
 const ERROR = object(

@@ -43,7 +43,8 @@ export function readLiveRequest(request: HttpRequest): Omit<LiveRequest, 'caller
   const read = (query: unknown): LiveQuery => {
     if (!isObject(query)) throw new FcError('BAD_REQUEST', 'Each of "queries" must be an object.', { hint });
     const { tag } = query;
-    if (tag != null && typeof tag !== 'string') throw new FcError('BAD_REQUEST', '"tag" must be that of a result.');
+    if (tag != null && typeof tag !== 'string')
+      throw new FcError('BAD_REQUEST', '"tag" must be a string, as a result event gave it.');
     return { source: readCodeOrOp('query', query), args: readArgs(query), tag: tag ?? undefined };
   };
   return { queries: new Map(queries.map(([key, query]) => [key, read(query)])), size: sizeOf(request, body) };

@@ -61,14 +61,14 @@ export function logicFaults(providers: readonly MarkedProvider[], instances: rea
 function targetFaults(heard: Heard, instances: readonly Instance[]): string[] {
   const target = toTarget(heard);
   if (typeof target !== 'string' && typeof target !== 'function')
-    return [`@WriteListener takes a master, but got ${String(target)}. Is it imported in a circle?`];
+    return [`@WriteListener takes a master, but got ${String(target)}. Is there a circular import?`];
   const entities = instances.flatMap(({ engine }) => engine.entitiesMeantBy(target));
   const mayBeDefinedLater =
     typeof target === 'string' && entities.length === 0 && instances.some(({ engine }) => engine.models);
   if (mayBeDefinedLater || entities.some(({ role }) => role === 'master')) return [];
   const name = typeof target === 'string' ? target : target.name;
   const advice = entities.some(({ role }) => role === 'detail')
-    ? 'Name its master, whose listeners hear the whole island.'
+    ? 'Name its master, whose listeners get the changes of its details too.'
     : 'Mark it, or name another.';
   return [`it listens to ${name}, which is no @Master. ${advice}`];
 }

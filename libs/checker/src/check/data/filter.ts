@@ -99,7 +99,11 @@ function member(value: unknown, place: FilterPosition): Expr {
 
 function quantifier(key: string, place: FilterPosition, check: (rows: FilterPosition) => Expr): Expr {
   if (place.steps.length === 0 || !inspect(place).relation) {
-    throw fault(place, 'must stand under a relation', `For example { "tracks": { "${key}": { "name": "X" } } }.`);
+    throw fault(
+      place,
+      'must be inside the filter of a relation',
+      `For example { "tracks": { "${key}": { "name": "X" } } }.`,
+    );
   }
   const { rows, scope } = checkCollection(pathTo(place), key, place.scope);
   const holds = check({ at: place.at, steps: [], scope });
@@ -110,7 +114,7 @@ function quantifier(key: string, place: FilterPosition, check: (rows: FilterPosi
 function aggregateTest(key: keyof typeof AGGREGATES, value: unknown, place: FilterPosition): Expr {
   const hint = key === '$size' ? SIZE_HINT : `For example { "lines": { "${key}": { "quantity": { "$gt": 9 } } } }.`;
   if (place.steps.length === 0 || place.aggregate || !(place.scope.group || inspect(place).many))
-    throw fault(place, 'must stand under a collection', hint);
+    throw fault(place, 'must be inside the filter of a collection', hint);
   const namesFields = entriesOf(value)?.every(([name]) => !VALUE_OPERATORS.includes(name));
   if (key !== '$size' && !namesFields) throw fault(place, 'must name a field', hint);
   return member(value, { ...place, aggregate: AGGREGATES[key] });
@@ -119,7 +123,7 @@ function aggregateTest(key: keyof typeof AGGREGATES, value: unknown, place: Filt
 function valueTest(key: string, value: unknown, place: FilterPosition): Expr {
   const { at, scope } = place;
   if (place.steps.length === 0) {
-    throw fault(place, 'must stand under a field', `For example { "name": { "${key}": ... } }.`);
+    throw fault(place, 'must be inside the filter of a field', `For example { "name": { "${key}": ... } }.`);
   }
   const { span } = at;
   const operand = place.aggregate ? callOf(place.aggregate, [pathTo(place)], span) : pathTo(place);

@@ -68,7 +68,7 @@ function hasOneWayBack({ role, inverse }: Relation): boolean {
 /** A collection holds each row once, which a sum of the rows' own results would not. */
 function sharedRows({ name, rows }: Aggregate, node: syntax.Expression): Error {
   const path = node.kind === 'path' ? dotted(node.steps.slice(0, rows.steps.length)) : '';
-  const message = `Rows of the group may share rows of "${path}", which "${name}" would take more than once.`;
+  const message = `Several rows of a group can lead to the same row of "${path}", so "${name}" would count it more than once.`;
   const hint =
     `To take each once, query ${rows.row.entity.name} and group that. ` +
     `To use each row's own result, nest two aggregates, as in sum(count(${path})).`;

@@ -34,7 +34,7 @@ export function checkNegate(node: syntax.Negate, scope: Scope): Expr {
   const { context } = scope;
   const given = context.operand(node.operand, scope);
   if (timeType(given, context) === INTERVAL) {
-    throw invalidQuery('A duration takes no sign.', node.span, 'Subtract it: now() - #P3D.');
+    throw invalidQuery('A duration cannot have a "-" before it.', node.span, 'Subtract it: now() - #P3D.');
   }
   if (given.kind === 'typed' && !isNumeric(given.expr.type)) {
     const label = labelOf(node.operand);

@@ -65,7 +65,7 @@ export function noOldRow(what: string, span: Span, scope: Scope): FcError {
   const hasOld = (each?: Scope): boolean => each !== undefined && (each.old !== undefined || hasOld(each.parent));
   if (!hasOld(scope)) return invalidQuery(`Only a "change" rule or an invariant can use ${what}.`, span);
   const hint = 'For the enclosing row, write ^.@old.status or changed(^.status).';
-  return invalidQuery(`${what} is about the row that is written, and no other.`, span, hint);
+  return invalidQuery(`${what} applies only to the row that is being written.`, span, hint);
 }
 
 export function follow(start: Entity, { steps, span }: syntax.Path, scope: Scope): ResolvedPath {

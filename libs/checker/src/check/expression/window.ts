@@ -30,7 +30,7 @@ export function assertNoWindow(expr: Expr | undefined, windows: Scope['windows']
 
 function misplaced(name: string, span: Span | undefined): Error {
   const hint =
-    'It is worked out after the filter, "having" and the sort, so they cannot use it, nor can an aggregate or another of its kind. ' +
+    'It is computed last, so it cannot be in a filter, "having", a sort, an aggregate, or rank(), running() or previous(). ' +
     'For the first few rows, use "sort" and "limit".';
   return invalidQuery(`"${name}" can only be used in an item of a list.`, span, hint);
 }

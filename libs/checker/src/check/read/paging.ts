@@ -38,7 +38,7 @@ function assertCursorsApply(clauses: syntax.Clauses, { sort, output }: List, { p
   if (!entity.key) throw invalidQuery(`${entity.name} has no primary key, so it has no cursors.`, span, hint);
   for (const { value } of sort) visitExpr(value, { expr: (expr) => refuseVolatile(expr, span) });
   if (seek && !seek.fromEnd && parent && !parent.single) {
-    const message = `"${seek.kind}" continues one list, but there is a list here for each parent.`;
+    const message = `"${seek.kind}" cannot page this list, since each parent row has its own and a cursor fits only one.`;
     throw invalidQuery(message, span, 'Choose one parent with a target, as in Artist @id == ?id { ... }.');
   }
 }

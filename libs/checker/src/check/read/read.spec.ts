@@ -63,7 +63,7 @@ describe('clauses', () => {
     ['Pen group name { aera }', 'UNKNOWN_NAME <aera>'],
     ['Pen group name { * }', 'INVALID_QUERY <*>'],
     ['Pen group name { n: some(keeper) }', 'belongs to one row'],
-    ['Pen group name { n: count(animals) }', 'may share rows of "animals"'],
+    ['Pen group name { n: count(animals) }', 'can lead to the same row of "animals"'],
   ])('refuses %s', (code, expected) => {
     expect(refusal(code)).toContain(expected);
   });

@@ -42,7 +42,12 @@ function narrow(entity: Entity, name: syntax.Name, use: syntax.Node, scope: Scop
   const wanted = catalog.entity(name);
   if (isA(entity, wanted)) return entity;
   if (isA(wanted, entity)) {
-    if (scope.group) throw invalidQuery('A group has no subclass.', use.span, 'Add "@type" to the keys of the group.');
+    if (scope.group)
+      throw invalidQuery(
+        'A group cannot use a fragment on a subclass.',
+        use.span,
+        'Add "@type" to the keys of the group.',
+      );
     catalog.touch(wanted, undefined, name.span);
     return concreteClasses(wanted).length > 0 ? wanted : undefined;
   }

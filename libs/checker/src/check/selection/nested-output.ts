@@ -91,5 +91,9 @@ function hasNoFields(path: syntax.Path, what: string): Error {
 }
 
 function misplacedRank(rank: syntax.Rank): Error {
-  return invalidQuery('This rank is inside a single object.', rank.span, 'Use "sort" on the list around it.');
+  return invalidQuery(
+    'A sort mark such as (asc 1) needs a list, and this is one object.',
+    rank.span,
+    'Use "sort" on the list around it.',
+  );
 }

@@ -62,7 +62,7 @@ function named(text: string, span: Span): syntax.ValueItem {
 
 function starFields(star: syntax.Star, entity: Entity, { context, group }: Scope, within?: Within): Field[] {
   if (group || (within && !within.embeddable)) {
-    throw invalidQuery('"*" has no fields to stand for here.', star.span, 'Name what you want.');
+    throw invalidQuery('"*" cannot be used in a group, or in JSON.', star.span, 'Select each item by name.');
   }
   const fields = context.catalog.readableFields(within?.embeddable ?? entity);
   return fields.filter((field) => !field.primary && !field.lazy && !field.needs);
@@ -106,7 +106,11 @@ function withPath(item: Wanted['item'], path: syntax.Path): Wanted['item'] {
 
 function fromRow(node: syntax.Expression, within: Within | undefined): syntax.Path {
   if (node.kind !== 'path' || node.up > 0) {
-    throw invalidQuery('Only fields can be picked here.', node.span, 'Move the expression out to the row.');
+    throw invalidQuery(
+      'Inside JSON or an embeddable, only fields can be selected.',
+      node.span,
+      'Move the expression out to the row.',
+    );
   }
   return within ? { ...within.path, steps: [...within.path.steps, ...node.steps], span: node.span } : node;
 }

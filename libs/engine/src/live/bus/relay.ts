@@ -38,7 +38,7 @@ export class Relay {
       if (this.stopping.signal.aborted) await this.leave();
       else if (failures > 0) onGap();
     } catch (error) {
-      if (failures === 0) this.warn(`Live queries cannot hear the other instances yet: ${String(error)}`);
+      if (failures === 0) this.warn(`Live queries cannot receive changes from other instances yet: ${String(error)}`);
       void this.pause(backOffMs(failures)).then((goesOn) => (goesOn ? this.start(failures + 1) : undefined));
     }
   }

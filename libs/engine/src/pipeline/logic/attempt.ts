@@ -126,7 +126,7 @@ async function areJoined(outer: Session, inner: Session): Promise<boolean> {
 function tooDeep(): FcError {
   return new FcError(
     'LIMIT_EXCEEDED',
-    `Listeners and operations have set one another off ${MAX_DEPTH} times in a row.`,
+    `Listeners and operations have triggered one another ${MAX_DEPTH} times in a row.`,
     {
       hint: 'On the server, have a listener write only where its own write would not call it again.',
     },

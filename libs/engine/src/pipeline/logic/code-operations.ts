@@ -58,7 +58,7 @@ export async function runOperation(
   const read = operation.output ? await operation.output['~standard'].validate(returned) : { value: returned };
   if (read.issues)
     throw new Error(
-      `The operation ${name} gave what its output refuses. ${invalidData(faultsOf(read.issues)).message}`,
+      `The result of the operation ${name} does not fit its "output" schema. ${invalidData(faultsOf(read.issues)).message}`,
     );
   const result = JsonResult.ofText(toJsonText(read.value) ?? 'null');
   const { limits } = options.budget;

@@ -59,7 +59,9 @@ function useOf({ parameter: { name, span }, expects }: DataSlot): ContextUse {
   const relation = expects.kind === 'relation' && expects.relation.role !== 'owned' ? expects.relation : undefined;
   const single = expects.kind === 'value' ? expects.type : relation?.target.key;
   if (!single)
-    throw new FcError('INVALID_QUERY', `$${name} can stand for a value or a link, but not for a row.`, { span });
+    throw new FcError('INVALID_QUERY', `$${name} can give a value or a link, but not the data of a whole row.`, {
+      span,
+    });
   const type: ValueType = relation?.many ? { kind: 'array', item: single } : single;
   return { name, type, isWritten: true };
 }

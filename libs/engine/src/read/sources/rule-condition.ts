@@ -23,7 +23,7 @@ export function meetsRule(
   const trail = [...(asking?.trail ?? []), name];
   if (asking?.trail?.includes(name)) {
     policy.warnOnce(`Rules ask about one another with can(), so the request is refused: ${trail.join(' asks ')}.`);
-    throw new FcError('FORBIDDEN', 'The rules for this request cannot be decided.');
+    throw new FcError('FORBIDDEN', 'The access rules for this request depend on one another, so it is refused.');
   }
 
   const { expr, row, old } = ruleChecker.check(text, entity, { hasOld, inputs: inputsOf(scope.tracker, from) });

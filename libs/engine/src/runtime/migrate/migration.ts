@@ -45,5 +45,5 @@ export class Migration {
 
 function issuesOf({ path, problem, instead }: Obstacle, count: number): Issue[] {
   if (count > 0) return [{ path, message: problem(count === 1 ? '1 row' : `${count} rows`) }];
-  return instead ? [{ path, message: `it cannot change so in one step; ${instead}` }] : [];
+  return instead ? [{ path, message: `this change cannot be made in one step; ${instead}` }] : [];
 }

@@ -35,7 +35,7 @@ export function obstaclesTo(before: Revision, after: Revision): Obstacle[] {
     const next = after.entities.find(({ name }) => name === old.name);
     if (!next) return [{ path: old.name, table, problem: (rows) => `removing it would lose ${rows}` }];
     if (ownerName(old, before) !== ownerName(next, after)) {
-      const problem = (rows: string): string => `another role or owner would lose the place of ${rows}`;
+      const problem = (rows: string): string => `its role or owner cannot change while it has ${rows}`;
       return [{ path: old.name, table, problem, instead: 'remove the entity first, then define it anew' }];
     }
     const meta = before.own.find((each) => each.tableName === table);

@@ -21,7 +21,7 @@ export function checkSharedColumns(instances: Instances, row: PlannedRow): void 
       holders.some(({ name }) => name === mappingOf(instances.schema, member).property?.name),
     );
     const places = written.length > 0 ? written.map(({ name }) => placeUnder(row.place, name)) : [row.place];
-    throw invalidData(places.map((place) => ({ ...place, reason: 'disagrees with a link that shares its key' })));
+    throw invalidData(places.map((place) => ({ ...place, reason: 'conflicts with a link that uses the same column' })));
   }
 }
 

@@ -57,7 +57,11 @@ function changesIn(plan: WritePlan, { row, data }: Assignment, current: CurrentV
   const { version } = plan.schema.table(row.entity);
   const stale = version && current.has(version) && differing.find(({ member }) => member === version);
   if (stale)
-    throw conflict(`The ${row.entity.name} has another version by now`, stale, 'Read it again: it has changed.');
+    throw conflict(
+      `The ${row.entity.name} has changed since this version was read`,
+      stale,
+      'Read it again, and redo the change.',
+    );
 
   // A polymorphic embeddable that changes its class is replaced, so all of its values are needed.
   const replaced = differing.filter((sent) => isDiscriminator(plan.schema, sent)).map((sent) => pathOf(sent).at(-2));

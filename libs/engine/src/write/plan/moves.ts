@@ -63,7 +63,7 @@ export function refuseEmptyOwners(plan: WritePlan): void {
   for (const { owner, owned, place } of plan.leftEmpty) {
     if (owned.nullable || owner.change === 'delete' || owner.references.get(holdingProperty(plan.schema, owned)))
       continue;
-    plan.fault(place, `cannot change: its ${owned.entity.name} would be left without one`);
+    plan.fault(place, `cannot move: its ${owned.entity.name} must have a "${owned.name}"`);
   }
 }
 

@@ -37,7 +37,8 @@ export async function planLinkedReferences(
     return clears ? [{ row, data, target: null }] : [];
   });
   for (const { row, data, target } of settings) {
-    if (partial && target && row.references.get(property)) plan.fault(data, 'cannot be set along with another target');
+    if (partial && target && row.references.get(property))
+      plan.fault(data, 'cannot be set together with another target of the same polymorphic relation');
     if (!target && !relation.nullable) plan.fault(data, NOT_NULL);
     row.write(relation, target && target.id);
     if (target) plan.newLinks.push({ relation, from: row, to: target, place: data });

@@ -23,7 +23,7 @@ export async function planOwners(
 ): Promise<void> {
   const moving = group.filter(({ row, data }) => {
     if (data.target === undefined || sameId(data.target, row.owner?.id)) return false;
-    if (row.nested) plan.fault(data, 'must be the row that holds this one');
+    if (row.nested) plan.fault(data, 'must be the row that this one is nested in');
     return !row.nested;
   });
   const targetOf = await findTargets(

@@ -82,7 +82,7 @@ function obstacleTo({ schema }: WritePlan, relation: Relation, adds: boolean, cl
   const { primary, nullable } = holdingProperty(schema, relation);
   const isFixed = primary || inverse?.role === 'parent' || (inverse && schema.link(inverse).derive);
   if (isFixed && (adds || clears)) return `cannot be changed from this side`;
-  return clears && !nullable ? `cannot lose a link that each ${target.name} must have` : undefined;
+  return clears && !nullable ? `cannot remove the link, since each ${target.name} must have one` : undefined;
 }
 
 /** A polymorphic property is one relation for each target, and its former target may be behind any of them. */
