@@ -74,7 +74,7 @@ describe('the schemas', () => {
     const [book] = await app.as(ANN).op('book', { id: 1 });
     const changes = [
       ...[{ title: null }, { title: undefined }, { pages: 1.5 }, { sold: 1 }, { price: 9.9 }, { format: 'scroll' }],
-      ...[{ inPrint: 'true' }, { tags: [1] }, { size: {} }, { notes: null }, { other: 1 }],
+      ...[{ inPrint: 'true' }, { tags: [1] }, { size: { width: '3' } }, { notes: null }, { other: 1 }],
       { author: { ...book.author, name: null } },
     ];
     const wrong = [[], [book, book], [[book]], ...changes.map((change) => [{ ...book, ...change }])];

@@ -1,5 +1,5 @@
 import type { DataShapes } from './data.js';
-import type { NamedShape, Scalar, Shape, ShapeProperty } from './shape.js';
+import { type NamedShape, orNull, type Scalar, type Shape, type ShapeProperty } from './shape.js';
 
 /** JSON Schema, draft 2020-12. */
 export type JsonSchema = { readonly [keyword: string]: unknown };
@@ -15,8 +15,8 @@ const SCALARS: Record<Scalar, JsonSchema> = {
 };
 
 /** A schema that stands alone: what it refers to is in its `$defs`. */
-export function toJsonSchema(shape: Shape, data: DataShapes): JsonSchema {
-  const printer = new Printer(data);
+export function toJsonSchema(shape: Shape, data: DataShapes, isExact = false): JsonSchema {
+  const printer = new Printer(data, isExact);
   const schema = printer.print(shape);
   return printer.definitions.size > 0 ? { ...schema, $defs: Object.fromEntries(printer.definitions) } : schema;
 }
@@ -29,7 +29,10 @@ export function definitionName(shape: NamedShape): string {
 class Printer {
   readonly definitions = new Map<string, JsonSchema>();
 
-  constructor(private readonly data: DataShapes) {}
+  constructor(
+    private readonly data: DataShapes,
+    private readonly isExact: boolean,
+  ) {}
 
   print(shape: Shape): JsonSchema {
     switch (shape.kind) {
@@ -40,7 +43,7 @@ class Printer {
       case 'nullable':
         return anyOf([this.print(shape.of), { type: 'null' }]);
       case 'array':
-        return { type: 'array', items: this.print(shape.item) };
+        return { type: 'array', items: this.print(orNull(shape.item, this.isExact && shape.mayHoldNull === true)) };
       case 'tuple': {
         const prefixItems = shape.items.map((item) => this.print(item));
         return { type: 'array', prefixItems, items: false, minItems: prefixItems.length };
@@ -59,7 +62,9 @@ class Printer {
   }
 
   private object(properties: readonly ShapeProperty[]): JsonSchema {
-    const required = properties.filter(({ optional }) => !optional).map(({ name }) => name);
+    const required = properties
+      .filter(({ optional, mayBeAbsent }) => !optional && !(this.isExact && mayBeAbsent))
+      .map(({ name }) => name);
     const schemas = properties.map(({ name, shape, description }) => [
       name,
       { ...this.print(shape), ...(description && { description }) },

@@ -5,7 +5,7 @@ export type Shape =
   | { readonly kind: 'scalar'; readonly name: Scalar }
   | { readonly kind: 'literal'; readonly value: string | number }
   | { readonly kind: 'nullable'; readonly of: Shape }
-  | { readonly kind: 'array'; readonly item: Shape; readonly readonly?: boolean }
+  | { readonly kind: 'array'; readonly item: Shape; readonly readonly?: boolean; readonly mayHoldNull?: boolean }
   | { readonly kind: 'tuple'; readonly items: readonly Shape[]; readonly readonly?: boolean }
   // `open`: it may have other keys too.
   | { readonly kind: 'object'; readonly properties: readonly ShapeProperty[]; readonly open?: boolean }
@@ -24,6 +24,8 @@ export interface ShapeProperty {
   readonly name: string;
   readonly shape: Shape;
   readonly optional?: boolean;
+  /** A stored JSON document may lack the key. Like `mayHoldNull`, only an exact schema says so. */
+  readonly mayBeAbsent?: boolean;
   readonly description?: string;
 }
 

@@ -1,6 +1,6 @@
 import type { Entity, Field } from '../model/model.js';
 import type { ValueType } from '../model/value-type.js';
-import { array, literal, object, openObject, orNull, readonlyArray, scalar, type Shape, union } from './shape.js';
+import { literal, object, openObject, orNull, readonlyArray, scalar, type Shape, union } from './shape.js';
 
 /** A value as a result holds it. */
 export function readShape(type: ValueType): Shape {
@@ -27,11 +27,17 @@ export function readShape(type: ValueType): Shape {
     case 'custom':
       return scalar('unknown');
     case 'array':
-      return array(readShape(type.item));
+      return { kind: 'array', item: readShape(type.item), mayHoldNull: type.item.kind !== 'embeddable' };
     case 'tuple':
       return { kind: 'tuple', items: type.items.map(readShape) };
     case 'embeddable':
-      return object([...type.fields.values()].map((field) => ({ name: field.name, shape: fieldShape(field) })));
+      return object(
+        [...type.fields.values()].map((field) => ({
+          name: field.name,
+          shape: fieldShape(field),
+          mayBeAbsent: field.nullable,
+        })),
+      );
   }
 }
 

@@ -6,7 +6,7 @@ import { type TextOperation, unknownOperation } from '../parse.js';
 import type { ServedModel } from '../served-model.js';
 import type { AppLogic } from './app-logic.js';
 import { authorizeCall } from './code-operations.js';
-import { describeCode, describeText, isOpenIfKnown, signatureIn } from './operation-documents.js';
+import { describeCode, describeText, exactSignatureIn, isOpenIfKnown } from './operation-documents.js';
 import { missingContext } from './text-operations.js';
 import { usabilityOf } from './usability.js';
 
@@ -49,6 +49,6 @@ export class OperationCatalog {
     });
     if (!isUsable) return undefined;
     const model = await (this.model ??= modelDocument(served, state));
-    return describeText(operation, ownSignature ?? signatureIn(model, operation, state.limits));
+    return describeText(operation, ownSignature ?? exactSignatureIn(model, operation, state.limits));
   }
 }

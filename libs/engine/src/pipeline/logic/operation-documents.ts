@@ -8,8 +8,10 @@ import { type AppLogic, type CodeOperation, type Gate, isOpen } from './app-logi
 
 export type Signature = ReturnType<typeof signatureOf>;
 
-/** By the model as a caller sees it, which is one object for as long as it is cached. */
-const signatures = new WeakMap<SchemaDocument, Map<TextOperation, Signature>>();
+type SignatureIn = (model: SchemaDocument, operation: TextOperation, limits: Limits) => Signature;
+
+const signatureIn = cachedSignatures({ exact: false });
+export const exactSignatureIn = cachedSignatures({ exact: true });
 
 /** The part of the schema document that tells of the operations which the caller may call. */
 export async function describeOperations(
@@ -46,11 +48,15 @@ export function describeText({ script, description, maxAge }: TextOperation, sig
   };
 }
 
-export function signatureIn(model: SchemaDocument, operation: TextOperation, limits: Limits): Signature {
-  const known = signatures.get(model) ?? new Map<TextOperation, Signature>();
-  signatures.set(model, known);
-  if (!known.has(operation)) known.set(operation, signatureOf(operation.script, model, limits));
-  return known.get(operation);
+/** By the model as a caller sees it, which is one object for as long as it is cached. */
+function cachedSignatures(options: { readonly exact: boolean }): SignatureIn {
+  const signatures = new WeakMap<SchemaDocument, Map<TextOperation, Signature>>();
+  return (model, operation, limits) => {
+    const known = signatures.get(model) ?? new Map<TextOperation, Signature>();
+    signatures.set(model, known);
+    if (!known.has(operation)) known.set(operation, signatureOf(operation.script, model, limits, options));
+    return known.get(operation);
+  };
 }
 
 export function describeCode(operation: CodeOperation): OperationDocument {

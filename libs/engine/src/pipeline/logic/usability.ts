@@ -48,7 +48,7 @@ export function usabilityOf(script: syntax.Script, served: ServedModel, tracker:
   const unread = written.flatMap(family).filter((each) => !view.entity(each) && view.may?.(each)?.create !== false);
   if (unread.length === 0 && [...members].every((each) => view.member(each))) return { isUsable: true };
   const document = widenedDocument(schema.model, view, rules, { entities: new Set(unread), members });
-  return { isUsable: true, ownSignature: signatureOf(script, document, limits) };
+  return { isUsable: true, ownSignature: signatureOf(script, document, limits, { exact: true }) };
 }
 
 /** A write asks for each member that its text names, whether the caller can read it or not. */
