@@ -45,7 +45,7 @@ export function toHttpException(cause: FcError, mayExplain = false): HttpExcepti
   return exception;
 }
 
-/** What Nest would answer, for an error that comes after the head has been sent and so reaches no exception filter. */
+/** What Nest would answer, for an error that is sent inside an answer or a stream, and so reaches no exception filter. */
 export function errorBodyOf(error: unknown): object {
   const exception = error instanceof FcError ? toHttpException(error, true) : error;
   if (exception instanceof HttpException) {

@@ -1,13 +1,12 @@
-import { Delete, Get, HttpException, Inject, Logger, Post, Req, Res, type Type } from '@nestjs/common';
+import { Delete, Get, Inject, Post, Req, Res, type Type } from '@nestjs/common';
 import { type Caller, type Engine, isOpenIfKnown } from '#engine';
-import { FcError } from '#language';
 import type { Agent, McpHandler, McpOptions } from '#mcp';
 import { CallerFactory } from '../caller/caller.factory.js';
 import { HttpExecutionContext } from '../caller/execution-context.js';
 import { ApiExcludeController } from '../compat/swagger.js';
 import { EngineRunner } from '../engine-runner.js';
 import { FC_OPTIONS, type FcOptions } from '../fc.options.js';
-import { toHttpException } from '../http/http-exception.js';
+import { errorBodyOf } from '../http/http-exception.js';
 import { likeFcController } from '../http/like-fc-controller.js';
 import { ClientConnection, type HttpRequest, type HttpResponse } from '../http/platform.js';
 import { sizeOf } from '../http/read-request.js';
@@ -18,8 +17,6 @@ import { MCP_HANDLER } from './mcp.provider.js';
 const HEADERS = ['accept', 'content-type', 'mcp-protocol-version'];
 /** JSON-RPC's code for an error of the server's own. */
 const SERVER_ERROR = -32_000;
-
-const logger = new Logger('FcModule');
 
 /** The route of the option `mcp`. */
 @ApiExcludeController()
@@ -76,7 +73,7 @@ export class FcMcpController {
         onlyOperations,
         resultBytes: this.mcpOptions.resultBytes,
       },
-      describe: () => run((engine) => engine.describe(caller)),
+      describe: () => run(async (engine) => (await engine.viewOf(caller)).document),
       operations: () => run((engine) => engine.withOperations(caller, (catalog) => catalog.usable())),
       execute: (call) =>
         run(async (engine) => {
@@ -84,7 +81,7 @@ export class FcMcpController {
           // An agent reads what it has just written, and has no header with which to ask for the primary.
           return (await engine.execute({ ...call, caller, size, primary: writes, cancellation: client })).result;
         }),
-      errorBody,
+      errorBody: errorBodyOf,
     };
   }
 }
@@ -93,15 +90,4 @@ likeFcController(FcMcpController);
 function refuse(response: ReplyResponse, status: number, message: string): void {
   const json = JSON.stringify({ jsonrpc: '2.0', id: null, error: { code: SERVER_ERROR, message } });
   sendAfterInterceptors(response, { status, json });
-}
-
-/** As Nest's own filter has it: an `HttpException` is for the client, and any other error for the log. */
-function errorBody(error: unknown): object {
-  const exception = error instanceof FcError ? toHttpException(error, true) : error;
-  if (!(exception instanceof HttpException)) {
-    logger.error(error);
-    return { statusCode: 500, message: 'Internal server error' };
-  }
-  const body = exception.getResponse();
-  return typeof body === 'string' ? { statusCode: exception.getStatus(), message: body } : body;
 }
