@@ -23,7 +23,7 @@ describe.each(PLATFORMS)('GET op/:name on %s', (platform) => {
     expect(headers).toMatchObject({ 'cache-control': 'private, no-cache', vary: 'Origin, Authorization, Cookie' });
     expect((await get('cached')).headers['cache-control']).toBe('private, max-age=60');
     expect((await get('echo?n=1&text=a')).headers['cache-control']).toBe('private, max-age=5');
-    expect((await get('echo?n=a').expect(400)).headers['cache-control']).toBeUndefined();
+    expect((await get('echo?n=a').expect(400)).headers['cache-control']).toBe('no-store');
   });
 
   it('is 304 only while this caller would get the same answer', async () => {
@@ -41,7 +41,7 @@ describe.each(PLATFORMS)('GET op/:name on %s', (platform) => {
   it('never writes', async () => {
     for (const name of ['wipe', 'purge']) {
       const { headers, body } = await get(name).expect(405);
-      expect([headers.allow, body.errorCode]).toEqual(['POST', 'BAD_REQUEST']);
+      expect([headers.allow, headers['cache-control'], body.errorCode]).toEqual(['POST', 'no-store', 'BAD_REQUEST']);
     }
     const head = await fetch(`${app.url}/fc/op/wipe`, {
       method: 'HEAD',

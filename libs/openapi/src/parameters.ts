@@ -9,60 +9,76 @@ export interface QueryParameter {
   readonly required: boolean;
   /** A query string has no null, so leaving the argument out stands for it. */
   readonly defaultsToNull: boolean;
-  /** Whether this text is meant as a string, and not as a number, a boolean or null. */
-  isString(text: string): boolean;
+  takesString(text: string): boolean;
 }
 
-const COMBINATORS = ['anyOf', 'oneOf', 'allOf'];
+/** Looks at the keywords of one schema, and not at those that it combines or refers to. */
+type Test = (schema: JsonSchema) => boolean;
 
 /** The properties of the schema of an operation's arguments. */
 export function queryParameters(args: JsonSchema = {}): QueryParameter[] {
-  const objects = partsOf(args, args).filter(({ properties }) => properties);
-  const names = new Set(objects.flatMap(({ properties }) => Object.keys(properties as object)));
-  return [...names].map((name) => {
-    const schemas = objects.flatMap((object) => propertyOf(object, name) ?? []);
-    const schema = schemas.length === 1 ? (schemas[0] as JsonSchema) : { anyOf: schemas };
-    const isRequired = objects.every(({ required }) => (required as string[] | undefined)?.includes(name));
-    return parameterOf(name, schema, partsOf(schema, args), isRequired);
-  });
+  const names = partsOf(args, args).flatMap(({ properties = {} }) => Object.keys(properties as object));
+  return [...new Set(names)].map((name) => queryParameter(name, args));
 }
 
-function parameterOf(name: string, schema: JsonSchema, parts: JsonSchema[], isRequired: boolean): QueryParameter {
-  const types = parts.flatMap(typesOf);
-  const members = parts.flatMap((part) => membersOf(part) ?? []);
-  const isScalar = !types.some((type) => ['object', 'array', 'any'].includes(type));
-  const takesAnyString = parts.some((part) => !membersOf(part) && typesOf(part).includes('string'));
-  const defaultsToNull = isRequired && types.includes('null');
+/** One that the schema does not list has the type of its `additionalProperties`, or any. */
+export function queryParameter(name: string, args: JsonSchema = {}): QueryParameter {
+  const schema = schemaOf(name, partsOf(args, args));
+  const takes = (test: Test): boolean => canPass(schema, args, test);
+  const isRequired = !canPass(args, args, ({ required = [] }) => !(required as string[]).includes(name));
+  const defaultsToNull = isRequired && takes(hasType('null')) && !takes((each) => !typesOf(each));
   return {
     name,
     schema,
-    isScalar,
+    isScalar: !takes(hasType('object')) && !takes(hasType('array')),
     required: isRequired && !defaultsToNull,
     defaultsToNull,
-    isString: (text) => isScalar && (takesAnyString || members.includes(text)),
+    takesString: (text) => takes((each) => membersOf(each)?.includes(text) ?? hasType('string')(each)),
   };
 }
 
-function propertyOf({ properties }: JsonSchema, name: string): JsonSchema | undefined {
-  if (!Object.hasOwn(properties as object, name)) return undefined;
-  const schema = (properties as Record<string, JsonSchema | boolean>)[name];
-  return typeof schema === 'object' ? schema : {};
+function schemaOf(name: string, objects: readonly JsonSchema[]): JsonSchema {
+  const listed = objects.flatMap(({ properties = {} }) =>
+    Object.hasOwn(properties as object, name) ? [(properties as JsonSchema)[name]] : [],
+  );
+  const found = listed.length > 0 ? listed : objects.map(({ additionalProperties }) => additionalProperties);
+  const schemas = found.filter(isSchema);
+  return schemas.length > 1 ? { anyOf: schemas } : (schemas[0] ?? {});
 }
 
-/** The schemas that this one combines or refers to, down to those that do neither. */
-function partsOf(schema: JsonSchema, root: JsonSchema, seen = new Set<JsonSchema>()): JsonSchema[] {
-  if (seen.has(schema)) return [];
-  seen.add(schema);
-  const inner = [referredTo(schema, root) ?? [], ...COMBINATORS.map((keyword) => schema[keyword] ?? [])].flat();
-  const parts = inner.flatMap((each) => (typeof each === 'object' ? partsOf(each as JsonSchema, root, seen) : []));
-  return inner.length === 0 || schema.type ? [schema, ...parts] : parts;
+/** Whether the test holds along some choice among the schema's alternatives. */
+function canPass(schema: unknown, root: JsonSchema, test: Test, outer: readonly unknown[] = []): boolean {
+  if (!isSchema(schema)) return schema !== false;
+  if (outer.includes(schema) || !test(schema)) return false;
+  const passes = (each: unknown): boolean => canPass(each, root, test, [...outer, schema]);
+  const { allOf = [], anyOf = [true], oneOf = [true] } = schema as Record<string, unknown[] | undefined>;
+  return [referredTo(schema, root), ...allOf].every(passes) && anyOf.some(passes) && oneOf.some(passes);
+}
+
+/** The schema, and all that it combines or refers to. */
+function partsOf(schema: JsonSchema, root: JsonSchema): JsonSchema[] {
+  const parts = new Set([schema]);
+  for (const part of parts) {
+    const inner = [referredTo(part, root), part.anyOf, part.oneOf, part.allOf].flat();
+    for (const each of inner.filter(isSchema)) parts.add(each);
+  }
+  return [...parts];
+}
+
+/** `true` and `false` are schemas too, but say nothing of a type. */
+function isSchema(value: unknown): value is JsonSchema {
+  return typeof value === 'object' && value !== null;
+}
+
+function hasType(type: string): Test {
+  return (schema) => typesOf(schema)?.includes(type) ?? true;
 }
 
 function membersOf(schema: JsonSchema): unknown[] | undefined {
   return 'const' in schema ? [schema.const] : (schema.enum as unknown[] | undefined);
 }
 
-function typesOf(schema: JsonSchema): string[] {
+function typesOf(schema: JsonSchema): unknown[] | undefined {
   const ofMembers = membersOf(schema)?.map((member) => (member === null ? 'null' : typeof member));
-  return ofMembers ?? ([schema.type ?? 'any'].flat() as string[]);
+  return ofMembers ?? (schema.type === undefined ? undefined : [schema.type].flat());
 }

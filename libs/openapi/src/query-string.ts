@@ -1,13 +1,12 @@
 import type { JsonSchema } from '#checker';
 import { FcError } from '#language';
-import { queryParameters } from './parameters.js';
+import { type QueryParameter, queryParameter, queryParameters } from './parameters.js';
 
 /**
  * The arguments that a query string gives, by their types in `args`. Text that does not suit its type stays text, so
  * that the operation refuses it as it would in a body.
  */
 export function readQueryString(query: string, args: JsonSchema | undefined): Record<string, unknown> {
-  const parameters = new Map(queryParameters(args).map((parameter) => [parameter.name, parameter]));
   const values = new Map<string, unknown>();
   for (const [name, text] of pairsOf(query)) {
     if (values.has(name)) {
@@ -15,9 +14,9 @@ export function readQueryString(query: string, args: JsonSchema | undefined): Re
         hint: 'Send a list as JSON, as in ids=[1,2].',
       });
     }
-    values.set(name, parameters.get(name)?.isString(text) ? text : jsonOrText(text));
+    values.set(name, valueOf(text, queryParameter(name, args)));
   }
-  for (const { name, defaultsToNull } of parameters.values())
+  for (const { name, defaultsToNull } of queryParameters(args))
     if (defaultsToNull && !values.has(name)) values.set(name, null);
   return Object.fromEntries(values);
 }
@@ -32,11 +31,11 @@ function pairsOf(query: string): URLSearchParams {
   return new URLSearchParams(query);
 }
 
-function jsonOrText(text: string): unknown {
+function valueOf(text: string, { isScalar, takesString }: QueryParameter): unknown {
+  const losesDigits = /^-?\d+$/.test(text) && !Number.isSafeInteger(Number(text));
+  if ((isScalar || losesDigits) && takesString(text)) return text;
   try {
-    const value: unknown = JSON.parse(text);
-    const losesDigits = /^-?\d+$/.test(text) && !Number.isSafeInteger(value);
-    return losesDigits ? text : value;
+    return JSON.parse(text);
   } catch {
     return text;
   }

@@ -5,6 +5,11 @@ import type { ReplyResponse } from '../http/reply.js';
 
 export type CachedResponse = ReplyResponse & { getHeader(name: string): unknown };
 
+/** Until there is an answer. A shared cache may keep a 404 or a 405 that says nothing, and they too depend on the caller. */
+export function forbidCaching(response: CachedResponse): void {
+  response.header('Cache-Control', 'no-store');
+}
+
 /**
  * Lets the caller's own cache keep the answer, and gives the status: 304 if it has this one already.
  * The tag is weak, since an interceptor or compression may still change the bytes.

@@ -14,7 +14,7 @@ import { ClientConnection, type HttpRequest, type HttpResponse } from '../http/p
 import { readsPrimary } from '../http/read-request.js';
 import { sendAfterInterceptors } from '../http/reply.js';
 import { apiOf } from './api.js';
-import { allowCaching, type CachedResponse } from './caching.js';
+import { allowCaching, type CachedResponse, forbidCaching } from './caching.js';
 
 type GetRequest = HttpRequest & { readonly originalUrl: string };
 
@@ -30,6 +30,7 @@ export class FcRestController {
 
   @Get('op/:name')
   getOp(@Req() request: GetRequest, @Res({ passthrough: true }) response: CachedResponse): Promise<object> {
+    forbidCaching(response);
     return this.engineRunner.run(async (engine) => {
       const name = request.params.name ?? '';
       const caller = await this.callerOf('getOp', request, response);
@@ -54,6 +55,7 @@ export class FcRestController {
 
   @Get('openapi.json')
   openapi(@Req() request: GetRequest, @Res({ passthrough: true }) response: CachedResponse): Promise<void> {
+    forbidCaching(response);
     return this.engineRunner.run(async (engine) => {
       const caller = await this.callerOf('openapi', request, response);
       const operations = await engine.withOperations(caller, (catalog) => catalog.usable());
