@@ -1,4 +1,5 @@
 import type { SqlEntityManager } from '@mikro-orm/sql';
+import { print } from '#language';
 import { type ExposedEntity, exposedModel, sortedByKey } from './audit/exposed-model.js';
 import { type Finding, markedEntities } from './audit/finding.js';
 import { type Allowed, allowedBy } from './audit/requirements.js';
@@ -6,18 +7,26 @@ import type { Engine } from './engine.js';
 import { catalogQuery } from './inspect/catalog-query.js';
 import { checkServer } from './inspect/server-check.js';
 import { checkTables, type TableFault } from './inspect/table-check.js';
+import type { CodeOperation } from './pipeline/logic/app-logic.js';
+import type { TextOperation } from './pipeline/parse.js';
 
 export interface AuditFinding extends Finding {
   /** Only `model` needs no database. */
   readonly kind: 'model' | 'server' | TableFault['kind'];
 }
 
+export interface ExposedOperation {
+  readonly access: Allowed;
+  readonly writes: boolean;
+  /** Absent for one in code. Its filters and selections may be all that keeps a caller from the rest. */
+  readonly text?: string;
+}
+
 export interface EngineAudit {
   readonly entities: Readonly<Record<string, ExposedEntity>>;
   /** Those that the database defines. */
   readonly runtimeEntities: Readonly<Record<string, ExposedEntity>>;
-  /** Who may call each operation. */
-  readonly operations: Readonly<Record<string, Allowed>>;
+  readonly operations: Readonly<Record<string, ExposedOperation>>;
   readonly findings: readonly AuditFinding[];
 }
 
@@ -34,9 +43,15 @@ export async function auditEngine(engine: Engine, usesDatabase: boolean): Promis
   return {
     entities,
     runtimeEntities: Object.fromEntries(current.filter(([name]) => !Object.hasOwn(entities, name))),
-    operations: sortedByKey(operations.map(([name, { access = false }]) => [name, allowedBy(access)])),
+    operations: sortedByKey(operations.map(([name, operation]) => [name, exposedOperation(operation)])),
     findings: [...sorted(modelFindings(engine)), ...sorted(ofDatabase)],
   };
+}
+
+function exposedOperation(operation: TextOperation | CodeOperation): ExposedOperation {
+  const access = allowedBy(operation.access ?? false);
+  if ('run' in operation) return { access, writes: !operation.readOnly };
+  return { access, writes: operation.script.writes, text: print(operation.script).replaceAll(';\n', '; ') };
 }
 
 function modelFindings({ findings, closedMasters }: Engine): AuditFinding[] {

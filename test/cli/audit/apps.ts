@@ -32,7 +32,8 @@ const ORM_CONFIG = `
 const rootModule = (suffix: string): string => `
   import { MikroOrmModule } from '@mikro-orm/nestjs';
   import { FastifyAdapter } from '@nestjs/platform-fastify';
-  import { Injectable, Module } from '@nestjs/common';
+  import { Injectable, Module, Scope } from '@nestjs/common';
+  import { APP_GUARD } from '@nestjs/core';
   import { FcModule } from 'fatcoach';
   import config from '../mikro-orm.config${suffix}';
 
@@ -51,11 +52,16 @@ const rootModule = (suffix: string): string => `
   @Module({ providers: [Settings], exports: [Settings] })
   class SettingsModule {}
 
+  class SignedIn {}
+  @Injectable({ scope: Scope.REQUEST })
+  class Tenant {}
+
   @Module({
     imports: [
       MikroOrmModule.forRoot(config(undefined)),
       FcModule.forRootAsync({ imports: [SettingsModule], inject: [Settings], useFactory: async ({ path }) => ({ path }) }),
     ],
+    providers: [SignedIn, Tenant].map((useClass) => ({ provide: APP_GUARD, useClass })),
   })
   export class AppModule {}`;
 

@@ -17,7 +17,7 @@ describe.each(['module', 'commonjs'])('TypeScript sources of the type %s', (fold
     const { code, stdout, stderr } = await project.run(`audit --json${args}`, { folder });
     expect(stderr).toContain('The database could not be reached (blog.db does not exist)');
     expect(JSON.parse(stdout)).toMatchObject({
-      module: { path: 'api' },
+      module: { path: 'api', guards: args ? [] : ['SignedIn', 'Tenant'] },
       database: { state: 'unreachable' },
       entities: {
         Post: {

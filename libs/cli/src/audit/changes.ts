@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Allowed, ExposedEntity, ExposedProperty } from '#engine';
+import type { Allowed, ExposedEntity, ExposedOperation, ExposedProperty } from '#engine';
 import type { Snapshot } from './snapshot.js';
-import { describeAllowed, rulesOf, useOf } from './wording.js';
+import { describeAllowed, describeOperation, rulesOf, useOf } from './wording.js';
 
 export interface Change {
   /** A rule that differs is `changed`, since only a reader can tell which way. */
@@ -24,6 +24,7 @@ export function changesBetween(before: Snapshot, after: Snapshot): Change[] {
     ...ofList('FcModule', 'instruction guard', old.instructionGuards, now.instructionGuards),
     ...ofAllowed('FcModule', 'any text', !old.onlyOperations, !now.onlyOperations),
     ...byName(old.routes, now.routes, (name, a = false, b = false) => ofAllowed('FcModule', name, a, b)),
+    ...ofValues('FcModule', old.settings, now.settings),
     ...byName(before.operations, after.operations, (name, a, b) => ofOperation(`Operation ${name}`, a, b)),
     ...byName(before.entities, after.entities, ofEntity),
   ];
@@ -35,10 +36,14 @@ function byName<T>(before: Named<T>, after: Named<T>, compare: (name: string, a?
   return [...new Set([...now.keys(), ...old.keys()])].flatMap((name) => compare(name, old.get(name), now.get(name)));
 }
 
-function ofOperation(place: string, before?: Allowed, after?: Allowed): Change[] {
-  if (after === undefined) return [{ effect: 'closed', place, message: 'is gone' }];
-  if (before !== undefined) return ofAllowed(place, 'call', before, after);
-  return [{ effect: 'opened', place, message: `is new, for ${describeAllowed(after)}` }];
+function ofOperation(place: string, before?: ExposedOperation, after?: ExposedOperation): Change[] {
+  if (!after) return [{ effect: 'closed', place, message: 'is gone' }];
+  if (!before) return [{ effect: 'opened', place, message: `is new, for ${describeOperation(after)}` }];
+  return [
+    ...ofAllowed(place, 'call', before.access, after.access),
+    ...ofAllowed(place, 'write', before.writes, after.writes, 'whoever may call it'),
+    ...ofValue(place, 'text', before.text, after.text),
+  ];
 }
 
 function ofEntity(name: string, before?: ExposedEntity, after?: ExposedEntity): Change[] {
@@ -51,10 +56,11 @@ function ofEntity(name: string, before?: ExposedEntity, after?: ExposedEntity): 
     return [{ effect: 'opened', place: name, message: `is new. ${actions.join('; ')}` }, ...properties];
   }
   return [
-    ...(['role', 'owner', 'base'] as const).flatMap((key) => ofValue(name, key, before[key], after[key])),
+    ...(['role', 'owner', 'base', 'expression'] as const).flatMap((key) => ofValue(name, key, before[key], after[key])),
     ...ACTIONS.flatMap((action) => ofAllowed(name, action, before[action], after[action])),
     ...ofList(name, 'guard', before.guards, after.guards),
-    ...ofList(name, 'filter', before.filters, after.filters),
+    ...ofList(name, 'filter', Object.keys(before.filters), Object.keys(after.filters)),
+    ...byName(before.filters, after.filters, (filter, a, b) => (a && b ? ofValue(name, `filter ${filter}`, a, b) : [])),
     ...properties,
   ];
 }
@@ -68,6 +74,7 @@ function ofProperty(place: string, before?: ExposedProperty, after?: ExposedProp
   }
   return [
     ...ofValue(place, 'type', before.type, after.type),
+    ...ofValues(place, before.mapping, after.mapping),
     ...(['read', 'create', 'update'] as const).flatMap((action) =>
       ofAllowed(place, action, before[action], after[action], `whoever may ${action} the row`),
     ),
@@ -100,6 +107,10 @@ function ofList(place: string, noun: string, before: readonly string[], after: r
     ...lost.map((name) => ({ effect: 'opened', place, message: `has lost the ${noun} ${name}` }) as const),
     ...gained.map((name) => ({ effect: 'closed', place, message: `has the new ${noun} ${name}` }) as const),
   ];
+}
+
+function ofValues(place: string, before: Named<string> = {}, after: Named<string> = {}): Change[] {
+  return byName(before, after, (key, a, b) => ofValue(place, key, a, b));
 }
 
 function ofValue(place: string, key: string, before: unknown, after: unknown): Change[] {

@@ -5,7 +5,7 @@ import type { AuditOptions } from '../options.js';
 import { count } from '../report.js';
 import { EXIT, Failure, type Terminal } from '../terminal.js';
 import { type Change, changesBetween } from './changes.js';
-import { loadEngine } from './load/index.js';
+import { loadApp } from './load/index.js';
 import { entitySection, listSections, moduleSections } from './print.js';
 import { type Report, reportOn } from './report.js';
 import { newFindings, readSnapshot, snapshotOf, VERSION, writeSnapshot } from './snapshot.js';
@@ -25,7 +25,10 @@ export async function audit(options: AuditOptions, terminal: Terminal): Promise<
   if (path && !saved && !options.update)
     throw new Failure(`There is no snapshot ${options.snapshot}. Make it with --update.`);
 
-  const whole = await offStdout(async () => reportOn(await loadEngine(options, terminal.cwd), options.database));
+  const whole = await offStdout(async () => {
+    const { engine, globalGuards } = await loadApp(options, terminal.cwd);
+    return reportOn(engine, options.database, globalGuards);
+  });
   const report = options.entities.length > 0 ? narrowed(whole, options.entities) : whole;
   const current = snapshotOf(report, saved);
   const comparison = saved && { changes: changesBetween(saved, current), newFindings: newFindings(report, saved) };

@@ -1,7 +1,7 @@
-import type { Action, Allowed, AuditFinding, ExposedEntity } from '#engine';
+import type { Action, AuditFinding, ExposedEntity } from '#engine';
 import type { Change } from './changes.js';
 import type { Report } from './report.js';
-import { describeAllowed, rulesOf, useOf } from './wording.js';
+import { describeAllowed, describeOperation, rulesOf, useOf } from './wording.js';
 
 type Row = readonly [label: string, text: string];
 
@@ -20,18 +20,21 @@ const HEADINGS = {
 };
 
 export function moduleSections({ module, operations }: Report): string[] {
-  const { path, guards, instructionGuards, onlyOperations, routes } = module;
-  const gates = (named: Readonly<Record<string, Allowed>>): Row[] =>
-    Object.entries(named).map(([name, allowed]) => [name, describeAllowed(allowed)]);
+  const { path, guards, instructionGuards, onlyOperations, routes, settings } = module;
   return [
     ...section(path === false ? 'FcModule, with no routes' : `FcModule at /${path.replace(/^\/+/, '')}`, [
       ['guards', guards.join(', ') || 'none'],
       ['instructions', instructionGuards.join(', ')],
       ['takes', onlyOperations ? 'only operations' : 'any text'],
-      ...gates(routes),
+      ...rowsOf(routes, describeAllowed),
+      ...Object.entries(settings),
     ]),
-    ...section('Operations', gates(operations)),
+    ...section('Operations', rowsOf(operations, describeOperation)),
   ];
+}
+
+function rowsOf<T>(named: Readonly<Record<string, T>>, describe: (value: T) => string): Row[] {
+  return Object.entries(named).map(([name, value]) => [name, describe(value)]);
 }
 
 export function entitySection(name: string, entity: ExposedEntity, isRuntime: boolean): string[] {
@@ -47,7 +50,7 @@ export function entitySection(name: string, entity: ExposedEntity, isRuntime: bo
   return section(`${name} (${traits.filter(Boolean).join(', ')})`, [
     ...actionRows(name, entity),
     ['guards', guards.join(', ')],
-    ['filters', filters.join(', ')],
+    ['filters', Object.keys(filters).join(', ')],
     ...byUse
       .sort(([a], [b]) => rank(a) - rank(b))
       .map(([use, group]): Row => [use, group.map(([key]) => key).join(', ')]),

@@ -34,15 +34,22 @@ export function readSnapshot(path: string): Snapshot | undefined {
   }
   if (typeof found?.version === 'number' && found.version > VERSION)
     throw new Failure(`${path} has version ${found.version}, and this FatCoach reads ${VERSION}. Upgrade FatCoach.`);
-  const isWhole =
-    found?.version === VERSION &&
-    found.module?.routes &&
-    found.operations &&
-    found.entities &&
-    Object.values(found.entities).every((entity) => entity?.properties) &&
-    Array.isArray(found.findings);
-  if (!isWhole) throw new Failure(`${path} is not a snapshot of an audit.`);
-  return found as Snapshot;
+  if (!isWhole(found)) throw new Failure(`${path} is not a snapshot of an audit.`);
+  return found;
+}
+
+/** A merge or an edit by hand may have left a part out. */
+function isWhole(found: Partial<Snapshot> | null): found is Snapshot {
+  const { version, module, operations, entities, findings } = found ?? {};
+  const ofEntities = Object.values(entities ?? {});
+  const lists = [findings, module?.guards, module?.instructionGuards, ...ofEntities.map((each) => each?.guards)];
+  const records = [operations, entities, module?.routes, module?.settings];
+  return (
+    version === VERSION &&
+    lists.every(Array.isArray) &&
+    records.every(Boolean) &&
+    ofEntities.every(({ filters, properties }) => filters && properties)
+  );
 }
 
 export function writeSnapshot(path: string, snapshot: Snapshot): void {

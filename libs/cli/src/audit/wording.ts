@@ -1,4 +1,4 @@
-import type { Allowed, ExposedProperty, Requirement } from '#engine';
+import type { Allowed, ExposedOperation, ExposedProperty, Requirement } from '#engine';
 
 /** `subject` is the entity or property that is being described, whose own rules need no source. */
 export function describeAllowed(allowed: Allowed, subject?: string, withSource = false): string {
@@ -28,6 +28,10 @@ function describeRequirement(
 function describeFunction(rule: { readonly function: string; readonly name?: string }, withSource: boolean): string {
   if (!rule.name) return rule.function;
   return withSource ? `${rule.name} = ${rule.function}` : `${rule.name}()`;
+}
+
+export function describeOperation({ access, writes, text }: ExposedOperation): string {
+  return `${describeAllowed(access)}: ${text ?? `code that ${writes ? 'may write' : 'only reads'}`}`;
 }
 
 /** What clients can do with a property, whatever its rules ask of them. */

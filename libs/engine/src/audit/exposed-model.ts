@@ -6,14 +6,17 @@ import type { Action } from '../request/rules.js';
 import { EntityAccess, referenceTo } from './entity-access.js';
 import { type AuditedModel, innerFields, markedEntities } from './finding.js';
 import { type Allowed, allOf, anyOf } from './requirements.js';
+import { sourceOf, sourcesOf } from './source.js';
 
 export interface ExposedEntity extends Readonly<Record<Action, Allowed>> {
   readonly role: 'master' | 'detail';
   readonly owner?: string;
   readonly base?: string;
   readonly guards: readonly string[];
-  /** The ORM's filters that are on by default. */
-  readonly filters: readonly string[];
+  /** The conditions of the ORM's filters that are on by default. */
+  readonly filters: Readonly<Record<string, string>>;
+  /** What gives the rows of a virtual entity or a view. */
+  readonly expression?: string;
   /** A field of an embeddable is under its path: `home.city`. */
   readonly properties: Readonly<Record<string, ExposedProperty>>;
 }
@@ -22,6 +25,8 @@ export interface ExposedEntity extends Readonly<Record<Action, Allowed>> {
 export interface ExposedProperty extends Readonly<Record<PropertyAction, Allowed>> {
   /** A field's type, or a relation's target. A list ends in `[]`. */
   readonly type: string;
+  /** The parts of its mapping that decide what it shows, such as a formula or a serializer. */
+  readonly mapping?: Readonly<Record<string, string>>;
 }
 
 type PropertyAction = Exclude<Action, 'delete'>;
@@ -34,14 +39,16 @@ export function exposedModel(model: AuditedModel, em: SqlEntityManager): Record<
   const describe = (entity: Entity): ExposedEntity => {
     const may = (action: Action): Allowed => access.ofClass(entity, action);
     const actions = { read: may('read'), create: may('create'), update: may('update'), delete: may('delete') };
-    const filters = declaredFilters(em, model.schema.table(entity).meta).filter(([, filter]) => filter.default);
+    const { meta } = model.schema.table(entity);
+    const filters = declaredFilters(em, meta).filter(([, filter]) => filter.default);
     return {
       role: entity.parent ? 'detail' : 'master',
       ...(entity.parent && { owner: entity.parent.target.name }),
       ...(entity.base && { base: entity.base.name }),
       ...actions,
       guards: guards.of([entity]).map(guardName),
-      filters: filters.map(([name]) => name).sort(),
+      filters: sortedByKey(filters.map(([name, { cond }]) => [name, sourceOf(cond)])),
+      ...sourcesOf({ expression: meta.expression }),
       properties: sortedByKey(properties.of(entity, actions)),
     };
   };
@@ -85,7 +92,20 @@ class Properties {
     };
     const type = member.kind === 'field' ? typeName(member.type) : `${member.target.name}${member.many ? '[]' : ''}`;
     const inner = innerFields(member).flatMap((field) => this.within(field, `${path}.${field.name}`, own));
-    return [[path, { type, ...own }], ...inner];
+    const mapping = this.mappingOf(member);
+    return [[path, { type, ...own, ...(Object.keys(mapping).length > 0 && { mapping }) }], ...inner];
+  }
+
+  private mappingOf(member: Member): Record<string, string> {
+    const { schema } = this.model;
+    if (member.kind === 'relation') return sourcesOf({ filters: schema.link(member).property?.filters });
+    const { storage, property } = schema.field(member);
+    return sourcesOf({
+      formula: storage.kind === 'formula' ? storage.sql('t') : undefined,
+      needs: member.needs?.map(({ name }) => name),
+      serializer: property?.serializer,
+      raw: member.serializer?.raw || undefined,
+    });
   }
 
   private read(member: Member, place?: string): Allowed {

@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { partsOf, type Rule } from '../request/rules.js';
+import { sourceOf } from './source.js';
 
 /** Who may do a thing: everyone, nobody, or those who meet each requirement. */
 export type Allowed = boolean | readonly Requirement[];
@@ -48,13 +49,4 @@ export function anyOf(cases: readonly (readonly [description: string, Allowed])[
 /** Whether the requirements alone show that whoever meets `narrow` meets `wide`. */
 export function implies(narrow: Allowed, wide: Allowed): boolean {
   return isDeepStrictEqual(allOf(narrow, wide), narrow);
-}
-
-/** On one line, and without what compilers differ in: spaces, and CommonJS's `(0, module_1.name)` for an import. */
-function sourceOf(fn: object): string {
-  return String(fn)
-    .replace(/\(0, \w+\.(\w+)\)/g, '$1')
-    .replace(/\s+/g, ' ')
-    .replace(/\brule `/g, 'rule`')
-    .replace(/ ?=> ?/g, ' => ');
 }

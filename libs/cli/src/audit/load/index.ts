@@ -4,19 +4,26 @@ import { Failure } from '../../terminal.js';
 import { AppFiles } from './app-files.js';
 import { describeError } from './describe-error.js';
 import { DEFAULT_CONTEXT, engineOfConfig } from './from-config.js';
-import { enginesOfModule } from './from-module.js';
+import { appOfModule } from './from-module.js';
 
 const USES_DATABASE =
   'It uses the database while its providers are made, which an audit does not allow. ' +
   'Move that to onModuleInit, or give --orm and --options.';
 
-/** The engine that the app would serve. Its ORM has not connected. */
-export async function loadEngine({ module, config, context }: AuditOptions, cwd: string): Promise<Engine> {
+export interface LoadedApp {
+  /** The one that the app would serve. Its ORM has not connected. */
+  readonly engine: Engine;
+  readonly globalGuards: readonly unknown[];
+}
+
+export async function loadApp({ module, config, context }: AuditOptions, cwd: string): Promise<LoadedApp> {
   const files = new AppFiles(cwd);
   try {
-    return await withoutConnections(new Error(USES_DATABASE), async () =>
-      config ? engineOfConfig(files, config, context) : choose(await enginesOfModule(files, module), context),
-    );
+    return await withoutConnections(new Error(USES_DATABASE), async () => {
+      if (config) return { engine: await engineOfConfig(files, config, context), globalGuards: [] };
+      const { engines, globalGuards } = await appOfModule(files, module);
+      return { engine: choose(engines, context), globalGuards };
+    });
   } catch (error) {
     if (error instanceof Failure) throw error;
     throw new Failure(`Cannot build the app. ${describeError(error)}`);

@@ -19,13 +19,20 @@ export function isTypeScript(path: string): boolean {
 export class SourceLoader {
   private readonly ts: Compiler;
   private readonly options: TypeScript.CompilerOptions;
+  private readonly host: TypeScript.CompilerHost;
   private program: TypeScript.Program;
 
   constructor(entry: string) {
     this.ts = compilerFor(entry);
     const { options, fileNames } = this.configFor(entry);
     this.options = { ...options, ...IN_MEMORY };
-    this.program = this.ts.createProgram([entry, ...fileNames.filter((name) => !isTest(name))], this.options);
+    // The comments in packages' declarations take long to parse, and no output depends on them.
+    this.host = { ...this.ts.createCompilerHost(this.options), jsDocParsingMode: this.ts.JSDocParsingMode?.ParseNone };
+    this.program = this.ts.createProgram(
+      [entry, ...fileNames.filter((name) => !isTest(name))],
+      this.options,
+      this.host,
+    );
   }
 
   /** For the rest of the process, since the ORM imports entities by their paths later. */
@@ -91,7 +98,7 @@ export class SourceLoader {
 
   private file(path: string): TypeScript.SourceFile {
     if (!this.program.getSourceFile(path))
-      this.program = this.ts.createProgram([...this.program.getRootFileNames(), path], this.options);
+      this.program = this.ts.createProgram([...this.program.getRootFileNames(), path], this.options, this.host);
     return this.program.getSourceFile(path) as TypeScript.SourceFile;
   }
 
