@@ -49,6 +49,25 @@ describe.each(PLATFORMS)('the route mcp on %s', (platform) => {
     await expectNoWrite();
   });
 
+  it('answers a malformed call with an error', async () => {
+    const deep = `${'['.repeat(20_000)}${']'.repeat(20_000)}`;
+    for (const params of [
+      '{}',
+      '{"name":1}',
+      '{"name":"op_wipe","arguments":[]}',
+      '{"name":"op_wipe","task":{}}',
+      '{"name":"op_constructor"}',
+      `{"name":"op_untyped","arguments":{"a":${deep}}}`,
+      `{"name":"query","arguments":{"code":"Book | ?f | {}","args":{"f":${deep}}}}`,
+    ]) {
+      const message = `{"jsonrpc":"2.0","id":1,"method":"tools/call","params":${params}}`;
+      const { body, text } = await send(app.as(ANN), message).type('json').expect(200);
+      expect(body.error ?? body.result.isError).toBeTruthy();
+      expect(text).not.toContain('Internal server error');
+    }
+    await expectNoWrite();
+  });
+
   it('lets an interceptor set a header, but not wrap the answer', async () => {
     const wrapped = await app.twin({ configure: (nest) => nest.useGlobalInterceptors(envelope) });
     await send(wrapped.as(ANN), PING).expect('X-Wrapped', 'yes').expect(200, { jsonrpc: '2.0', id: 1, result: {} });
