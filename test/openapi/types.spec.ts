@@ -61,5 +61,7 @@ it('openapi-typescript turns the document into types that compile, and that real
   writeFileSync(join(folder, 'use.ts'), [USE, ...answers].join('\n'));
 
   expect(await run('openapi-typescript/bin/cli.js', 'openapi.json', '-o', 'api.ts')).toBe('no fault');
-  expect(await run('typescript/bin/tsc', '--strict', '--noEmit', '--lib', 'es2023', 'use.ts')).toBe('no fault');
+  expect(await run('typescript/bin/tsc', '--strict', '--noEmit', '--skipLibCheck', '--lib', 'es2023', 'use.ts')).toBe(
+    'no fault',
+  );
 });

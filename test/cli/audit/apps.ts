@@ -1,6 +1,12 @@
 /* The sources of the apps that the command loads. */
 
-const COMPILER_OPTIONS = { target: 'es2023', experimentalDecorators: true, emitDecoratorMetadata: true, types: [] };
+const COMPILER_OPTIONS = {
+  target: 'es2023',
+  experimentalDecorators: true,
+  emitDecoratorMetadata: true,
+  lib: ['es2023'],
+  types: [],
+};
 
 /** Its columns have their types only from the decorators' metadata, and one of them through an import. */
 const entity = (suffix: string): string => `
@@ -52,9 +58,9 @@ const rootModule = (suffix: string): string => `
   @Module({ providers: [Settings], exports: [Settings] })
   class SettingsModule {}
 
-  class SignedIn {}
+  class SignedIn { canActivate() { return true; } }
   @Injectable({ scope: Scope.REQUEST })
-  class Tenant {}
+  class Tenant extends SignedIn {}
 
   @Module({
     imports: [
