@@ -64,7 +64,7 @@ const ENGINE_MAY_IMPORT = {
   idempotency: BELOW_COMPILERS,
   inspect: ['compat', 'schema', 'execute', 'databases', 'write'],
   pipeline: [...BELOW_COMPILERS, 'databases', 'read', 'write', 'idempotency', 'inspect'],
-  live: [...BELOW_COMPILERS, 'databases', 'read', 'pipeline'],
+  live: [...BELOW_COMPILERS, 'databases', 'read', 'write', 'pipeline'],
 };
 
 const engineLayout = {

@@ -40,6 +40,16 @@ it('callers with the same values share a statement, and each has its own resolve
   expect(statements).toHaveLength(1);
 });
 
+it("one caller's limit is not another's error", async () => {
+  const Item = table('Item', { text: p.text() });
+  const limits = ({ isTight }: Json) => (isTight ? { resultBytes: 200 } : {});
+  const app = await serve([mark(Item)], { options: { ...LIVE, limits }, seed: `insert into item (text) values ('')` });
+  const [tight, other] = [await listen(app, 'Item { text }', { isTight: true }), await listen(app, 'Item { text }')];
+  await app.update('Item @id == 1 { text: ?text }', { text: 'x'.repeat(500) });
+  await other.reaches([{ '@id': 1, text: 'x'.repeat(500) }]);
+  await eventually(() => expect(tight.of('q', 'error')).toMatchObject([{ errorCode: 'LIMIT_EXCEEDED' }]));
+});
+
 onPostgres.it('slow statements are still shared, and hold up no quick one', async () => {
   const Item = table('Item', { n: p.integer() });
   const held = {

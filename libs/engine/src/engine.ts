@@ -98,7 +98,7 @@ export class Engine {
       this.live = new LiveQueries({ orm, database, executor, limits, warn, follow }, options.live);
       this.models?.live.onChange(() => this.live?.refresh());
     }
-    this.pipeline = new Pipeline(this.executor, options, this.live?.noteWriter.bind(this.live));
+    this.pipeline = new Pipeline(this.executor, options);
     const model = { schema: () => this.served.schema, rebuild: () => this.rebuild() };
     this.inspection = new Inspection(database.catalog, domains, model, warn);
     this.diagnosis = new Diagnosis(database, warn);

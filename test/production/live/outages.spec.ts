@@ -1,7 +1,8 @@
 import { afterAll, beforeAll, describe, expect, it } from '@jest/globals';
+import { p } from '@mikro-orm/core';
 import type { LiveBus } from 'fatcoach';
 import pg from 'pg';
-import { warnings } from '../../access/define.js';
+import { mark, serve, table, warnings } from '../../access/define.js';
 import { ANN, BOB, board, TITLES, titlesIn } from '../../live/board.js';
 import { eventually, listen, type Listener } from '../../live/listen.js';
 import { settler } from '../../live/settle.js';
@@ -119,6 +120,15 @@ describe("over a bus of the app's own", () => {
       await shows(stream, 'b', `x${index}`);
     }
     expect(logged.filter((each) => each.includes('cannot receive changes'))).toHaveLength(1);
+  });
+
+  it('a text key stays off it, even one of digits', async () => {
+    const sent: string[] = [];
+    const Phone = table('Phone', { number: p.string().primary() }, { keyed: true });
+    const bus: LiveBus = { publish: (message) => sent.push(message), subscribe: () => undefined };
+    await (await serve([mark(Phone)], { options: { live: { bus } } })).create('Phone { number: "5550123" }');
+    await eventually(() => expect(sent.join()).toContain('phone'));
+    expect(sent.join()).not.toContain('5550123');
   });
 
   it('a message of version 1 is understood', async () => {

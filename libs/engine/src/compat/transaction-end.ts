@@ -1,3 +1,4 @@
+import { EventType, type TransactionEventBroadcaster } from '@mikro-orm/core';
 import type { AbstractSqlConnection } from '@mikro-orm/sql';
 import { connectionUnder, type KyselyTransaction } from './kysely.js';
 
@@ -44,14 +45,19 @@ export async function takeListeners(
 
 function watch(connection: AbstractSqlConnection): void {
   const [commit, rollback] = [connection.commit.bind(connection), connection.rollback.bind(connection)];
-  connection.commit = async (transaction, ...rest) => {
+  connection.commit = async (transaction, broadcaster, ...rest) => {
     const [all, within] = await waitingIn(transaction);
     const depth = depthOf(transaction);
     if (depth === 0) for (const { listener } of within) await listener.beforeCommit(transaction);
     // Once it is committed the connection is another's, so its list has to be empty by then.
     const ending = depth === 0 ? all.splice(0) : [];
+    const takeLate = async (): Promise<unknown> => ending.push(...(await waitingIn(transaction))[0].splice(0));
     try {
-      await commit(transaction, ...rest);
+      await commit(
+        transaction,
+        broadcaster && depth === 0 ? withLastStep(broadcaster, takeLate) : broadcaster,
+        ...rest,
+      );
       for (const each of within) each.depth = depth - 1;
     } finally {
       for (const { listener } of ending)
@@ -66,6 +72,18 @@ function watch(connection: AbstractSqlConnection): void {
       for (const listener of listeners) await listener.afterRollback(transaction);
     }
   };
+}
+
+/** A subscriber may still write as the commit begins. `step` comes after those, just before the statement. */
+function withLastStep(
+  broadcaster: TransactionEventBroadcaster,
+  step: () => Promise<unknown>,
+): TransactionEventBroadcaster {
+  const dispatchEvent: TransactionEventBroadcaster['dispatchEvent'] = async (event, transaction) => {
+    await broadcaster.dispatchEvent(event, transaction);
+    if (event === EventType.beforeTransactionCommit) await step();
+  };
+  return Object.assign(Object.create(broadcaster) as TransactionEventBroadcaster, { dispatchEvent });
 }
 
 /** All that wait on the transaction's connection, and the last of them, whose work was inside this savepoint. */

@@ -2,6 +2,7 @@ import { EventType, TransactionContext, TransactionEventBroadcaster, type Transa
 import type { SqlEntityManager } from '@mikro-orm/sql';
 import type { KyselyTransaction } from '../compat/kysely.js';
 import type { TransactionListener } from '../compat/transaction-end.js';
+import { appSubscribers } from './own-subscribers.js';
 
 export type Warn = (message: string) => void;
 
@@ -21,7 +22,7 @@ export class TransactionEvents implements TransactionListener {
 
   /** Whether any subscriber wants to know how it ends. */
   get awaitsEnd(): boolean {
-    return [...this.em.getEventManager().getSubscribers()].some((each) => ENDINGS.some((event) => event in each));
+    return appSubscribers(this.em).some((each) => ENDINGS.some((event) => event in each));
   }
 
   beforeStart(outer?: KyselyTransaction): Promise<void> {

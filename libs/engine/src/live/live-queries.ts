@@ -33,8 +33,8 @@ export interface LiveHost extends Pick<StreamServices, 'follow'> {
   readonly warn: (message: string) => void;
 }
 
-/** The characters of text and arguments that all streams may hold. Parsed, each takes up to 30 bytes. */
-const MAX_HELD = getHeapStatistics().heap_size_limit / 8 / 30;
+/** What the bodies of all streams may take. Past it, a stream is still opened if it keeps to an equal share of that. */
+const MAX_HELD = getHeapStatistics().heap_size_limit / 8;
 
 /** Keeps the results of queries up to date: commits invalidate them, and the scheduler runs them again. */
 export class LiveQueries {
@@ -46,6 +46,7 @@ export class LiveQueries {
   private poll?: NodeJS.Timeout;
   private readonly lookup = {};
   private relay?: Relay;
+  private commitsHeard = 0;
   private held = 0;
   private isClosing = false;
 
@@ -64,9 +65,10 @@ export class LiveQueries {
       reader: new LiveReader(host.executor, host.database.dialect.manyRuns),
       backlogs: new Backlogs(),
       follow: host.follow,
+      commitsHeard: () => this.commitsHeard,
       onClose: (stream) => {
         this.streams.delete(stream);
-        this.held -= stream.request.size ?? 0;
+        this.held -= stream.request.heapBytes;
       },
     };
   }
@@ -82,7 +84,7 @@ export class LiveQueries {
   /** Call in the request's context. Throws only before the connection is opened; after that, all goes to `listener`. */
   async open(request: LiveRequest, connection: LiveConnection, listener: (event: LiveEvent) => void): Promise<void> {
     const { em } = this;
-    const { caller, queries, size = 0 } = request;
+    const { caller, queries, heapBytes } = request;
     const limits = await this.host.limits.of(caller);
     if (queries.size > limits.liveQueries) throw limitExceeded('liveQueries', limits);
     // Later runs would lack what the app has set on that transaction, such as its tenant.
@@ -92,11 +94,12 @@ export class LiveQueries {
     if (this.isClosing) throw closing();
     if (this.streams.size >= this.settings.maxStreams)
       throw tooMany('The server has too many open streams (live.maxStreams).');
-    if (this.held + size > MAX_HELD) throw tooMany('The server has no memory for another stream.');
+    if (this.held + heapBytes > MAX_HELD && heapBytes > MAX_HELD / this.settings.maxStreams)
+      throw tooMany('The server has no memory for another stream of this size.');
 
     const stream = new Stream(this.services, request, em, connection, listener);
     this.streams.add(stream);
-    this.held += size;
+    this.held += heapBytes;
     stream.start(lifeMs);
   }
 
@@ -112,10 +115,6 @@ export class LiveQueries {
 
   noteRequest(): void {
     this.services.scheduler.noteRequest();
-  }
-
-  noteWriter(em: SqlEntityManager): void {
-    this.commits.noteWriter(em);
   }
 
   /** Ends the streams, so that the server can close. Writes are still published. */
@@ -137,6 +136,7 @@ export class LiveQueries {
   }
 
   private hear(changes: Changes): void {
+    this.commitsHeard++;
     if (this.streams.size > 0) this.inbox.add(changes);
   }
 

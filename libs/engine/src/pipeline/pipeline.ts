@@ -46,8 +46,6 @@ export class Pipeline {
   constructor(
     private readonly executor: Executor,
     private readonly options: EngineOptions,
-    /** Is given the manager of each write, before the write loads anything. */
-    private readonly onWrite?: (em: SqlEntityManager) => void,
   ) {
     this.attempts = new Attempts(executor.isTransient);
     this.exporter = new Exporter(executor);
@@ -156,7 +154,6 @@ export class Pipeline {
       warn: options.warn ?? (() => undefined),
     };
     const attempted = async (attempt: Attempt): Promise<Outcome> => {
-      this.onWrite?.(attempt.session.em);
       const listeners = new ListenerCalls(app, attempt);
       if (listeners.exist) await listeners.begin();
       return checked(request, await work({ attempt, listeners }));

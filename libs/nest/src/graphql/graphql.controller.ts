@@ -99,7 +99,7 @@ export class FcGraphqlController {
       return refuse(406, badRequest(`A subscription needs the header "Accept: ${STREAM_TYPE}".`));
 
     const call = engineRequest(translated, caller, request, response);
-    if (call && kind === 'subscription') return void (await subscribe(engine, translated, call, response));
+    if (call && kind === 'subscription') return void (await subscribe(engine, translated, call, request, response));
     try {
       return { status: 200, type, json: translated.answer(call && (await engine.execute(call)).result) };
     } catch (error) {

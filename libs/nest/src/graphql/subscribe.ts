@@ -3,7 +3,8 @@ import type { GraphqlRequest } from '#graphql';
 import { FcError } from '#language';
 import { EventStream } from '../http/event-stream.js';
 import { errorBodyOf } from '../http/http-exception.js';
-import type { HttpResponse } from '../http/platform.js';
+import type { HttpRequest, HttpResponse } from '../http/platform.js';
+import { heapBytesOf } from '../http/read-request.js';
 import type { Reply } from '../http/reply.js';
 
 /**
@@ -14,10 +15,12 @@ export async function subscribe(
   { live }: Engine,
   translated: GraphqlRequest,
   { source, args, caller, size }: EngineRequest,
+  request: HttpRequest,
   response: HttpResponse,
 ): Promise<void> {
   const stream = new EventStream(response);
-  await live?.open({ caller, size, queries: new Map([['', { source, args }]]) }, stream, (event) => {
+  const [queries, heapBytes] = [new Map([['', { source, args }]]), heapBytesOf([request.body, args])];
+  await live?.open({ caller, size, heapBytes, queries }, stream, (event) => {
     if (event.kind !== 'ready') stream.send('next', answerTo(event, translated));
   });
 }

@@ -53,7 +53,8 @@ export class ClientConnection implements Cancellation, Delivery {
   onCancel(listener: () => void): () => void {
     const { response } = this;
     response.on('close', listener);
-    if (response.destroyed) queueMicrotask(listener);
+    // A response of HTTP/2 does not say so itself.
+    if (response.destroyed || (response as { stream?: Readable }).stream?.destroyed) queueMicrotask(listener);
     return () => response.off('close', listener);
   }
 

@@ -14,6 +14,7 @@ export type RouteName = RequestSource['route'] | 'dryRun' | 'export';
 type Body = Readonly<Record<string, unknown>>;
 
 const JSON_TYPE = /^application\/json\s*(;|$)/i;
+const BYTES_PER_VALUE = 48;
 const BODY_HINT = 'Send { "code": "...", "args": { ... } }.';
 
 /** Validates the body and headers, and gives the engine's request without its caller. */
@@ -47,7 +48,8 @@ export function readLiveRequest(request: HttpRequest): Omit<LiveRequest, 'caller
       throw new FcError('BAD_REQUEST', '"tag" must be a string, as a result event gave it.');
     return { source: readCodeOrOp('query', query), args: readArgs(query), tag: tag ?? undefined };
   };
-  return { queries: new Map(queries.map(([key, query]) => [key, read(query)])), size: sizeOf(request, body) };
+  const size = sizeOf(request, body);
+  return { queries: new Map(queries.map(([key, query]) => [key, read(query)])), size, heapBytes: heapBytesOf(body) };
 }
 
 function readSource(route: RouteName, request: HttpRequest, body: Body): RequestSource {
@@ -78,6 +80,18 @@ export function sizeOf({ headers }: HttpRequest, body: unknown): number | undefi
     // It nests too deeply, which the engine refuses.
     return undefined;
   }
+}
+
+/** A rough measure of parsed JSON. It does not recurse, since nothing has bounded the nesting yet. */
+export function heapBytesOf(json: unknown): number {
+  let bytes = 0;
+  for (const pending = [json]; pending.length > 0;) {
+    const value = pending.pop();
+    bytes += BYTES_PER_VALUE + (typeof value === 'string' ? value.length * 2 : 0);
+    if (Array.isArray(value)) for (const item of value) pending.push(item);
+    else if (isObject(value)) for (const entry of Object.entries(value)) pending.push(...entry);
+  }
+  return bytes;
 }
 
 export function notJson(cause?: unknown): FcError {

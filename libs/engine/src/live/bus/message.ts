@@ -1,3 +1,5 @@
+import type { EntityMetadata } from '@mikro-orm/core';
+import { holdsForeignKey } from '../changes/changed-row.js';
 import { type ChangedRow, Changes, type TableChange } from '../changes/changes.js';
 
 /** What one instance tells the others. Instances of two releases may share a bus, so it has a version. */
@@ -12,18 +14,18 @@ const VERSION = 1;
 /** PostgreSQL takes a payload of fewer than 8,000 bytes. */
 const MAX_BYTES = 7900;
 
-/** A key that says nothing of its row. */
-const SURROGATE = /^(-?\d{1,20}|[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12})$/i;
+const INTEGER_TYPE = /^(tiny|small|medium|big)?(int|serial)(eger|\d)?\b/i;
+const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
 
 /** It tells less where all would not fit. */
 export function encodeMessage({ sender, count, changes }: Message): string {
   const encode = (tables: readonly TableChange[] | 'all'): string =>
     JSON.stringify({ v: VERSION, sender, count, tables });
   if (changes.isEverything) return encode('all');
-  const tables = Array.from(changes.tables, ({ table, schema, rows, keys = [] }) => ({
+  const tables = Array.from(changes.tables, ({ table, schema, rows, meta }) => ({
     table,
     schema,
-    rows: rows?.map((row) => withKeysOnly(row, keys)),
+    rows: rows?.map((row) => withKeysOnly(row, meta)),
   }));
   const forms = [() => tables, () => tables.map(({ table, schema }) => ({ table, schema }))];
   for (const form of forms) {
@@ -48,13 +50,20 @@ export function decodeMessage(text: string): Message | undefined {
   }
 }
 
-function withKeysOnly({ values, lost, updated = [] }: ChangedRow, keys: readonly string[]): ChangedRow {
-  const kept = Object.entries(values).filter(
-    ([column, held]) => keys.includes(column) && held.every((value) => SURROGATE.test(value)),
-  );
+function withKeysOnly({ values, lost, updated = [] }: ChangedRow, meta: EntityMetadata | undefined): ChangedRow {
+  const kept = Object.entries(values).filter(([column, held]) => meta && areSurrogates(meta, column, held));
   const gone =
     lost === true ? [] : [...(lost ?? []), ...updated.filter((column) => !kept.some(([name]) => name === column))];
   return { values: Object.fromEntries(kept), lost: lost === true || (gone.length > 0 ? gone : undefined) };
+}
+
+/** Whether they are keys that say nothing of their rows. No other value leaves the process. */
+function areSurrogates({ props }: EntityMetadata, column: string, values: readonly string[]): boolean {
+  const key = props.find((each) => (each.primary || holdsForeignKey(each)) && each.fieldNames?.includes(column));
+  if (!key) return false;
+  return (
+    INTEGER_TYPE.test(key.columnTypes[key.fieldNames.indexOf(column)] ?? '') || values.every((each) => UUID.test(each))
+  );
 }
 
 function isTableChange({ table, schema = '', rows = [] }: TableChange): boolean {

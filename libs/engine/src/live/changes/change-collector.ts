@@ -9,7 +9,7 @@ import {
 } from '@mikro-orm/core';
 import type { SqlEntityManager } from '@mikro-orm/sql';
 import { watchedName } from '../../schema/tables.js';
-import { changedRow, holdsForeignKey, isDeletion, keyColumnsOf, textOf } from './changed-row.js';
+import { changedRow, holdsForeignKey, isDeletion, textOf } from './changed-row.js';
 import { type ChangedRow, Changes, MAX_ROWS } from './changes.js';
 
 interface ForeignKey {
@@ -57,6 +57,9 @@ export class ChangeCollector {
     const { meta, type, payload } = changeSet;
     const schema = meta.root.schema === '*' && changeSet.schema !== '*' ? changeSet.schema : undefined;
     const row = changedRow(changeSet, isFresh);
+    // Under table-per-type inheritance, a change set has only the columns of one of the row's tables.
+    if (meta.root.inheritanceType === 'tpt')
+      return type === ChangeSetType.CREATE ? this.add(meta) : this.addTable(meta);
     this.add(meta, schema, row);
     if (type === ChangeSetType.CREATE) return;
     if (isDeletion(changeSet)) return this.cascade(meta, schema, row);
@@ -71,9 +74,10 @@ export class ChangeCollector {
     for (const { meta: holder, property } of this.actingOnDelete(meta)) {
       const [[column = ''], [referenced = '']] = [property.fieldNames, property.referencedColumnNames ?? []];
       const id = Object.hasOwn(deleted.values, referenced) && !property.polymorphic && deleted.values[referenced];
-      const row = id ? { values: { [column]: id }, lost: true as const } : undefined;
+      const rule = this.deleteRuleOf(holder, property);
+      const row = id && rule !== 'set default' ? { values: { [column]: id }, lost: true as const } : undefined;
       this.add(holder, holder.root.schema === '*' ? schema : undefined, row);
-      if (this.deleteRuleOf(holder, property) === 'cascade') this.cascadeFromAny(holder);
+      if (rule === 'cascade') this.cascadeFromAny(holder);
     }
   }
 
@@ -113,6 +117,6 @@ export class ChangeCollector {
   }
 
   private add(meta: EntityMetadata, schema?: string, row?: ChangedRow): void {
-    this.changes.add({ table: watchedName(meta), schema, rows: row && [row], keys: keyColumnsOf(meta) });
+    this.changes.add({ table: watchedName(meta), schema, rows: row && [row], meta: meta.root });
   }
 }

@@ -55,12 +55,6 @@ export function holdsForeignKey({ kind, owner }: EntityProperty): boolean {
   return kind === ReferenceKind.MANY_TO_ONE || (kind === ReferenceKind.ONE_TO_ONE && owner);
 }
 
-export function keyColumnsOf(meta: EntityMetadata): string[] {
-  return propertiesWithColumns(meta.root).flatMap((each) =>
-    each.primary || holdsForeignKey(each) ? each.fieldNames : [],
-  );
-}
-
 function keyOf(changeSet: ChangeSet<object>): Data {
   const key = changeSet.getPrimaryKey(true);
   return typeof key === 'object' && key !== null ? (key as Data) : {};

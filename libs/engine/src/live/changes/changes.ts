@@ -1,3 +1,5 @@
+import type { EntityMetadata } from '@mikro-orm/core';
+
 /** What is known of a row that has changed. A column that is in neither list can be looked up by the row's key. */
 export interface ChangedRow {
   /** By column, all that it held before and after the change, apart from null. */
@@ -14,8 +16,8 @@ export interface TableChange {
   readonly schema?: string;
   /** Absent where any row may have changed. */
   readonly rows?: readonly ChangedRow[];
-  /** The columns of its primary and foreign keys. No other column's value leaves the process. */
-  readonly keys?: readonly string[];
+  /** Absent where another instance has told of it. */
+  readonly meta?: EntityMetadata;
 }
 
 /** Past this, matching the rows would cost more than it saves. */

@@ -7,6 +7,9 @@ export class WatchList {
   private held: readonly Watchers[] = [];
   /** Set during a run. */
   private found?: Watchers[];
+  private statements = 0;
+  /** Set once a statement after the first, whose snapshot is that one's, has read rows that were not watched yet. */
+  isLate = false;
 
   constructor(
     private readonly index: WatchIndex,
@@ -14,12 +17,18 @@ export class WatchList {
   ) {}
 
   beginRun(): void {
-    this.found = [];
+    [this.found, this.statements, this.isLate] = [[], 0, false];
   }
 
   /** A run that has timed out may still call this, and is then ignored. */
   add(watches: readonly Watch[], state: RequestState, mayLookUp: boolean): void {
-    this.found?.push(...this.index.add(this.watcher, watches, state, mayLookUp));
+    if (!this.found) return;
+    const sets = this.index.add(this.watcher, watches, state, mayLookUp);
+    if (this.statements++ > 0) {
+      const known = new Set([...this.held, ...this.found]);
+      this.isLate ||= sets.some((watchers) => !known.has(watchers));
+    }
+    this.found.push(...sets);
   }
 
   /** A run that was refused before it read leaves the list as it is, since the right may come back with that data. */

@@ -4,6 +4,8 @@ import { setImmediate, setTimeout } from 'node:timers';
 export interface Task {
   /** Set if its last run kept a connection for long. Tasks with the same value share their statement. */
   readonly slowAs?: unknown;
+  /** The time that the slow tasks of its stream have had. */
+  readonly owner: { slowMs: number };
   /** Never rejects. Gives nothing if it does not run after all. */
   run(): Promise<void> | undefined;
 }
@@ -84,13 +86,20 @@ export class Scheduler {
     if (this.changed.size + this.polled.size > 0) this.schedule();
   };
 
+  /** The stream that has had the least time goes next, so that one with many slow queries holds up no other. */
   private startSlow(): void {
-    const [next] = this.slow;
+    let next: { key: unknown; tasks: Set<Task>; slowMs: number } | undefined;
+    for (const [key, tasks] of this.slow) {
+      const [first] = tasks;
+      const slowMs = first?.owner.slowMs ?? 0;
+      if (!next || slowMs < next.slowMs) next = { key, tasks, slowMs };
+    }
     if (!next) return;
-    const [key, together] = next;
-    this.slow.delete(key);
+    const [together, startedAt] = [[...next.tasks], performance.now()];
+    this.slow.delete(next.key);
     this.isSlowRunning = true;
-    void Promise.all(Array.from(together, (task) => task.run())).then(() => {
+    void Promise.all(together.map((task) => task.run())).then(() => {
+      for (const { owner } of together) owner.slowMs += performance.now() - startedAt;
       this.isSlowRunning = false;
       this.schedule();
     });

@@ -11,6 +11,8 @@ export interface LiveQuery extends Pick<EngineRequest, 'source' | 'args'> {
 
 export interface LiveRequest extends Pick<EngineRequest, 'caller' | 'size'> {
   readonly queries: ReadonlyMap<string, LiveQuery>;
+  /** About the memory that its parsed body takes, for as long as the stream lasts. */
+  readonly heapBytes: number;
 }
 
 /** A result as it is sent. Callers with the same result get the same object, so its bytes exist once. */

@@ -1,6 +1,6 @@
 import { AsyncResource } from 'node:async_hooks';
 import { clearTimeout, setTimeout } from 'node:timers';
-import { TransactionContext } from '@mikro-orm/core';
+import { RequestContext, TransactionContext } from '@mikro-orm/core';
 import type { SqlEntityManager } from '@mikro-orm/sql';
 import { LONGEST_TIMER_MS } from '../../execute/deadline.js';
 import type { Cancellation } from '../../execute/session.js';
@@ -22,14 +22,17 @@ export interface StreamServices {
   readonly backlogs: Backlogs;
   /** Takes a request through the pipeline, on the current manager. */
   follow(request: EngineRequest, follower: Follower): Promise<JsonResult>;
+  /** Goes up with each. */
+  commitsHeard(): number;
   onClose(stream: Stream): void;
 }
 
-/** No more results than this can be on their way to a client when it stops reading. */
-const MAX_RUNNING = 4;
+/** So one stream takes few connections, and few results are on their way when its client stops reading. */
+const MAX_RUNNING = 2;
 
 /** The queries of one request. Make it in that request's context, which its runs then keep. */
 export class Stream implements Cancellation {
+  slowMs = 0;
   private readonly context = new AsyncResource('FatCoachLive');
   private readonly subscriptions: readonly Subscription[];
   /** Those whose turn came while the client was behind, or others were running. */
@@ -106,8 +109,8 @@ export class Stream implements Cancellation {
     const { caller, size = 0 } = this.request;
     const request = { source, args, caller, size: size / this.subscriptions.length, cancellation: this };
     return this.context.runInAsyncScope(() => {
-      // A request-scoped provider has been given this manager itself.
-      if (!em.global) em.clear();
+      // Under `scope: REQUEST`, providers hold this manager itself. At first the rest of the request may still need it.
+      if (!reading.isFirst && !em.global && em !== RequestContext.getEntityManager(em.name)) em.clear();
       const fork = em.fork({ disableContextResolution: true });
       return TransactionContext.create(fork, () => services.follow(request, services.reader.followerFor(reading)));
     });

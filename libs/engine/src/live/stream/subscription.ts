@@ -39,6 +39,10 @@ export class Subscription implements Watcher, Task {
     return this.state === 'new';
   }
 
+  get owner(): Stream {
+    return this.stream;
+  }
+
   invalidate(reason: 'change' | 'poll' = 'change'): void {
     // The run may have read before the commit.
     if (this.state === 'running' && reason === 'change') this.state = 'outdated';
@@ -63,6 +67,7 @@ export class Subscription implements Watcher, Task {
     let hasTimedOut = false;
     this.state = 'running';
     watching.beginRun();
+    const commits = stream.services.commitsHeard();
     try {
       const result = await stream.read(this.query, { isFirst, standsAlone, cost, watch: watching.add.bind(watching) });
       if (!this.isClosed) this.succeed(result);
@@ -71,6 +76,7 @@ export class Subscription implements Watcher, Task {
       if (!this.isClosed) this.fail(error);
     }
     watching.endRun();
+    if (watching.isLate && stream.services.commitsHeard() !== commits) this.invalidate();
     // A statement that ran out of time is still being cancelled.
     const isSlow = cost.budget && (cost.budget.statementMs > SLOW_MS || hasTimedOut);
     this.slowAs = isSlow ? (cost.statement ? hash('sha256', cost.statement) : this) : undefined;

@@ -49,6 +49,11 @@ const RECORDER = ownSubscriber({
   },
 });
 
+/** Whether it is flushing a write's plan, whose entities were loaded under that write's locks. */
+export function isFlushingPlan(uow: UnitOfWork): boolean {
+  return recording.has(uow);
+}
+
 export function hasSubscribers(em: SqlEntityManager): boolean {
   return appSubscribers(em).length > 0;
 }
