@@ -19,6 +19,11 @@ describe('a document is refused before it is validated', () => {
     ['for a chain of fragments', `{ wrong { ...F0 } } ${chain}`, 'nesting'],
     ['for a field that it repeats', `{ ${'wrong '.repeat(5000)} }`, 'codeLength'],
     ['for fragments side by side', `{ ${times(2000, (n) => `...F${n}`)} }`, 'codeLength'],
+    [
+      'for directives that many operations share',
+      `{ wrong } ${times(900, (n) => `fragment G${n} on Query { ...F }`)} fragment F on Query { a ${'@b '.repeat(9000)} }`,
+      'codeLength',
+    ],
   ])('%s', async (_, query, limit) => {
     const error = await failure(app, query);
     expect([error.code, error.message]).toEqual(['LIMIT_EXCEEDED', expect.stringContaining(`limits.${limit}`)]);
@@ -48,6 +53,14 @@ describe("the caller's limits", () => {
     expect((await failure(under({ [name]: bound }), query)).message).toContain(`limits.${name}`);
   });
 
+  it('undo a mutation whose answer is too large', async () => {
+    const cursors = `notesConnection { edges { ${times(50, (n) => `c${n}: cursor`)} } }`;
+    const query = `mutation { a: deleteBook(rowId: 2) { id } b: updateBook(rowId: 1, data: { title: "new" }) { ${cursors} } }`;
+    const error = await failure(under({ resultBytes: 2000 }), query);
+    expect(error.message).toContain('limits.resultBytes');
+    expect(await app.sql('select title from book where id < 3 order by id')).toEqual([{ title: 'c' }, { title: 'a' }]);
+  });
+
   it('let a total count more rows than a list may hold', async () => {
     expect(await data(under({ rows: 1 }), '{ bookConnection { totalCount } }')).toEqual({
       bookConnection: { totalCount: 3 },
@@ -61,7 +74,46 @@ describe("the caller's limits", () => {
   });
 });
 
+describe('a variable counts in full for each use', () => {
+  const long = 'x'.repeat(50_000);
+  const inList = (uses: number) =>
+    `query ($v: String) { tagList(where: { code: { in: [${'$v '.repeat(uses)}] } }) { code } }`;
+
+  it.each([
+    [
+      'in a filter',
+      `query ($v: TagWhere!) { tagList(where: { and: [${'$v '.repeat(50)}] }) { code } }`,
+      { and: Array(9000).fill({}) },
+    ],
+    ['in a list', inList(50), long],
+    [
+      'in sorts',
+      `query ($v: [NoteOrderBy!]) { bookList { ${times(50, (n) => `n${n}: notes(orderBy: $v) { id }`)} } }`,
+      Array(3000).fill({ text: 'ASC' }),
+    ],
+    [
+      'in data',
+      `mutation ($v: [NoteNestedCreateInput!]) { ${times(50, (n) => `u${n}: updateBook(rowId: 1, data: { notes: { add: $v } }) { id }`)} }`,
+      Array(3000).fill({ text: '' }),
+    ],
+  ])('%s', async (_, query, v) => {
+    expect((await failure(app.as(ANN), query, { v })).message).toContain('Written out in full');
+  });
+
+  it('also where the plan is cached, and a few uses pass', async () => {
+    expect(await data(app, inList(50), { v: 'old' })).toEqual({ tagList: [{ code: 'old' }] });
+    expect((await failure(app, inList(50), { v: long })).message).toContain('Written out in full');
+    expect(await data(app, inList(5), { v: long })).toEqual({ tagList: [] });
+  });
+});
+
 describe('introspection', () => {
+  it('is answered where each fragment spreads the next twice', async () => {
+    const fragments = times(40, (n) => `fragment F${n} on __Type { ...F${n + 1} ...F${n + 1} }`);
+    const query = `{ __type(name: "Tag") { ...F0 } } ${fragments} fragment F40 on __Type { name }`;
+    expect(await data(app, query)).toEqual({ __type: { name: 'Tag' } });
+  });
+
   it('passes under any limits, as the standard query', async () => {
     const caller = under({ codeLength: 10, nesting: 1, depth: 0, relations: 0, resultBytes: 1, statements: 0 });
     const query = getIntrospectionQuery({
@@ -70,6 +122,11 @@ describe('introspection', () => {
       inputValueDeprecation: true,
     });
     expect((await data(caller, query)).__schema.queryType).toMatchObject({ name: 'Query' });
+  });
+
+  it('is refused where it has many short values', async () => {
+    const query = `{ __schema { types { inputFields { ${times(200, (n) => `d${n}: description`)} } } } }`;
+    expect(await failure(app.as(ANN), query)).toMatchObject({ code: 'LIMIT_EXCEEDED' });
   });
 
   it('is refused where it would repeat the schema many times', async () => {

@@ -13,8 +13,10 @@ import { FcError } from '#language';
 import type { Field } from '../schema/roles.js';
 import { collectFields, type Collecting, type Selected } from './collect-fields.js';
 
-/** Several times what the standard query takes for each type, field, argument and enum value. */
+/** A few times what the standard query takes for each type, field, argument and enum value. */
 const BYTES_PER_ELEMENT = 1_000;
+/** A shorter key or value counts as this long, since it takes as much time. */
+const LEAST_BYTES = 20;
 
 type Write = (parent: unknown) => string;
 
@@ -58,7 +60,7 @@ export class Introspection {
   }
 
   private counted(text: string): string {
-    this.left = (this.left ?? maxSizeOf(this.context.operation.schema)) - text.length;
+    this.left = (this.left ?? maxSizeOf(this.context.operation.schema)) - Math.max(text.length, LEAST_BYTES);
     if (this.left >= 0) return text;
     throw new FcError('LIMIT_EXCEEDED', 'This introspection is several times as large as the schema.', {
       hint: 'Ask for each part of the schema once.',

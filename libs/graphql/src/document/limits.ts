@@ -1,4 +1,5 @@
 import {
+  type ASTNode,
   type DocumentNode,
   type FieldNode,
   type FragmentDefinitionNode,
@@ -42,15 +43,15 @@ export function boundValue(value: unknown, limits: Limits, depth = 0): void {
 export class Steps {
   private left: number;
 
-  constructor(limits: Limits) {
-    this.left = Math.max(limits.codeLength, DEFAULT_LIMITS.codeLength) * STEPS_PER_CHARACTER;
+  constructor(limits: Limits, extra = 0) {
+    this.left = Math.max(limits.codeLength, DEFAULT_LIMITS.codeLength) * STEPS_PER_CHARACTER + extra;
   }
 
   take(count: number): void {
     this.left -= count;
     if (this.left >= 0) return;
     throw new FcError('LIMIT_EXCEEDED', 'Written out in full, the document is too long (limits.codeLength).', {
-      hint: 'Repeat fewer fragments and fields, or raise the option limits.codeLength.',
+      hint: 'Repeat fewer fragments, fields and variables, or raise the option limits.codeLength.',
     });
   }
 }
@@ -66,12 +67,15 @@ export function boundExpansion({ definitions }: DocumentNode, fragments: Fragmen
     const gather = ({ selectionSet, around }: Written, level: number): void => {
       if (level > limits.nesting) throw limitExceeded('nesting', limits);
       for (const selection of selectionSet.selections) {
+        steps.take(weightOf(selection.directives));
         if (selection.kind === Kind.FIELD) {
           const key = (selection.alias ?? selection.name).value;
           const same = byKey.get(key) ?? [];
           byKey.set(key, same);
           // Each fragment around it is validated by itself too.
-          steps.take(same.push({ field: selection, around }) * weightOf(selection) * (1 + level - depth));
+          steps.take(
+            same.push({ field: selection, around }) * (1 + weightOf(selection.arguments)) * (1 + level - depth),
+          );
         } else if (selection.kind === Kind.INLINE_FRAGMENT) {
           gather({ selectionSet: selection.selectionSet, around }, level + 1);
         } else {
@@ -102,8 +106,7 @@ interface Written {
   readonly around: readonly string[];
 }
 
-/** Arguments are compared too. */
-function weightOf({ name, arguments: given }: FieldNode): number {
-  const length = (given?.at(-1)?.loc?.end ?? 0) - (name.loc?.end ?? 0);
-  return 1 + Math.max(length, 0) / CHARACTERS_PER_STEP;
+/** Arguments are compared too, and they and directives are searched for variables. */
+function weightOf(nodes: readonly ASTNode[] = []): number {
+  return ((nodes.at(-1)?.loc?.end ?? 0) - (nodes[0]?.loc?.start ?? 0)) / CHARACTERS_PER_STEP;
 }

@@ -9,6 +9,7 @@ import {
   KnownDirectivesRule,
   KnownFragmentNamesRule,
   KnownTypeNamesRule,
+  MaxIntrospectionDepthRule,
   type OperationDefinitionNode,
   parse,
   Source,
@@ -41,10 +42,14 @@ const NAME_RULES: readonly ValidationRule[] = [
   KnownFragmentNamesRule,
   KnownDirectivesRule,
 ];
+/** In version 16 the rule on depth takes time that doubles with each fragment. `Introspection` has its own bound. */
+const OTHER_RULES = specifiedRules.filter(
+  (rule) => ![...NAME_RULES, ValuesOfCorrectTypeRule, MaxIntrospectionDepthRule].includes(rule),
+);
 const RULES: readonly [ErrorCode, readonly ValidationRule[]][] = [
   ['UNKNOWN_NAME', NAME_RULES],
   ['INVALID_VALUE', [ValuesOfCorrectTypeRule]],
-  ['INVALID_QUERY', specifiedRules.filter((rule) => rule !== ValuesOfCorrectTypeRule && !NAME_RULES.includes(rule))],
+  ['INVALID_QUERY', OTHER_RULES],
 ];
 
 /** Bounds, parses and validates a document, and picks its operation. */

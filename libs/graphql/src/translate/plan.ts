@@ -1,11 +1,12 @@
 import type { Args, JsonResult, RequestSource } from '#engine';
 import { limitExceeded } from '#language';
+import { Arguments } from '../document/arguments.js';
 import { Introspection } from '../document/introspect.js';
 import { Steps } from '../document/limits.js';
 import type { Operation } from '../document/prepare.js';
 import type { Variables } from '../document/variables.js';
 import { type RootStatement, translateRoot } from './statement.js';
-import { argumentsOf, type Binding, type SelectedField, Translation } from './translation.js';
+import { type Binding, type SelectedField, Translation } from './translation.js';
 import { asItIs } from './writers.js';
 
 /** An operation as a request to the engine, for any variables of one shape. It holds none of their values. */
@@ -41,8 +42,9 @@ export class Plan {
 
   argsFor(variables: Variables): Args {
     const args: Record<string, unknown> = { ...this.constants };
+    const reader = new Arguments(this.operation.limits, variables);
     for (const { field, parameters } of this.bindings) {
-      const given = argumentsOf(field, variables);
+      const given = reader.of(field.definition, field.nodes[0]);
       for (const [name, pick] of parameters) args[name] = pick(given);
     }
     return args;

@@ -1,5 +1,6 @@
-import { getArgumentValues, type GraphQLInputType, type GraphQLObjectType, Kind, type ValueNode } from 'graphql';
+import { type GraphQLInputType, type GraphQLObjectType, Kind, type ValueNode } from 'graphql';
 import { FcError, type Limits, type Span, type syntax } from '#language';
+import { Arguments, variablesIn } from '../document/arguments.js';
 import { type Collecting, collectFields, type Selected } from '../document/collect-fields.js';
 import { Steps } from '../document/limits.js';
 import type { Operation } from '../document/prepare.js';
@@ -34,6 +35,7 @@ export class Translation implements Collecting {
   readonly constants: Record<string, unknown> = {};
   readonly bindings = new Map<SelectedField, Binding>();
   private readonly args = new Map<SelectedField, Values>();
+  private reader: Arguments;
   private parameters = 0;
   /** The fields that it has met. */
   size = 0;
@@ -44,11 +46,13 @@ export class Translation implements Collecting {
   ) {
     this.limits = operation.limits;
     this.steps = new Steps(operation.limits);
+    this.reader = new Arguments(operation.limits, variables);
   }
 
   /** Drops the request's values, since a writer's closure may keep the translation. */
   end(): void {
     this.variables = NO_VARIABLES;
+    this.reader = new Arguments(this.limits, NO_VARIABLES);
     this.args.clear();
   }
 
@@ -62,7 +66,7 @@ export class Translation implements Collecting {
   }
 
   argumentsOf(field: SelectedField): Values {
-    if (!this.args.has(field)) this.args.set(field, argumentsOf(field, this.variables));
+    if (!this.args.has(field)) this.args.set(field, this.reader.of(field.definition, field.nodes[0]));
     return this.args.get(field) as Values;
   }
 
@@ -75,7 +79,7 @@ export class Translation implements Collecting {
   parameter(field: SelectedField, name: string, pick = (value: unknown): unknown => value): syntax.Parameter {
     const parameter = `${name}${++this.parameters}`;
     const node = argumentNode(field, name);
-    if (node && hasVariable(node)) {
+    if (node && variablesIn(node).length > 0) {
       const binding = this.bindings.get(field) ?? { field, parameters: [] };
       this.bindings.set(field, binding);
       binding.parameters.push([parameter, (args) => pick(args[name])]);
@@ -95,10 +99,6 @@ export class Translation implements Collecting {
   }
 }
 
-export function argumentsOf({ definition, nodes }: SelectedField, { native }: Variables): Values {
-  return getArgumentValues(definition, nodes[0], native);
-}
-
 export function typeOfArgument({ definition }: SelectedField, name: string): GraphQLInputType {
   return definition.args.find((each) => each.name === name)?.type as GraphQLInputType;
 }
@@ -112,12 +112,6 @@ export function spanOf(field: SelectedField, name: string): Span {
   return { start, end };
 }
 
-function argumentNode({ nodes }: SelectedField, name: string): ValueNode | undefined {
+export function argumentNode({ nodes }: SelectedField, name: string): ValueNode | undefined {
   return nodes[0].arguments?.find((each) => each.name.value === name)?.value;
-}
-
-function hasVariable(node: ValueNode): boolean {
-  if (node.kind === Kind.LIST) return node.values.some(hasVariable);
-  if (node.kind === Kind.OBJECT) return node.fields.some(({ value }) => hasVariable(value));
-  return node.kind === Kind.VARIABLE;
 }

@@ -115,7 +115,7 @@ function needsLatestModel(translated: GraphqlRequest | Refusal): boolean {
 }
 
 function engineRequest(
-  { source, args }: GraphqlRequest,
+  { kind, source, args, answer }: GraphqlRequest,
   caller: Caller,
   request: GraphqlHttpRequest,
   response: ReplyResponse,
@@ -131,6 +131,8 @@ function engineRequest(
     idempotencyKey: request.headers['idempotency-key']?.toString(),
     cancellation: client,
     delivery: client,
+    // An answer can be refused too, and that must undo the write.
+    checkResult: kind === 'mutation' ? answer : undefined,
   };
 }
 
