@@ -38,13 +38,15 @@ const RESERVED = ['id', 'rowId', 'and', 'or', 'not'];
 
 export function nameEntities({ all }: SchemaDocument, typeNames: Names): Map<string, NamedEntity> {
   // GraphQL has no type without fields.
-  const documents = Object.values(all).filter(({ id, fields, refs }) => id ?? Object.keys({ ...fields, ...refs })[0]);
+  const documents = Object.values(all).filter(
+    ({ id, fields, refs }) => id !== undefined || Object.values(fields).some(hasValue) || Object.keys(refs).length > 0,
+  );
   const claimed = typeNames.claimAll(documents.map(({ name }) => name));
   const entities = new Map<string, NamedEntity>();
   const named = (document: EntityDocument): NamedEntity => {
     const known = entities.get(document.name);
     if (known) return known;
-    const base = document.base === undefined ? undefined : named(all[document.base] as EntityDocument);
+    const base = document.base && claimed.has(document.base) ? named(all[document.base] as EntityDocument) : undefined;
     const entity = nameEntity(document, claimed.get(document.name) as string, base);
     base?.subclasses.push(entity);
     entities.set(document.name, entity);
