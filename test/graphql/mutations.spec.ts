@@ -50,7 +50,7 @@ describe('a mutation', () => {
   it('takes where as a precondition', async () => {
     const query = 'mutation ($n: Int) { deleteBook(rowId: 1, where: { pages: { eq: $n } }) { notes { text } } }';
     expect(await failure(app.as(ANN), query, { n: 31 })).toMatchObject({ code: 'CONFLICT' });
-    expect(await failure(app.as(ANN), query, {})).toMatchObject({ code: 'INVALID_VALUE' });
+    expect(await failure(app.as(ANN), query, {})).toMatchObject({ code: 'MISSING_ARGUMENT' });
     expect(await notes()).toEqual(['one', 'two']);
     expect((await write(query, { n: 30 })).deleteBook.notes).toHaveLength(2);
     expect(await notes()).toEqual([]);
@@ -86,6 +86,11 @@ describe('a mutation', () => {
       'INVALID_VALUE',
       ['title', 'notes.set[0].text'],
     ]);
+  });
+
+  it("words a fault in GraphQL's terms", async () => {
+    const query = 'mutation { updateBook(rowId: 1, data: { notes: { set: [{ text: "x" }] } }) { id } }';
+    expect((await failure(app.as(ANN), query)).message).toBe('"notes.set[0].rowId": is required.');
   });
 
   it('takes effect once under an idempotency key', async () => {

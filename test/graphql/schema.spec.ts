@@ -123,6 +123,16 @@ describe('a model', () => {
           { x: null, name: 'olga', __typename: 'Owl', hoots: true },
         ]),
       );
+      for (const animal of [
+        '{ name: "a", asBird: { name: "b" } }',
+        '{ asBird: { name: "b" }, asOwl: { name: "o" } }',
+      ]) {
+        for (const write of [
+          `createZoo(data: { animals: [${animal}] })`,
+          `updateZoo(rowId: 1, data: { animals: { replace: [${animal}] } })`,
+        ])
+          expect(await failure(app, `mutation { ${write} { id } }`)).toMatchObject({ code: 'INVALID_VALUE' });
+      }
       const { owl } = await data(app, '{ owl(rowId: 3) { id } }');
       expect(await data(app, 'query ($id: ID!) { node(id: $id) { __typename ... on Animal { name } } }', owl)).toEqual({
         node: { __typename: 'Owl', name: 'olga' },

@@ -2,6 +2,9 @@ import { GraphQLError, type GraphQLFormattedError } from 'graphql';
 import { type ErrorCode, FcError, locate } from '#language';
 
 const MAX_LOCATIONS = 10;
+const KEYWORD = /(?<=[\s".])@(id|gid|add|set|del)\b/g;
+/** A hint with one of these shows how to write something in the language. */
+const SYNTAX = /[@$|]|{ "/;
 const ARGUMENT = /^(The argument )?\?([A-Za-z]+)\d+(\S*)/;
 
 /** The faults that `graphql` found in a document or its variables. */
@@ -26,9 +29,9 @@ export function formatErrors(
   if (error instanceof InvalidRequest) return error.errors;
   if (error instanceof GraphQLError) return [fromGraphql(error, 'INVALID_VALUE')];
   if (!(error instanceof FcError)) throw error;
-  const { code, hint, span, issues, statement = 0, showsRefusal, refusal } = error;
+  const { code, hint, span, issues, statement, showsRefusal, refusal } = error;
   const at = span && locate(text, span);
-  const key = keys[statement];
+  const key = keys.length > 1 && statement === undefined ? undefined : keys[statement ?? 0];
   return [
     {
       message: reworded(error.message),
@@ -36,17 +39,19 @@ export function formatErrors(
       path: key === undefined ? undefined : [key],
       extensions: {
         code,
-        hint,
-        issues: issues?.map(({ path, message }) => ({ path: graphqlPath(path), message })),
+        hint: code.startsWith('INVALID') && SYNTAX.test(hint ?? '') ? undefined : hint,
+        issues: issues?.map(({ path, message }) => ({ path: graphqlPath(path), message: reworded(message) })),
         refusal: showsRefusal ? refusal : undefined,
       },
     },
   ];
 }
 
-/** The parameter `?where1.price.$gt` is the client's `where.price.gt`. */
+/** The parameter `?where1.price.$gt` is the client's `where.price.gt`, and `@id` is its `rowId`. */
 function reworded(message: string): string {
-  return message.replace(ARGUMENT, (_, __, name: string, path: string) => `The argument ${name}${graphqlPath(path)}`);
+  return message
+    .replace(ARGUMENT, (_, __, name: string, path: string) => `The argument ${name}${graphqlPath(path)}`)
+    .replace(KEYWORD, graphqlPath);
 }
 
 function graphqlPath(path: string): string {

@@ -1,13 +1,35 @@
-import { getNamedType, type GraphQLInputType, isInputObjectType } from 'graphql';
-import type { syntax } from '#language';
+import { getNamedType, type GraphQLInputType, isInputObjectType, Kind } from 'graphql';
+import { FcError, type syntax } from '#language';
+import { variablesIn } from '../document/arguments.js';
 import { SORT_ORDERS } from '../schema/order-by.js';
-import { givenFields, toArgument } from './input-values.js';
+import { givenFields, toArgument, toFilter } from './input-values.js';
 import { callOf, pathOf } from './nodes.js';
-import { invalidArgument, type SelectedField, spanOf, type Translation, typeOfArgument } from './translation.js';
+import {
+  argumentNode,
+  invalidArgument,
+  type SelectedField,
+  spanOf,
+  type Translation,
+  typeOfArgument,
+} from './translation.js';
 
 /** `where` is passed on as a filter as data. */
 export function filterOf(translation: Translation, field: SelectedField): syntax.Expression | undefined {
   if (!translation.has(field, 'where')) return undefined;
+  const type = typeOfArgument(field, 'where');
+  return translation.parameter(field, 'where', (where) => toFilter(where, type) ?? {});
+}
+
+/** The `where` of a write. No test is left out of it, since the write would then happen where it should not. */
+export function preconditionOf(translation: Translation, field: SelectedField): syntax.Expression | undefined {
+  if (!translation.has(field, 'where')) return undefined;
+  const node = argumentNode(field, 'where');
+  const { values } = translation.variables;
+  for (const { name } of node?.kind === Kind.OBJECT ? variablesIn(node) : []) {
+    if (Object.hasOwn(values, name.value) && values[name.value] !== undefined) continue;
+    const message = `The precondition needs a value for "$${name.value}".`;
+    throw new FcError('MISSING_ARGUMENT', message, { span: spanOf(field, 'where') });
+  }
   const type = typeOfArgument(field, 'where');
   return translation.parameter(field, 'where', (where) => toArgument(where, type));
 }

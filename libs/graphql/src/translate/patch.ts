@@ -1,7 +1,7 @@
 import { getNamedType, getNullableType, type GraphQLInputObjectType, type GraphQLInputType, isListType } from 'graphql';
 import type { syntax } from '#language';
 import { isInTree } from '../schema/roles.js';
-import { givenFields, toArgument } from './input-values.js';
+import { givenFields, refuseOverlap, toArgument } from './input-values.js';
 import { invalidArgument, type SelectedField, spanOf, type Translation, typeOfArgument } from './translation.js';
 
 type Path = readonly (string | number)[];
@@ -20,6 +20,7 @@ export function dataOf(translation: Translation, field: SelectedField): syntax.D
       return { kind: 'list', items, span };
     }
     const given = givenFields(value, type as GraphQLInputObjectType);
+    refuseOverlap(given);
     const entries: syntax.MapEntry[] = [];
     for (const { name, role, ...inner } of given) {
       const node = nodeOf(inner.value, inner.type, [...path, name]);

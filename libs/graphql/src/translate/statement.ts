@@ -1,6 +1,6 @@
 import type { syntax } from '#language';
 import { roleOf } from '../schema/roles.js';
-import { filterOf } from './clauses.js';
+import { preconditionOf } from './clauses.js';
 import { selectionOf } from './nodes.js';
 import { dataOf } from './patch.js';
 import { readRows } from './selection.js';
@@ -33,7 +33,7 @@ function statementOf(
     const value = translation.parameter(field, argument);
     return { by, value, span: value.span };
   };
-  const row = () => ({ target: target('@id', 'rowId'), filter: filterOf(translation, field) });
+  const row = () => ({ target: target('@id', 'rowId'), filter: preconditionOf(translation, field) });
   switch (kind) {
     case 'node':
       return { ...query, target: target('@gid', 'id') };
