@@ -102,7 +102,9 @@ export class EntityClient<E extends string> {
   }
 }
 
-type UniqueKey<E> = readonly ((keyof CreateData<E> & string) | Exclude<Selectable<E>, '*' | '@type' | '@gid'>)[];
+type UniqueKey<E> = readonly (
+  (keyof CreateData<E> & string) | Exclude<Selectable<E>, '*' | '@type' | '@gid' | '@cursor'>
+)[];
 
 /** JSON would drop the condition, and the write would reach more rows than were meant. */
 function refuseUndefined(filter: unknown): void {

@@ -43,7 +43,7 @@ export type Related<E, R, T, Nullable = Relation<E, R>['nullable']> = IfGenerate
 >;
 
 export type Identified<E> = [Id<E>] extends [never] ? unknown : { '@id': Id<E> };
-export type Selectable<E> = (keyof Fields<E> & string) | RelationName<E> | '*' | '@id' | '@type' | '@gid';
+export type Selectable<E> = (keyof Fields<E> & string) | RelationName<E> | '*' | '@id' | '@type' | '@gid' | '@cursor';
 
 /** The part of a row that selecting `Names` gives. */
 export type Selected<E, Names> = {

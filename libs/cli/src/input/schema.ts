@@ -64,6 +64,6 @@ async function download(address: string, headers: Options['headers']): Promise<s
 }
 
 function adviceFor(status: number): string {
-  if (status === 404) return `The address ends in the module's path, such as /fc.`;
+  if (status === 404) return `The address ends in the module's path, such as /fc, after any global prefix.`;
   return status === 401 || status === 403 ? 'Sign in with --header "Authorization: ...".' : '';
 }

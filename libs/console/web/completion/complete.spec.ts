@@ -62,6 +62,8 @@ describe('complete', () => {
     ['query Order | some(deep(lines), ¦', '@depth', 'status'],
     ['query Order | deep(lines).¦', 'quantity', 'status'],
     ['query Order { lines { ¦', 'quantity', '@depth'],
+    ['query Order { ¦', '@cursor', 'quantity'],
+    ['query Order | ¦', 'status', '@cursor'],
     ['query Order | @id == ?¦', '?most', 'status'],
     ['made = create Order {} query Order | @id == ?m¦', '?made', 'status'],
     ['query Order { ...¦ } fragment Card on Order { status }', 'Card', 'status'],

@@ -99,7 +99,10 @@ function optionsIn(frame: Frame, model: Model): Completion[] {
       return inStatement(frame, model);
     case 'selection':
       if (frame.expects === 'operand') return operands(frame, model);
-      return [...readableOptions(frame.row), ...keywordOptions(frame.subject?.entity ? CLAUSES : [])];
+      return [
+        ...readableOptions(frame.row),
+        ...keywordOptions([...(frame.row?.entity?.key ? ['@cursor'] : []), ...(frame.subject?.entity ? CLAUSES : [])]),
+      ];
     case 'data':
       return frame.expects === 'operand' ? values(frame) : writableOptions(frame.row);
     case 'list':
