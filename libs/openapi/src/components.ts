@@ -1,7 +1,9 @@
 import { type JsonSchema, mapSubschemas, moveReferences, stepsOf } from '#checker';
 
-/** The definitions of rows, filters and sorts, which are the same in all of a caller's operations. */
+/** The definitions of rows, filters and sorts, which are mostly the same in all of a caller's operations. */
 const SHARED = 'fc.';
+
+type Definitions = Readonly<Record<string, JsonSchema>>;
 
 /** A schema that stood alone, as a part of the document. */
 export interface PlacedSchema {
@@ -16,10 +18,10 @@ export class Components {
   private readonly shared = new Map<string, string>();
 
   add(wanted: string, root: JsonSchema): PlacedSchema {
-    const { $defs = {}, ...schema } = root as JsonSchema & { $defs?: Record<string, JsonSchema> };
+    const { $defs = {}, ...schema } = root as JsonSchema & { $defs?: Definitions };
     const name = this.reserve(wanted);
     const definitions = Object.entries($defs);
-    const names = new Map(definitions.map(([key, each]) => [key, this.nameOfDefinition(name, key, each)]));
+    const names = new Map(definitions.map(([key]) => [key, this.nameOfDefinition(name, key, $defs)]));
     const move = (reference: string): string => {
       const [keyword, key = ''] = stepsOf(reference);
       const definition = keyword === '$defs' ? names.get(key) : undefined;
@@ -32,9 +34,9 @@ export class Components {
     return { whole: { $ref: move('#') }, part };
   }
 
-  private nameOfDefinition(owner: string, key: string, definition: JsonSchema): string {
+  private nameOfDefinition(owner: string, key: string, $defs: Definitions): string {
     if (!key.startsWith(SHARED)) return this.reserve(`${owner}.${key}`);
-    const identity = JSON.stringify([key, definition]);
+    const identity = JSON.stringify([...reachedFrom(key, $defs)]);
     const name = this.shared.get(identity) ?? this.reserve(key);
     this.shared.set(identity, name);
     return name;
@@ -48,6 +50,18 @@ export class Components {
     this.schemas.set(name, {});
     return name;
   }
+}
+
+/** A definition with all that it refers to, since two that read alike may lead to others that differ. */
+function reachedFrom(start: string, $defs: Definitions): Map<string, JsonSchema> {
+  const reached = new Map([[start, $defs[start] as JsonSchema]]);
+  const note = (reference: string): string => {
+    const [keyword, key = ''] = stepsOf(reference);
+    if (keyword === '$defs' && Object.hasOwn($defs, key)) reached.set(key, $defs[key] as JsonSchema);
+    return reference;
+  };
+  for (const definition of reached.values()) moveReferences(definition, note);
+  return reached;
 }
 
 /** Generators of types take an object that lists no properties for one that can have none. */
