@@ -5,6 +5,7 @@ import { Controller, Injectable, Post, Req, Scope, type ExecutionContext } from 
 import { APP_GUARD } from '@nestjs/core';
 import { FcService } from 'fatcoach';
 import supertest from 'supertest';
+import { eventually, listen } from '../live/listen.js';
 import { startApp, type AppSetup } from '../support/index.js';
 import { labelsIn, librarySetup, PLATFORMS, Shelf } from './model.js';
 
@@ -74,6 +75,21 @@ describe.each(PLATFORMS)('with a manager of scope REQUEST, on %s,', (platform) =
     expect(body).toEqual([['porch'], ['porch']]);
     await supertest(app.url).post('/undone').expect(201);
     expect(await labelsIn(app)).toEqual(['hall', 'porch']);
+  });
+
+  it('a live query keeps it, and its guards find no entity that an earlier run has loaded', async () => {
+    @Injectable({ scope: Scope.REQUEST })
+    class WhileHall {
+      constructor(private readonly em: SqlManager) {}
+      canActivate = async () => (await this.em.findOneOrFail(Shelf, 1, { filters: false })).label === 'hall';
+    }
+    const app = await start({ options: { guards: [TenantGuard], instructionGuards: [WhileHall], live: true } });
+    const stream = await listen(app, 'Shelf { label }', {}, { 'x-label': 'attic' });
+    const { trusted } = app.nest.get(FcService);
+    await trusted.create('Shelf [{ label: "attic" }, { label: "cellar" }]');
+    await stream.reaches([{ '@id': 3, label: 'attic' }]);
+    await trusted.update('Shelf @id == 1 { label: "closed" }');
+    await eventually(() => expect(stream.of('q', 'error')).toMatchObject([{ errorCode: 'FORBIDDEN' }]));
   });
 
   it('FcService works outside any request', async () => {
