@@ -3,6 +3,8 @@ import { Caches } from './caches.js';
 import { readVariables } from './document/variables.js';
 import { formatErrors } from './errors.js';
 
+const BYTES_PER_NODE = 300;
+
 /** The parameters of GraphQL over HTTP. */
 export interface GraphqlParams {
   readonly query: string;
@@ -16,6 +18,8 @@ export interface GraphqlRequest {
   /** Absent where there is nothing to ask the engine. */
   readonly source?: RequestSource;
   readonly args: Args;
+  /** About the memory that it keeps beside `args`. With fragments, that can be far more than its text. */
+  readonly heapBytes: number;
   answer(result?: JsonResult): string;
   /** Throws an error that is not the client's to see. */
   failure(error: unknown): string;
@@ -57,6 +61,7 @@ export class GraphqlEndpoint {
       kind: operation.definition.operation,
       source: plan.source,
       args: plan.argsFor(variables),
+      heapBytes: plan.size * BYTES_PER_NODE,
       answer: (result) => `{"data":${plan.dataFor(variables, result)}}`,
       failure: (error) => JSON.stringify({ errors: formatErrors(error, query, plan.keys), data: null }),
     };

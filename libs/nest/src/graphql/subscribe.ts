@@ -19,7 +19,8 @@ export async function subscribe(
   response: HttpResponse,
 ): Promise<void> {
   const stream = new EventStream(response);
-  const [queries, heapBytes] = [new Map([['', { source, args }]]), heapBytesOf([request.body, args])];
+  const queries = new Map([['', { source, args }]]);
+  const heapBytes = heapBytesOf([request.body, args]) + translated.heapBytes;
   await live?.open({ caller, size, heapBytes, queries }, stream, (event) => {
     if (event.kind !== 'ready') stream.send('next', answerTo(event, translated));
   });
