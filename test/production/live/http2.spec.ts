@@ -1,34 +1,18 @@
 import { once } from 'node:events';
-import { connect, constants } from 'node:http2';
+import { constants } from 'node:http2';
 import { expect, it } from '@jest/globals';
-import { MikroORM } from '@mikro-orm/core';
-import { Global, Module } from '@nestjs/common';
-import { NestFactory } from '@nestjs/core';
-import { FastifyAdapter } from '@nestjs/platform-fastify';
-import { FcModule } from 'fatcoach';
 import { board } from '../../live/board.js';
 import { eventually } from '../../live/listen.js';
 import { until } from '../../support/activity.js';
-import { afterTest, type Json, startApp } from '../../support/index.js';
+import { overHttp2 } from '../../support/http2.js';
+import { type Json, startApp } from '../../support/index.js';
 
 it('over HTTP/2 a stream follows large results, and a client that leaves while it opens takes no place', async () => {
   const { setup } = board({ maxStreams: 1 });
   const app = await startApp(setup);
   let opening = 0;
   const context = async ({ raw }: Json) => (++opening === 1 && (await once(raw.stream, 'close')), { user: 'ann' });
-
-  @Global()
-  @Module({
-    imports: [FcModule.forRoot({ ...setup.options, context })],
-    providers: [{ provide: MikroORM, useFactory: () => app.orm }],
-    exports: [MikroORM],
-  })
-  class Http2Module {}
-  const nest = await NestFactory.create(Http2Module, new FastifyAdapter({ http2: true }), { logger: false });
-  afterTest(() => nest.close());
-  await nest.listen(0, '127.0.0.1');
-  const session = connect(await nest.getUrl());
-  afterTest(() => session.destroy());
+  const { session } = await overHttp2(app, { ...setup.options, context });
   const body = JSON.stringify({ queries: { q: { code: 'Card @id == 1 { body }' } } });
   const open = () =>
     session.request({ ':method': 'POST', ':path': '/fc/live', 'content-type': 'application/json' }).end(body);

@@ -1,31 +1,16 @@
 import { once } from 'node:events';
-import { connect, constants } from 'node:http2';
+import { constants } from 'node:http2';
 import { expect, it } from '@jest/globals';
-import { MikroORM } from '@mikro-orm/core';
-import { Global, Module } from '@nestjs/common';
-import { NestFactory } from '@nestjs/core';
-import { FastifyAdapter } from '@nestjs/platform-fastify';
 import { FcModule } from 'fatcoach';
-import { afterTest, startApp } from '../../support/index.js';
+import { overHttp2 } from '../../support/http2.js';
+import { startApp } from '../../support/index.js';
 import { linesOf } from './download.js';
 import { LARGE, librarySetup, MEDIUM, untilNoStatement } from './library.js';
 
 it('over HTTP/2 a whole file ends its stream, and a broken one resets it with an error', async () => {
   const setup = librarySetup();
   const app = await startApp(setup);
-
-  @Global()
-  @Module({
-    imports: [FcModule.forRoot({ ...setup.options, limits: { timeoutMs: 100 } })],
-    providers: [{ provide: MikroORM, useFactory: () => app.orm }],
-    exports: [MikroORM],
-  })
-  class Http2Module {}
-  const nest = await NestFactory.create(Http2Module, new FastifyAdapter({ http2: true }), { logger: false });
-  afterTest(() => nest.close());
-  await nest.listen(0, '127.0.0.1');
-  const session = connect(await nest.getUrl());
-  afterTest(() => session.destroy());
+  const { nest, session } = await overHttp2(app, { ...setup.options, limits: { timeoutMs: 100 } });
   const ask = async (code: string) => {
     const stream = session.request({ ':method': 'POST', ':path': '/fc/export', 'content-type': 'application/json' });
     await once(stream.on('error', () => undefined).end(JSON.stringify({ code, format: 'ndjson' })), 'response');
