@@ -77,18 +77,21 @@ async function measureCase(url, scenario, { rounds, seconds, warmup }) {
 
   try {
     for (const server of [plain, app]) await writing(server, [], () => reading(server, warmup));
-    // The machine's speed drifts, so the rate without live queries is taken before and after.
-    const without = () => writing(plain, [], () => reading(plain, (rounds * seconds) / 2));
-    const first = await without();
     const before = await app.heapMb();
     clients = await openClients(app.output.url, callers, latencies);
     const kbPerQuery = (((await app.heapMb()) - before) * 1024) / callers.length;
     await timed(() => sleep(warmup * 1000));
     const { medianMs, p99Ms } = await timed(() => sleep(rounds * seconds * 1000));
     const busy = await timed(() => reading(app, rounds * seconds));
-    await app.stop();
-    const share = busy.outcome.rate / median([first.rate, (await without()).rate]);
-    return { medianMs, p99Ms, busyP99Ms: busy.p99Ms, kbPerQuery: rounded(kbPerQuery), readShare: rounded(share, 2) };
+    // The machine's speed drifts, so the two apps take turns.
+    const shares = [];
+    for (let round = 0; round < rounds; round++) {
+      const { outcome } = await timed(() => reading(app, 2 * seconds));
+      const without = await app.whilePaused(() => writing(plain, [], () => reading(plain, 2 * seconds)));
+      shares.push(outcome.rate / without.rate);
+    }
+    const readShare = rounded(median(shares), 2);
+    return { medianMs, p99Ms, busyP99Ms: busy.p99Ms, kbPerQuery: rounded(kbPerQuery), readShare };
   } finally {
     for (const { socket } of clients) socket.destroy();
     await Promise.all([app.stop(), plain.stop(), pool.end()]);

@@ -23,6 +23,10 @@ export async function startChild(module, name, input) {
     peakMemoryMb: async () => (await memory()).peakMb,
     /** With its buffers, after a full collection. */
     heapMb: () => memory('heap'),
+    whilePaused(work) {
+      child.kill('SIGSTOP');
+      return work().finally(() => child.kill('SIGCONT'));
+    },
     async stop() {
       child.kill();
       await exited;
