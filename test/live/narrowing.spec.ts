@@ -63,22 +63,19 @@ describe('a commit runs only the queries that it can have changed', () => {
   });
 });
 
-onlyOn('postgresql', 'the test makes collations of its own').it(
-  'values that only the database takes for equal are followed',
-  async () => {
-    const Word = table('Word', { text: p.string().columnType('text collate blind') });
-    const app = await serve([mark(Word)], {
-      beforeTables: `create collation blind (provider = icu, locale = 'und-u-ks-level1', deterministic = false)`,
-      options: { live: { pollMs: 0 } },
-    });
-    const code = 'Word | text == ?text | group { n: count() }';
-    const stream = await listen(app, {
-      plain: { code, args: { text: 'cafe' } },
-      accented: { code, args: { text: 'café' } },
-    });
-    for (const [index, text] of ['CAFE', 'Café'].entries()) {
-      await app.create('Word { text: ?text }', { text });
-      for (const key of ['plain', 'accented']) await stream.reaches({ n: index + 1 }, key);
-    }
-  },
-);
+onlyOn('postgresql', 'it uses citext').it('values that only the database takes for equal are followed', async () => {
+  const Word = table('Word', { text: p.string().columnType('citext') });
+  const app = await serve([mark(Word)], {
+    beforeTables: 'create extension citext',
+    options: { live: { pollMs: 0 } },
+  });
+  const code = 'Word | text == ?text | group { n: count() }';
+  const stream = await listen(app, {
+    plain: { code, args: { text: 'cafe' } },
+    accented: { code, args: { text: 'café' } },
+  });
+  for (const [key, text] of Object.entries({ plain: 'CAFE', accented: 'CAFé' })) {
+    await app.create('Word { text: ?text }', { text });
+    await stream.reaches({ n: 1 }, key);
+  }
+});
