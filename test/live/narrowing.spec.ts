@@ -1,4 +1,4 @@
-import { describe, expect, it } from '@jest/globals';
+import { describe, expect, it, jest } from '@jest/globals';
 import { p } from '@mikro-orm/core';
 import { FcService } from 'fatcoach';
 import { mark, serve, table } from '../access/define.js';
@@ -6,6 +6,9 @@ import { type Json, onlyOn, useApp } from '../support/index.js';
 import { ANN, BOB, board } from './board.js';
 import { listen } from './listen.js';
 import { settler } from './settle.js';
+
+// On a busy machine a look-up of keys may come too late, and the engine then rightly runs every query.
+jest.retryTimes(1, { logErrorsBeforeRetry: true });
 
 const ITEMS = '{ title, author { name }, tags { name }, notes { text, votes { up } } }';
 
