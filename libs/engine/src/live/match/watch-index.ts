@@ -1,3 +1,4 @@
+import { getHeapStatistics } from 'node:v8';
 import type { Route, Watch } from '../../read/watch/watches.js';
 import type { RequestState } from '../../request/state.js';
 
@@ -7,12 +8,12 @@ export interface Watcher {
 
 /** Those who watch the same rows. */
 export class Watchers extends Set<Watcher> {
-  constructor(private readonly onEmpty: () => void) {
+  constructor(private readonly onLeave: (isEmpty: boolean) => void) {
     super();
   }
 
   leave(watcher: Watcher): void {
-    if (this.delete(watcher) && this.size === 0) this.onEmpty();
+    if (this.delete(watcher)) this.onLeave(this.size === 0);
   }
 }
 
@@ -25,11 +26,18 @@ export interface WatchGroup {
 
 /** A longer list of values takes more memory than it saves runs. */
 const MAX_VALUES = 100;
+/** An eighth of the heap, at about 500 bytes for one watcher of one value. */
+const MAX_ENTRIES = getHeapStatistics().heap_size_limit / 8 / 500;
 const ANY = '';
 
 /** Finds the watchers of a table's rows. */
 export class WatchIndex {
   private readonly tables = new Map<string, Map<string, WatchGroup>>();
+  /** Those who found the index full. They stay so, since a query whose watches keep changing keeps running. */
+  private readonly watchingWholeTables = new WeakSet<Watcher>();
+  private entries = 0;
+
+  constructor(private readonly maxEntries = MAX_ENTRIES) {}
 
   groupsOf(table: string): Iterable<WatchGroup> {
     return this.tables.get(table)?.values() ?? [];
@@ -41,8 +49,13 @@ export class WatchIndex {
     return watches.flatMap((watch) => {
       const route = mayLookUp ? watch.route : withoutLookups(watch.route);
       if (route && !anchors.has(route.get)) anchors.set(route.get, anchorValues(route, state));
-      const values = route && anchors.get(route.get);
-      return (values ?? [ANY]).map((value) => this.watchersOf(watch, values && route, value).add(watcher));
+      if (this.entries >= this.maxEntries) this.watchingWholeTables.add(watcher);
+      const values = route && !this.watchingWholeTables.has(watcher) ? anchors.get(route.get) : undefined;
+      return (values ?? [ANY]).map((value) => {
+        const watchers = this.watchersOf(watch, values && route, value);
+        if (!watchers.has(watcher)) this.entries++;
+        return watchers.add(watcher);
+      });
     });
   }
 
@@ -50,12 +63,14 @@ export class WatchIndex {
     const groups = entryOf(this.tables, table, () => new Map<string, WatchGroup>());
     const name = schema === undefined ? (route?.id ?? ANY) : `${schema} ${route?.id}`;
     const { byValue } = entryOf(groups, name, () => ({ schema, route, byValue: new Map() }));
-    const drop = (): void => {
+    const onLeave = (isEmpty: boolean): void => {
+      this.entries--;
+      if (!isEmpty) return;
       byValue.delete(value);
       if (byValue.size === 0) groups.delete(name);
       if (groups.size === 0) this.tables.delete(table);
     };
-    return entryOf(byValue, value, () => new Watchers(drop));
+    return entryOf(byValue, value, () => new Watchers(onLeave));
   }
 }
 
