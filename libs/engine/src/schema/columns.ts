@@ -58,7 +58,9 @@ function isOverNativeType(property: EntityProperty, sqlType: string, { columnTyp
 /** The properties that read this column of the entity's table, those that write it first. */
 export function columnHolders(meta: EntityMetadata, name: string): EntityProperty[] {
   const holds = (property: EntityProperty): boolean =>
-    property.kind === ReferenceKind.SCALAR ? property.persist !== false && !property.formula : holdsKey(property);
+    property.kind === ReferenceKind.SCALAR
+      ? property.persist !== false && !property.formula
+      : holdsForeignKey(property);
   return Object.values<EntityProperty>(meta.properties)
     .filter((property) => holds(property) && !property.embeddedPath && property.fieldNames?.includes(name))
     .sort((a, b) => Number(a.persist === false) - Number(b.persist === false));
@@ -70,7 +72,7 @@ export function referencedNames(property: EntityProperty, target: EntityMetadata
   return property.targetKey ? (target.properties[property.targetKey]?.fieldNames ?? []) : keyColumnNames(target);
 }
 
-function holdsKey({ kind, owner }: EntityProperty): boolean {
+export function holdsForeignKey({ kind, owner }: EntityProperty): boolean {
   return kind === ReferenceKind.MANY_TO_ONE || (kind === ReferenceKind.ONE_TO_ONE && owner);
 }
 

@@ -1,5 +1,5 @@
 import type { EntityMetadata } from '@mikro-orm/core';
-import { holdsForeignKey } from '../changes/changed-row.js';
+import { holdsForeignKey } from '../../schema/columns.js';
 import { type ChangedRow, Changes, type TableChange } from '../changes/changes.js';
 
 /** What one instance tells the others. Instances of two releases may share a bus, so it has a version. */

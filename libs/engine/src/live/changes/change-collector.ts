@@ -8,8 +8,9 @@ import {
   wrap,
 } from '@mikro-orm/core';
 import type { SqlEntityManager } from '@mikro-orm/sql';
+import { holdsForeignKey } from '../../schema/columns.js';
 import { watchedName } from '../../schema/tables.js';
-import { changedRow, holdsForeignKey, isDeletion, textOf } from './changed-row.js';
+import { changedRow, isDeletion, textOf } from './changed-row.js';
 import { type ChangedRow, Changes, MAX_ROWS } from './changes.js';
 
 interface ForeignKey {

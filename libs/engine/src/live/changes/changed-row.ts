@@ -5,6 +5,7 @@ import {
   type EntityProperty,
   ReferenceKind,
 } from '@mikro-orm/core';
+import { holdsForeignKey } from '../../schema/columns.js';
 import type { ChangedRow } from './changes.js';
 
 /** A longer text is unlikely to be a key, and is not kept. */
@@ -49,10 +50,6 @@ export function changedRow(changeSet: ChangeSet<object>, isFresh: boolean): Chan
 
 export function isDeletion({ type }: ChangeSet<object>): boolean {
   return type === ChangeSetType.DELETE || type === ChangeSetType.DELETE_EARLY;
-}
-
-export function holdsForeignKey({ kind, owner }: EntityProperty): boolean {
-  return kind === ReferenceKind.MANY_TO_ONE || (kind === ReferenceKind.ONE_TO_ONE && owner);
 }
 
 function keyOf(changeSet: ChangeSet<object>): Data {
