@@ -52,6 +52,11 @@ export function cursorItemOf(output: Output): CursorOutput | undefined {
   return outputs.find((each) => each.kind === 'cursor');
 }
 
+/** Whether a list gives cursors: those of its page, or one with each item. */
+export function givesCursors({ cursors, output }: Read): boolean {
+  return cursors === true || cursorItemOf(output) !== undefined;
+}
+
 export function visitExpr(expr: Expr | undefined, visitor: Visitor): void {
   if (!expr || !visitor.expr) return;
   visitor.expr(expr);

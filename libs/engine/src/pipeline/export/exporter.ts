@@ -1,4 +1,4 @@
-import { cursorItemOf, type ObjectOutput, type Read } from '#checker';
+import { givesCursors, type ObjectOutput, type Read } from '#checker';
 import { FcError } from '#language';
 import { Deadline, LONGEST_TIMER_MS } from '../../execute/deadline.js';
 import { closing } from '../../execute/errors.js';
@@ -98,6 +98,6 @@ export function notAList(): FcError {
 function plainListOf({ onlyQuery }: PreparedRequest): Read {
   const read = onlyQuery?.read;
   const hasCursor = read?.position?.kind === 'after' || read?.position?.kind === 'before';
-  if (read?.shape !== 'list' || read.total || read.cursors || hasCursor || cursorItemOf(read.output)) throw notAList();
+  if (read?.shape !== 'list' || read.total || hasCursor || givesCursors(read)) throw notAList();
   return read;
 }

@@ -1,6 +1,6 @@
 import {
-  cursorItemOf,
   freeRows,
+  givesCursors,
   type Expr,
   type Output,
   type Read,
@@ -51,9 +51,11 @@ export function outerRowsOutOfReach(scope: SqlScope, read: Read): Row[] {
 }
 
 /** Whether its rows must be numbered in a derived table, as they must for a window function too. */
-export function isPaged({ limit, limitIsCeiling, position, cursors, windows, output }: Read): boolean {
-  const hasCursors = cursors === true || cursorItemOf(output) !== undefined;
-  return (limit !== undefined && !limitIsCeiling) || position !== undefined || hasCursors || windows !== undefined;
+export function isPaged(read: Read): boolean {
+  const { limit, limitIsCeiling, position, windows } = read;
+  return (
+    (limit !== undefined && !limitIsCeiling) || position !== undefined || givesCursors(read) || windows !== undefined
+  );
 }
 
 /** Whether the read is decorrelated wherever it is nested, and so is better fetched for known parents only. */

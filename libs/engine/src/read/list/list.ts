@@ -1,4 +1,4 @@
-import { cursorItemOf, type Read } from '#checker';
+import { givesCursors, type Read } from '#checker';
 import { exists, or, test, when, type Condition } from '../../sql/condition.js';
 import { operand, TEXT } from '../../sql/operand.js';
 import { derivedTable, type Join, type Lock } from '../../sql/select.js';
@@ -40,10 +40,10 @@ export function listSelect(
   const found = matchesOf(scope, read, needsDecorrelation && isPaged(read));
   const { matches, order } = withWindows(read, { matches: found, order: orderOf(found, read) });
   const { alias } = matches;
-  const givesCursors = read.cursors === true || cursorItemOf(read.output) !== undefined;
-  const keyset = givesCursors || isCursor(read) ? keysetOf(scope, read, order) : undefined;
+  const hasCursors = givesCursors(read);
+  const keyset = hasCursors || isCursor(read) ? keysetOf(scope, read, order) : undefined;
   const start = keyset?.start;
-  const keyed = keyset && (givesCursors || keyset.backward) ? keyset : undefined;
+  const keyed = keyset && (hasCursors || keyset.backward) ? keyset : undefined;
   const bounds = pageBoundsOf(scope, read, maxRows, read.cursors === true);
 
   const part = { order: keyset?.backward ? order.map(reversed) : order, bounds, start, withKeys: keyset !== undefined };
