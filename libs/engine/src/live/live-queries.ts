@@ -44,7 +44,8 @@ export class LiveQueries {
   private readonly inbox = new Gatherer((changes) => this.match(changes));
   private readonly streams = new Set<Stream>();
   private poll?: NodeJS.Timeout;
-  private readonly lookup = {};
+  /** Shared by the `KeyLookups` of every batch, so that one look-up runs at a time. */
+  private readonly runningLookup = {};
   private relay?: Relay;
   private commitsHeard = 0;
   private held = 0;
@@ -142,7 +143,11 @@ export class LiveQueries {
 
   private async match(changes: Changes): Promise<void> {
     if (changes.isEverything) return this.invalidate('change');
-    await matchChanges(this.services.index, changes, new KeyLookups(this.em.getConnection('write'), this.lookup));
+    await matchChanges(
+      this.services.index,
+      changes,
+      new KeyLookups(this.em.getConnection('write'), this.runningLookup),
+    );
   }
 
   private invalidate(reason: 'change' | 'poll'): void {

@@ -14,33 +14,33 @@ const SHARE_OF_TIME = 0.25;
 const CAUTION_MS = 10_000;
 
 /** What is known of reading one plan together. */
-interface Experience {
+interface BatchState {
   statement?: SqlStatement;
   maxRuns: number;
   until: number;
 }
 
-const experiences = new WeakMap<QueryPlan, Experience>();
+const batchStates = new WeakMap<QueryPlan, BatchState>();
 
 /** Runs of one plan that are read in one statement. It never fails: a run that gets no answer goes alone. */
 export class Batch {
   private readonly runs: Run[] = [];
   private readonly answers: Promise<readonly (string | undefined)[]>;
-  private readonly experience: Experience;
+  private readonly state: BatchState;
 
   constructor(
     private readonly manyRuns: ManyRuns,
     private readonly first: Run,
     complete: Promise<void>,
   ) {
-    this.experience = experiences.get(first.plan) ?? { maxRuns: MAX_RUNS, until: 0 };
-    experiences.set(first.plan, this.experience);
-    if (performance.now() > this.experience.until) this.experience.maxRuns = MAX_RUNS;
+    this.state = batchStates.get(first.plan) ?? { maxRuns: MAX_RUNS, until: 0 };
+    batchStates.set(first.plan, this.state);
+    if (performance.now() > this.state.until) this.state.maxRuns = MAX_RUNS;
     this.answers = complete.then(() => (this.runs.length > 1 ? this.read() : []));
   }
 
   get hasRoom(): boolean {
-    return this.runs.length < this.experience.maxRuns;
+    return this.runs.length < this.state.maxRuns;
   }
 
   async answer(run: Run): Promise<string | undefined> {
@@ -49,19 +49,19 @@ export class Batch {
   }
 
   private async read(): Promise<(string | undefined)[]> {
-    const { manyRuns, runs, experience, first } = this;
+    const { manyRuns, runs, state, first } = this;
     const { limits } = first.budget;
     const timeoutMs = Math.min(MAX_MS, limits.timeoutMs * SHARE_OF_TIME);
     const budget = new RequestBudget({ ...limits, timeoutMs }, undefined, true);
     try {
-      experience.statement ??= await budget.deadline.race(this.statement(budget));
+      state.statement ??= await budget.deadline.race(this.statement(budget));
       const values = manyRuns.encode(runs.map((run) => run.values));
-      return manyRuns.decode((await budget.deadline.race(first.send(experience.statement, [values], budget))) ?? '');
+      return manyRuns.decode((await budget.deadline.race(first.send(state.statement, [values], budget))) ?? '');
     } catch {
       // A column may have been given another type.
-      experience.statement = undefined;
-      experience.maxRuns = Math.ceil(runs.length / 4);
-      experience.until = performance.now() + CAUTION_MS;
+      state.statement = undefined;
+      state.maxRuns = Math.ceil(runs.length / 4);
+      state.until = performance.now() + CAUTION_MS;
       return [];
     } finally {
       budget.end();

@@ -22,7 +22,7 @@ export interface StreamServices {
   readonly backlogs: Backlogs;
   /** Takes a request through the pipeline, on the current manager. */
   follow(request: EngineRequest, follower: Follower): Promise<JsonResult>;
-  /** Goes up with each. */
+  /** How many commits this instance has heard of so far. */
   commitsHeard(): number;
   onClose(stream: Stream): void;
 }

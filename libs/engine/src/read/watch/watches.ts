@@ -157,7 +157,7 @@ class Paths {
   }
 }
 
-/** A view's rows change with no word of it. */
+/** No commit names a view, though its rows change. */
 function canBeFollowed({ meta, column, after }: Hop): boolean {
   return !meta.virtual && !meta.view && isComparable(column) && (!after || isComparable(after));
 }
